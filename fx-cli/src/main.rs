@@ -1,0 +1,3 @@
+//! The `fxnine` command.
+
+fn main() {}

@@ -1,0 +1,1 @@
+//! The OpenGL backend and GLSL writer of fxnine.

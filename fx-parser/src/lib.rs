@@ -1,0 +1,3 @@
+//! Compiles Direct3D 9 effects into a typed IR.
+
+#![forbid(unsafe_code)]

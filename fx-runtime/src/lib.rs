@@ -1,0 +1,3 @@
+//! Direct3D 9's effect framework and device model, on any backend.
+
+#![forbid(unsafe_code)]

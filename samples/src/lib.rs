@@ -1,0 +1,1 @@
+//! Sample effects, and short programs that use fxnine.
