@@ -1,0 +1,5 @@
+//! The effect IR.
+
+mod stage;
+
+pub use stage::Stage;
