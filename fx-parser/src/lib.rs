@@ -2,5 +2,13 @@
 
 #![forbid(unsafe_code)]
 
+mod diagnostic;
+mod front;
 pub mod ir;
+mod options;
+mod source;
 pub mod states;
+mod symbol;
+
+pub use diagnostic::{Diagnostic, Diagnostics, Location, Severity};
+pub use options::{CompileOptions, IncludeHandler, IncludeKind};

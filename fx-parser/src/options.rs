@@ -1,0 +1,97 @@
+//! What a caller can say about how source is compiled.
+
+use std::fmt;
+use std::io;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+/// How the name in an `#include` was quoted.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[doc(alias = "D3DXINCLUDE_TYPE")]
+pub enum IncludeKind {
+    /// `#include "name"`
+    Local,
+    /// `#include <name>`
+    System,
+}
+
+/// Supplies included files from somewhere other than the file system, such as an archive.
+///
+/// A closure with the signature of [`open`](Self::open) is a handler.
+#[doc(alias = "ID3DXInclude")]
+pub trait IncludeHandler: Send + Sync {
+    /// Returns the bytes of the file that `includer` asks for. `name` is as written, backslashes and all.
+    /// The path of a file that came from the handler is its name joined to its includer's folder.
+    ///
+    /// # Errors
+    ///
+    /// Any error fails the compilation and is shown at the `#include`. After
+    /// [`NotFound`](io::ErrorKind::NotFound), the include folders and the built-in headers are tried first.
+    fn open(&self, kind: IncludeKind, name: &str, includer: &Path) -> io::Result<Vec<u8>>;
+}
+
+impl<F: Fn(IncludeKind, &str, &Path) -> io::Result<Vec<u8>> + Send + Sync> IncludeHandler for F {
+    fn open(&self, kind: IncludeKind, name: &str, includer: &Path) -> io::Result<Vec<u8>> {
+        self(kind, name, includer)
+    }
+}
+
+/// Settings for compiling effect source.
+///
+/// ```
+/// let options = fx_parser::CompileOptions::new().define("LIGHTS", "4").include_dir("shaders/common");
+/// ```
+#[derive(Clone, Default)]
+pub struct CompileOptions {
+    pub(crate) defines: Vec<(String, String)>,
+    pub(crate) include_dirs: Vec<PathBuf>,
+    pub(crate) include_handler: Option<Arc<dyn IncludeHandler>>,
+    pub(crate) row_major: bool,
+}
+
+impl CompileOptions {
+    /// No macros, includes from beside the source, and column-major matrices.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Defines a macro, as `#define name value` would. `name` may have a parameter list.
+    #[must_use]
+    #[doc(alias = "D3DXMACRO")]
+    pub fn define(mut self, name: impl Into<String>, value: impl Into<String>) -> Self {
+        self.defines.push((name.into(), value.into()));
+        self
+    }
+
+    /// Adds a folder in which to look for included files, after those of the source and of the includer.
+    #[must_use]
+    pub fn include_dir(mut self, dir: impl Into<PathBuf>) -> Self {
+        self.include_dirs.push(dir.into());
+        self
+    }
+
+    /// Takes included files from `handler`, in place of the folders of the source and of the includer.
+    #[must_use]
+    pub fn include_handler(mut self, handler: impl IncludeHandler + 'static) -> Self {
+        self.include_handler = Some(Arc::new(handler));
+        self
+    }
+
+    /// Packs matrices by row unless a keyword or `#pragma pack_matrix` says otherwise.
+    #[must_use]
+    #[doc(alias = "D3DXSHADER_PACKMATRIX_ROWMAJOR")]
+    pub fn row_major(mut self, row_major: bool) -> Self {
+        self.row_major = row_major;
+        self
+    }
+}
+
+impl fmt::Debug for CompileOptions {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("CompileOptions")
+            .field("defines", &self.defines)
+            .field("include_dirs", &self.include_dirs)
+            .field("row_major", &self.row_major)
+            .finish_non_exhaustive()
+    }
+}
