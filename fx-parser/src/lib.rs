@@ -5,6 +5,7 @@
 mod diagnostic;
 mod front;
 pub mod ir;
+mod link;
 mod options;
 mod source;
 pub mod states;

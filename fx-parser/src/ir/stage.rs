@@ -1,12 +1,10 @@
-//! The programmable stages.
-
 use serde::{Deserialize, Serialize};
 
-/// A programmable stage of the pipeline.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+/// One of Direct3D 9's two programmable stages.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
 pub enum Stage {
-    /// The vertex shader.
+    /// Runs for each vertex.
     Vertex,
-    /// The pixel shader.
+    /// Runs for each pixel.
     Pixel,
 }

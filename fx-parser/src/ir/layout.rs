@@ -1,0 +1,143 @@
+//! Where values lie in Direct3D 9's constant registers.
+
+use serde::{Deserialize, Serialize};
+
+use super::{Majority, Numeric, ScalarKind, Shape, Type};
+
+/// One of a stage's three files of constant registers.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
+pub enum RegisterSet {
+    /// `c#`: four floats each.
+    Float,
+    /// `i#`: four ints each.
+    Int,
+    /// `b#`: one bool each.
+    Bool,
+}
+
+/// A run of constant registers.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct Registers {
+    /// Their file.
+    pub set: RegisterSet,
+    /// The first.
+    pub start: u32,
+    /// How many. It can be fewer than the value's type takes, when the shader reads only the first.
+    pub count: u32,
+}
+
+impl Registers {
+    /// One past the last.
+    pub fn end(self) -> u32 {
+        self.start + self.count
+    }
+}
+
+/// Where one number of a value lies.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Lane {
+    /// Counted from the value's first register.
+    pub register: u32,
+    /// 0 to 3; always 0 in the bool set.
+    pub component: u8,
+    /// The kind of the number.
+    pub kind: ScalarKind,
+}
+
+impl Numeric {
+    /// How many registers it takes.
+    pub fn register_count(self, majority: Majority, set: RegisterSet) -> u32 {
+        u32::from(match (set, self.shape, majority) {
+            (RegisterSet::Bool, shape, _) => shape.components(),
+            (_, Shape::Matrix { columns, .. }, Majority::Column) => columns,
+            (_, shape, _) => shape.rows(),
+        })
+    }
+
+    /// Where the number at a row and column lies.
+    pub fn lane(self, row: u8, column: u8, majority: Majority, set: RegisterSet) -> Lane {
+        let (major, minor, width) = match (self.shape, majority) {
+            (Shape::Matrix { rows, .. }, Majority::Column) => (column, row, rows),
+            (shape, _) => (row, column, shape.columns()),
+        };
+        let (register, component) =
+            if set == RegisterSet::Bool { (major * width + minor, 0) } else { (major, minor) };
+        Lane { register: register.into(), component, kind: self.kind() }
+    }
+}
+
+impl Type {
+    /// How many registers it takes. Each element and field starts a new one.
+    pub fn register_count(&self, majority: Majority, set: RegisterSet) -> u32 {
+        match self {
+            Self::Numeric(numeric) => numeric.register_count(majority, set),
+            Self::Array(array) => array.element.register_count(majority, set).saturating_mul(array.len),
+            Self::Struct(fields) => self.member_register(fields.members.len(), set),
+            Self::Object(_) => 0,
+        }
+    }
+
+    /// How many registers lie before a field.
+    pub fn member_register(&self, index: usize, set: RegisterSet) -> u32 {
+        let counts =
+            self.members()[..index].iter().map(|member| member.ty.register_count(member.majority, set));
+        counts.fold(0, u32::saturating_add)
+    }
+
+    /// Where each number inside lies, in storage order.
+    pub fn lanes(&self, majority: Majority, set: RegisterSet) -> Vec<Lane> {
+        let mut lanes = Vec::with_capacity(self.components());
+        self.push_lanes(majority, set, &mut 0, &mut lanes);
+        lanes
+    }
+
+    fn push_lanes(&self, majority: Majority, set: RegisterSet, next: &mut u32, lanes: &mut Vec<Lane>) {
+        match self {
+            Self::Numeric(numeric) => {
+                for row in 0..numeric.shape.rows() {
+                    for column in 0..numeric.shape.columns() {
+                        let lane = numeric.lane(row, column, majority, set);
+                        lanes.push(Lane { register: *next + lane.register, ..lane });
+                    }
+                }
+                *next += numeric.register_count(majority, set);
+            }
+            Self::Array(array) => {
+                (0..array.len).for_each(|_| array.element.push_lanes(majority, set, next, lanes))
+            }
+            Self::Struct(fields) => {
+                fields
+                    .members
+                    .iter()
+                    .for_each(|member| member.ty.push_lanes(member.majority, set, next, lanes));
+            }
+            Self::Object(_) => {}
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::ir::Scalar;
+
+    fn places(ty: &Type, majority: Majority, set: RegisterSet) -> Vec<(u32, u8)> {
+        ty.lanes(majority, set).iter().map(|lane| (lane.register, lane.component)).collect()
+    }
+
+    #[test]
+    fn a_register_holds_a_column_unless_told_rows() {
+        let ty = Numeric { scalar: Scalar::Float, shape: Shape::Matrix { rows: 2, columns: 3 } }.into();
+        let by_column = [(0, 0), (1, 0), (2, 0), (0, 1), (1, 1), (2, 1)];
+        let by_row = [(0, 0), (0, 1), (0, 2), (1, 0), (1, 1), (1, 2)];
+        assert_eq!(places(&ty, Majority::Column, RegisterSet::Float), by_column);
+        assert_eq!(places(&ty, Majority::Row, RegisterSet::Float), by_row);
+    }
+
+    #[test]
+    fn elements_start_new_registers_and_bools_take_one_each() {
+        let ty = Type::array(Numeric::row(Scalar::Bool, 2), 2);
+        assert_eq!(places(&ty, Majority::Column, RegisterSet::Float), [(0, 0), (0, 1), (1, 0), (1, 1)]);
+        assert_eq!(places(&ty, Majority::Column, RegisterSet::Bool), [(0, 0), (1, 0), (2, 0), (3, 0)]);
+    }
+}

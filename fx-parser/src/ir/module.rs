@@ -1,0 +1,125 @@
+use serde::{Deserialize, Serialize};
+
+use super::{
+    Arena, Block, Constant, Expr, Expression, ExpressionKind, Handle, Majority, Name, Numeric, Registers,
+    Semantic, Type,
+};
+
+/// Functions, with all their variables and expressions.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Module {
+    /// Globals, arguments and locals. Names need not be unique.
+    pub variables: Arena<Variable>,
+    /// Of all functions.
+    pub expressions: Arena<Expression>,
+    /// In a [`Program`](super::Program), each comes after those that it calls.
+    pub functions: Arena<Function>,
+}
+
+impl Module {
+    /// The type of an expression.
+    pub fn ty(&self, expr: Expr) -> &Type {
+        &self.expressions[expr].ty
+    }
+
+    /// What an expression computes.
+    pub fn kind(&self, expr: Expr) -> &ExpressionKind {
+        &self.expressions[expr].kind
+    }
+
+    /// The type of an expression that is known to be a scalar, vector or matrix.
+    pub fn numeric(&self, expr: Expr) -> Numeric {
+        debug_assert!(self.ty(expr).numeric().is_some(), "{} is not numeric", self.ty(expr));
+        self.ty(expr).numeric().unwrap_or(Numeric::FLOAT)
+    }
+
+    /// The value of a literal or a named constant.
+    pub fn as_constant(&self, expr: Expr) -> Option<&Constant> {
+        match self.kind(expr) {
+            ExpressionKind::Constant(constant) => Some(constant),
+            ExpressionKind::Variable(variable) => match &self.variables[*variable].space {
+                Space::Constant(constant) => Some(constant),
+                _ => None,
+            },
+            _ => None,
+        }
+    }
+
+    /// The variable under a chain of members, indices and swizzles.
+    pub fn root_variable(&self, mut expr: Expr) -> Option<Handle<Variable>> {
+        use ExpressionKind::{Index, Member, Swizzle, Variable};
+        loop {
+            match *self.kind(expr) {
+                Variable(variable) => return Some(variable),
+                Member { base, .. } | Index { base, .. } | Swizzle { base, .. } => expr = base,
+                _ => return None,
+            }
+        }
+    }
+}
+
+/// Named storage.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[allow(missing_docs)]
+pub struct Variable {
+    pub name: Name,
+    pub ty: Type,
+    pub space: Space,
+}
+
+/// Where a variable lives.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[allow(missing_docs)]
+pub enum Space {
+    /// An argument, or a local that a statement declares.
+    Local,
+    /// A global of one run of the program. It starts as zero.
+    Private,
+    /// A named value that never changes.
+    Constant(Constant),
+    /// An effect parameter that has no registers yet. Never in a [`Program`](super::Program).
+    Parameter,
+    /// Read from constant registers, laid out by [`Type::lanes`] and converted to the variable's
+    /// kinds. What lies past their count reads as zero.
+    Uniform { registers: Registers, majority: Majority },
+    /// A sampler register.
+    Sampler { slot: u8 },
+    /// A `float4` from the vertex or from the stage before. It is only read.
+    Input { semantic: Semantic, centroid: bool },
+    /// A `float4` for the next stage, or a pixel shader's `COLOR` or `DEPTH`. It starts as
+    /// (0, 0, 0, 1) and can be read back. Fog, point size and depth take x.
+    Output(Semantic),
+    /// `VPOS`: a `float4` whose x and y are whole numbers, counted from the top left.
+    PixelPosition,
+    /// `VFACE`: a `float`, 1 for a clockwise triangle and -1 for a counter-clockwise one.
+    Facing,
+}
+
+/// Which way an argument's value is copied.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[allow(missing_docs)]
+pub enum Direction {
+    In,
+    /// Starts as zero.
+    Out,
+    InOut,
+}
+
+/// An argument as its function sees it.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[allow(missing_docs)]
+pub struct Argument {
+    pub variable: Handle<Variable>,
+    pub direction: Direction,
+}
+
+/// A function. In a [`Program`](super::Program), its arguments and result hold only numbers.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[allow(missing_docs)]
+pub struct Function {
+    pub name: Name,
+    pub arguments: Vec<Argument>,
+    /// `None` for `void`. If there is one, every path ends in a `Return`.
+    pub result: Option<Type>,
+    pub body: Block,
+}

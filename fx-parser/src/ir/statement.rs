@@ -1,0 +1,96 @@
+use serde::{Deserialize, Serialize};
+
+use super::{Expr, Function, Handle, Variable};
+
+/// Statements that run in order.
+pub type Block = Vec<Statement>;
+
+/// One step of a function.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[allow(missing_docs)]
+pub enum Statement {
+    /// Brings a local into being for the rest of its block, with a value of its type or as zero.
+    Declare {
+        variable: Handle<Variable>,
+        value: Option<Expr>,
+    },
+    /// Stores a value of the place's type.
+    Store {
+        place: Expr,
+        value: Expr,
+    },
+    /// Calls a function, which may have effects. Its `Out` and `InOut` arguments are places of
+    /// exactly their types, copied back at the end. `result` is a local that this declares.
+    Call {
+        function: Handle<Function>,
+        arguments: Vec<Expr>,
+        result: Option<Handle<Variable>>,
+    },
+    /// `condition` is a bool scalar.
+    If {
+        condition: Expr,
+        accept: Block,
+        reject: Block,
+        hint: Hint,
+    },
+    Loop(Box<Loop>),
+    /// Leaves the innermost loop.
+    Break,
+    /// Goes on with the innermost loop's `step`.
+    Continue,
+    Return(Option<Expr>),
+    /// Drops the pixel.
+    Discard,
+}
+
+/// `while (condition) { body; step; if (until) break; }`, where `continue` goes to `step`.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Loop {
+    /// A bool scalar; `None` is true.
+    pub condition: Option<Expr>,
+    /// What is repeated.
+    pub body: Block,
+    /// Uses none of the body's locals, and has no `Break`, `Continue` or `Return` of this loop.
+    pub step: Block,
+    /// A bool scalar, which may use the step's locals; `None` is false.
+    pub until: Option<Expr>,
+    /// What the author asked for.
+    pub hint: Hint,
+}
+
+/// The author's wish for a branch or loop. It never changes a result.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Hint {
+    /// No attribute.
+    #[default]
+    None,
+    /// `[flatten]` or `[unroll]`.
+    Flatten,
+    /// `[branch]` or `[loop]`.
+    Branch,
+}
+
+impl Statement {
+    /// Calls `visit` with each expression that this statement itself uses, places included.
+    pub fn for_each_expression(&self, visit: impl FnMut(Expr)) {
+        match self {
+            Self::Declare { value, .. } | Self::Return(value) => value.iter().copied().for_each(visit),
+            Self::Store { place, value } => [*place, *value].into_iter().for_each(visit),
+            Self::Call { arguments, .. } => arguments.iter().copied().for_each(visit),
+            Self::If { condition, .. } => [*condition].into_iter().for_each(visit),
+            Self::Loop(repeat) => repeat.condition.into_iter().chain(repeat.until).for_each(visit),
+            Self::Break | Self::Continue | Self::Discard => {}
+        }
+    }
+
+    /// Calls `visit` with this statement, then with each one inside it.
+    pub fn walk<'a>(&'a self, visit: &mut impl FnMut(&'a Statement)) {
+        visit(self);
+        let (first, second) = match self {
+            Self::If { accept, reject, .. } => (accept, reject),
+            Self::Loop(repeat) => (&repeat.body, &repeat.step),
+            _ => return,
+        };
+        first.iter().chain(second).for_each(|inner| inner.walk(visit));
+    }
+}

@@ -1,0 +1,405 @@
+use std::fmt;
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+
+use super::Name;
+
+/// How a number behaves. Shader models 1 to 3 have only these three.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
+pub enum ScalarKind {
+    /// 0 or 1.
+    Bool,
+    /// A signed whole number.
+    Int,
+    /// Floating point.
+    Float,
+}
+
+/// The type of one component, as it was declared, in order of promotion.
+///
+/// The differences within a [`ScalarKind`] only choose among overloads.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
+#[allow(missing_docs)]
+pub enum Scalar {
+    Bool,
+    Int,
+    Uint,
+    Half,
+    Float,
+    Double,
+}
+
+impl Scalar {
+    /// How it behaves.
+    pub const fn kind(self) -> ScalarKind {
+        match self {
+            Self::Bool => ScalarKind::Bool,
+            Self::Int | Self::Uint => ScalarKind::Int,
+            Self::Half | Self::Float | Self::Double => ScalarKind::Float,
+        }
+    }
+}
+
+impl ScalarKind {
+    /// The value that a cast to this kind gives: ints truncate toward zero.
+    pub fn convert(self, value: f64) -> f64 {
+        match self {
+            Self::Bool => f64::from(u8::from(value != 0.0)),
+            // Adding zero turns the -0 of a small negative value into 0.
+            Self::Int => value.trunc() + 0.0,
+            Self::Float => value,
+        }
+    }
+
+    /// The 32 bits in which a parameter of this kind stores a value.
+    pub fn to_bits(self, value: f64) -> u32 {
+        match self {
+            Self::Bool => u32::from(value != 0.0),
+            // Through i64, so that both -1 and 0xFFFFFFFF give all ones.
+            Self::Int => value as i64 as u32,
+            Self::Float => (value as f32).to_bits(),
+        }
+    }
+
+    /// The value of 32 bits that a parameter of this kind stores.
+    pub fn from_bits(self, bits: u32) -> f64 {
+        match self {
+            Self::Bool => f64::from(u8::from(bits != 0)),
+            Self::Int => f64::from(bits as i32),
+            Self::Float => f64::from(f32::from_bits(bits)),
+        }
+    }
+}
+
+/// How the components of a number are arranged. Every size is from 1 to 4.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub enum Shape {
+    /// One component.
+    Scalar,
+    /// A row of components. A vector of one computes as a scalar does.
+    Vector(u8),
+    /// Rows of equal length.
+    #[allow(missing_docs)]
+    Matrix { rows: u8, columns: u8 },
+}
+
+impl Shape {
+    /// A scalar for 1, otherwise a vector.
+    pub const fn row(len: u8) -> Self {
+        if len == 1 { Self::Scalar } else { Self::Vector(len) }
+    }
+
+    /// 1 unless it is a matrix.
+    pub const fn rows(self) -> u8 {
+        match self {
+            Self::Matrix { rows, .. } => rows,
+            _ => 1,
+        }
+    }
+
+    /// The length of a row.
+    pub const fn columns(self) -> u8 {
+        match self {
+            Self::Scalar => 1,
+            Self::Vector(columns) | Self::Matrix { columns, .. } => columns,
+        }
+    }
+
+    /// Rows times columns.
+    pub const fn components(self) -> u8 {
+        self.rows() * self.columns()
+    }
+
+    /// Whether it is a matrix, of any size.
+    pub const fn is_matrix(self) -> bool {
+        matches!(self, Self::Matrix { .. })
+    }
+}
+
+/// A scalar, vector or matrix type.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct Numeric {
+    /// The type of each component.
+    pub scalar: Scalar,
+    /// Their arrangement.
+    pub shape: Shape,
+}
+
+impl Numeric {
+    /// `bool`.
+    pub const BOOL: Self = Self::row(Scalar::Bool, 1);
+    /// `int`.
+    pub const INT: Self = Self::row(Scalar::Int, 1);
+    /// `float`.
+    pub const FLOAT: Self = Self::row(Scalar::Float, 1);
+    /// `float4`.
+    pub const FLOAT4: Self = Self::row(Scalar::Float, 4);
+
+    /// A scalar for a length of 1, otherwise a vector.
+    pub const fn row(scalar: Scalar, len: u8) -> Self {
+        Self { scalar, shape: Shape::row(len) }
+    }
+
+    /// `float`, `float2`, `float3` or `float4`.
+    pub const fn floats(len: u8) -> Self {
+        Self::row(Scalar::Float, len)
+    }
+
+    /// The same shape of another scalar.
+    pub const fn with_scalar(self, scalar: Scalar) -> Self {
+        Self { scalar, ..self }
+    }
+
+    /// Another shape of the same scalar.
+    pub const fn with_shape(self, shape: Shape) -> Self {
+        Self { shape, ..self }
+    }
+
+    /// How its components behave.
+    pub const fn kind(self) -> ScalarKind {
+        self.scalar.kind()
+    }
+
+    /// Whether it is a float matrix of at least 2 by 2: the only kind that arithmetic takes whole.
+    /// Any other matrix is only stored, composed from rows and indexed.
+    pub fn is_full_matrix(self) -> bool {
+        self.kind() == ScalarKind::Float && self.shape.rows() > 1 && self.shape.columns() > 1
+    }
+}
+
+/// Whether a register holds a column or a row of a matrix.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[allow(missing_docs)]
+pub enum Majority {
+    #[default]
+    Column,
+    Row,
+}
+
+/// The kind of texture that a sampler reads.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub enum SamplerDimension {
+    /// Only in declarations: Direct3D 9 reads a 1D texture as a 2D one.
+    D1,
+    /// A flat texture.
+    D2,
+    /// A volume.
+    D3,
+    /// Six faces.
+    Cube,
+}
+
+/// A type that holds no numbers.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[allow(missing_docs)]
+pub enum Object {
+    String,
+    /// `None` for plain `texture`.
+    Texture(Option<SamplerDimension>),
+    /// `None` for plain `sampler`.
+    Sampler(Option<SamplerDimension>),
+    VertexShader,
+    PixelShader,
+}
+
+/// A list of values of one type.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct ArrayType {
+    /// The type of each; an array itself where there are several dimensions.
+    pub element: Type,
+    /// At least 1.
+    pub len: u32,
+}
+
+/// A field of a struct.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[allow(missing_docs)]
+pub struct Member {
+    pub name: Name,
+    pub ty: Type,
+    /// As it was written.
+    pub semantic: Option<Name>,
+    /// Of the matrices that `ty` holds directly or as array elements.
+    pub majority: Majority,
+}
+
+/// Named fields.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct StructType {
+    /// `None` for an anonymous struct, or one read from a compiled effect.
+    pub name: Option<Name>,
+    /// In declaration order.
+    pub members: Vec<Member>,
+}
+
+/// The type of a value. Cloning one is cheap.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[allow(missing_docs)]
+pub enum Type {
+    Numeric(Numeric),
+    Array(Arc<ArrayType>),
+    Struct(Arc<StructType>),
+    Object(Object),
+}
+
+impl Type {
+    /// An array type.
+    pub fn array(element: impl Into<Type>, len: u32) -> Self {
+        Self::Array(Arc::new(ArrayType { element: element.into(), len }))
+    }
+
+    /// The type, if it is a scalar, vector or matrix.
+    pub fn numeric(&self) -> Option<Numeric> {
+        match self {
+            Self::Numeric(numeric) => Some(*numeric),
+            _ => None,
+        }
+    }
+
+    /// The type within all array dimensions.
+    pub fn innermost(&self) -> &Type {
+        match self {
+            Self::Array(array) => array.element.innermost(),
+            other => other,
+        }
+    }
+
+    /// How many numbers it holds.
+    pub fn components(&self) -> usize {
+        self.sum(&|leaf| leaf.numeric().map_or(0, |numeric| numeric.shape.components().into()))
+    }
+
+    /// How many strings, textures, samplers and shaders it holds.
+    pub fn objects(&self) -> usize {
+        self.sum(&|leaf| usize::from(matches!(leaf, Self::Object(_))))
+    }
+
+    fn sum(&self, measure: &impl Fn(&Type) -> usize) -> usize {
+        match self {
+            Self::Array(array) => array.element.sum(measure).saturating_mul(array.len as usize),
+            Self::Struct(fields) => {
+                fields.members.iter().fold(0, |total, member| total.saturating_add(member.ty.sum(measure)))
+            }
+            leaf => measure(leaf),
+        }
+    }
+
+    /// Calls `visit` with each scalar, vector, matrix and object inside, in storage order.
+    pub fn for_each_leaf(&self, visit: &mut impl FnMut(&Type)) {
+        match self {
+            Self::Array(array) => (0..array.len).for_each(|_| array.element.for_each_leaf(visit)),
+            Self::Struct(fields) => fields.members.iter().for_each(|member| member.ty.for_each_leaf(visit)),
+            leaf => visit(leaf),
+        }
+    }
+
+    /// The kind of each number inside, in storage order.
+    pub fn component_kinds(&self) -> Vec<ScalarKind> {
+        let mut kinds = Vec::with_capacity(self.components());
+        self.for_each_leaf(&mut |leaf| {
+            if let Self::Numeric(numeric) = leaf {
+                kinds.extend(std::iter::repeat_n(numeric.kind(), numeric.shape.components().into()));
+            }
+        });
+        kinds
+    }
+
+    /// What indexing gives (an element, a row or a component), and how many of those there are.
+    pub fn indexed(&self) -> Option<(Type, u32)> {
+        match self {
+            Self::Array(array) => Some((array.element.clone(), array.len)),
+            &Self::Numeric(Numeric { scalar, shape }) => match shape {
+                Shape::Scalar => None,
+                Shape::Vector(len) => Some((Numeric::row(scalar, 1).into(), len.into())),
+                Shape::Matrix { rows, columns } => {
+                    Some((Numeric { scalar, shape: Shape::Vector(columns) }.into(), rows.into()))
+                }
+            },
+            _ => None,
+        }
+    }
+
+    /// The fields, or none if it is no struct.
+    pub fn members(&self) -> &[Member] {
+        match self {
+            Self::Struct(fields) => &fields.members,
+            _ => &[],
+        }
+    }
+
+    /// How many numbers lie before a field.
+    pub fn member_offset(&self, index: usize) -> usize {
+        self.members()[..index].iter().map(|member| member.ty.components()).sum()
+    }
+}
+
+impl From<Numeric> for Type {
+    fn from(numeric: Numeric) -> Self {
+        Self::Numeric(numeric)
+    }
+}
+
+impl From<Object> for Type {
+    fn from(object: Object) -> Self {
+        Self::Object(object)
+    }
+}
+
+impl fmt::Display for Numeric {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self.scalar {
+            Scalar::Bool => "bool",
+            Scalar::Int => "int",
+            Scalar::Uint => "uint",
+            Scalar::Half => "half",
+            Scalar::Float => "float",
+            Scalar::Double => "double",
+        })?;
+        match self.shape {
+            Shape::Scalar => Ok(()),
+            Shape::Vector(len) => write!(f, "{len}"),
+            Shape::Matrix { rows, columns } => write!(f, "{rows}x{columns}"),
+        }
+    }
+}
+
+impl fmt::Display for Object {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (name, dimension) = match *self {
+            Self::String => ("string", None),
+            Self::Texture(dimension) => ("texture", dimension),
+            Self::Sampler(dimension) => ("sampler", dimension),
+            Self::VertexShader => ("vertexshader", None),
+            Self::PixelShader => ("pixelshader", None),
+        };
+        let suffix = match dimension {
+            None => "",
+            Some(SamplerDimension::D1) => "1D",
+            Some(SamplerDimension::D2) => "2D",
+            Some(SamplerDimension::D3) => "3D",
+            Some(SamplerDimension::Cube) => "CUBE",
+        };
+        write!(f, "{name}{suffix}")
+    }
+}
+
+/// As HLSL spells it.
+impl fmt::Display for Type {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Numeric(numeric) => numeric.fmt(f),
+            Self::Object(object) => object.fmt(f),
+            Self::Struct(fields) => f.write_str(fields.name.as_deref().unwrap_or("struct")),
+            Self::Array(_) => {
+                self.innermost().fmt(f)?;
+                let mut ty = self;
+                while let Self::Array(array) = ty {
+                    write!(f, "[{}]", array.len)?;
+                    ty = &array.element;
+                }
+                Ok(())
+            }
+        }
+    }
+}

@@ -1,0 +1,48 @@
+use rustc_hash::FxHashSet;
+
+use crate::ir::{Block, Handle, Majority, Module, Profile, RegisterSet, Stage, Variable};
+
+/// All the code of one source file, checked but not yet tied to a shader or to registers.
+///
+/// Unlike a program's, its module may hold samplers and textures as values (in arguments, results,
+/// locals and arrays, but not in structs), functions in any order, and recursion.
+#[derive(Debug, Default)]
+pub(crate) struct Unit {
+    pub module: Module,
+    /// The variables in `Space::Parameter`, in declaration order.
+    pub parameters: Vec<UnitParameter>,
+    /// For each variable in `Space::Private` that has an initialiser, the statements that store
+    /// it, in declaration order.
+    pub initializers: Vec<(Handle<Variable>, Block)>,
+    /// Arguments declared `uniform`: a function is specialised on constants passed to these.
+    pub uniform_arguments: FxHashSet<Handle<Variable>>,
+}
+
+/// How an effect parameter asks to be placed.
+#[derive(Debug)]
+pub(crate) struct UnitParameter {
+    pub variable: Handle<Variable>,
+    pub majority: Majority,
+    pub reservations: Vec<Reservation>,
+}
+
+/// One `register(..)`. For a shader, the narrowest scope that covers it wins.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Reservation {
+    pub scope: ReservationScope,
+    pub file: RegisterFile,
+    pub start: u32,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum ReservationScope {
+    All,
+    Stage(Stage),
+    Profile(Profile),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum RegisterFile {
+    Constant(RegisterSet),
+    Sampler,
+}
