@@ -15,6 +15,22 @@ pub enum RegisterSet {
     Bool,
 }
 
+impl RegisterSet {
+    /// The kind of number that its registers hold.
+    pub const fn kind(self) -> ScalarKind {
+        match self {
+            Self::Float => ScalarKind::Float,
+            Self::Int => ScalarKind::Int,
+            Self::Bool => ScalarKind::Bool,
+        }
+    }
+
+    /// How many numbers a register holds.
+    pub const fn width(self) -> usize {
+        if matches!(self, Self::Bool) { 1 } else { 4 }
+    }
+}
+
 /// A run of constant registers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Registers {

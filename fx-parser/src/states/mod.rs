@@ -8,6 +8,7 @@
 //! assert_eq!(state.named_value("D3DCULL_CW"), Some(Cull::Cw as u32));
 //! ```
 
+mod encode;
 mod table;
 #[cfg(test)]
 mod tests;
@@ -20,6 +21,7 @@ use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
 use crate::ir::Stage;
+pub use encode::{EncodeError, pack_color, unpack_color};
 use table::Row;
 pub use table::{LightField, MaterialField, RenderState, SamplerState, StageState, TransformKind};
 pub use values::*;
