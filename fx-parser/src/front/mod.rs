@@ -1,4 +1,7 @@
 //! The compiler for effect source.
 
+mod literal;
+mod operator;
+mod preprocess;
 pub(crate) mod syntax;
 pub(crate) mod token;

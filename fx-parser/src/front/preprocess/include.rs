@@ -1,0 +1,206 @@
+//! Finds included files the way that content written on Windows expects.
+
+use std::fs::{self, File};
+use std::io::{self, Read};
+use std::path::{Component, Path, PathBuf};
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::{GaveUp, Preprocessor, Result};
+use crate::options::{CompileOptions, IncludeKind};
+use crate::source::{FileId, SourceMap, Span};
+
+/// Headers that Microsoft's tools supplied, used when no such file is found.
+const BUILT_IN: [(&str, &str); 2] = [("sas/sas.fxh", SAS_HEADER), ("sas.fxh", SAS_HEADER)];
+const SAS_HEADER: &str = include_str!("sas.fxh");
+
+/// What makes two includes the same file.
+#[derive(PartialEq, Eq, Hash)]
+enum Identity {
+    Disk(PathBuf),
+    /// Only a handler knows what its names mean, so the same file name and bytes count as the same file.
+    Supplied(String, Vec<u8>),
+}
+
+pub(super) struct Includes<'a> {
+    top_level: &'a Path,
+    top_level_id: Option<FileId>,
+    options: &'a CompileOptions,
+    loaded: FxHashMap<Identity, FileId>,
+    /// Searches of the disk that have succeeded, by includer and name.
+    found: FxHashMap<(Option<FileId>, String), FileId>,
+    /// The files with `#pragma once`.
+    pub(super) once: FxHashSet<FileId>,
+    files_read: Vec<PathBuf>,
+}
+
+impl<'a> Includes<'a> {
+    pub(super) fn new(top_level: &'a Path, options: &'a CompileOptions) -> Self {
+        Self {
+            top_level,
+            top_level_id: None,
+            options,
+            loaded: FxHashMap::default(),
+            found: FxHashMap::default(),
+            once: FxHashSet::default(),
+            files_read: Vec::new(),
+        }
+    }
+
+    pub(super) fn set_top_level(&mut self, id: FileId) {
+        self.top_level_id = Some(id);
+    }
+
+    pub(super) fn into_files_read(self) -> Vec<PathBuf> {
+        self.files_read
+    }
+
+    /// Windows looks beside the top-level source before the includer, whatever the documentation says.
+    fn folders(&self, includers: &[&Path]) -> Vec<PathBuf> {
+        let near = std::iter::once(self.top_level).chain(includers.iter().copied()).map(folder_of);
+        let near = near.filter(|_| self.options.include_handler.is_none());
+        let mut folders: Vec<PathBuf> = Vec::new();
+        for folder in near.chain(self.options.include_dirs.iter().map(PathBuf::as_path)) {
+            if !folders.iter().any(|known| known == folder) {
+                folders.push(folder.to_owned());
+            }
+        }
+        folders
+    }
+}
+
+impl Preprocessor<'_> {
+    /// Loads the file that an `#include` names. `None` if it has `#pragma once` and has been read.
+    pub(super) fn find_include(
+        &mut self,
+        kind: IncludeKind,
+        name: &str,
+        span: Span,
+    ) -> Result<Option<FileId>> {
+        let id = match self.ask_handler(kind, name, span)? {
+            Some(id) => id,
+            None => self.search(name, span)?,
+        };
+        Ok((!self.includes.once.contains(&id)).then_some(id))
+    }
+
+    fn ask_handler(&mut self, kind: IncludeKind, name: &str, span: Span) -> Result<Option<FileId>> {
+        let (Some(handler), Some(includer)) = (&self.includes.options.include_handler, self.file.id) else {
+            return Ok(None);
+        };
+        let includer = &self.sources.file(includer).path;
+        match handler.open(kind, name, includer) {
+            Ok(bytes) => self.supply(folder_of(includer).join(portable(name)), bytes, span).map(Some),
+            Err(error) if error.kind() == io::ErrorKind::NotFound => Ok(None),
+            Err(error) => self.give_up(span, format!("cannot include `{name}`: {error}")),
+        }
+    }
+
+    fn supply(&mut self, path: PathBuf, bytes: Vec<u8>, span: Span) -> Result<FileId> {
+        let name = path.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
+        let identity = Identity::Supplied(name, bytes.clone());
+        if let Some(&id) = self.includes.loaded.get(&identity) {
+            return Ok(id);
+        }
+        let id = self.add_source(path, &bytes, Some(span))?;
+        self.includes.loaded.insert(identity, id);
+        Ok(id)
+    }
+
+    fn search(&mut self, name: &str, span: Span) -> Result<FileId> {
+        let key = (self.file.id, name.to_owned());
+        if let Some(&id) = self.includes.found.get(&key) {
+            return Ok(id);
+        }
+        let open = std::iter::once(&self.file).chain(self.includers.iter().rev());
+        let includers: Vec<_> = open.filter_map(|file| Some(&*self.sources.file(file.id?).path)).collect();
+        let folders = self.includes.folders(&includers);
+        let relative = portable(name);
+        let id = if let Some(path) = folders.iter().find_map(|folder| find_in(folder, &relative)) {
+            self.read(path, span)?
+        } else if let Some((name, text)) =
+            BUILT_IN.iter().find(|(name, _)| relative.as_os_str().eq_ignore_ascii_case(name))
+        {
+            self.supply(Path::new("<built-in>").join(name), text.as_bytes().to_vec(), span)?
+        } else {
+            let error = self.report.error(span, format!("cannot find include file `{name}`"));
+            if !folders.is_empty() {
+                let names: Vec<_> =
+                    folders.iter().map(|path| format!("`{}`", or_dot(path).display())).collect();
+                error.help(format!("looked in {}", names.join(", ")));
+            }
+            return Err(GaveUp);
+        };
+        self.includes.found.insert(key, id);
+        Ok(id)
+    }
+
+    fn read(&mut self, path: PathBuf, span: Span) -> Result<FileId> {
+        let canonical =
+            |path: &Path| Identity::Disk(fs::canonicalize(path).unwrap_or_else(|_| path.to_owned()));
+        // The top-level source may be included back. Most effects include nothing, so it is noted only now.
+        if let Some(id) = self.includes.top_level_id.take() {
+            self.includes.loaded.insert(canonical(self.includes.top_level), id);
+        }
+        let identity = canonical(&path);
+        if let Some(&id) = self.includes.loaded.get(&identity) {
+            return Ok(id);
+        }
+        self.includes.files_read.push(path.clone());
+        let bytes = match read_within_limit(&path) {
+            Ok(bytes) => bytes,
+            Err(error) => return self.give_up(span, format!("cannot read `{}`: {error}", path.display())),
+        };
+        let id = self.add_source(path, &bytes, Some(span))?;
+        self.includes.loaded.insert(identity, id);
+        Ok(id)
+    }
+}
+
+/// Reads no more than shows that the file is too large.
+fn read_within_limit(path: &Path) -> io::Result<Vec<u8>> {
+    let file = File::open(path)?;
+    let limit = SourceMap::MAX_BYTES as u64 + 1;
+    let mut bytes = Vec::with_capacity(file.metadata()?.len().min(limit) as usize + 1);
+    file.take(limit).read_to_end(&mut bytes)?;
+    Ok(bytes)
+}
+
+fn portable(name: &str) -> PathBuf {
+    Path::new(&name.trim().replace('\\', "/"))
+        .components()
+        .filter(|part| *part != Component::CurDir)
+        .collect()
+}
+
+fn folder_of(file: &Path) -> &Path {
+    file.parent().unwrap_or(Path::new(""))
+}
+
+fn or_dot(folder: &Path) -> &Path {
+    if folder.as_os_str().is_empty() { Path::new(".") } else { folder }
+}
+
+/// The regular file at `relative` in `folder`, in any letter case. The exact case wins.
+fn find_in(folder: &Path, relative: &Path) -> Option<PathBuf> {
+    let exact = folder.join(relative);
+    if exact.is_file() {
+        return Some(exact);
+    }
+    let mut path = folder.to_owned();
+    let mut parts = relative.components().peekable();
+    while let Some(part) = parts.next() {
+        // Windows resolves `..` by the text alone, so the folder before it need not exist.
+        if matches!(part, Component::Normal(_)) && parts.next_if_eq(&Component::ParentDir).is_some() {
+            continue;
+        }
+        if path.join(part).exists() {
+            path.push(part);
+            continue;
+        }
+        let wanted = part.as_os_str().to_string_lossy().to_lowercase();
+        let names = fs::read_dir(or_dot(&path)).ok()?.flatten().map(|entry| entry.file_name());
+        path.push(names.filter(|name| name.to_string_lossy().to_lowercase() == wanted).min()?);
+    }
+    path.is_file().then_some(path)
+}

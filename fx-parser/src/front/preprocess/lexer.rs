@@ -1,0 +1,199 @@
+//! Cuts text into tokens, on demand, so that what a conditional leaves out is never tokenised.
+
+use std::sync::Arc;
+
+use crate::front::token::{Token, TokenFlags, TokenKind};
+use crate::source::Span;
+use crate::symbol::{Interner, Symbol};
+
+/// No-break space, ideographic space, and the byte order mark of a file that was appended to another.
+const WIDE_SPACES: [&str; 3] = ["\u{a0}", "\u{3000}", "\u{feff}"];
+
+pub(super) struct Lexer {
+    text: Arc<str>,
+    /// The offset of `text` in the source map.
+    base: u32,
+    position: usize,
+    /// The white space seen since the last token.
+    spacing: TokenFlags,
+    /// A `/*` that ran to the end of the text.
+    pub(super) open_comment: Option<Span>,
+}
+
+impl Lexer {
+    pub(super) fn new(text: Arc<str>, base: u32) -> Self {
+        Self { text, base, position: 0, spacing: TokenFlags::STARTS_LINE, open_comment: None }
+    }
+
+    fn rest(&self) -> &[u8] {
+        &self.text.as_bytes()[self.position..]
+    }
+
+    fn span(&self, length: usize) -> Span {
+        let start = self.base + self.position as u32;
+        Span::new(start, start + length as u32)
+    }
+
+    /// The next token, or `End` at the end of the text.
+    #[inline]
+    pub(super) fn next(&mut self, interner: &mut Interner) -> Token {
+        self.skip_space(true);
+        self.token(interner)
+    }
+
+    /// The next token, or `End` at the end of the line.
+    pub(super) fn next_in_line(&mut self, interner: &mut Interner) -> Token {
+        self.skip_space(false);
+        self.token(interner)
+    }
+
+    /// Takes `<name>` or `"name"` from the line. A backslash in it is no escape.
+    pub(super) fn header_name(&mut self) -> Option<(&str, Span)> {
+        self.skip_space(false);
+        let close = match self.rest().first()? {
+            b'<' => b'>',
+            b'"' => b'"',
+            _ => return None,
+        };
+        let length = 2 + self.rest()[1..].iter().take_while(|&&b| b != b'\n').position(|&b| b == close)?;
+        let span = self.span(length);
+        self.position += length;
+        Some((&self.text[self.position - length..self.position], span))
+    }
+
+    /// Moves to the end of the line.
+    pub(super) fn skip_line(&mut self) {
+        loop {
+            self.position += run(self.rest(), |byte| !matches!(byte, b'\n' | b'/' | b'"' | b'\\'));
+            let before = self.position;
+            self.skip_space(false);
+            match self.rest() {
+                [] | [b'\n', ..] => return,
+                _ if self.position > before => {}
+                rest @ [b'"', ..] => self.position += string(rest).1,
+                _ => self.position += 1,
+            }
+        }
+    }
+
+    /// Leaves this line and moves past the `#` of the next directive, if there is one.
+    pub(super) fn skip_to_directive(&mut self) -> bool {
+        loop {
+            self.skip_line();
+            self.skip_space(true);
+            match self.rest() {
+                [] => return false,
+                [b'#', ..] => {
+                    self.position += 1;
+                    return true;
+                }
+                _ => {}
+            }
+        }
+    }
+
+    #[inline]
+    fn skip_space(&mut self, across_lines: bool) {
+        loop {
+            let rest = self.rest();
+            self.position += match rest {
+                [b' ' | b'\t' | 0x0b | 0x0c | 0x1a, ..] => 1 + run(&rest[1..], |b| b == b' ' || b == b'\t'),
+                [b'\n', ..] if across_lines => {
+                    self.spacing |= TokenFlags::STARTS_LINE;
+                    1
+                }
+                [b'/' | b'\\' | 0x80..=0xff, ..] => match self.unusual_space() {
+                    Some(length) => length,
+                    None => return,
+                },
+                _ => return,
+            };
+            self.spacing |= TokenFlags::AFTER_SPACE;
+        }
+    }
+
+    /// The length of the comment, continued line or wide space that starts here.
+    fn unusual_space(&mut self) -> Option<usize> {
+        let rest = &self.text[self.position..];
+        match rest.as_bytes() {
+            [b'/', b'/', ..] => {
+                let mut ends = rest.match_indices('\n').map(|(at, _)| at);
+                Some(ends.find(|&at| rest.as_bytes()[at - 1] != b'\\').unwrap_or(rest.len()))
+            }
+            [b'/', b'*', ..] => {
+                let mut slashes = rest[2..].match_indices('/').map(|(at, _)| at + 2);
+                let close = slashes.find(|&at| at > 2 && rest.as_bytes()[at - 1] == b'*');
+                if close.is_none() {
+                    self.open_comment = Some(self.span(2));
+                }
+                Some(close.map_or(rest.len(), |at| at + 1))
+            }
+            [b'/', ..] => None,
+            [b'\\', after @ ..] => {
+                let blanks = run(after, |byte| byte == b' ' || byte == b'\t');
+                (after.get(blanks) == Some(&b'\n')).then_some(blanks + 2)
+            }
+            _ => WIDE_SPACES.iter().find(|space| rest.starts_with(**space)).map(|space| space.len()),
+        }
+    }
+
+    #[inline]
+    fn token(&mut self, interner: &mut Interner) -> Token {
+        let rest = self.rest();
+        let (kind, length) = match rest {
+            [] | [b'\n', ..] => return Token::end(self.span(0)),
+            [b'a'..=b'z' | b'A'..=b'Z' | b'_', ..] => (TokenKind::Word, run(rest, is_word_byte)),
+            [b'0'..=b'9', ..] | [b'.', b'0'..=b'9', ..] => (TokenKind::Number, number_length(rest)),
+            [b'"', ..] => string(rest),
+            [b'\'', b'\\', b' '..=b'~', b'\'', ..] => (TokenKind::Character, 4),
+            [b'\'', b' '..=b'[' | b']'..=b'~', b'\'', ..] => (TokenKind::Character, 3),
+            [0x80..=0xff, ..] => (TokenKind::Stray, run(rest, |byte| !byte.is_ascii())),
+            _ => TokenKind::punctuator(rest).unwrap_or((TokenKind::Stray, 1)),
+        };
+        let text = match kind.punctuation() {
+            Some(_) => Symbol::EMPTY,
+            None => interner.intern(&self.text[self.position..self.position + length]),
+        };
+        let span = self.span(length);
+        self.position += length;
+        Token { kind, flags: std::mem::replace(&mut self.spacing, TokenFlags::empty()), text, span }
+    }
+}
+
+/// How many of the first bytes pass `test`.
+#[inline]
+fn run(bytes: &[u8], test: impl Fn(u8) -> bool) -> usize {
+    bytes.iter().position(|&byte| !test(byte)).unwrap_or(bytes.len())
+}
+
+fn is_word_byte(byte: u8) -> bool {
+    byte.is_ascii_alphanumeric() || byte == b'_'
+}
+
+fn number_length(bytes: &[u8]) -> usize {
+    let digits = |from: usize| from + run(&bytes[from..], |byte| byte.is_ascii_digit());
+    let mut length = digits(0);
+    match bytes[length..] {
+        // `1.xxx` is a swizzle.
+        [b'.', b'x' | b'r', ..] => return length,
+        [b'.', b'#', b'I' | b'Q' | b'S', ..] => length += 2,
+        [b'.', ..] => length = digits(length + 1),
+        _ => {}
+    }
+    if let [b'e' | b'E', b'+' | b'-', b'0'..=b'9', ..] = bytes[length..] {
+        length += 2;
+    }
+    length + run(&bytes[length..], is_word_byte)
+}
+
+fn string(bytes: &[u8]) -> (TokenKind, usize) {
+    let mut length = 1;
+    loop {
+        length += match bytes[length..] {
+            [] | [b'\n', ..] => return (TokenKind::OpenString, length),
+            [b'"', ..] => return (TokenKind::String, length + 1),
+            [b'\\', _, ..] => 2,
+            _ => 1,
+        };
+    }
+}

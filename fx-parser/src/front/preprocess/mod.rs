@@ -1,0 +1,186 @@
+//! The preprocessor: from the bytes of an effect and its includes to one list of tokens.
+
+mod condition;
+mod decode;
+mod directive;
+mod expand;
+mod include;
+mod lexer;
+#[cfg(test)]
+mod tests;
+
+use std::path::{Path, PathBuf};
+
+use self::directive::Conditional;
+use self::expand::Macros;
+use self::include::Includes;
+use self::lexer::Lexer;
+use super::token::{Token, TokenFlags, TokenKind};
+use crate::diagnostic::Report;
+use crate::options::CompileOptions;
+use crate::source::{FileId, SourceMap, Span};
+use crate::symbol::Interner;
+
+/// The most tokens that files and macros may yield in all. A few lines of macros can ask for billions.
+const MAX_TOKENS: usize = 4 << 20;
+
+pub(crate) struct Preprocessed {
+    /// Empty if the preprocessor had to give up.
+    pub(crate) tokens: Vec<Token>,
+    pub(crate) interner: Interner,
+    pub(crate) sources: SourceMap,
+    pub(crate) report: Report,
+    /// The files that `#include` read from disk.
+    pub(crate) includes: Vec<PathBuf>,
+}
+
+pub(crate) fn preprocess(source: &[u8], path: &Path, options: &CompileOptions) -> Preprocessed {
+    let mut interner = Interner::default();
+    let mut preprocessor = Preprocessor {
+        macros: Macros::new(&mut interner),
+        includes: Includes::new(path, options),
+        interner,
+        sources: SourceMap::default(),
+        report: Report::default(),
+        file: OpenFile { id: None, lexer: Lexer::new("".into(), 0), conditionals: Vec::new() },
+        includers: Vec::new(),
+        pending: Vec::new(),
+        packing: TokenFlags::empty(),
+        tokens_left: MAX_TOKENS,
+    };
+    let tokens = preprocessor.run(source, path, options).unwrap_or_default();
+    let Preprocessor { interner, sources, report, includes, .. } = preprocessor;
+    Preprocessed { tokens, interner, sources, report, includes: includes.into_files_read() }
+}
+
+/// An error has been reported after which more would only be noise.
+struct GaveUp;
+
+type Result<T> = std::result::Result<T, GaveUp>;
+
+struct OpenFile {
+    /// `None` until the first is opened.
+    id: Option<FileId>,
+    lexer: Lexer,
+    /// The groups that await their `#endif`.
+    conditionals: Vec<Conditional>,
+}
+
+struct Preprocessor<'a> {
+    interner: Interner,
+    sources: SourceMap,
+    report: Report,
+    macros: Macros,
+    includes: Includes<'a>,
+    file: OpenFile,
+    includers: Vec<OpenFile>,
+    /// Tokens that come before the rest of the file, last first.
+    pending: Vec<Token>,
+    /// What `#pragma pack_matrix` last said.
+    packing: TokenFlags,
+    tokens_left: usize,
+}
+
+impl Preprocessor<'_> {
+    fn run(&mut self, source: &[u8], path: &Path, options: &CompileOptions) -> Result<Vec<Token>> {
+        for (name, value) in &options.defines {
+            let line = format!("{name} {value}").replace(['\r', '\n'], " ");
+            let id = self.add_source("<define>".into(), line.as_bytes(), None)?;
+            self.open(id);
+            self.define();
+        }
+        let id = self.add_source(path.to_owned(), source, None)?;
+        self.includes.set_top_level(id);
+        self.open(id);
+
+        const TYPICAL_TOKEN_BYTES: usize = 5;
+        let mut tokens = Vec::with_capacity((source.len() / TYPICAL_TOKEN_BYTES).min(MAX_TOKENS));
+        loop {
+            let mut token = self.next_expanded()?;
+            if token.kind == TokenKind::End {
+                return Ok(tokens);
+            }
+            token.flags |= self.packing;
+            tokens.push(token);
+        }
+    }
+
+    fn add_source(&mut self, path: PathBuf, bytes: &[u8], included_at: Option<Span>) -> Result<FileId> {
+        let at = included_at.unwrap_or_default();
+        let fits = bytes.len() <= SourceMap::MAX_BYTES;
+        match fits.then(|| self.sources.add(path.clone(), &decode::decode(bytes), included_at)).flatten() {
+            Some(id) => Ok(id),
+            None => {
+                let limit = SourceMap::MAX_BYTES >> 20;
+                self.give_up(at, format!("`{}` takes the source over {limit} MiB", path.display()))
+            }
+        }
+    }
+
+    /// Starts on a file, and returns the one that was being read.
+    fn open(&mut self, id: FileId) -> OpenFile {
+        let source = self.sources.file(id);
+        let lexer = Lexer::new(source.text.clone(), source.base);
+        std::mem::replace(&mut self.file, OpenFile { id: Some(id), lexer, conditionals: Vec::new() })
+    }
+
+    fn give_up<T>(&mut self, span: Span, message: String) -> Result<T> {
+        self.report.error(span, message);
+        Err(GaveUp)
+    }
+
+    /// Counts `count` tokens against [`MAX_TOKENS`].
+    #[inline]
+    fn spend(&mut self, count: usize, span: Span) -> Result<()> {
+        match self.tokens_left.checked_sub(count) {
+            Some(left) => self.tokens_left = left,
+            None => return self.give_up(span, format!("the source expands to over {MAX_TOKENS} tokens")),
+        }
+        Ok(())
+    }
+
+    /// The next token, with directives obeyed but macros left alone.
+    #[inline]
+    fn next_unexpanded(&mut self) -> Result<Token> {
+        while let Some(token) = self.pending.pop() {
+            if token.kind != TokenKind::EndOfMacro {
+                return Ok(token);
+            }
+            self.macros.leave(token.text);
+        }
+        loop {
+            let token = self.file.lexer.next(&mut self.interner);
+            self.spend(1, token.span)?;
+            match token.kind {
+                TokenKind::Hash if token.starts_line() => self.directive()?,
+                TokenKind::End if self.close_file()? => {}
+                _ => return Ok(token),
+            }
+        }
+    }
+
+    /// Returns whether there is an includer to go on with.
+    fn close_file(&mut self) -> Result<bool> {
+        if let Some(span) = self.file.lexer.open_comment {
+            return self.give_up(span, "this comment is never closed".into());
+        }
+        if let Some(conditional) = self.file.conditionals.last() {
+            return self.give_up(conditional.span, "this conditional has no `#endif`".into());
+        }
+        Ok(self.includers.pop().map(|includer| self.file = includer).is_some())
+    }
+
+    fn next_in_line(&mut self) -> Token {
+        self.file.lexer.next_in_line(&mut self.interner)
+    }
+
+    /// The remaining tokens of a directive.
+    fn rest_of_line(&mut self) -> Vec<Token> {
+        // One more than can be spent, so that a longer line is refused where it is used.
+        let most = self.tokens_left + 1;
+        let tokens = std::iter::repeat_with(|| self.next_in_line());
+        let line: Vec<_> = tokens.take_while(|token| token.kind != TokenKind::End).take(most).collect();
+        self.tokens_left = self.tokens_left.saturating_sub(line.len());
+        line
+    }
+}

@@ -1,0 +1,154 @@
+//! Variables, typedefs, annotations and functions.
+
+use nom::Parser;
+use nom::combinator::{cut, opt};
+use nom::multi::separated_list1;
+
+use super::ast::{
+    Bindings, BuiltinType, Declaration, Declarator, Function, Ident, Modifiers, Parameter, Register, Type,
+    TypeKind,
+};
+use super::effect::state_object;
+use super::error::{Problem, recovering, semicolon};
+use super::expression::{arguments, expression, initializer};
+use super::input::{Input, Parse, after, bracketed, name, parenthesised, parenthesised_list, token, word};
+use super::scope::Declared;
+use super::statement::block;
+use super::types::{dimensions, ty};
+use super::words::{Keyword, Word};
+use crate::front::token::TokenKind;
+use crate::symbol::Symbol;
+
+/// A declaration with its semicolon, whose names come into scope.
+pub(super) fn declaration(input: Input<'_>) -> Parse<'_, Declaration> {
+    let (rest, ty) = ty(input)?;
+    declarators(rest, ty)
+}
+
+/// A field or an annotation, whose name hides nothing.
+pub(super) fn member(input: Input<'_>) -> Parse<'_, Declaration> {
+    let (rest, ty) = ty(input)?;
+    input.context.scopes.within(|| declarators(rest, ty))
+}
+
+/// The rest of a declaration whose type has been read.
+pub(super) fn declarators(input: Input<'_>, ty: Type) -> Parse<'_, Declaration> {
+    if let TypeKind::Struct(definition) = &ty.kind
+        && definition.name.is_some()
+        && (input.kind(0) == TokenKind::Semicolon || (input.peek(0).starts_line() && input.is_name(1)))
+    {
+        return Ok((semicolon(input)?.0, Declaration { ty, declarators: Vec::new() }));
+    }
+    let declared =
+        if ty.modifiers.contains(Modifiers::TYPEDEF) { Declared::Type } else { Declared::Variable };
+    let one = cut(|input| declarator(input, declared));
+    let (rest, declarators) = separated_list1(token(TokenKind::Comma), one).parse(input)?;
+    Ok((semicolon(rest)?.0, Declaration { ty, declarators }))
+}
+
+fn declarator(input: Input<'_>, declared: Declared) -> Parse<'_, Declarator> {
+    if declared == Declared::Type && matches!(input.word(0), Word::Vector | Word::Matrix) {
+        input.complain(format!("`{}` is a keyword, and cannot name a type", input.text()));
+    }
+    let (rest, name) = name(input)?;
+    input.context.scopes.declare(name.symbol, declared);
+    declarator_after(rest, name)
+}
+
+fn declarator_after(input: Input<'_>, name: Ident) -> Parse<'_, Declarator> {
+    let (rest, (dimensions, bindings, (annotations, took_equal))) =
+        (dimensions, bindings, annotations_and_equal).parse(input)?;
+    let (rest, initializer) = match rest.kind(0) {
+        _ if took_equal => initializer.map(Some).parse(rest)?,
+        TokenKind::OpenBrace => state_object.map(Some).parse(rest)?,
+        _ => after(TokenKind::Equal, initializer).parse(rest)?,
+    };
+    Ok((rest, Declarator { name, dimensions, bindings, annotations, initializer }))
+}
+
+pub(super) fn bindings(mut input: Input<'_>) -> Parse<'_, Bindings> {
+    let mut bindings = Bindings::default();
+    while input.kind(0) == TokenKind::Colon {
+        let (rest, first) =
+            word(input.skip(1)).map_err(|_| input.skip(1).expected("a semantic or `register`"))?;
+        input = match (input.word(1), rest.kind(0)) {
+            (Word::Keyword(Keyword::Register), TokenKind::OpenParen) => {
+                let (rest, register) = parenthesised(register).parse(rest)?;
+                bindings.registers.push(register);
+                rest
+            }
+            (Word::Keyword(Keyword::PackOffset), TokenKind::OpenParen) => arguments(rest)?.0,
+            _ => {
+                bindings.semantic = Some(first);
+                rest
+            }
+        };
+    }
+    Ok((input, bindings))
+}
+
+fn register(input: Input<'_>) -> Parse<'_, Register> {
+    (word, after(TokenKind::Comma, word), opt(bracketed(expression)))
+        .map(|(first, second, offset)| Register {
+            profile: second.and(Some(first)),
+            name: second.unwrap_or(first),
+            offset,
+        })
+        .parse(input)
+}
+
+/// `< type name = value; .. >`, or nothing.
+pub(super) fn annotations(input: Input<'_>) -> Parse<'_, Vec<Declaration>> {
+    match annotations_and_equal(input)? {
+        (_, (_, true)) => Err(input.failure(Problem::Expected("no `=` after these annotations"))),
+        (rest, (annotations, false)) => Ok((rest, annotations)),
+    }
+}
+
+/// Also says whether they end in `>=`, which is one token but also starts an initializer.
+fn annotations_and_equal(input: Input<'_>) -> Parse<'_, (Vec<Declaration>, bool)> {
+    if input.kind(0) != TokenKind::Less {
+        return Ok((input, (Vec::new(), false)));
+    }
+    let at_end = |next: Input<'_>| matches!(next.kind(0), TokenKind::Greater | TokenKind::GreaterEqual);
+    let give_up =
+        |next: Input<'_>| at_end(next) || matches!(next.kind(0), TokenKind::OpenBrace | TokenKind::Equal);
+    let (rest, annotations) = input.skip(1).nested(|inside| recovering(inside, give_up, member))?;
+    if !at_end(rest) {
+        return Err(input.failure(Problem::Unclosed));
+    }
+    Ok((rest.skip(1), (annotations, rest.kind(0) == TokenKind::GreaterEqual)))
+}
+
+/// The rest of a function whose return type has been read.
+pub(super) fn function(input: Input<'_>, return_type: Type) -> Parse<'_, Function> {
+    let (rest, name) = name(input)?;
+    let scopes = &input.context.scopes;
+    scopes.declare(name.symbol, Declared::Function);
+    scopes.within(|| {
+        let (rest, (parameters, bindings, annotations)) = (parameters, bindings, annotations).parse(rest)?;
+        let (rest, body) = match rest.kind(0) {
+            TokenKind::Semicolon => (rest.skip(1), None),
+            _ => block.map(Some).parse(rest)?,
+        };
+        Ok((rest, Function { return_type, name, parameters, bindings, annotations, body }))
+    })
+}
+
+fn parameters(input: Input<'_>) -> Parse<'_, Vec<Parameter>> {
+    if input.word(1) == Word::Type(BuiltinType::Void) && input.kind(2) == TokenKind::CloseParen {
+        return Ok((input.skip(3), Vec::new()));
+    }
+    parenthesised_list(parameter).parse(input)
+}
+
+fn parameter(input: Input<'_>) -> Parse<'_, Parameter> {
+    let (rest, ty) = ty(input)?;
+    let (rest, declarator) = match rest.kind(0) {
+        TokenKind::Comma | TokenKind::CloseParen => {
+            declarator_after(rest, Ident { symbol: Symbol::EMPTY, span: ty.span })
+        }
+        _ => declarator(rest, Declared::Variable),
+    }?;
+    Ok((rest, Parameter { ty, declarator }))
+}

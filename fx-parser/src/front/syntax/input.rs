@@ -1,0 +1,278 @@
+//! The token slice that nom parses, and the parsers of single tokens.
+
+use std::cell::{Cell, RefCell};
+use std::iter::{Copied, Enumerate};
+use std::slice::Iter;
+
+use nom::combinator::{cut, opt};
+use nom::multi::separated_list1;
+use nom::sequence::{delimited, preceded};
+use nom::{IResult, Needed, Parser};
+
+use super::ast::{Ident, MAX_EXPRESSION_DEPTH, MAX_NESTING, Path};
+use super::error::{Fault, Problem};
+use super::scope::Scopes;
+use super::words::{self, Keyword, Reserved, Word};
+use crate::diagnostic::Report;
+use crate::front::token::{Token, TokenKind};
+use crate::source::Span;
+use crate::symbol::Interner;
+
+/// A pair of parentheses passes through [`Input::nested_expression`] this many times.
+const CALLS_PER_LEVEL: u32 = 3;
+
+/// What all parsers share. No parser backtracks over a change to it.
+pub(super) struct Context<'a> {
+    pub(super) tokens: &'a [Token],
+    pub(super) interner: &'a Interner,
+    pub(super) report: RefCell<Report>,
+    pub(super) scopes: Scopes,
+    /// By symbol.
+    words: Vec<Word>,
+    /// Stands for every token after the last.
+    end: Token,
+    nesting: Cell<u32>,
+    expression_calls: Cell<u32>,
+    /// The height of the highest expression built so far by the innermost expression parser.
+    height: Cell<u32>,
+}
+
+impl<'a> Context<'a> {
+    pub(super) fn new(tokens: &'a [Token], interner: &'a Interner, report: Report) -> Self {
+        Self {
+            tokens,
+            interner,
+            report: RefCell::new(report),
+            scopes: Scopes::new(interner.strings().len()),
+            words: interner.strings().map(words::classify).collect(),
+            end: Token::end(tokens.last().map(|last| last.span.after()).unwrap_or_default()),
+            nesting: Cell::new(0),
+            expression_calls: Cell::new(0),
+            height: Cell::new(0),
+        }
+    }
+
+    pub(super) fn input(&'a self) -> Input<'a> {
+        Input { context: self, tokens: self.tokens }
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Input<'a> {
+    pub(super) context: &'a Context<'a>,
+    pub(super) tokens: &'a [Token],
+}
+
+pub(super) type Parse<'a, T> = IResult<Input<'a>, T, Fault>;
+
+impl<'a> Input<'a> {
+    /// The token `ahead` places on.
+    #[inline]
+    pub(super) fn peek(self, ahead: usize) -> &'a Token {
+        self.tokens.get(ahead).unwrap_or(&self.context.end)
+    }
+
+    #[inline]
+    pub(super) fn kind(self, ahead: usize) -> TokenKind {
+        self.peek(ahead).kind
+    }
+
+    /// Tokens that are not words count as plain.
+    #[inline]
+    pub(super) fn word(self, ahead: usize) -> Word {
+        self.context.words[self.peek(ahead).text.index()]
+    }
+
+    /// Whether the token `ahead` places on could be a name.
+    pub(super) fn is_name(self, ahead: usize) -> bool {
+        self.kind(ahead) == TokenKind::Word && !matches!(self.word(ahead), Word::Reserved(_))
+    }
+
+    pub(super) fn at_keyword(self, keyword: Keyword) -> bool {
+        self.word(0) == Word::Keyword(keyword)
+    }
+
+    pub(super) fn at_reserved(self, word: Reserved) -> bool {
+        self.word(0) == Word::Reserved(word)
+    }
+
+    pub(super) fn text(self) -> &'a str {
+        self.peek(0).spelling(self.context.interner)
+    }
+
+    pub(super) fn span(self) -> Span {
+        self.peek(0).span
+    }
+
+    #[inline]
+    pub(super) fn skip(self, count: usize) -> Self {
+        Self { tokens: self.tokens.get(count..).unwrap_or_default(), ..self }
+    }
+
+    /// How many tokens of the effect come before this one.
+    pub(super) fn offset(self) -> usize {
+        self.context.tokens.len() - self.tokens.len()
+    }
+
+    /// The span of the last token that was taken.
+    pub(super) fn previous_span(self) -> Span {
+        self.offset().checked_sub(1).map_or(self.span(), |index| self.context.tokens[index].span)
+    }
+
+    /// The span of the tokens from here up to `rest`.
+    pub(super) fn span_to(self, rest: Self) -> Span {
+        self.span().to(rest.previous_span())
+    }
+
+    /// Runs the parser of something that can hold more of its kind, within [`MAX_NESTING`].
+    pub(super) fn nested<T>(self, parse: impl FnOnce(Self) -> Parse<'a, T>) -> Parse<'a, T> {
+        self.counted(&self.context.nesting, MAX_NESTING, parse)
+    }
+
+    /// Runs a parser that builds expressions, each on top of those that it built or parsed before.
+    pub(super) fn nested_expression<T>(self, parse: impl FnOnce(Self) -> Parse<'a, T>) -> Parse<'a, T> {
+        let Context { height, expression_calls, .. } = self.context;
+        let beside = height.replace(0);
+        let result = self.counted(expression_calls, MAX_EXPRESSION_DEPTH * CALLS_PER_LEVEL, parse);
+        height.set(height.get().max(beside));
+        result
+    }
+
+    /// Counts one more level of expression, within [`MAX_EXPRESSION_DEPTH`].
+    pub(super) fn grow_expression(self) -> Result<(), nom::Err<Fault>> {
+        let height = &self.context.height;
+        height.set(height.get() + 1);
+        if height.get() > MAX_EXPRESSION_DEPTH { Err(self.failure(Problem::TooDeep)) } else { Ok(()) }
+    }
+
+    #[inline]
+    fn counted<T>(
+        self,
+        depth: &Cell<u32>,
+        limit: u32,
+        parse: impl FnOnce(Self) -> Parse<'a, T>,
+    ) -> Parse<'a, T> {
+        if depth.get() == limit {
+            return Err(self.failure(Problem::TooDeep));
+        }
+        depth.set(depth.get() + 1);
+        let result = parse(self);
+        depth.set(depth.get() - 1);
+        result
+    }
+}
+
+impl<'a> nom::Input for Input<'a> {
+    type Item = Token;
+    type Iter = Copied<Iter<'a, Token>>;
+    type IterIndices = Enumerate<Self::Iter>;
+
+    fn input_len(&self) -> usize {
+        self.tokens.len()
+    }
+
+    fn take(&self, index: usize) -> Self {
+        Self { tokens: &self.tokens[..index], ..*self }
+    }
+
+    fn take_from(&self, index: usize) -> Self {
+        self.skip(index)
+    }
+
+    fn take_split(&self, index: usize) -> (Self, Self) {
+        (self.take_from(index), self.take(index))
+    }
+
+    fn position<P: Fn(Token) -> bool>(&self, predicate: P) -> Option<usize> {
+        self.iter_elements().position(predicate)
+    }
+
+    fn iter_elements(&self) -> Self::Iter {
+        self.tokens.iter().copied()
+    }
+
+    fn iter_indices(&self) -> Self::IterIndices {
+        self.iter_elements().enumerate()
+    }
+
+    fn slice_index(&self, count: usize) -> Result<usize, Needed> {
+        if count <= self.tokens.len() { Ok(count) } else { Err(Needed::new(count - self.tokens.len())) }
+    }
+}
+
+/// A nom parser of tokens.
+pub(super) trait Rule<'a, T>: Parser<Input<'a>, Output = T, Error = Fault> {}
+
+impl<'a, T, P: Parser<Input<'a>, Output = T, Error = Fault>> Rule<'a, T> for P {}
+
+/// One punctuator.
+pub(super) fn token<'a>(kind: TokenKind) -> impl Rule<'a, Span> {
+    move |input: Input<'a>| match input.peek(0) {
+        next if next.kind == kind => Ok((input.skip(1), next.span)),
+        _ => Err(input.mismatch(Problem::Missing(kind))),
+    }
+}
+
+/// Any word, even a reserved one.
+pub(super) fn word(input: Input<'_>) -> Parse<'_, Ident> {
+    match input.peek(0) {
+        &Token { kind: TokenKind::Word, text, span, .. } => Ok((input.skip(1), Ident { symbol: text, span })),
+        _ => Err(input.expected("a name")),
+    }
+}
+
+pub(super) fn name(input: Input<'_>) -> Parse<'_, Ident> {
+    if input.is_name(0) { word(input) } else { Err(input.expected("a name")) }
+}
+
+pub(super) fn path(input: Input<'_>) -> Parse<'_, Path> {
+    let (mut input, (root, mut last)) = (opt(token(TokenKind::ColonColon)), name).parse(input)?;
+    let mut qualifiers = Vec::new();
+    while let (rest, Some(next)) = after(TokenKind::ColonColon, name).parse(input)? {
+        qualifiers.push(std::mem::replace(&mut last, next));
+        input = rest;
+    }
+    Ok((input, Path { rooted: root.is_some(), qualifiers: qualifiers.into(), name: last }))
+}
+
+/// `rule`, if `kind` comes first to announce it.
+pub(super) fn after<'a, T>(kind: TokenKind, rule: impl Rule<'a, T>) -> impl Rule<'a, Option<T>> {
+    opt(preceded(token(kind), cut(rule)))
+}
+
+pub(super) fn parenthesised<'a, T>(rule: impl Rule<'a, T>) -> impl Rule<'a, T> {
+    delimited(token(TokenKind::OpenParen), cut(rule), cut(token(TokenKind::CloseParen)))
+}
+
+pub(super) fn bracketed<'a, T>(rule: impl Rule<'a, T>) -> impl Rule<'a, T> {
+    delimited(token(TokenKind::OpenBracket), cut(rule), cut(token(TokenKind::CloseBracket)))
+}
+
+/// `rule`, unless `close` comes first. `close` is not taken.
+pub(super) fn unless<'a, T>(close: TokenKind, mut rule: impl Rule<'a, T>) -> impl Rule<'a, Option<T>> {
+    move |input: Input<'a>| match input.kind(0) == close {
+        true => Ok((input, None)),
+        false => rule.parse(input).map(|(rest, value)| (rest, Some(value))),
+    }
+}
+
+/// `(a, b, c)` or `()`.
+pub(super) fn parenthesised_list<'a, T>(rule: impl Rule<'a, T>) -> impl Rule<'a, Vec<T>> {
+    let list = separated_list1(token(TokenKind::Comma), cut(rule));
+    parenthesised(unless(TokenKind::CloseParen, list)).map(Option::unwrap_or_default)
+}
+
+/// `{ .. }`, giving the tokens between the braces unparsed.
+pub(super) fn raw_block(input: Input<'_>) -> Parse<'_, &[Token]> {
+    let (inside, _) = token(TokenKind::OpenBrace).parse(input)?;
+    let mut depth = 1usize;
+    let close = inside.tokens.iter().position(|token| {
+        depth += usize::from(token.kind == TokenKind::OpenBrace);
+        depth -= usize::from(token.kind == TokenKind::CloseBrace);
+        depth == 0
+    });
+    match close {
+        Some(close) => Ok((inside.skip(close + 1), &inside.tokens[..close])),
+        None => Err(input.failure(Problem::Unclosed)),
+    }
+}
