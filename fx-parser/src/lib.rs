@@ -3,6 +3,7 @@
 #![forbid(unsafe_code)]
 
 mod diagnostic;
+pub mod eval;
 mod front;
 pub mod ir;
 mod link;
