@@ -1,3 +1,29 @@
 //! Direct3D 9's effect framework and device model, on any backend.
 
 #![forbid(unsafe_code)]
+
+pub mod backend;
+mod device;
+mod error;
+mod format;
+mod pipeline;
+mod resource;
+mod vertex;
+
+pub use fx_parser::ir::{Semantic, Stage, Usage};
+pub use fx_parser::states::{
+    Address, Blend, BlendOp, ClipPlanes, ColorWrite, Compare, Cull, Fill, Filter, FogMode, Fvf, LightType,
+    MaterialSource, RenderState, SamplerState, Shade, StageState, StateValue, StencilOp, TexGen, TextureArg,
+    TextureOp, TextureTransformFlags, VertexBlend, Wrap, ZBuffer,
+};
+
+pub use device::{Capabilities, Device, PresentParameters, StateBlock, StateBlockType, SwapEffect};
+pub use error::{Error, HResult, Result};
+pub use format::Format;
+pub use pipeline::*;
+pub use resource::{
+    BufferDesc, CubeFace, Index, IndexBuffer, IndexFormat, LiveResource, Lock, MAX_RESOURCE_BYTES,
+    PixelShader, Pool, Region, ResourceKind, ResourceUsage, Subresource, Surface, Texture, TextureDesc,
+    TextureKind, VertexBuffer, VertexDeclaration, VertexShader, WriteMode,
+};
+pub use vertex::{ElementType, VertexElement};

@@ -1,0 +1,290 @@
+//! Draws: their range checks, and the objects that the backend must hold for them.
+
+use std::rc::Rc;
+
+use bytemuck::NoUninit;
+
+use super::{Device, Inner};
+use crate::backend::{Changed, DeviceState, Dirty, DrawCall};
+use crate::error::require;
+use crate::resource::Buffer;
+use crate::{
+    BufferDesc, Error, Index, IndexBuffer, IndexFormat, Pool, PrimitiveType, ResourceUsage, Result,
+    StreamFrequency, VertexBuffer, WriteMode,
+};
+
+/// The size of the smallest buffer for user-pointer draws.
+const MIN_USER_BUFFER_BYTES: usize = 4096;
+
+/// The buffers that carry the data of user-pointer draws: vertices, 16-bit and 32-bit indices.
+#[derive(Default)]
+pub(super) struct UserBuffers([Option<Rc<Buffer>>; 3]);
+
+/// Drawing. A draw that would read beyond a buffer is an error; one on a lost device does nothing.
+impl Device {
+    /// Draws primitives from the streams' vertices, beginning with `start_vertex`.
+    #[doc(alias = "DrawPrimitive")]
+    pub fn draw_primitive(
+        &self,
+        primitive: PrimitiveType,
+        start_vertex: u32,
+        primitive_count: u32,
+    ) -> Result<()> {
+        self.access().draw(Draw {
+            primitive,
+            primitive_count,
+            first: start_vertex,
+            base_vertex: None,
+            user_bytes: None,
+        })
+    }
+
+    /// Draws primitives from the indices, beginning with `start_index` and adding `base_vertex` to each.
+    #[doc(alias = "DrawIndexedPrimitive")]
+    pub fn draw_indexed_primitive(
+        &self,
+        primitive: PrimitiveType,
+        base_vertex: i32,
+        start_index: u32,
+        primitive_count: u32,
+    ) -> Result<()> {
+        let base_vertex = Some(base_vertex);
+        self.access().draw(Draw {
+            primitive,
+            primitive_count,
+            first: start_index,
+            base_vertex,
+            user_bytes: None,
+        })
+    }
+
+    /// Draws primitives from `vertices`, which lie `stride` bytes apart. Stream 0 is unbound afterwards.
+    #[doc(alias = "DrawPrimitiveUP")]
+    pub fn draw_primitive_up<V: NoUninit>(
+        &self,
+        primitive: PrimitiveType,
+        primitive_count: u32,
+        vertices: &[V],
+        stride: u32,
+    ) -> Result<()> {
+        self.draw_user_data(primitive, primitive_count, None, bytemuck::cast_slice(vertices), stride)
+    }
+
+    /// Draws primitives from `indices` and `vertices`. Stream 0 and the indices are unbound afterwards.
+    #[doc(alias = "DrawIndexedPrimitiveUP")]
+    pub fn draw_indexed_primitive_up<I: Index, V: NoUninit>(
+        &self,
+        primitive: PrimitiveType,
+        primitive_count: u32,
+        indices: &[I],
+        vertices: &[V],
+        stride: u32,
+    ) -> Result<()> {
+        let needed = vertex_count(primitive, primitive_count)? as usize;
+        require!(
+            needed <= indices.len(),
+            "the draw needs {needed} indices, and {} were given",
+            indices.len()
+        );
+        let indices = Some((I::FORMAT, bytemuck::cast_slice(&indices[..needed])));
+        self.draw_user_data(primitive, primitive_count, indices, bytemuck::cast_slice(vertices), stride)
+    }
+
+    /// Has the driver build the current shaders, without drawing. [`Error::Link`] holds its log.
+    #[doc(alias = "ValidateDevice")]
+    pub fn link(&self) -> Result<()> {
+        let inner = &mut *self.access();
+        inner.require_operational()?;
+        inner.load_shaders()?;
+        inner.objects.backend.link(&inner.live.state, &mut inner.warnings)
+    }
+
+    fn draw_user_data(
+        &self,
+        primitive: PrimitiveType,
+        primitive_count: u32,
+        indices: Option<(IndexFormat, &[u8])>,
+        vertices: &[u8],
+        stride: u32,
+    ) -> Result<()> {
+        require!(stride > 0, "the stride of a user-pointer draw cannot be 0");
+        let vertex_buffer = VertexBuffer(self.stage_user_data(None, vertices)?);
+        let index_buffer =
+            indices.map(|(format, data)| self.stage_user_data(Some(format), data)).transpose()?;
+        let mut inner = self.access();
+        inner.live.set_stream_source(0, Some(&vertex_buffer), 0, stride);
+        if let Some(buffer) = index_buffer {
+            inner.live.set_indices(Some(&IndexBuffer(buffer)));
+        }
+        let (base_vertex, user_bytes) = (indices.map(|_| 0), Some(vertices.len() as u32));
+        let result = inner.draw(Draw { primitive, primitive_count, first: 0, base_vertex, user_bytes });
+        inner.live.set_stream_source(0, None, 0, 0);
+        if indices.is_some() {
+            inner.live.set_indices(None);
+        }
+        result
+    }
+
+    fn stage_user_data(&self, index_format: Option<IndexFormat>, data: &[u8]) -> Result<Rc<Buffer>> {
+        let buffer = self.access().user_buffer(index_format, data.len())?;
+        buffer.write(0, data, WriteMode::Discard).map(|()| buffer)
+    }
+}
+
+/// A draw as it was asked for.
+struct Draw {
+    primitive: PrimitiveType,
+    primitive_count: u32,
+    first: u32,
+    /// `None` if it uses no indices.
+    base_vertex: Option<i32>,
+    /// How much of stream 0's buffer a user-pointer draw filled.
+    user_bytes: Option<u32>,
+}
+
+fn vertex_count(primitive: PrimitiveType, count: u32) -> Result<u32> {
+    primitive
+        .vertex_count(count)
+        .ok_or_else(|| Error::invalid_call(format!("{count} primitives are too many")))
+}
+
+impl Inner {
+    fn user_buffer(&mut self, index_format: Option<IndexFormat>, bytes: usize) -> Result<Rc<Buffer>> {
+        let place = index_format.map_or(0, |format| 1 + format as usize);
+        if let Some(buffer) = self.user_buffers.0[place].as_ref().filter(|it| it.desc.size as usize >= bytes)
+        {
+            return Ok(buffer.clone());
+        }
+        let size = bytes
+            .max(MIN_USER_BUFFER_BYTES)
+            .next_power_of_two()
+            .try_into()
+            .map_err(|_| Error::OutOfMemory)?;
+        let usage = ResourceUsage::DYNAMIC | ResourceUsage::WRITE_ONLY;
+        let buffer = self.create_buffer(BufferDesc { size, index_format, usage, pool: Pool::Default })?;
+        Ok(self.user_buffers.0[place].insert(buffer).clone())
+    }
+
+    fn draw(&mut self, draw: Draw) -> Result<()> {
+        if !self.is_operational() {
+            return Ok(());
+        }
+        let Some(call) = draw.check(&self.live.state)? else { return Ok(()) };
+        self.load_bound_objects()?;
+        self.objects.backend.draw(&self.live.state, &self.live.dirty, &call, &mut self.warnings)?;
+        self.live.dirty = Dirty::default();
+        Ok(())
+    }
+
+    fn load_shaders(&mut self) -> Result<()> {
+        let state = &self.live.state;
+        state.vertex_shader.iter().try_for_each(|shader| shader.make_resident(&mut self.objects))?;
+        state.pixel_shader.iter().try_for_each(|shader| shader.make_resident(&mut self.objects))
+    }
+
+    /// Whatever evicts an object marks everything dirty, so only changed bindings need a look.
+    fn load_bound_objects(&mut self) -> Result<()> {
+        if self.live.dirty.changed.intersects(Changed::VERTEX_SHADER | Changed::PIXEL_SHADER) {
+            self.load_shaders()?;
+        }
+        let (state, dirty) = (&self.live.state, &self.live.dirty);
+        for texture in set_bits(dirty.textures).filter_map(|slot| state.textures[slot].as_ref()) {
+            texture.make_resident(&mut self.objects)?;
+        }
+        for buffer in set_bits(dirty.streams.into()).filter_map(|index| state.streams[index].buffer.as_ref())
+        {
+            buffer.0.make_resident(&mut self.objects)?;
+        }
+        match &state.indices {
+            Some(buffer) if dirty.changed.contains(Changed::INDICES) => {
+                buffer.0.make_resident(&mut self.objects)
+            }
+            _ => Ok(()),
+        }
+    }
+}
+
+fn set_bits(mut mask: u32) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(move || {
+        let lowest = (mask != 0).then(|| mask.trailing_zeros() as usize)?;
+        mask &= mask - 1;
+        Some(lowest)
+    })
+}
+
+impl Draw {
+    /// What the backend is to draw, if anything.
+    fn check(&self, state: &DeviceState) -> Result<Option<DrawCall>> {
+        let (primitive, first, count) =
+            (self.primitive, self.first, vertex_count(self.primitive, self.primitive_count)?);
+        // Direct3D 9 instances only indexed draws.
+        let instances = match (self.base_vertex, state.streams[0].frequency) {
+            (Some(_), StreamFrequency::Instances(instances)) => instances.max(1),
+            _ => 1,
+        };
+        let mut call = DrawCall { primitive, first, count, indices: None, base_vertex: 0, instances };
+        if count == 0 {
+            return Ok(None);
+        }
+        let end = u64::from(first) + u64::from(count);
+        let Some(base_vertex) = self.base_vertex else {
+            return self.check_streams(state, end - 1, instances).map(|()| Some(call));
+        };
+
+        let indices =
+            state.indices.as_ref().and_then(|buffer| Some((&buffer.0, buffer.desc().index_format?)));
+        let (buffer, format) = indices.ok_or_else(|| Error::invalid_call("no index buffer is bound"))?;
+        let held = buffer.desc.size / format.size();
+        require!(end <= held.into(), "the draw needs {end} indices, and the buffer holds {held}");
+        let vertex = |index: u32| u64::try_from(i64::from(index) + i64::from(base_vertex)).ok();
+        let ceiling = vertex(buffer.index_ceiling()).filter(|_| base_vertex >= 0);
+        if ceiling.is_none_or(|last| !matches!(self.first_short_stream(state, last, instances), Ok(None))) {
+            let bounds = buffer.index_bounds(format, first, count)?;
+            let last = vertex(*bounds.start()).and(vertex(*bounds.end()));
+            let last = last.ok_or_else(|| Error::invalid_call("the base vertex makes an index negative"))?;
+            self.check_streams(state, last, instances)?;
+        }
+        (call.indices, call.base_vertex) = (Some(format), base_vertex);
+        Ok(Some(call))
+    }
+
+    fn check_streams(&self, state: &DeviceState, last_vertex: u64, instances: u32) -> Result<()> {
+        match self.first_short_stream(state, last_vertex, instances)? {
+            Some((stream, vertex)) => {
+                Err(Error::invalid_call(format!("vertex {vertex} is beyond the end of stream {stream}")))
+            }
+            None => Ok(()),
+        }
+    }
+
+    /// The first stream that is too short for the draw, and the vertex that it lacks.
+    fn first_short_stream(
+        &self,
+        state: &DeviceState,
+        last_vertex: u64,
+        instances: u32,
+    ) -> Result<Option<(usize, u64)>> {
+        let declaration = state.declaration.as_ref();
+        let declaration =
+            declaration.ok_or_else(|| Error::invalid_call("no vertex declaration or FVF is set"))?;
+        let mut any_bound = false;
+        for &(index, extent) in declaration.extents() {
+            let stream = &state.streams[index];
+            let Some(buffer) = &stream.buffer else { continue };
+            any_bound = true;
+            let last = match stream.frequency {
+                StreamFrequency::PerInstance(divisor) => ((instances - 1) / divisor).into(),
+                _ => last_vertex,
+            };
+            let size = self.user_bytes.filter(|_| index == 0).unwrap_or(buffer.desc().size);
+            let end = last
+                .saturating_mul(stream.stride.into())
+                .saturating_add(u64::from(stream.offset) + u64::from(extent));
+            if end > size.into() {
+                return Ok(Some((index, last)));
+            }
+        }
+        require!(any_bound, "no stream of the vertex declaration has a buffer");
+        Ok(None)
+    }
+}

@@ -1,0 +1,133 @@
+//! What a device is asked to be, and what it can be.
+
+use crate::error::require;
+use crate::{Format, RENDER_TARGETS, Result};
+
+const MAX_BACK_BUFFERS: u32 = 3;
+const DESKTOP_FORMAT: Format = Format::X8R8G8B8;
+
+/// The limits of a device. The default is what the null backend claims.
+#[doc(alias = "D3DCAPS9")]
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub struct Capabilities {
+    /// The highest vertex shader model, as major and minor.
+    pub vertex_shader_version: (u8, u8),
+    /// The highest pixel shader model, as major and minor.
+    pub pixel_shader_version: (u8, u8),
+    /// The longest side of a 2D or cube texture, or of a surface.
+    pub max_texture_size: u32,
+    /// The longest side of a volume texture.
+    pub max_volume_extent: u32,
+    /// The highest degree of anisotropic filtering.
+    pub max_anisotropy: u32,
+    /// How many render targets can be bound at once.
+    pub render_targets: u32,
+    /// The most samples in a pixel.
+    pub max_samples: u32,
+    /// The size of the largest point, in pixels.
+    pub max_point_size: f32,
+}
+
+impl Default for Capabilities {
+    fn default() -> Self {
+        Self {
+            vertex_shader_version: (3, 0),
+            pixel_shader_version: (3, 0),
+            max_texture_size: 8192,
+            max_volume_extent: 2048,
+            max_anisotropy: 16,
+            render_targets: RENDER_TARGETS as u32,
+            max_samples: 4,
+            max_point_size: 64.0,
+        }
+    }
+}
+
+/// What a present may do to the back buffer. Here its contents always stay.
+#[doc(alias = "D3DSWAPEFFECT")]
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum SwapEffect {
+    /// Anything. Only this one allows multisampling.
+    Discard,
+    /// Rotate the back buffers.
+    Flip,
+    /// Keep it. Only one back buffer is allowed.
+    Copy,
+}
+
+/// The back buffer and its depth buffer.
+#[doc(alias = "D3DPRESENT_PARAMETERS")]
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct PresentParameters {
+    /// The width; when windowed, 0 means that of the window.
+    pub width: u32,
+    /// The height; when windowed, 0 means that of the window.
+    pub height: u32,
+    /// The format; when windowed, `None` means that of the desktop.
+    pub format: Option<Format>,
+    /// How many back buffers, up to 3; 0 means 1.
+    pub back_buffer_count: u32,
+    /// The samples in a pixel.
+    pub samples: u32,
+    /// What a present may do to the back buffer.
+    pub swap_effect: SwapEffect,
+    /// Whether it shares the screen.
+    pub windowed: bool,
+    /// The format of the automatic depth-stencil surface, if there is to be one.
+    pub depth_stencil: Option<Format>,
+}
+
+impl PresentParameters {
+    /// A windowed `A8R8G8B8` back buffer of this size, with a `D24S8` depth buffer.
+    pub fn new(width: u32, height: u32) -> Self {
+        Self {
+            width,
+            height,
+            format: Some(Format::A8R8G8B8),
+            back_buffer_count: 1,
+            samples: 1,
+            swap_effect: SwapEffect::Discard,
+            windowed: true,
+            depth_stencil: Some(Format::D24S8),
+        }
+    }
+
+    /// The same with another back-buffer format.
+    pub fn with_format(self, format: Format) -> Self {
+        Self { format: Some(format), ..self }
+    }
+
+    pub(super) fn color_format(&self) -> Format {
+        self.format.unwrap_or(DESKTOP_FORMAT)
+    }
+
+    /// Checks the parameters, and fills in what they leave to the system.
+    pub(super) fn resolve(mut self, window_size: Option<(u32, u32)>) -> Result<Self> {
+        if self.windowed {
+            let (width, height) = window_size.unwrap_or_default();
+            self.width = if self.width == 0 { width } else { self.width };
+            self.height = if self.height == 0 { height } else { self.height };
+            self.format = Some(self.color_format());
+        }
+        require!(self.format.is_some(), "a full-screen back buffer needs a format");
+        require!(
+            self.width > 0 && self.height > 0,
+            "a back buffer needs a size, or a window to take it from"
+        );
+        let limit = if self.swap_effect == SwapEffect::Copy { 1 } else { MAX_BACK_BUFFERS };
+        require!(
+            self.back_buffer_count <= limit,
+            "{:?} allows at most {limit} back buffers",
+            self.swap_effect
+        );
+        require!(
+            self.samples <= 1 || self.swap_effect == SwapEffect::Discard,
+            "a multisampled back buffer needs the Discard swap effect"
+        );
+        self.back_buffer_count = self.back_buffer_count.max(1);
+        self.samples = self.samples.max(1);
+        Ok(self)
+    }
+}
