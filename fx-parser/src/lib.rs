@@ -11,6 +11,8 @@ mod options;
 mod source;
 pub mod states;
 mod symbol;
+mod text;
 
 pub use diagnostic::{Diagnostic, Diagnostics, Location, Severity};
 pub use options::{CompileOptions, IncludeHandler, IncludeKind};
+pub use text::decode_text;

@@ -83,15 +83,7 @@ impl Diagnostic {
                 .snippet()
                 .annotation(AnnotationKind::Primary.span(main.range.clone()))
                 .annotations(beside.into_iter().map(|(_, label)| label));
-            // The renderer counts the column in the text that it is given, which may have been cut.
-            group = if main.source_line[..main.range.start].chars().count() + 1 == main.column as usize {
-                group.element(snippet.path(main.printable_path()))
-            } else {
-                let origin = annotate_snippets::Origin::path(main.printable_path());
-                group
-                    .element(origin.line(main.line as usize).char_column(main.column as usize))
-                    .element(snippet)
-            };
+            group = group.element(snippet.path(main.printable_path()));
         }
         for (at, label) in elsewhere {
             group = group.element(at.snippet().path(at.printable_path()).annotation(label));
@@ -104,7 +96,12 @@ impl Diagnostic {
 impl fmt::Display for Diagnostic {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let renderer = if f.alternate() { Renderer::styled() } else { Renderer::plain() };
-        f.write_str(&renderer.render(&[self.group()]))
+        let text = renderer.render(&[self.group()]);
+        let Some(at) = &self.location else { return f.write_str(&text) };
+        // The renderer counts the column in the line that it is given, which may have been cut.
+        let counted =
+            Location { column: at.source_line[..at.range.start].chars().count() as u32 + 1, ..at.clone() };
+        f.write_str(&text.replacen(&counted.to_string(), &at.to_string(), 1))
     }
 }
 

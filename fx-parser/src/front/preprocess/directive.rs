@@ -10,8 +10,9 @@ use crate::source::Span;
 
 /// How deep files may include one another.
 const MAX_INCLUDE_DEPTH: usize = 64;
-/// How many bytes of a file that is included again count as one token, though they may all be skipped.
-const BYTES_PER_TOKEN: usize = 64;
+/// What an `#include` costs of the limit on tokens, for itself and by its length, even if it yields none.
+const TOKENS_PER_INCLUDE: usize = 64;
+const BYTES_PER_TOKEN: usize = 256;
 
 /// An `#if` whose `#endif` is still to come.
 pub(super) struct Conditional {
@@ -186,14 +187,17 @@ impl Preprocessor<'_> {
             _ => return self.give_up(span, "expected \"file\" or <file> after `#include`".into()),
         };
         let name = &quoted[1..quoted.len() - 1];
-        let Some(id) = self.find_include(kind, name, span)? else { return Ok(()) };
+        let id = self.find_include(kind, name, span)?;
+        self.spend(self.sources.file(id).text.len() / BYTES_PER_TOKEN + TOKENS_PER_INCLUDE, span)?;
+        if self.includes.once.contains(&id) {
+            return Ok(());
+        }
         if self.includers.len() == MAX_INCLUDE_DEPTH {
             self.report
                 .error(span, format!("includes nest more than {MAX_INCLUDE_DEPTH} deep at `{name}`"))
                 .help("if files include each other, guard them with `#pragma once`");
             return Err(GaveUp);
         }
-        self.spend(self.sources.file(id).text.len() / BYTES_PER_TOKEN + BYTES_PER_TOKEN, span)?;
         let includer = self.open(id);
         self.includers.push(includer);
         Ok(())

@@ -70,18 +70,12 @@ impl<'a> Includes<'a> {
 }
 
 impl Preprocessor<'_> {
-    /// Loads the file that an `#include` names. `None` if it has `#pragma once` and has been read.
-    pub(super) fn find_include(
-        &mut self,
-        kind: IncludeKind,
-        name: &str,
-        span: Span,
-    ) -> Result<Option<FileId>> {
-        let id = match self.ask_handler(kind, name, span)? {
-            Some(id) => id,
-            None => self.search(name, span)?,
-        };
-        Ok((!self.includes.once.contains(&id)).then_some(id))
+    /// Loads the file that an `#include` names.
+    pub(super) fn find_include(&mut self, kind: IncludeKind, name: &str, span: Span) -> Result<FileId> {
+        match self.ask_handler(kind, name, span)? {
+            Some(id) => Ok(id),
+            None => self.search(name, span),
+        }
     }
 
     fn ask_handler(&mut self, kind: IncludeKind, name: &str, span: Span) -> Result<Option<FileId>> {

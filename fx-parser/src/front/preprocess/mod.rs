@@ -1,7 +1,6 @@
 //! The preprocessor: from the bytes of an effect and its includes to one list of tokens.
 
 mod condition;
-mod decode;
 mod directive;
 mod expand;
 mod include;
@@ -20,6 +19,7 @@ use crate::diagnostic::Report;
 use crate::options::CompileOptions;
 use crate::source::{FileId, SourceMap, Span};
 use crate::symbol::Interner;
+use crate::text::decode_text;
 
 /// The most tokens that files and macros may yield in all. A few lines of macros can ask for billions.
 const MAX_TOKENS: usize = 4 << 20;
@@ -108,7 +108,7 @@ impl Preprocessor<'_> {
     fn add_source(&mut self, path: PathBuf, bytes: &[u8], included_at: Option<Span>) -> Result<FileId> {
         let at = included_at.unwrap_or_default();
         let fits = bytes.len() <= SourceMap::MAX_BYTES;
-        match fits.then(|| self.sources.add(path.clone(), &decode::decode(bytes), included_at)).flatten() {
+        match fits.then(|| self.sources.add(path.clone(), &decode_text(bytes), included_at)).flatten() {
             Some(id) => Ok(id),
             None => {
                 let limit = SourceMap::MAX_BYTES >> 20;

@@ -1,7 +1,14 @@
 // The types of DirectX Standard Annotations and Semantics (DXSAS), for effects that bind to a host's
-// lights with `SasBindAddress`.
+// camera and lights with `SasBindAddress`.
 
 #pragma once
+
+struct SasCamera
+{
+    float4x4 WorldToView;
+    float4x4 Projection;
+    float2 NearFarClipping;
+};
 
 struct SasAmbientLight
 {

@@ -1,1 +1,175 @@
+use std::{fs, io};
 
+use super::*;
+use crate::options::IncludeKind;
+
+/// The tokens with a space between each two, or else the first error.
+fn outcome(result: Preprocessed) -> String {
+    if result.report.has_errors() {
+        let diagnostics = result.report.finish(&result.sources);
+        let first = diagnostics.iter().find(|entry| entry.severity() == crate::Severity::Error).unwrap();
+        return format!("{}: {}", first.location().unwrap(), first.message());
+    }
+    result.tokens.iter().map(|token| token.spelling(&result.interner)).collect::<Vec<_>>().join(" ")
+}
+
+fn run_with(source: &str, options: &CompileOptions) -> String {
+    outcome(preprocess(source.as_bytes(), Path::new("a.fx"), options))
+}
+
+fn run(source: &str) -> String {
+    run_with(source, &CompileOptions::new())
+}
+
+#[test]
+fn tokens() {
+    assert_eq!(run("a<<=b/**/c/*/ */d // e \\\n f\n1.xx 1.e-3f 1.#INF"), "a <<= b c d 1 . xx 1.e-3f 1.#INF");
+    assert_eq!(run("\"a\\\"//\" 'x' don't\u{3000}"), "\"a\\\"//\" 'x' don ' t");
+}
+
+#[test]
+fn macros_expand_as_in_c() {
+    assert_eq!(run("#define A A B\n#define B A\nA"), "A A");
+    assert_eq!(run("#define f(a) a*g\n#define g(a) f(a)\nf(2)(9)"), "2 * 9 * g");
+    assert_eq!(run("#define f(a, b) b a\nf((1, 2), f(3,\n4)) f"), "4 3 ( 1 , 2 ) f");
+    assert_eq!(run("#define f (a)\n#define g() 1\nf g()"), "( a ) 1");
+    assert_eq!(run("#define f(a, ...) a(__VA_ARGS__)\nf(x, 1, 2) f(y)"), "x ( 1 , 2 ) y ( )");
+    assert_eq!(run("#define f(a) a\nf(\n#if 0\n1\n#else\n2\n#endif\n)"), "2");
+    assert_eq!(run("#define A 1 \\ \n + 2\nA\n#undef A\nA"), "1 + 2 A");
+}
+
+#[test]
+fn quoting_and_pasting() {
+    assert_eq!(
+        run("#define N 4\n#define s(a) #a\n#define x(a) s(a)\ns(N  +\"q\") x(N)"),
+        r#""N +\"q\"" "4""#
+    );
+    assert_eq!(
+        run("#define p(a, b, c) [a##b##c]\np(x,1,y) p(,,z) p(x,,z) p(,,)"),
+        "[ x1y ] [ z ] [ xz ] [ ]"
+    );
+    assert_eq!(run("#define AB 7\n#define A 1\n#define p(a) a##B v.##a\np(A)"), "7 v . 1");
+}
+
+#[test]
+fn conditionals() {
+    let holds =
+        |condition| run(&format!("#define A 2\n#define D defined(A)\n#if {condition}\n1\n#endif")) == "1";
+    for condition in
+        ["A * 3 == 6", "defined A && !defined(B)", "D", "-1 > 0u", "1 || 1 / 0", "B ? 0 : 010 == 8"]
+    {
+        assert!(holds(condition), "{condition}");
+    }
+    for condition in ["B", "1 - 1 - 0", "-1 > 0", "A << 1 != 4"] {
+        assert!(!holds(condition), "{condition}");
+    }
+    assert_eq!(run("#if 0\n#if 1\na\n#else\nb\n#endif\n#elif 1\nc\n#elif 1/0\nd\n#else\ne\n#endif"), "c");
+    assert_eq!(run("#ifdef A\n/*\n#endif\n*/ \"/*\" it's\n#bogus\n#else\nb\n#endif A"), "b");
+}
+
+#[test]
+fn line_numbers() {
+    assert_eq!(run("\n__LINE__\n#line 40 \"b.fx\"\n\n__LINE__ __FILE__"), "2 41 \"b.fx\"");
+    assert_eq!(run("#line 7 \"b.fx\"\n#line 20\n#error no  way"), "b.fx:20:2: #error no way");
+}
+
+#[test]
+fn a_macro_keeps_the_start_of_its_line() {
+    let result = preprocess(b"#define E\n#define M b c\na\nE M\nd", Path::new(""), &CompileOptions::new());
+    let starts: Vec<_> = result.tokens.iter().map(|token| token.starts_line()).collect();
+    assert_eq!(starts, [true, true, false, true]);
+}
+
+#[test]
+fn defines_of_the_caller() {
+    let options = CompileOptions::new().define("N", "1 + 2").define("F(x)", "x x").define("E", "");
+    assert_eq!(run_with("N F(a) E", &options), "1 + 2 a a");
+}
+
+#[test]
+fn errors() {
+    for (source, error) in [
+        ("#if 1\n", "a.fx:1:2: this conditional has no `#endif`"),
+        ("#endif", "a.fx:1:2: `#endif` without `#if`"),
+        ("#if 1\n#else\n#else\n#endif", "a.fx:3:2: `#else` after `#else`"),
+        ("#if 1 / 0\n#endif", "a.fx:1:7: division by zero in a condition"),
+        ("#if\n#endif", "a.fx:1:4: expected a value in this condition"),
+        ("a /* b", "a.fx:1:3: this comment is never closed"),
+        ("#define f(a) a\nf(1", "a.fx:2:1: the arguments of `f` are never closed"),
+        ("#define f(a) a\nf(1, 2)", "a.fx:2:1: macro `f` takes 1 argument, not 2"),
+        ("#define f(a, a)", "a.fx:1:14: this macro parameter is named twice"),
+        ("#inclde <a>", "a.fx:1:2: unknown directive `#inclde`"),
+        ("#include \"none.fxh\"", "a.fx:1:10: cannot find include file `none.fxh`"),
+    ] {
+        assert_eq!(run(source), error);
+    }
+}
+
+#[test]
+fn runaway_input_is_refused() {
+    let doubling =
+        |body| format!("#define p(a) {body}\n#define f(a) p(a)\n{}x{}", "f(".repeat(60), ")".repeat(60));
+    for body in ["a a", "a##a", "#a"] {
+        assert!(run(&doubling(body)).contains("expands to over"), "{body}");
+    }
+    assert!(
+        run(&format!("#define f(a) a\n{}{}", "f(".repeat(500), ")".repeat(500))).contains("nest more than")
+    );
+    assert!(run(&format!("#if {}\n#endif", "1||1&&1|1^1&1==1<1<<1+1*(".repeat(500))).contains("too deeply"));
+}
+
+/// Preprocesses the first of `files`. Also returns the paths of the includes.
+fn run_files(files: &[(&str, &str)]) -> (String, Vec<PathBuf>) {
+    let root = tempfile::tempdir().unwrap();
+    for (name, text) in files {
+        let path = root.path().join(name);
+        fs::create_dir_all(path.parent().unwrap()).unwrap();
+        fs::write(path, text).unwrap();
+    }
+    let options = CompileOptions::new().include_dir(root.path().join("extra"));
+    let result = preprocess(files[0].1.as_bytes(), &root.path().join(files[0].0), &options);
+    let read =
+        result.includes.iter().map(|path| path.strip_prefix(root.path()).unwrap().to_owned()).collect();
+    (outcome(result), read)
+}
+
+#[test]
+fn includes_are_found_as_on_windows() {
+    let (text, read) = run_files(&[
+        ("main.fx", "#include <.\\LIB\\new.FXH>\n#define NAME \"d.fxh\"\n#include NAME"),
+        ("Lib/New.fxh", "#include \"b.fxh\"\n#include \"none/../c.fxh\""),
+        ("b.fxh", "top"),
+        ("Lib/b.fxh", "beside"),
+        ("Lib/c.fxh", "c"),
+        ("extra/d.fxh", "d"),
+    ]);
+    assert_eq!(text, "top c d");
+    assert_eq!(read, ["Lib/New.fxh", "b.fxh", "Lib/c.fxh", "extra/d.fxh"].map(PathBuf::from));
+}
+
+#[test]
+fn once_and_cycles() {
+    let main = "#pragma once\n#include \"x/a.h\"\n#include \"x/../X/A.H\"\nmain";
+    assert_eq!(run_files(&[("m.fx", main), ("x/a.h", "#pragma once\n#include \"m.fx\"\na")]).0, "a main");
+    assert!(run_files(&[("m.fx", "#include \"m.fx\"")]).0.contains("includes nest more than"));
+}
+
+#[test]
+fn a_real_sas_header_wins_over_the_built_in_one() {
+    let main = ("m.fx", "#include <sas\\sas.fxh>");
+    assert!(run_files(&[main]).0.contains("struct SasPointLight"));
+    assert_eq!(run_files(&[main, ("SAS/sas.fxh", "own")]).0, "own");
+}
+
+#[test]
+fn include_handler() {
+    let options = CompileOptions::new().include_handler(|kind, name: &str, includer: &Path| {
+        match (kind, name, includer.to_str().unwrap()) {
+            (IncludeKind::Local, "x\\a.h", "a.fx") => Ok(b"#pragma once\n#include <b.h>\na".to_vec()),
+            (IncludeKind::System, "b.h", "x/a.h") => Ok(b"b".to_vec()),
+            _ => Err(io::Error::other("locked")),
+        }
+    });
+    assert_eq!(run_with("#include \"x\\a.h\"\n#include \"x\\a.h\"", &options), "b a");
+    assert_eq!(run_with("#include <c.h>", &options), "a.fx:1:10: cannot include `c.h`: locked");
+}

@@ -139,7 +139,7 @@ fn parameters(input: Input<'_>) -> Parse<'_, Vec<Parameter>> {
     if input.word(1) == Word::Type(BuiltinType::Void) && input.kind(2) == TokenKind::CloseParen {
         return Ok((input.skip(3), Vec::new()));
     }
-    parenthesised_list(parameter).parse(input)
+    parenthesised_list(input, parameter)
 }
 
 fn parameter(input: Input<'_>) -> Parse<'_, Parameter> {

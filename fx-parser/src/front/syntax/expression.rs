@@ -105,7 +105,8 @@ fn unary(input: Input<'_>) -> Parse<'_, Expr> {
 }
 
 fn cast(input: Input<'_>) -> Parse<'_, Expr> {
-    let (rest, (ty, dimensions)) = parenthesised((ty.map(Box::new), dimensions)).parse(input)?;
+    let (rest, (ty, dimensions)) =
+        input.nested(|input| parenthesised((ty.map(Box::new), dimensions)).parse(input))?;
     let (rest, value) = unary(rest)?;
     node(input, rest, ExprKind::Cast { ty, dimensions, value: Box::new(value) })
 }
@@ -140,7 +141,7 @@ fn suffix(input: Input<'_>, object: Box<Expr>) -> Parse<'_, ExprKind> {
 }
 
 pub(super) fn arguments(input: Input<'_>) -> Parse<'_, Vec<Expr>> {
-    parenthesised_list(assignment).parse(input)
+    parenthesised_list(input, assignment)
 }
 
 fn primary(input: Input<'_>) -> Parse<'_, Expr> {

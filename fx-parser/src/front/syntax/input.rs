@@ -5,8 +5,7 @@ use std::iter::{Copied, Enumerate};
 use std::slice::Iter;
 
 use nom::combinator::{cut, opt};
-use nom::multi::separated_list1;
-use nom::sequence::{delimited, preceded};
+use nom::sequence::preceded;
 use nom::{IResult, Needed, Parser};
 
 use super::ast::{Ident, MAX_EXPRESSION_DEPTH, MAX_NESTING, Path};
@@ -18,8 +17,9 @@ use crate::front::token::{Token, TokenKind};
 use crate::source::Span;
 use crate::symbol::Interner;
 
-/// A pair of parentheses passes through [`Input::nested_expression`] this many times.
-const CALLS_PER_LEVEL: u32 = 3;
+/// How many recursive parsers of any kind may be running at once, which bounds the stack. A pair of
+/// parentheses takes three, a call or a statement two.
+const MAX_RECURSION: u32 = 168;
 
 /// What all parsers share. No parser backtracks over a change to it.
 pub(super) struct Context<'a> {
@@ -32,7 +32,7 @@ pub(super) struct Context<'a> {
     /// Stands for every token after the last.
     end: Token,
     nesting: Cell<u32>,
-    expression_calls: Cell<u32>,
+    recursion: Cell<u32>,
     /// The height of the highest expression built so far by the innermost expression parser.
     height: Cell<u32>,
 }
@@ -47,7 +47,7 @@ impl<'a> Context<'a> {
             words: interner.strings().map(words::classify).collect(),
             end: Token::end(tokens.last().map(|last| last.span.after()).unwrap_or_default()),
             nesting: Cell::new(0),
-            expression_calls: Cell::new(0),
+            recursion: Cell::new(0),
             height: Cell::new(0),
         }
     }
@@ -109,6 +109,12 @@ impl<'a> Input<'a> {
         Self { tokens: self.tokens.get(count..).unwrap_or_default(), ..self }
     }
 
+    /// Takes one punctuator.
+    #[inline]
+    fn expect(self, kind: TokenKind) -> Result<Self, nom::Err<Fault>> {
+        if self.kind(0) == kind { Ok(self.skip(1)) } else { Err(self.mismatch(Problem::Missing(kind))) }
+    }
+
     /// How many tokens of the effect come before this one.
     pub(super) fn offset(self) -> usize {
         self.context.tokens.len() - self.tokens.len()
@@ -126,39 +132,41 @@ impl<'a> Input<'a> {
 
     /// Runs the parser of something that can hold more of its kind, within [`MAX_NESTING`].
     pub(super) fn nested<T>(self, parse: impl FnOnce(Self) -> Parse<'a, T>) -> Parse<'a, T> {
-        self.counted(&self.context.nesting, MAX_NESTING, parse)
+        let Context { nesting, recursion, .. } = self.context;
+        nesting.update(|depth| depth + 1);
+        recursion.update(|depth| depth + 2);
+        let result = self.check_depth().and_then(|()| parse(self));
+        nesting.update(|depth| depth - 1);
+        recursion.update(|depth| depth - 2);
+        result
     }
 
     /// Runs a parser that builds expressions, each on top of those that it built or parsed before.
     pub(super) fn nested_expression<T>(self, parse: impl FnOnce(Self) -> Parse<'a, T>) -> Parse<'a, T> {
-        let Context { height, expression_calls, .. } = self.context;
+        let Context { height, recursion, .. } = self.context;
         let beside = height.replace(0);
-        let result = self.counted(expression_calls, MAX_EXPRESSION_DEPTH * CALLS_PER_LEVEL, parse);
-        height.set(height.get().max(beside));
+        recursion.update(|depth| depth + 1);
+        let result = self.check_depth().and_then(|()| parse(self));
+        recursion.update(|depth| depth - 1);
+        height.update(|height| height.max(beside));
         result
     }
 
     /// Counts one more level of expression, within [`MAX_EXPRESSION_DEPTH`].
     pub(super) fn grow_expression(self) -> Result<(), nom::Err<Fault>> {
-        let height = &self.context.height;
-        height.set(height.get() + 1);
-        if height.get() > MAX_EXPRESSION_DEPTH { Err(self.failure(Problem::TooDeep)) } else { Ok(()) }
+        self.context.height.update(|height| height + 1);
+        self.check_depth()
     }
 
-    #[inline]
-    fn counted<T>(
-        self,
-        depth: &Cell<u32>,
-        limit: u32,
-        parse: impl FnOnce(Self) -> Parse<'a, T>,
-    ) -> Parse<'a, T> {
-        if depth.get() == limit {
+    fn check_depth(self) -> Result<(), nom::Err<Fault>> {
+        let Context { nesting, recursion, height, .. } = self.context;
+        if nesting.get() > MAX_NESTING
+            || recursion.get() > MAX_RECURSION
+            || height.get() > MAX_EXPRESSION_DEPTH
+        {
             return Err(self.failure(Problem::TooDeep));
         }
-        depth.set(depth.get() + 1);
-        let result = parse(self);
-        depth.set(depth.get() - 1);
-        result
+        Ok(())
     }
 }
 
@@ -207,10 +215,7 @@ impl<'a, T, P: Parser<Input<'a>, Output = T, Error = Fault>> Rule<'a, T> for P {
 
 /// One punctuator.
 pub(super) fn token<'a>(kind: TokenKind) -> impl Rule<'a, Span> {
-    move |input: Input<'a>| match input.peek(0) {
-        next if next.kind == kind => Ok((input.skip(1), next.span)),
-        _ => Err(input.mismatch(Problem::Missing(kind))),
-    }
+    move |input: Input<'a>| Ok((input.expect(kind)?, input.span()))
 }
 
 /// Any word, even a reserved one.
@@ -240,12 +245,27 @@ pub(super) fn after<'a, T>(kind: TokenKind, rule: impl Rule<'a, T>) -> impl Rule
     opt(preceded(token(kind), cut(rule)))
 }
 
+/// `cut`, for a result. Recursive rules use it because each combinator adds to an unoptimised build's stack.
+fn committed(error: nom::Err<Fault>) -> nom::Err<Fault> {
+    match error {
+        nom::Err::Error(fault) => nom::Err::Failure(fault),
+        other => other,
+    }
+}
+
+fn enclosed<'a, T>(open: TokenKind, mut rule: impl Rule<'a, T>, close: TokenKind) -> impl Rule<'a, T> {
+    move |input: Input<'a>| {
+        let (rest, value) = rule.parse(input.expect(open)?).map_err(committed)?;
+        Ok((rest.expect(close).map_err(committed)?, value))
+    }
+}
+
 pub(super) fn parenthesised<'a, T>(rule: impl Rule<'a, T>) -> impl Rule<'a, T> {
-    delimited(token(TokenKind::OpenParen), cut(rule), cut(token(TokenKind::CloseParen)))
+    enclosed(TokenKind::OpenParen, rule, TokenKind::CloseParen)
 }
 
 pub(super) fn bracketed<'a, T>(rule: impl Rule<'a, T>) -> impl Rule<'a, T> {
-    delimited(token(TokenKind::OpenBracket), cut(rule), cut(token(TokenKind::CloseBracket)))
+    enclosed(TokenKind::OpenBracket, rule, TokenKind::CloseBracket)
 }
 
 /// `rule`, unless `close` comes first. `close` is not taken.
@@ -257,9 +277,23 @@ pub(super) fn unless<'a, T>(close: TokenKind, mut rule: impl Rule<'a, T>) -> imp
 }
 
 /// `(a, b, c)` or `()`.
-pub(super) fn parenthesised_list<'a, T>(rule: impl Rule<'a, T>) -> impl Rule<'a, Vec<T>> {
-    let list = separated_list1(token(TokenKind::Comma), cut(rule));
-    parenthesised(unless(TokenKind::CloseParen, list)).map(Option::unwrap_or_default)
+pub(super) fn parenthesised_list<'a, T>(
+    input: Input<'a>,
+    element: fn(Input<'a>) -> Parse<'a, T>,
+) -> Parse<'a, Vec<T>> {
+    let (mut input, mut elements) = (input.expect(TokenKind::OpenParen)?, Vec::new());
+    if input.kind(0) == TokenKind::CloseParen {
+        return Ok((input.skip(1), elements));
+    }
+    loop {
+        let (rest, value) = element(input).map_err(committed)?;
+        elements.push(value);
+        input = match rest.kind(0) {
+            TokenKind::Comma => rest.skip(1),
+            TokenKind::CloseParen => return Ok((rest.skip(1), elements)),
+            _ => return Err(rest.failure(Problem::Expected("`,` or `)`"))),
+        };
+    }
 }
 
 /// `{ .. }`, giving the tokens between the braces unparsed.

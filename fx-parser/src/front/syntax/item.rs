@@ -39,8 +39,8 @@ fn item(input: Input<'_>) -> Parse<'_, Option<Item>> {
         Word::Keyword(Keyword::LaterTechnique) => {
             return Ok(pass_over(input, (opt(word), annotations, raw_block).parse(rest)?.0));
         }
-        Word::Keyword(Keyword::LaterObject) => return later_object(input),
-        Word::Modifier(_) if rest.at_keyword(Keyword::LaterObject) && rest.is_name(1) => {
+        _ if at_later_object(input) => return later_object(input),
+        Word::Modifier(_) if at_later_object(rest) => {
             return later_object(rest);
         }
         _ if matches!(input.kind(0), TokenKind::Word | TokenKind::OpenBracket | TokenKind::ColonColon) => {
@@ -67,6 +67,10 @@ fn function_or_declaration(input: Input<'_>) -> Parse<'_, Item> {
     declarators(rest, ty).map(|(rest, declaration)| (rest, Item::Declaration(declaration)))
 }
 
+fn at_later_object(input: Input<'_>) -> bool {
+    input.at_keyword(Keyword::LaterObject) && input.context.scopes.get(input.peek(0).text) != Declared::Type
+}
+
 /// Skips a declaration such as `BlendState name { .. };`.
 fn later_object(start: Input<'_>) -> Parse<'_, Option<Item>> {
     let mut input = start;
@@ -75,7 +79,8 @@ fn later_object(start: Input<'_>) -> Parse<'_, Option<Item>> {
             TokenKind::Semicolon => return Ok(pass_over(start, input.skip(1))),
             TokenKind::End => return Err(input.failure(Problem::Missing(TokenKind::Semicolon))),
             TokenKind::OpenBrace => raw_block(input)?.0,
-            TokenKind::Less => annotations(input)?.0,
+            // Straight after the keyword, `<` starts the type of a texel.
+            TokenKind::Less if input.offset() > start.offset() + 1 => annotations(input)?.0,
             _ => input.skip(1),
         };
     }

@@ -134,7 +134,8 @@ fn exact_case(text: &str) -> Option<Word> {
         "namespace" => Word::Keyword(Keyword::Namespace),
         "unsigned" => Word::Keyword(Keyword::Unsigned),
         "BlendState" | "DepthStencilState" | "RasterizerState" | "DepthStencilView" | "RenderTargetView"
-        | "GeometryShader" | "HullShader" | "DomainShader" | "ComputeShader" => {
+        | "GeometryShader" | "HullShader" | "DomainShader" | "ComputeShader" | "Buffer"
+        | "Texture1DArray" | "Texture2DArray" | "Texture2DMS" | "Texture2DMSArray" | "TextureCubeArray" => {
             Word::Keyword(Keyword::LaterObject)
         }
         _ => return numeric(text).map(Word::Type),

@@ -4,8 +4,10 @@ use std::borrow::Cow;
 
 use encoding_rs::{Encoding, GBK, SHIFT_JIS, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-/// Decodes `bytes`, ends every line in `\n` alone, and drops a trailing Ctrl-Z or NUL.
-pub(super) fn decode(bytes: &[u8]) -> String {
+/// Decodes a text file as the compiler decodes source: from UTF-8, UTF-16, Windows-1252, Shift-JIS or GBK.
+///
+/// Every line of the result ends in `\n` alone, and a trailing Ctrl-Z or NUL is dropped.
+pub fn decode_text(bytes: &[u8]) -> String {
     let text = match (Encoding::for_bom(bytes), bytes) {
         (Some((encoding, length)), _) => decode_as(encoding, &bytes[length..]),
         (None, [1..=127, 0, 1..=255, 0, ..]) => decode_as(UTF_16LE, bytes),
@@ -69,10 +71,10 @@ mod tests {
 
     #[test]
     fn unicode_with_and_without_a_mark() {
-        assert_eq!(decode("\u{feff}aé".as_bytes()), "aé");
-        assert_eq!(decode(b"\xff\xfea\0\xe9\0"), "aé");
-        assert_eq!(decode(b"\xfe\xff\0a\0\xe9"), "aé");
-        assert_eq!(decode(b"a\0b\0"), "ab");
+        assert_eq!(decode_text("\u{feff}aé".as_bytes()), "aé");
+        assert_eq!(decode_text(b"\xff\xfea\0\xe9\0"), "aé");
+        assert_eq!(decode_text(b"\xfe\xff\0a\0\xe9"), "aé");
+        assert_eq!(decode_text(b"a\0b\0"), "ab");
     }
 
     #[test]
@@ -84,12 +86,12 @@ mod tests {
             (GBK, "// 纹理颜色\nx"),
             (GBK, "// 纹理颜色昞\nx"),
         ] {
-            assert_eq!(decode(&encoding.encode(text).0), text);
+            assert_eq!(decode_text(&encoding.encode(text).0), text);
         }
     }
 
     #[test]
     fn line_ends_and_padding() {
-        assert_eq!(decode(b"a\r\nb\rc\r\r\nd\n\x1a\0"), "a\nb\nc\nd\n");
+        assert_eq!(decode_text(b"a\r\nb\rc\r\r\nd\n\x1a\0"), "a\nb\nc\nd\n");
     }
 }
