@@ -46,3 +46,31 @@ pub(crate) enum RegisterFile {
     Constant(RegisterSet),
     Sampler,
 }
+
+impl UnitParameter {
+    /// The reservation in one file that counts for a profile.
+    pub(super) fn reservation(&self, file: RegisterFile, profile: Profile) -> Option<&Reservation> {
+        let covering =
+            self.reservations.iter().filter(|found| found.file == file && found.scope.covers(profile));
+        covering.min_by_key(|found| found.scope.breadth())
+    }
+}
+
+impl ReservationScope {
+    fn covers(self, profile: Profile) -> bool {
+        match self {
+            Self::All => true,
+            Self::Stage(stage) => stage == profile.stage(),
+            Self::Profile(only) => only == profile,
+        }
+    }
+
+    /// Lower for a narrower scope.
+    pub(super) fn breadth(self) -> u8 {
+        match self {
+            Self::Profile(_) => 0,
+            Self::Stage(_) => 1,
+            Self::All => 2,
+        }
+    }
+}

@@ -1,0 +1,124 @@
+//! Copies the live part of a draft.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::Draft;
+use super::liveness::{Node, live_nodes};
+use crate::ir::{Argument, Block, Expr, ExpressionKind, Function, Handle, Loop, Module, Statement, Variable};
+
+/// The new handle of each thing that is kept.
+struct Pruner<'a> {
+    old: &'a Module,
+    live: FxHashSet<Node>,
+    variables: FxHashMap<Handle<Variable>, Handle<Variable>>,
+    expressions: FxHashMap<Expr, Expr>,
+    functions: FxHashMap<Handle<Function>, Handle<Function>>,
+}
+
+pub(super) fn prune(draft: Draft) -> Draft {
+    let old = &draft.module;
+    let mut pruner = Pruner {
+        old,
+        live: live_nodes(old, draft.entry),
+        variables: FxHashMap::default(),
+        expressions: FxHashMap::default(),
+        functions: FxHashMap::default(),
+    };
+    let (mut module, mut origins) = (Module::default(), Vec::new());
+    for (handle, variable) in old.variables.iter() {
+        if pruner.live.contains(&Node::Variable(handle)) {
+            pruner.variables.insert(handle, module.variables.push(variable.clone()));
+        }
+    }
+    for (handle, function) in old.functions.iter() {
+        if pruner.live.contains(&Node::Function(handle)) {
+            pruner.functions.insert(handle, module.functions.push(pruner.signature(function)));
+        }
+    }
+    for (expr, expression) in old.expressions.iter() {
+        if pruner.live.contains(&Node::Expression(expr)) {
+            pruner.expressions.insert(expr, module.add(pruner.kind(&expression.kind), expression.ty.clone()));
+            origins.push(draft.origins[expr.index()]);
+        }
+    }
+    for (&handle, &kept) in &pruner.functions {
+        module.functions[kept].body = pruner.block(&old.functions[handle].body);
+    }
+    let bindings = draft.bindings.iter();
+    let bindings =
+        bindings.filter_map(|(variable, binding)| Some((*pruner.variables.get(variable)?, *binding)));
+    Draft { module, entry: pruner.functions[&draft.entry], origins, bindings: bindings.collect() }
+}
+
+impl Pruner<'_> {
+    fn signature(&self, function: &Function) -> Function {
+        let arguments = function.arguments.iter().filter_map(|&argument| {
+            Some(Argument { variable: *self.variables.get(&argument.variable)?, ..argument })
+        });
+        let (name, result) = (function.name.clone(), function.result.clone());
+        Function { name, arguments: arguments.collect(), result, body: Block::new() }
+    }
+
+    fn arguments(&self, function: Handle<Function>, values: &[Expr]) -> Vec<Expr> {
+        let pairs = self.old.functions[function].arguments.iter().zip(values);
+        let kept = pairs.filter(|(argument, _)| self.variables.contains_key(&argument.variable));
+        kept.map(|(_, value)| self.expressions[value]).collect()
+    }
+
+    fn kind(&self, kind: &ExpressionKind) -> ExpressionKind {
+        match kind {
+            ExpressionKind::Variable(variable) => ExpressionKind::Variable(self.variables[variable]),
+            ExpressionKind::Call { function, arguments } => ExpressionKind::Call {
+                function: self.functions[function],
+                arguments: self.arguments(*function, arguments),
+            },
+            _ => {
+                let mut kind = kind.clone();
+                kind.for_each_operand_mut(|operand| *operand = self.expressions[operand]);
+                kind
+            }
+        }
+    }
+
+    fn block(&self, block: &[Statement]) -> Block {
+        let mut kept = Block::new();
+        for statement in block {
+            if self.live.contains(&Node::Statement(statement)) {
+                kept.push(self.statement(statement));
+            }
+        }
+        kept
+    }
+
+    fn statement(&self, statement: &Statement) -> Statement {
+        let optional = |expr: &Option<Expr>| expr.map(|expr| self.expressions[&expr]);
+        match statement {
+            Statement::Declare { variable, value } => {
+                Statement::Declare { variable: self.variables[variable], value: optional(value) }
+            }
+            Statement::Store { place, value } => {
+                Statement::Store { place: self.expressions[place], value: self.expressions[value] }
+            }
+            Statement::Call { function, arguments, result } => Statement::Call {
+                function: self.functions[function],
+                arguments: self.arguments(*function, arguments),
+                result: result.and_then(|result| self.variables.get(&result).copied()),
+            },
+            Statement::If { condition, accept, reject, hint } => Statement::If {
+                condition: self.expressions[condition],
+                accept: self.block(accept),
+                reject: self.block(reject),
+                hint: *hint,
+            },
+            Statement::Loop(repeat) => Statement::Loop(Box::new(Loop {
+                condition: optional(&repeat.condition),
+                body: self.block(&repeat.body),
+                step: self.block(&repeat.step),
+                until: optional(&repeat.until),
+                hint: repeat.hint,
+            })),
+            Statement::Return(value) => Statement::Return(optional(value)),
+            Statement::Break | Statement::Continue | Statement::Discard => statement.clone(),
+        }
+    }
+}

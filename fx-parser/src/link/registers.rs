@@ -1,0 +1,194 @@
+//! Gives each parameter that a program reads its constant registers.
+
+use std::ops::Range;
+
+use rustc_hash::FxHashMap;
+
+use super::{Draft, LinkError, LinkErrorCause, RegisterFile, Unit, UnitParameter};
+use crate::ir::{
+    ConstantEntry, Expr, ExpressionKind, Handle, Majority, Profile, RegisterSet, Registers, ScalarKind,
+    Space, Type, Variable,
+};
+
+const SETS: [RegisterSet; 3] = [RegisterSet::Float, RegisterSet::Int, RegisterSet::Bool];
+
+/// The registers of one file that are spoken for. The runs are sorted by start, and may overlap.
+#[derive(Default)]
+pub(super) struct Taken(Vec<Range<u32>>);
+
+impl Taken {
+    pub fn reserve(&mut self, start: u32, count: u32) {
+        let position = self.0.partition_point(|run| run.start < start);
+        self.0.insert(position, start..start.saturating_add(count));
+    }
+
+    /// Takes the first gap that is long enough, and gives its start.
+    pub fn take(&mut self, count: u32) -> u32 {
+        let mut start = 0u32;
+        for run in &self.0 {
+            if run.start >= start.saturating_add(count) {
+                break;
+            }
+            start = start.max(run.end);
+        }
+        self.reserve(start, count);
+        start
+    }
+}
+
+/// A parameter that is read.
+struct Used<'a> {
+    declared: &'a UnitParameter,
+    set: RegisterSet,
+    /// Its reservation, and later where it is placed.
+    start: Option<u32>,
+    /// How many registers can be read.
+    count: u32,
+    /// As `count`, but for the tail of a last matrix, which the code may well ignore.
+    needed: u32,
+}
+
+/// The part of a parameter that an expression stands for.
+#[derive(Clone, Copy)]
+struct Part {
+    variable: Handle<Variable>,
+    first_register: u32,
+    majority: Majority,
+}
+
+type UsedMap<'a> = FxHashMap<Handle<Variable>, Used<'a>>;
+
+/// With no profile there is no limit, and reservations do not count.
+pub(super) fn allocate(
+    unit: &Unit,
+    draft: &mut Draft,
+    profile: Option<Profile>,
+) -> Result<Vec<ConstantEntry>, LinkError> {
+    let copies: FxHashMap<_, _> =
+        draft.bindings.iter().map(|&(copy, binding)| (binding.parameter, copy)).collect();
+    let mut taken: [Taken; 3] = Default::default();
+    let (mut order, mut used) = (Vec::new(), UsedMap::default());
+    for declared in &unit.parameters {
+        let ty = &unit.module.variables[declared.variable].ty;
+        let reserved =
+            |set| profile.and_then(|profile| declared.reservation(RegisterFile::Constant(set), profile));
+        for set in SETS {
+            if let Some(reservation) = reserved(set) {
+                taken[set as usize].reserve(reservation.start, ty.register_count(declared.majority, set));
+            }
+        }
+        if let Some(&copy) = copies.get(&declared.variable)
+            && draft.module.variables[copy].space == Space::Parameter
+        {
+            let usable =
+                SETS.into_iter().filter_map(|set| Some((set, reserved(set).filter(|_| can_hold(set, ty))?)));
+            let best = usable.min_by_key(|(_, reservation)| reservation.scope.breadth());
+            let (set, start) =
+                best.map_or((RegisterSet::Float, None), |(set, found)| (set, Some(found.start)));
+            used.insert(copy, Used { declared, set, start, count: 0, needed: 0 });
+            order.push(copy);
+        }
+    }
+    measure(draft, &mut used);
+    separate_reservations(draft, &mut used)?;
+
+    let mut entries = Vec::new();
+    for copy in order {
+        let Used { declared, set, start, count, .. } = used[&copy];
+        let Variable { name, ty, .. } = draft.module.variables[copy].clone();
+        let registers =
+            Registers { set, start: start.unwrap_or_else(|| taken[set as usize].take(count)), count };
+        let limit = profile.map_or(u32::MAX, |profile| profile.stage().register_limit(set));
+        if registers.start.checked_add(count).is_none_or(|end| end > limit) {
+            let kind = ["float", "int", "bool"][set as usize];
+            return Err(LinkErrorCause::OutOfRegisters { name, kind, limit }.at(draft.first_use(copy)));
+        }
+        let majority = declared.majority;
+        draft.module.variables[copy].space = Space::Uniform { registers, majority };
+        entries.push(ConstantEntry { name, ty, majority, registers, explicit: start.is_some() });
+    }
+    Ok(entries)
+}
+
+/// Whether a set's registers keep all of a value.
+fn can_hold(set: RegisterSet, ty: &Type) -> bool {
+    let widest = match set {
+        RegisterSet::Float => return true,
+        RegisterSet::Int => ScalarKind::Int,
+        RegisterSet::Bool => ScalarKind::Bool,
+    };
+    match ty.innermost() {
+        Type::Numeric(numeric) => numeric.kind() <= widest,
+        other => other.members().iter().all(|member| can_hold(set, &member.ty)),
+    }
+}
+
+/// Finds how far into each parameter the code reads.
+fn measure(draft: &Draft, used: &mut UsedMap<'_>) {
+    let module = &draft.module;
+    let mut parts = FxHashMap::<Expr, Part>::default();
+    let mut reads = Vec::new();
+    for (expr, expression) in module.expressions.iter() {
+        let part = match expression.kind {
+            ExpressionKind::Variable(variable) => used.get(&variable).map(|used| Part {
+                variable,
+                first_register: 0,
+                majority: used.declared.majority,
+            }),
+            ExpressionKind::Member { base, index } => parts.get(&base).map(|&whole| {
+                let (ty, index) = (module.ty(base), index as usize);
+                let offset = ty.member_register(index, used[&whole.variable].set);
+                whole.advanced(offset, ty.members()[index].majority)
+            }),
+            ExpressionKind::Index { base, index } => {
+                match (parts.get(&base), module.ty(base), module.as_constant(index)) {
+                    (Some(whole), Type::Array(array), Some(index)) => {
+                        let stride = array.element.register_count(whole.majority, used[&whole.variable].set);
+                        let position = (index.get(0) as u32).min(array.len - 1);
+                        Some(whole.advanced(stride.saturating_mul(position), whole.majority))
+                    }
+                    _ => None,
+                }
+            }
+            _ => None,
+        };
+        match part {
+            Some(part) => drop(parts.insert(expr, part)),
+            None => expression.kind.for_each_operand(|operand| reads.push(operand)),
+        }
+    }
+    draft.for_each_statement(|statement| statement.for_each_expression(|expr| reads.push(expr)));
+
+    for expr in reads {
+        let Some(part) = parts.get(&expr) else { continue };
+        let Some(used) = used.get_mut(&part.variable) else { continue };
+        let ty = module.ty(expr);
+        let end = part.first_register.saturating_add(ty.register_count(part.majority, used.set));
+        let last = ty.innermost().numeric().map_or(1, |last| last.register_count(part.majority, used.set));
+        used.count = used.count.max(end);
+        used.needed = used.needed.max(end.saturating_sub(last - 1));
+    }
+}
+
+impl Part {
+    fn advanced(self, registers: u32, majority: Majority) -> Self {
+        Self { first_register: self.first_register.saturating_add(registers), majority, ..self }
+    }
+}
+
+/// Cuts short a matrix whose tail another parameter reserves, and refuses any other overlap.
+fn separate_reservations(draft: &Draft, used: &mut UsedMap<'_>) -> Result<(), LinkError> {
+    let mut placed: Vec<_> =
+        used.iter().filter_map(|(&copy, used)| Some((used.set, used.start?, copy))).collect();
+    placed.sort_unstable();
+    for (&(set, start, first), &(next_set, next_start, second)) in placed.iter().zip(placed.iter().skip(1)) {
+        let Some(earlier) = used.get_mut(&first).filter(|_| set == next_set) else { continue };
+        let room = next_start - start;
+        if earlier.needed > room {
+            let name = |copy| draft.module.variables[copy].name.clone();
+            return Err(LinkErrorCause::Overlap(name(first), name(second)).at(draft.first_use(second)));
+        }
+        earlier.count = earlier.count.min(room);
+    }
+    Ok(())
+}

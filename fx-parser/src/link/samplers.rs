@@ -1,0 +1,117 @@
+//! Gives each sampler that a shader reads its register.
+
+use rustc_hash::FxHashMap;
+
+use super::registers::Taken;
+use super::{Binding, Draft, LinkError, LinkErrorCause, RegisterFile, Unit};
+use crate::ir::{
+    ExpressionKind, Handle, Object, Profile, SamplerDimension, SamplerEntry, Space, Type, Variable,
+};
+
+type Dimensions = FxHashMap<Handle<Variable>, Option<SamplerDimension>>;
+
+pub(super) fn allocate(
+    unit: &Unit,
+    draft: &mut Draft,
+    profile: Profile,
+) -> Result<Vec<SamplerEntry>, LinkError> {
+    let dimensions = settle_dimensions(unit, draft)?;
+    let name = |variable| unit.module.variables[variable].name.clone();
+    let limit = profile.stage().sampler_limit();
+    let mut entries = Vec::<SamplerEntry>::new();
+    for (variable, binding, slot) in choose_slots(unit, draft, &dimensions, profile) {
+        let Some(slot) = u8::try_from(slot).ok().filter(|&slot| slot < limit) else {
+            let cause = LinkErrorCause::OutOfRegisters {
+                name: name(binding.parameter),
+                kind: "sampler",
+                limit: limit.into(),
+            };
+            return Err(cause.at(draft.first_use(variable)));
+        };
+        if let Some(other) = entries.iter().find(|entry| entry.slot == slot) {
+            let cause = LinkErrorCause::Overlap(other.name.clone(), name(binding.parameter));
+            return Err(cause.at(draft.first_use(variable)));
+        }
+        draft.module.variables[variable].space = Space::Sampler { slot };
+        entries.push(SamplerEntry {
+            name: name(binding.parameter),
+            element: binding.element,
+            texture: binding.texture.map(name),
+            slot,
+            dimension: dimensions[&variable],
+        });
+    }
+    entries.sort_by_key(|entry| entry.slot);
+    Ok(entries)
+}
+
+/// Types each sampler variable by how it is read.
+fn settle_dimensions(unit: &Unit, draft: &mut Draft) -> Result<Dimensions, LinkError> {
+    let mut dimensions = Dimensions::default();
+    let mut loads = Vec::new();
+    for (expr, expression) in draft.module.expressions.iter() {
+        let ExpressionKind::Sample(sample) = &expression.kind else { continue };
+        let Some(variable) = draft.module.root_variable(sample.sampler) else { continue };
+        if *dimensions.entry(variable).or_insert(sample.dimension) != sample.dimension {
+            let binding = draft.bindings.iter().find(|(bound, _)| *bound == variable);
+            let name = binding.map(|(_, binding)| unit.module.variables[binding.parameter].name.clone());
+            return Err(
+                LinkErrorCause::MixedDimensions(name.unwrap_or_default()).at(draft.origins[expr.index()])
+            );
+        }
+        loads.push((sample.sampler, variable, Object::Sampler(sample.dimension)));
+    }
+    for (load, variable, ty) in loads {
+        draft.module.expressions[load].ty = ty.into();
+        draft.module.variables[variable].ty = ty.into();
+    }
+    Ok(dimensions)
+}
+
+/// Reservations come first, then the rest in declaration order. The elements of an array lie side
+/// by side, and each further texture that is read through one sampler takes a register of its own.
+fn choose_slots(
+    unit: &Unit,
+    draft: &Draft,
+    dimensions: &Dimensions,
+    profile: Profile,
+) -> Vec<(Handle<Variable>, Binding, u32)> {
+    let mut reads = FxHashMap::<_, Vec<_>>::default();
+    for &(variable, binding) in
+        draft.bindings.iter().filter(|(variable, _)| dimensions.contains_key(variable))
+    {
+        reads.entry(binding.parameter).or_default().push((binding, variable));
+    }
+    let mut taken = Taken::default();
+    let mut used = Vec::new();
+    for declared in &unit.parameters {
+        let ty = &unit.module.variables[declared.variable].ty;
+        // A texture's own register is of another file.
+        let is_sampler = matches!(ty.innermost(), Type::Object(Object::Sampler(_)));
+        let start = declared
+            .reservation(RegisterFile::Sampler, profile)
+            .filter(|_| is_sampler)
+            .map(|found| found.start);
+        if let Some(start) = start {
+            taken.reserve(start, u32::try_from(ty.objects()).unwrap_or(u32::MAX));
+        }
+        used.extend(reads.remove(&declared.variable).map(|reads| (start, reads)));
+    }
+
+    let mut slots = Vec::new();
+    for (start, mut reads) in used {
+        reads.sort_unstable();
+        let len = reads.last().map_or(0, |(binding, _)| binding.element + 1);
+        let start = start.unwrap_or_else(|| taken.take(len));
+        let mut previous = None;
+        for (binding, variable) in reads {
+            let is_further = previous.replace(binding.element) == Some(binding.element);
+            slots.push((
+                variable,
+                binding,
+                if is_further { taken.take(1) } else { start.saturating_add(binding.element) },
+            ));
+        }
+    }
+    slots
+}

@@ -1,0 +1,245 @@
+//! Copies what an entry reaches, with one copy of a function for each set of samplers, textures
+//! and uniform constants that it is given.
+
+mod call;
+mod expression;
+mod object;
+mod statement;
+
+use std::collections::BTreeMap;
+use std::rc::Rc;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::{Binding, Draft, LinkError, LinkErrorCause, Unit};
+use crate::eval;
+use crate::ir::{
+    Block, Constant, Direction, Expr, Function, Handle, Module, Space, Statement, Type, Variable,
+};
+use call::{Instance, InstanceKey, Outcome};
+use object::{Fixed, Resource};
+
+/// How many expressions, statements and objects one program may be made from.
+const MAX_WORK: usize = 1 << 20;
+/// How deep blocks and calls may nest, together.
+const MAX_DEPTH: usize = 160;
+
+type Result<T> = std::result::Result<T, LinkError>;
+type VariableSet = FxHashSet<Handle<Variable>>;
+
+/// What an expression of the unit becomes.
+#[derive(Clone)]
+enum Value {
+    Number(Expr),
+    Object(Resource),
+}
+
+/// The state of the function being copied. Its keys are the unit's handles.
+#[derive(Default)]
+struct Frame {
+    /// The variables that it stores to.
+    written: Rc<VariableSet>,
+    locals: FxHashMap<Handle<Variable>, Handle<Variable>>,
+    /// What its object locals now hold, and under how many `branches` each was declared.
+    objects: FxHashMap<Handle<Variable>, (Resource, usize)>,
+    /// Emptied whenever a variable comes to mean something else.
+    values: FxHashMap<Expr, Value>,
+    /// How many run-time conditions the present statement is under.
+    branches: usize,
+    /// Its object arguments that are copied back.
+    copied_back: Vec<Handle<Variable>>,
+    /// What every `Return` so far has left behind.
+    outcome: Option<Outcome>,
+}
+
+struct Specializer<'a> {
+    unit: &'a Unit,
+    out: Module,
+    origins: Vec<Option<Expr>>,
+    bindings: Vec<(Handle<Variable>, Binding)>,
+    frame: Frame,
+    /// The copies of the unit's globals that hold numbers.
+    globals: FxHashMap<Handle<Variable>, Handle<Variable>>,
+    samplers: FxHashMap<Binding, Handle<Variable>>,
+    /// The first values of the object statics that have been read.
+    initial_statics: FxHashMap<Handle<Variable>, Fixed>,
+    /// The present values of those that have been stored to.
+    stored_statics: BTreeMap<Handle<Variable>, Fixed>,
+    /// The values of the copy's locals that are constant for their whole lives.
+    known: FxHashMap<Handle<Variable>, Constant>,
+    /// Positions in the unit's initialisers that are needed but not yet copied.
+    pending_initializers: Vec<usize>,
+    initializers: BTreeMap<usize, Block>,
+    written_parameters: VariableSet,
+    written_by_function: FxHashMap<Handle<Function>, Rc<VariableSet>>,
+    instances: FxHashMap<InstanceKey, Rc<Instance>>,
+    /// The functions being copied.
+    calls: Vec<Handle<Function>>,
+    depth: usize,
+    work: usize,
+}
+
+pub(super) fn specialize(unit: &Unit, entry: Handle<Function>) -> Result<Draft> {
+    let mut specializer = Specializer {
+        unit,
+        out: Module::default(),
+        origins: Vec::new(),
+        bindings: Vec::new(),
+        frame: Frame::default(),
+        globals: FxHashMap::default(),
+        samplers: FxHashMap::default(),
+        initial_statics: FxHashMap::default(),
+        stored_statics: BTreeMap::new(),
+        known: FxHashMap::default(),
+        pending_initializers: Vec::new(),
+        initializers: BTreeMap::new(),
+        written_parameters: VariableSet::default(),
+        written_by_function: FxHashMap::default(),
+        instances: FxHashMap::default(),
+        calls: vec![entry],
+        depth: 0,
+        work: 0,
+    };
+    let entry = specializer.entry(&unit.module.functions[entry])?;
+    specializer.note_origin(None);
+    let Specializer { out: module, origins, bindings, .. } = specializer;
+    Ok(Draft { module, entry, origins, bindings })
+}
+
+impl Specializer<'_> {
+    fn entry(&mut self, function: &Function) -> Result<Handle<Function>> {
+        if function.body.is_empty() {
+            return Err(LinkErrorCause::MissingBody(function.name.clone()).at(None));
+        }
+        self.frame.written = Rc::new(written_variables(&self.unit.module, &function.body));
+        let code = self.block(&function.body)?;
+        while let Some(position) = self.pending_initializers.pop() {
+            self.initializer(position)?;
+        }
+        let mut body = self.copy_written_parameters();
+        body.extend(std::mem::take(&mut self.initializers).into_values().flatten());
+        body.extend(code);
+        let (name, result) = (function.name.clone(), function.result.clone());
+        Ok(self.out.functions.push(Function { name, arguments: Vec::new(), result, body }))
+    }
+
+    /// Copies an initialiser, as it runs before any other code. Gives the object statics it stores.
+    fn initializer(&mut self, position: usize) -> Result<BTreeMap<Handle<Variable>, Fixed>> {
+        let (_, code) = &self.unit.initializers[position];
+        let written = Rc::new(written_variables(&self.unit.module, code));
+        let frame = std::mem::replace(&mut self.frame, Frame { written, ..Frame::default() });
+        let statics = std::mem::take(&mut self.stored_statics);
+        let block = self.block(code)?;
+        self.initializers.insert(position, block);
+        self.frame = frame;
+        Ok(std::mem::replace(&mut self.stored_statics, statics))
+    }
+
+    fn initializer_position(&self, variable: Handle<Variable>) -> Option<usize> {
+        self.unit.initializers.iter().position(|&(initialized, _)| initialized == variable)
+    }
+
+    /// Turns each parameter that is stored to into a private that starts as the parameter.
+    fn copy_written_parameters(&mut self) -> Block {
+        let mut copies = Block::new();
+        for (variable, _) in &mut self.bindings {
+            if self.written_parameters.contains(variable) {
+                let private = *variable;
+                *variable = self.out.variables.push(self.out.variables[private].clone());
+                self.out.variables[private].space = Space::Private;
+                copies.push(Statement::Store {
+                    place: self.out.load(private),
+                    value: self.out.load(*variable),
+                });
+            }
+        }
+        copies
+    }
+
+    /// The copy of a variable that holds numbers.
+    fn variable(&mut self, handle: Handle<Variable>) -> Handle<Variable> {
+        if let Some(&copy) = self.frame.locals.get(&handle).or_else(|| self.globals.get(&handle)) {
+            return copy;
+        }
+        let variable = &self.unit.module.variables[handle];
+        let copy = self.out.variables.push(variable.clone());
+        self.globals.insert(handle, copy);
+        match variable.space {
+            Space::Parameter => {
+                self.bindings.push((copy, Binding { parameter: handle, element: 0, texture: None }))
+            }
+            Space::Private => self.pending_initializers.extend(self.initializer_position(handle)),
+            _ => {}
+        }
+        copy
+    }
+
+    /// Makes a new copy of a local.
+    fn declare(&mut self, local: Handle<Variable>) -> Handle<Variable> {
+        let copy = self.out.variables.push(self.unit.module.variables[local].clone());
+        if self.frame.locals.insert(local, copy).is_some() {
+            self.forget_values();
+        }
+        copy
+    }
+
+    fn forget_values(&mut self) {
+        self.frame.values = FxHashMap::default();
+    }
+
+    /// The value of an expression of the copy, if it is always the same.
+    fn fold(&self, expr: Expr) -> Option<Constant> {
+        self.fold_assuming(expr, &[])
+    }
+
+    /// As `fold`, where some more variables are known; the first mention of each counts.
+    fn fold_assuming(&self, expr: Expr, assumed: &[(Handle<Variable>, Constant)]) -> Option<Constant> {
+        eval::fold_with(&self.out, expr, &|variable| {
+            let assumption = assumed.iter().find(|(other, _)| *other == variable).map(|(_, value)| value);
+            let value = assumption.or_else(|| self.known.get(&variable))?;
+            Some((0..self.out.variables[variable].ty.components()).map(|index| value.get(index)).collect())
+        })
+    }
+
+    /// Credits the expressions added since the last call to one of the unit's.
+    fn note_origin(&mut self, origin: Option<Expr>) {
+        self.origins.resize(self.out.expressions.len(), origin);
+    }
+
+    fn spend(&mut self, work: usize, at: Option<Expr>) -> Result<()> {
+        self.work = self.work.saturating_add(work);
+        if self.work > MAX_WORK { Err(LinkErrorCause::TooLarge.at(at)) } else { Ok(()) }
+    }
+
+    fn descend(&mut self, levels: usize, at: Option<Expr>) -> Result<()> {
+        self.depth += levels;
+        if self.depth > MAX_DEPTH { Err(LinkErrorCause::TooDeep.at(at)) } else { Ok(()) }
+    }
+}
+
+/// Whether it is an object or an array of them.
+fn is_object(ty: &Type) -> bool {
+    matches!(ty.innermost(), Type::Object(_))
+}
+
+fn written_variables(module: &Module, block: &[Statement]) -> VariableSet {
+    let mut written = VariableSet::default();
+    let mut note = |statement: &Statement| {
+        written.extend(stored_places(module, statement).filter_map(|place| module.root_variable(place)))
+    };
+    block.iter().for_each(|statement| statement.walk(&mut note));
+    written
+}
+
+/// The places that a statement itself stores to.
+pub(super) fn stored_places<'a>(module: &'a Module, statement: &'a Statement) -> impl Iterator<Item = Expr> {
+    let (place, declared, passed) = match statement {
+        Statement::Store { place, .. } => (Some(*place), &[][..], &[][..]),
+        Statement::Call { function, arguments, .. } => {
+            (None, &module.functions[*function].arguments[..], &arguments[..])
+        }
+        _ => (None, &[][..], &[][..]),
+    };
+    let copied_back = declared.iter().zip(passed).filter(|(argument, _)| argument.direction != Direction::In);
+    place.into_iter().chain(copied_back.map(|(_, &place)| place))
+}
