@@ -45,6 +45,9 @@ pub enum Error {
     /// A file or a block of data is malformed.
     #[error("{0}")]
     InvalidData(Cow<'static, str>),
+    /// An effect does not compile.
+    #[error(transparent)]
+    Compile(#[from] fx_parser::Diagnostics),
     /// Any other failure.
     #[error("{0}")]
     Failed(Cow<'static, str>),
@@ -73,7 +76,7 @@ impl Error {
             Self::OutOfMemory => HResult::OutOfMemory,
             Self::Driver(_) => HResult::DriverInternalError,
             Self::InvalidData(_) => HResult::InvalidData,
-            Self::Link(_) | Self::Failed(_) => HResult::Fail,
+            Self::Link(_) | Self::Compile(_) | Self::Failed(_) => HResult::Fail,
         }
     }
 }

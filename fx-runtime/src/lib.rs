@@ -4,6 +4,7 @@
 
 pub mod backend;
 mod device;
+mod effect;
 mod error;
 mod format;
 mod pipeline;
@@ -18,6 +19,10 @@ pub use fx_parser::states::{
 };
 
 pub use device::{Capabilities, Device, PresentParameters, StateBlock, StateBlockType, SwapEffect};
+pub use effect::{
+    Annotated, BeginFlags, Effect, EffectDesc, HandleOrName, ParameterClass, ParameterDesc, ParameterFlags,
+    ParameterHandle, ParameterType, PassDesc, PassHandle, TechniqueDesc, TechniqueHandle,
+};
 pub use error::{Error, HResult, Result};
 pub use format::Format;
 pub use pipeline::*;

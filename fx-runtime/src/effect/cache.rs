@@ -1,0 +1,231 @@
+//! What has been derived from the parameters, kept until they change.
+
+use fx_parser::eval::{Constants, Evaluator};
+use fx_parser::ir::Stage;
+
+use super::fixed::FixedFunction;
+use super::manager::DeviceShader;
+use super::plan::{
+    Computation, FormulaInput, ObjectSource, Plan, RegisterFile, ShaderSource, Step, UploadSource,
+};
+use super::values::{Object, ShaderValue, Stamp, Values};
+use crate::{Error, Result};
+
+/// Each list runs beside the plan's list of the same name.
+pub(super) struct Cache {
+    pub shaders: Vec<ShaderCache>,
+    pub formulas: Vec<FormulaCache>,
+    pub selectors: Vec<Selection>,
+    pub fixed: FixedFunction,
+    computer: Computer,
+    numbers: Vec<f64>,
+}
+
+#[derive(Default)]
+pub(super) struct ShaderCache {
+    /// `None` if the device rejected it.
+    pub shader: Option<DeviceShader>,
+    /// What its registers take, as of `filled`.
+    pub registers: RegisterFile,
+    filled: Stamp,
+    /// When an input of its preshader last changed.
+    pub preshader_changed: Stamp,
+}
+
+pub(super) struct FormulaCache {
+    pub words: Vec<u32>,
+    pub changed: Stamp,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Selection {
+    /// The last element that was in range.
+    element: u32,
+    /// When `element` became another.
+    moved: Stamp,
+    evaluated: Stamp,
+    /// The index, if it is out of range and that has not been dealt with.
+    pub stray: Option<i64>,
+}
+
+impl Cache {
+    /// Takes all the memory that applying the plan needs, but for the evaluator's.
+    pub fn new(plan: &Plan, shaders: impl Iterator<Item = Option<DeviceShader>>) -> Self {
+        let shaders = plan.shaders.iter().zip(shaders).map(|(plan, shader)| {
+            let mut registers = RegisterFile::default();
+            plan.uploads.iter().rev().for_each(|upload| registers.cover(upload.registers));
+            ShaderCache { shader, registers, ..Default::default() }
+        });
+        let formulas = plan.formulas.iter().map(|formula| Vec::with_capacity(formula.words));
+        let selection = Selection { element: 0, moved: Stamp::LOAD, evaluated: Stamp::NEVER, stray: None };
+        Self {
+            shaders: shaders.collect(),
+            formulas: formulas.map(|words| FormulaCache { words, changed: Stamp::NEVER }).collect(),
+            selectors: vec![selection; plan.selectors.len()],
+            fixed: FixedFunction::new(plan.lights),
+            computer: Computer::default(),
+            numbers: Vec::new(),
+        }
+    }
+
+    pub fn update_formula(&mut self, plan: &Plan, values: &Values, index: usize) -> Result<()> {
+        let (formula, cache) = (&plan.formulas[index], &mut self.formulas[index]);
+        let changed = match &formula.input {
+            FormulaInput::Parameter { root, .. } => values.changed(*root),
+            FormulaInput::Computed(computation) => computation.changed(values),
+        };
+        if changed == cache.changed {
+            return Ok(());
+        }
+        let numbers = match &formula.input {
+            FormulaInput::Computed(computation) => self.computer.run(computation, plan, values)?,
+            FormulaInput::Parameter { first_number, kinds, .. } => {
+                let words = values.numbers(*first_number, kinds.len() as u32);
+                self.numbers.clear();
+                self.numbers.extend(kinds.iter().zip(words).map(|(kind, &word)| kind.from_bits(word)));
+                &self.numbers
+            }
+        };
+        cache.words.clear();
+        formula.state.encode(&formula.ty, formula.majority, numbers, &mut cache.words).map_err(failed)?;
+        cache.changed = changed;
+        Ok(())
+    }
+
+    #[inline]
+    pub fn update_selector(&mut self, plan: &Plan, values: &Values, index: usize) -> Result<&mut Selection> {
+        let (selector, selection) = (&plan.selectors[index], &mut self.selectors[index]);
+        let changed = selector.index.changed(values);
+        if changed > selection.evaluated {
+            let result = self.computer.run(&selector.index, plan, values)?;
+            selection.select(
+                result.first().map_or(0, |&index| index as i64),
+                selector.objects.len(),
+                values.now(),
+            );
+            selection.evaluated = changed;
+        }
+        Ok(selection)
+    }
+
+    /// Brings a shader's registers up to date.
+    #[inline]
+    pub fn update_shader(&mut self, plan: &Plan, values: &Values, index: usize) -> Result<()> {
+        let (shader, cache) = (&plan.shaders[index], &mut self.shaders[index]);
+        let mut computed = None;
+        if let Some(preshader) = &shader.preshader {
+            cache.preshader_changed = preshader.changed(values);
+            if cache.preshader_changed > cache.filled {
+                computed = Some(self.computer.run(preshader, plan, values)?);
+            }
+        }
+        for upload in &shader.uploads {
+            match (&upload.source, computed) {
+                (UploadSource::Parameter { root, runs }, _) if values.changed(*root) > cache.filled => {
+                    plan.runs(runs).iter().for_each(|run| run.copy(values, &mut cache.registers));
+                }
+                (&UploadSource::Preshader { first }, Some(computed)) => {
+                    cache
+                        .registers
+                        .write_computed(upload.registers, computed.get(first..).unwrap_or_default());
+                }
+                _ => {}
+            }
+        }
+        cache.filled = values.now();
+        Ok(())
+    }
+
+    /// The object that a source gives now, and when that became another.
+    #[inline]
+    pub fn object<'a>(
+        &mut self,
+        plan: &Plan,
+        values: &'a Values,
+        source: ObjectSource,
+    ) -> Result<(Option<&'a Object>, Stamp)> {
+        Ok(match source {
+            ObjectSource::Null => (None, Stamp::LOAD),
+            ObjectSource::Object { root, index } => (Some(values.object(index)), values.changed(root)),
+            ObjectSource::Selected(index) => {
+                let (selector, selection) =
+                    (&plan.selectors[index], self.update_selector(plan, values, index)?);
+                let object = values.object(selector.objects.start + selection.element);
+                (Some(object), selection.moved.max(values.changed(selector.root)))
+            }
+        })
+    }
+
+    pub fn device_shader<'a>(&'a self, value: &'a ShaderValue) -> Option<&'a DeviceShader> {
+        match value {
+            ShaderValue::Null => None,
+            ShaderValue::Own(index) => self.shaders[*index].shader.as_ref(),
+            ShaderValue::Foreign(shader) => Some(shader),
+        }
+    }
+
+    /// The shader that these steps would bind now.
+    pub fn selected_shader(
+        &mut self,
+        plan: &Plan,
+        values: &Values,
+        steps: &[Step],
+        stage: Stage,
+    ) -> Result<Option<DeviceShader>> {
+        let source = match Step::shader_source(steps, stage) {
+            None => return Ok(None),
+            Some(ShaderSource::Own(index)) => return Ok(self.shaders[index].shader.clone()),
+            Some(ShaderSource::Parameter(source)) => source,
+        };
+        if let ObjectSource::Selected(index) = source
+            && let Some(stray) = self.update_selector(plan, values, index)?.stray
+        {
+            return Err(plan.selectors[index].out_of_range(stray));
+        }
+        Ok(match self.object(plan, values, source)? {
+            (Some(Object::Shader(value)), _) => self.device_shader(value).cloned(),
+            _ => None,
+        })
+    }
+}
+
+impl Selection {
+    fn select(&mut self, index: i64, len: usize, now: Stamp) {
+        // Direct3D 9 takes -1 for the first element.
+        let element = u32::try_from(if index == -1 { 0 } else { index }).ok();
+        let element = element.filter(|&element| (element as usize) < len);
+        self.stray = element.is_none().then_some(index);
+        if let Some(element) = element.filter(|&element| element != self.element) {
+            (self.element, self.moved) = (element, now);
+        }
+    }
+}
+
+impl Computation {
+    /// When one of its inputs last changed.
+    #[inline]
+    fn changed(&self, values: &Values) -> Stamp {
+        self.roots.iter().fold(Stamp::LOAD, |latest, &root| latest.max(values.changed(root)))
+    }
+}
+
+/// Runs every computation of an effect, in one set of registers.
+#[derive(Default)]
+struct Computer {
+    evaluator: Evaluator,
+    registers: RegisterFile,
+}
+
+impl Computer {
+    fn run(&mut self, computation: &Computation, plan: &Plan, values: &Values) -> Result<&[f64]> {
+        computation.program.constants.iter().for_each(|entry| self.registers.cover(entry.registers));
+        plan.runs(&computation.runs).iter().for_each(|run| run.copy(values, &mut self.registers));
+        let RegisterFile { floats, ints, bools } = &self.registers;
+        self.evaluator.run(&computation.program, &Constants { floats, ints, bools }, &mut ()).map_err(failed)
+    }
+}
+
+#[cold]
+fn failed(cause: impl std::fmt::Display) -> Error {
+    Error::Failed(format!("an expression of the effect has no value: {cause}").into())
+}

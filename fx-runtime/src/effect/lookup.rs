@@ -1,0 +1,187 @@
+//! Finding parameters, annotations, techniques and passes.
+
+use std::ops::Range;
+
+use super::handle::EffectId;
+use super::handle::sealed::{Key, Owner};
+use super::tree::Place;
+use super::{Annotated, Effect, HandleOrName, ParameterHandle, PassHandle, TechniqueHandle};
+use crate::{Error, Result};
+
+impl Effect {
+    /// The top-level parameters, in the order of their declarations.
+    pub fn parameters(&self) -> impl ExactSizeIterator<Item = ParameterHandle> {
+        self.handles(self.tree.parameters.clone())
+    }
+
+    /// A member of the struct `parent`, or with `None` a top-level parameter.
+    #[doc(alias = "GetParameter")]
+    pub fn parameter(&self, parent: Option<ParameterHandle>, index: u32) -> Option<ParameterHandle> {
+        match parent {
+            None => self.tree.parameters.contains(&index).then(|| self.tree.root(index).place),
+            Some(parent) => self.tree.members(self.place(parent).ok()?).nth(index as usize),
+        }
+        .map(|place| self.handle(place))
+    }
+
+    /// What a path such as `lights[1].range` or `tint@UIName` leads to, starting among the members of
+    /// `parent`, or with `None` among the top-level parameters. Letter case counts.
+    #[doc(alias = "GetParameterByName")]
+    pub fn parameter_by_name(&self, parent: Option<ParameterHandle>, path: &str) -> Option<ParameterHandle> {
+        match parent {
+            None => self.tree.find(path),
+            Some(parent) => self.tree.find_among(self.tree.members(self.place(parent).ok()?), path),
+        }
+        .map(|place| self.handle(place))
+    }
+
+    /// The first member of `parent`, or with `None` top-level parameter, that has this semantic in any
+    /// letter case.
+    #[doc(alias = "GetParameterBySemantic")]
+    pub fn parameter_by_semantic(
+        &self,
+        parent: Option<ParameterHandle>,
+        semantic: &str,
+    ) -> Option<ParameterHandle> {
+        let matches = |&place: &Place| {
+            self.tree.node(place).semantic.as_ref().is_some_and(|own| own.eq_ignore_ascii_case(semantic))
+        };
+        match parent {
+            None => self.tree.roots(self.tree.parameters.clone()).find(matches),
+            Some(parent) => self.tree.members(self.place(parent).ok()?).find(matches),
+        }
+        .map(|place| self.handle(place))
+    }
+
+    /// An element of an array.
+    #[doc(alias = "GetParameterElement")]
+    pub fn parameter_element(
+        &self,
+        array: impl HandleOrName<ParameterHandle>,
+        index: u32,
+    ) -> Option<ParameterHandle> {
+        Some(self.handle(self.tree.element(self.place(array).ok()?, index)?))
+    }
+
+    /// The annotations of a top-level parameter, technique or pass. Anything else has none.
+    pub fn annotations(&self, owner: impl Annotated) -> impl ExactSizeIterator<Item = ParameterHandle> {
+        self.handles(self.annotation_roots(owner).unwrap_or_default())
+    }
+
+    /// One of [`annotations`](Self::annotations).
+    #[doc(alias = "GetAnnotation")]
+    pub fn annotation(&self, owner: impl Annotated, index: u32) -> Option<ParameterHandle> {
+        self.annotations(owner).nth(index as usize)
+    }
+
+    /// What a path leads to, starting among the annotations of `owner`. Letter case counts.
+    #[doc(alias = "GetAnnotationByName")]
+    pub fn annotation_by_name(&self, owner: impl Annotated, path: &str) -> Option<ParameterHandle> {
+        Some(self.handle(self.tree.find_among(self.tree.roots(self.annotation_roots(owner)?), path)?))
+    }
+
+    /// The techniques, in the order of their declarations.
+    pub fn techniques(&self) -> impl ExactSizeIterator<Item = TechniqueHandle> + use<> {
+        let effect = self.id;
+        (0..self.ir.techniques.len()).map(move |index| TechniqueHandle { effect, index })
+    }
+
+    /// One of [`techniques`](Self::techniques).
+    #[doc(alias = "GetTechnique")]
+    pub fn technique(&self, index: u32) -> Option<TechniqueHandle> {
+        let index = index as usize;
+        (index < self.ir.techniques.len()).then_some(TechniqueHandle { effect: self.id, index })
+    }
+
+    /// The first technique of this name.
+    #[doc(alias = "GetTechniqueByName")]
+    pub fn technique_by_name(&self, name: &str) -> Option<TechniqueHandle> {
+        self.techniques().find(|technique| self.ir.techniques[technique.index].name.as_deref() == Some(name))
+    }
+
+    /// A pass of a technique.
+    #[doc(alias = "GetPass")]
+    pub fn pass(&self, technique: impl HandleOrName<TechniqueHandle>, index: u32) -> Option<PassHandle> {
+        let (technique, index) = (self.resolve_technique(technique).ok()?, index as usize);
+        (index < self.ir.techniques[technique.index].passes.len()).then_some(PassHandle { technique, index })
+    }
+
+    /// The first pass of this name in a technique.
+    #[doc(alias = "GetPassByName")]
+    pub fn pass_by_name(
+        &self,
+        technique: impl HandleOrName<TechniqueHandle>,
+        name: &str,
+    ) -> Option<PassHandle> {
+        let technique = self.resolve_technique(technique).ok()?;
+        let passes = &self.ir.techniques[technique.index].passes;
+        let index = passes.iter().position(|pass| pass.name.as_deref() == Some(name))?;
+        Some(PassHandle { technique, index })
+    }
+
+    #[inline]
+    pub(super) fn place(&self, parameter: impl HandleOrName<ParameterHandle>) -> Result<Place> {
+        match parameter.key() {
+            Key::Handle(handle) => self.check_owner(handle.effect).map(|()| handle.place),
+            Key::Name(path) => self.tree.find(path).ok_or_else(|| unknown("parameter", path)),
+        }
+    }
+
+    pub(super) fn resolve_technique(
+        &self,
+        technique: impl HandleOrName<TechniqueHandle>,
+    ) -> Result<TechniqueHandle> {
+        match technique.key() {
+            Key::Handle(handle) => self.check_owner(handle.effect).map(|()| handle),
+            Key::Name(name) => self.technique_by_name(name).ok_or_else(|| unknown("technique", name)),
+        }
+    }
+
+    pub(super) fn resolve_pass(&self, pass: impl HandleOrName<PassHandle>) -> Result<PassHandle> {
+        match pass.key() {
+            Key::Handle(handle) => self.check_owner(handle.technique.effect).map(|()| handle),
+            Key::Name(name) => (self.current_technique())
+                .and_then(|technique| self.pass_by_name(technique, name))
+                .ok_or_else(|| unknown("pass", name)),
+        }
+    }
+
+    fn annotation_roots(&self, owner: impl Annotated) -> Option<Range<u32>> {
+        let owner = match owner.key() {
+            Key::Handle(owner) => owner,
+            Key::Name(name) => (self.parameter_by_name(None, name).map(Owner::Parameter))
+                .or_else(|| self.technique_by_name(name).map(Owner::Technique))?,
+        };
+        Some(match owner {
+            Owner::Parameter(parameter) => self.tree.annotations(self.place(parameter).ok()?),
+            Owner::Technique(technique) => {
+                self.tree.techniques[self.resolve_technique(technique).ok()?.index].own.clone()
+            }
+            Owner::Pass(pass) => {
+                self.tree.techniques[self.resolve_pass(pass).ok()?.technique.index].passes[pass.index].clone()
+            }
+        })
+    }
+
+    #[inline]
+    fn check_owner(&self, effect: EffectId) -> Result<()> {
+        if effect == self.id {
+            Ok(())
+        } else {
+            Err(Error::invalid_call("the handle belongs to another effect"))
+        }
+    }
+
+    fn handle(&self, place: Place) -> ParameterHandle {
+        ParameterHandle { effect: self.id, place }
+    }
+
+    fn handles(&self, roots: Range<u32>) -> impl ExactSizeIterator<Item = ParameterHandle> {
+        self.tree.roots(roots).map(|place| self.handle(place))
+    }
+}
+
+#[cold]
+fn unknown(what: &str, name: &str) -> Error {
+    Error::invalid_call(format!("the effect has no {what} `{name}`"))
+}

@@ -1,0 +1,173 @@
+//! What each pass does, with every name resolved. A plan never changes, and knows no device.
+
+mod build;
+mod registers;
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use fx_parser::ir::{Majority, Name, Program, Registers, ScalarKind, Stage, Type};
+use fx_parser::states::State;
+
+use super::values::{Object, ShaderValue, Values};
+use crate::Error;
+pub(super) use registers::{RegisterFile, Run};
+
+#[derive(Default)]
+pub(super) struct Plan {
+    /// The passes of each technique.
+    pub techniques: Vec<Vec<PassPlan>>,
+    /// In the order of the IR's shaders.
+    pub shaders: Vec<ShaderPlan>,
+    /// The steps of each sampler, in the order of the effect's objects. Their indices mean nothing.
+    pub samplers: Vec<Vec<Step>>,
+    pub formulas: Vec<Formula>,
+    pub selectors: Vec<Selector>,
+    /// One more than the highest index of a light that is assigned to.
+    pub lights: u32,
+    runs: Vec<Run>,
+}
+
+impl Plan {
+    #[inline]
+    pub fn runs(&self, range: &Range<usize>) -> &[Run] {
+        &self.runs[range.clone()]
+    }
+
+    /// All the shaders that a source can give.
+    pub fn shader_candidates(&self, values: &Values, source: ShaderSource) -> Vec<ShaderValue> {
+        let shader = |index| match values.object(index) {
+            Object::Shader(value) => Some(value.clone()),
+            _ => None,
+        };
+        match source {
+            ShaderSource::Own(index) => vec![ShaderValue::Own(index)],
+            ShaderSource::Parameter(source) => self.candidates(source).filter_map(shader).collect(),
+        }
+    }
+
+    /// The indices of all the objects that a source can give.
+    pub fn candidates(&self, source: ObjectSource) -> Range<u32> {
+        match source {
+            ObjectSource::Null => 0..0,
+            ObjectSource::Object { index, .. } => index..index + 1,
+            ObjectSource::Selected(selector) => self.selectors[selector].objects.clone(),
+        }
+    }
+}
+
+pub(super) struct PassPlan {
+    pub steps: Vec<Step>,
+    /// The selectors that its steps use directly.
+    pub selectors: Range<usize>,
+}
+
+/// One assignment.
+pub(super) enum Step {
+    Numbers { state: State, index: u32, source: NumberSource },
+    Texture { sampler: u32, source: ObjectSource },
+    Sampler { sampler: u32, source: ObjectSource, with_texture: bool },
+    Shader { stage: Stage, source: ShaderSource },
+}
+
+impl Step {
+    /// What the last of these steps that sets the shader of `stage` sets it to.
+    pub fn shader_source(steps: &[Self], stage: Stage) -> Option<ShaderSource> {
+        steps.iter().rev().find_map(|step| match *step {
+            Self::Shader { stage: own, source } if own == stage => Some(source),
+            _ => None,
+        })
+    }
+}
+
+pub(super) enum NumberSource {
+    /// The words that the device takes.
+    Constant(Box<[u32]>),
+    /// An index into [`Plan::formulas`].
+    Formula(usize),
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum ObjectSource {
+    Null,
+    /// One of the effect's objects, and the top-level parameter that holds it.
+    Object {
+        root: u32,
+        index: u32,
+    },
+    /// An index into [`Plan::selectors`].
+    Selected(usize),
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum ShaderSource {
+    /// An index into [`Plan::shaders`].
+    Own(usize),
+    Parameter(ObjectSource),
+}
+
+/// A state's value that depends on parameters.
+pub(super) struct Formula {
+    pub state: State,
+    pub ty: Type,
+    pub majority: Majority,
+    pub input: FormulaInput,
+    /// How many words it gives.
+    pub words: usize,
+}
+
+pub(super) enum FormulaInput {
+    Parameter { root: u32, first_number: u32, kinds: Vec<ScalarKind> },
+    Computed(Computation),
+}
+
+/// Chooses an element of an array of objects.
+pub(super) struct Selector {
+    pub index: Computation,
+    pub root: u32,
+    pub objects: Range<u32>,
+    /// Of the array.
+    pub name: Name,
+}
+
+impl Selector {
+    #[cold]
+    pub fn out_of_range(&self, index: i64) -> Error {
+        let (name, len) = (&self.name, self.objects.len());
+        Error::Failed(format!("the pass selects element {index} of `{name}`, which has {len}").into())
+    }
+}
+
+/// A program for the CPU, and how it gets its inputs.
+pub(super) struct Computation {
+    pub program: Arc<Program>,
+    /// The top-level parameters that it reads.
+    pub roots: Vec<u32>,
+    pub runs: Range<usize>,
+}
+
+pub(super) struct ShaderPlan {
+    pub stage: Stage,
+    /// In the order of their registers, so that neighbours can go in one call.
+    pub uploads: Vec<Upload>,
+    pub preshader: Option<Computation>,
+    /// Steps that set its samplers and their textures.
+    pub samplers: Vec<Step>,
+}
+
+/// Registers that change together.
+pub(super) struct Upload {
+    pub registers: Registers,
+    pub source: UploadSource,
+}
+
+pub(super) enum UploadSource {
+    Parameter {
+        root: u32,
+        runs: Range<usize>,
+    },
+    /// The preshader's result, from this number on.
+    Preshader {
+        first: usize,
+    },
+}

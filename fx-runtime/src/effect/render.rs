@@ -1,0 +1,168 @@
+//! Techniques and passes: Begin, BeginPass, CommitChanges, EndPass and End.
+
+use super::apply::Applier;
+use super::saved::saved_states;
+use super::values::Stamp;
+use super::{Effect, HandleOrName, TechniqueHandle};
+use crate::error::require;
+use crate::{Error, Result, StateBlock};
+
+bitflags::bitflags! {
+    /// What [`Effect::begin`] does not save. With none, it saves all that the technique can change.
+    #[doc(alias = "D3DXFX")]
+    #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
+    pub struct BeginFlags: u32 {
+        /// Nothing is saved or restored.
+        const DONOTSAVESTATE = 1;
+        /// Shaders and their constants are left out.
+        const DONOTSAVESHADERSTATE = 2;
+        /// Sampler states are left out. Textures are still saved.
+        const DONOTSAVESAMPLERSTATE = 4;
+    }
+}
+
+/// A technique's state blocks, one for each way of saving. Each is made when it is first needed.
+pub(super) type StateBlocks = [Option<StateBlock>; 4];
+
+/// How far drawing has come.
+#[derive(Default)]
+pub(super) enum Progress {
+    #[default]
+    Idle,
+    Begun {
+        /// What End applies.
+        saved: Option<StateBlock>,
+        pass: Option<OpenPass>,
+    },
+    /// Between OnLostDevice and OnResetDevice.
+    Released,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct OpenPass {
+    technique: usize,
+    index: usize,
+    /// The device has every change up to this one.
+    sent: Stamp,
+}
+
+impl Effect {
+    /// The technique that [`begin`](Self::begin) uses, at first the first. `None` if there are none.
+    #[doc(alias = "GetCurrentTechnique")]
+    pub fn current_technique(&self) -> Option<TechniqueHandle> {
+        self.technique(self.current as u32)
+    }
+
+    /// Makes a technique the current one.
+    #[doc(alias = "SetTechnique")]
+    pub fn set_technique(&mut self, technique: impl HandleOrName<TechniqueHandle>) -> Result<()> {
+        self.current = self.resolve_technique(technique)?.index;
+        Ok(())
+    }
+
+    /// Starts the current technique and gives its number of passes. It sets no state, but saves those that
+    /// the passes can change, in a state block that lives until [`on_lost_device`](Self::on_lost_device).
+    ///
+    /// A second call before [`end`](Self::end) starts afresh, and what the first saved is forgotten.
+    #[doc(alias = "Begin")]
+    #[track_caller]
+    pub fn begin(&mut self, flags: BeginFlags) -> Result<u32> {
+        require!(
+            !matches!(self.progress, Progress::Released),
+            "the effect cannot draw between on_lost_device and on_reset_device"
+        );
+        require!(self.current < self.plan.techniques.len(), "the effect has no technique");
+        let saved = if flags.contains(BeginFlags::DONOTSAVESTATE) { None } else { Some(self.save(flags)?) };
+        self.progress = Progress::Begun { saved, pass: None };
+        Ok(self.plan.techniques[self.current].len() as u32)
+    }
+
+    /// Sets every state of a pass of the current technique.
+    ///
+    /// If a selector has gone out of range since [`begin`](Self::begin), this fails once and sets nothing.
+    /// From then on the pass uses the last element that was in range.
+    #[doc(alias = "BeginPass")]
+    pub fn begin_pass(&mut self, index: u32) -> Result<()> {
+        match self.progress {
+            Progress::Begun { pass: None, .. } => {}
+            Progress::Begun { .. } => return Err(Error::invalid_call("begin_pass was called inside a pass")),
+            _ => return Err(Error::invalid_call("begin_pass was called without begin")),
+        }
+        let count = self.plan.techniques[self.current].len();
+        require!((index as usize) < count, "there is no pass {index}: the technique has {count}");
+        let pass = OpenPass { technique: self.current, index: index as usize, sent: Stamp::NEVER };
+        if let Some((selector, stray)) = self.settle_selectors(pass.technique, pass.index)? {
+            return Err(self.plan.selectors[selector].out_of_range(stray));
+        }
+        self.send(pass)
+    }
+
+    /// Inside a pass, sends what depends on the parameters set since the pass began or was last committed.
+    /// Outside one it does nothing.
+    #[doc(alias = "CommitChanges")]
+    #[inline]
+    pub fn commit_changes(&mut self) -> Result<()> {
+        match self.progress {
+            Progress::Begun { pass: Some(pass), .. } if pass.sent != self.values.now() => self.send(pass),
+            _ => Ok(()),
+        }
+    }
+
+    /// Closes the open pass, if there is one. It restores nothing.
+    #[doc(alias = "EndPass")]
+    #[inline]
+    pub fn end_pass(&mut self) -> Result<()> {
+        if let Progress::Begun { pass, .. } = &mut self.progress {
+            *pass = None;
+        }
+        Ok(())
+    }
+
+    /// Ends the technique, if one was begun, and restores what [`begin`](Self::begin) saved.
+    #[doc(alias = "End")]
+    pub fn end(&mut self) -> Result<()> {
+        let Progress::Begun { saved, .. } = &mut self.progress else { return Ok(()) };
+        let saved = saved.take();
+        self.progress = Progress::Idle;
+        saved.map_or(Ok(()), |block| block.apply())
+    }
+
+    #[track_caller]
+    fn save(&mut self, flags: BeginFlags) -> Result<StateBlock> {
+        // Direct3D 9 learns what to save by running the passes, which uses up a selector's one failure.
+        for pass in 0..self.plan.techniques[self.current].len() {
+            self.settle_selectors(self.current, pass)?;
+        }
+        let slot = &mut self.blocks[self.current][(flags & BeginFlags::all()).bits() as usize / 2];
+        if let Some(block) = slot {
+            block.capture()?;
+            return Ok(block.clone());
+        }
+        let keys = saved_states(&self.plan, &self.values, self.current, flags);
+        let name = self.ir.techniques[self.current].name.as_deref().unwrap_or_default();
+        let label = format!("saved for technique `{name}` until Effect::on_lost_device");
+        Ok(slot.insert(self.device.create_state_block_for(keys)?.with_label(label)).clone())
+    }
+
+    /// Evaluates the selectors of a pass, and gives the first that is newly out of range, with its index.
+    #[inline]
+    fn settle_selectors(&mut self, technique: usize, pass: usize) -> Result<Option<(usize, i64)>> {
+        let mut first = None;
+        for selector in self.plan.techniques[technique][pass].selectors.clone() {
+            let stray = self.cache.update_selector(&self.plan, &self.values, selector)?.stray.take();
+            first = first.or(stray.map(|index| (selector, index)));
+        }
+        Ok(first)
+    }
+
+    /// Brings the device up to date with a pass, which is then the open one.
+    fn send(&mut self, open: OpenPass) -> Result<()> {
+        let Self { plan, values, cache, device, .. } = self;
+        let mut applier = Applier { plan, values, cache, manager: &mut *device.access() };
+        applier.pass(&plan.techniques[open.technique][open.index], open.sent)?;
+        if let Progress::Begun { pass, .. } = &mut self.progress {
+            *pass = Some(OpenPass { sent: values.now(), ..open });
+        }
+        Ok(())
+    }
+}
