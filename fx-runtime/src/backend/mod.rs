@@ -123,9 +123,10 @@ pub trait Backend: Any {
 }
 
 /// The health of the context under a backend.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub enum ContextStatus {
     /// It works.
+    #[default]
     Alive,
     /// It is lost, and the driver is not ready for a new one.
     Resetting,

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use fx_parser::ir::Shader;
 use slotmap::SecondaryMap;
 
-use super::{Backend, BufferId, DeviceState, Dirty, DrawCall, ShaderId, TextureId, Warnings};
+use super::{Backend, BufferId, ContextStatus, DeviceState, Dirty, DrawCall, ShaderId, TextureId, Warnings};
 use crate::{
     BufferDesc, Capabilities, Clear, Error, Filter, Format, Rect, Region, ResourceUsage, Result, Subresource,
     Surface, TextureDesc, WriteMode,
@@ -32,6 +32,9 @@ pub struct NullBackend {
     shaders: SecondaryMap<ShaderId, ()>,
     draw_count: u64,
     last_draw: Option<(DrawCall, Dirty)>,
+    last_cleared: Option<Rect>,
+    uploaded_bytes: u64,
+    context: ContextStatus,
 }
 
 impl NullBackend {
@@ -57,6 +60,21 @@ impl NullBackend {
     /// The latest draw, and what had changed before it.
     pub fn last_draw(&self) -> Option<&(DrawCall, Dirty)> {
         self.last_draw.as_ref()
+    }
+
+    /// The rectangle that was cleared last.
+    pub fn last_cleared(&self) -> Option<Rect> {
+        self.last_cleared
+    }
+
+    /// How many bytes of textures and buffers it has been sent.
+    pub fn uploaded_bytes(&self) -> u64 {
+        self.uploaded_bytes
+    }
+
+    /// Acts as a driver whose context is in this state, until the next reset.
+    pub fn set_context_status(&mut self, status: ContextStatus) {
+        self.context = status;
     }
 
     fn holds_targets(&self, state: &DeviceState) -> Result<()> {
@@ -101,7 +119,8 @@ impl Backend for NullBackend {
         self.textures.remove(id);
     }
 
-    fn write_texture(&mut self, id: TextureId, _: Subresource, _: Region, _: &[u8]) -> Result<()> {
+    fn write_texture(&mut self, id: TextureId, _: Subresource, _: Region, data: &[u8]) -> Result<()> {
+        self.uploaded_bytes += data.len() as u64;
         holds(&self.textures, [id])
     }
 
@@ -114,7 +133,8 @@ impl Backend for NullBackend {
         holds(&self.textures, [id])
     }
 
-    fn create_buffer(&mut self, id: BufferId, _: &BufferDesc, _: &[u8]) -> Result<()> {
+    fn create_buffer(&mut self, id: BufferId, _: &BufferDesc, contents: &[u8]) -> Result<()> {
+        self.uploaded_bytes += contents.len() as u64;
         create(&mut self.buffers, id)
     }
 
@@ -122,7 +142,8 @@ impl Backend for NullBackend {
         self.buffers.remove(id);
     }
 
-    fn write_buffer(&mut self, id: BufferId, _: u32, _: &[u8], _: WriteMode) -> Result<()> {
+    fn write_buffer(&mut self, id: BufferId, _: u32, data: &[u8], _: WriteMode) -> Result<()> {
+        self.uploaded_bytes += data.len() as u64;
         holds(&self.buffers, [id])
     }
 
@@ -134,7 +155,8 @@ impl Backend for NullBackend {
         self.shaders.remove(id);
     }
 
-    fn clear(&mut self, state: &DeviceState, _: Clear, _: &[Rect]) -> Result<()> {
+    fn clear(&mut self, state: &DeviceState, _: Clear, rects: &[Rect]) -> Result<()> {
+        self.last_cleared = rects.last().copied();
         self.holds_targets(state)
     }
 
@@ -159,5 +181,14 @@ impl Backend for NullBackend {
 
     fn present(&mut self, back_buffer: &Surface) -> Result<()> {
         holds(&self.textures, [back_buffer.texture().id()])
+    }
+
+    fn context_status(&mut self) -> ContextStatus {
+        self.context
+    }
+
+    fn reset(&mut self) -> Result<()> {
+        self.context = ContextStatus::Alive;
+        Ok(())
     }
 }

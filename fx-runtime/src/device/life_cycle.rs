@@ -68,6 +68,10 @@ impl Device {
         let mut inner = self.access();
         inner.objects.evict_where(|it| it.kind != ResourceKind::Shader || context != ContextStatus::Alive);
         inner.objects.backend.reset()?;
+        // A backend on a host's context cannot replace it; the host must call `reset_onto`.
+        if inner.objects.backend.context_status() != ContextStatus::Alive {
+            return Err(Error::DeviceLost);
+        }
         inner.start(parameters)
     }
 
