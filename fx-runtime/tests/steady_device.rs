@@ -1,0 +1,58 @@
+//! A steady frame on a device allocates nothing.
+
+use std::alloc::{GlobalAlloc, Layout, System};
+use std::cell::Cell;
+
+use fx_runtime::*;
+
+thread_local! {
+    static ALLOCATIONS: Cell<usize> = const { Cell::new(0) };
+}
+
+struct Counting;
+
+// SAFETY: every call goes to the system's allocator unchanged.
+unsafe impl GlobalAlloc for Counting {
+    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
+        ALLOCATIONS.set(ALLOCATIONS.get() + 1);
+        // SAFETY: the caller keeps the same contract.
+        unsafe { System.alloc(layout) }
+    }
+
+    unsafe fn dealloc(&self, pointer: *mut u8, layout: Layout) {
+        // SAFETY: `pointer` came from `System.alloc`.
+        unsafe { System.dealloc(pointer, layout) }
+    }
+}
+
+#[global_allocator]
+static ALLOCATOR: Counting = Counting;
+
+#[test]
+fn a_steady_frame_allocates_nothing() -> Result<()> {
+    let device = Device::null(8, 8)?;
+    let picture = device.create_texture(TextureDesc::flat(1, 1, Format::L8))?;
+    let vertices = device.create_vertex_buffer(36, ResourceUsage::DYNAMIC, Pool::Default)?;
+    let indices = device.create_index_buffer_from(&[0_u16, 1, 2, 500])?;
+    let saved = device.create_state_block(StateBlockType::All)?;
+    let allocations_in_frame = || -> Result<usize> {
+        let before = ALLOCATIONS.get();
+        saved.capture()?;
+        device.clear(Clear::all(0, 1.0, 0))?;
+        device.set_render_state(RenderState::CullMode, Cull::None);
+        device.set_shader_constant_f(Stage::Vertex, 0, &[[1.0; 4]; 4])?;
+        device.set_texture(0, Some(&picture))?;
+        device.set_fvf(Fvf::XYZ)?;
+        vertices.lock(0, 0, WriteMode::Discard)?.fill(0);
+        device.set_stream_source(0, Some(&vertices), 0, 12)?;
+        device.set_indices(Some(&indices))?;
+        device.draw_indexed_primitive(PrimitiveType::TriangleList, 0, 0, 1)?;
+        device.draw_primitive_up(PrimitiveType::PointList, 1, &[0.0_f32; 3], 12)?;
+        saved.apply()?;
+        device.present()?;
+        Ok(ALLOCATIONS.get() - before)
+    };
+    assert!(allocations_in_frame()? > 0, "the first frame fills caches, which shows that the count works");
+    assert_eq!(allocations_in_frame()?, 0);
+    Ok(())
+}
