@@ -57,7 +57,7 @@ pub(super) struct Machine<'a> {
     pub buffers: &'a mut Buffers,
     pub outside: Outside<'a>,
     pub depth: usize,
-    steps_left: usize,
+    pub steps_left: usize,
 }
 
 impl<'a> Machine<'a> {

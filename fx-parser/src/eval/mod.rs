@@ -11,6 +11,8 @@ mod tests;
 
 pub use host::{Constants, Host, TextureLevel, TextureRead};
 
+use std::cell::Cell;
+
 use crate::ir::{Constant, Expr, Function, Handle, Module, Name, Program, Variable};
 use machine::{Buffers, Machine, Outside, Stop};
 
@@ -60,7 +62,7 @@ impl Evaluator {
     /// Runs a program and gives what its entry returns, in storage order.
     ///
     /// At the end, `host` receives each output of a shader, unless the pixel was discarded.
-    /// Derivatives are 0. A program that this crate did not make must first pass validation.
+    /// Derivatives are 0. A program that this crate did not make must first pass [`Program::validate`].
     pub fn run(
         &mut self,
         program: &Program,
@@ -83,11 +85,17 @@ pub(crate) type Lookup<'a> = &'a dyn Fn(Handle<Variable>) -> Option<Vec<f64>>;
 
 /// The value of an expression that reads only constants.
 pub(crate) fn fold(module: &Module, expr: Expr) -> Option<Constant> {
-    fold_with(module, expr, &|_| None)
+    fold_with(module, expr, &|_| None, &Cell::new(MAX_FOLD_STEPS))
 }
 
 /// The value of an expression that reads only constants and variables whose values are `known`.
-pub(crate) fn fold_with(module: &Module, expr: Expr, known: Lookup<'_>) -> Option<Constant> {
+/// The steps taken come out of `budget`, which bounds many attempts together.
+pub(crate) fn fold_with(
+    module: &Module,
+    expr: Expr,
+    known: Lookup<'_>,
+    budget: &Cell<usize>,
+) -> Option<Constant> {
     if let Some(constant) = module.as_constant(expr) {
         return Some(constant.clone());
     }
@@ -95,8 +103,11 @@ pub(crate) fn fold_with(module: &Module, expr: Expr, known: Lookup<'_>) -> Optio
         return None;
     }
     let mut buffers = Buffers::default();
-    Machine::new(module, &mut buffers, Outside::Compiler(known), MAX_FOLD_STEPS).evaluate(expr).ok()?;
-    Some(Constant::from_slice(&buffers.stack))
+    let allowed = budget.get().min(MAX_FOLD_STEPS);
+    let mut machine = Machine::new(module, &mut buffers, Outside::Compiler(known), allowed);
+    let is_known = machine.evaluate(expr).is_ok();
+    budget.set(budget.get() - (allowed - machine.steps_left));
+    is_known.then(|| Constant::from_slice(&buffers.stack))
 }
 
 /// Runs a function of an unlinked module that takes no arguments.

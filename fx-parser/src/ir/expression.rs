@@ -212,6 +212,11 @@ impl Swizzle {
         &self.components[..self.len.into()]
     }
 
+    /// Whether it picks one to four components, all from the first `len`.
+    pub(super) fn fits(&self, len: u8) -> bool {
+        (1..=4).contains(&self.len) && self.components().iter().all(|&component| component < len)
+    }
+
     /// Whether no component comes twice, so that it can be stored to.
     pub fn is_mask(&self) -> bool {
         let seen = self.components().iter().fold(0u8, |seen, component| seen | 1 << component);

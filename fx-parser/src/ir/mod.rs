@@ -26,7 +26,10 @@ mod semantic;
 mod shader;
 mod stage;
 mod statement;
+#[cfg(test)]
+mod testing;
 mod types;
+mod validate;
 
 pub use arena::{Arena, Handle};
 pub use effect::{
@@ -46,6 +49,7 @@ pub use types::{
     ArrayType, Majority, Member, Numeric, Object, SamplerDimension, Scalar, ScalarKind, Shape, StructType,
     Type,
 };
+pub use validate::ValidationError;
 
 /// A name from the effect. It is the author's text: a writer must make it safe for its output.
 pub type Name = std::sync::Arc<str>;

@@ -1,16 +1,25 @@
 //! Finds what a program's outputs, result and discards depend on.
 //!
-//! A variable that is read anywhere keeps all stores to it, wherever they are.
+//! A variable that is read anywhere keeps all stores to it, wherever they are. The fields of a
+//! struct count separately, since an entry often takes a struct of inputs and reads only some.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::specialize::stored_places;
-use crate::ir::{Direction, Expr, ExpressionKind, Function, Handle, Module, Space, Statement, Variable};
+use crate::ir::{
+    Direction, Expr, ExpressionKind, Function, Handle, Module, Space, Statement, Type, Variable,
+};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum Node {
+    /// The expression is computed, at least in part.
     Expression(Expr),
+    /// The variable exists.
     Variable(Handle<Variable>),
+    /// That much of an expression's value is needed.
+    Value(Expr, Part),
+    /// That much of what a variable holds is needed.
+    Contents(Handle<Variable>, Part),
     /// Identified by its address, which is never followed.
     Statement(*const Statement),
     /// The function is called.
@@ -19,6 +28,35 @@ pub(super) enum Node {
     Effects(Handle<Function>),
     /// The program runs.
     Root,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Part {
+    Whole,
+    Field(u32),
+}
+
+fn whole(expr: Expr) -> Node {
+    Node::Value(expr, Part::Whole)
+}
+
+fn fields(ty: &Type) -> impl Iterator<Item = Part> {
+    (0..ty.members().len() as u32).map(Part::Field)
+}
+
+/// The variable of a place, and what must be needed for a store there to matter.
+fn store_target(module: &Module, mut place: Expr) -> Option<(Handle<Variable>, Node)> {
+    let mut field = None;
+    loop {
+        (place, field) = match *module.kind(place) {
+            ExpressionKind::Variable(root) => {
+                return Some((root, field.map_or(Node::Variable(root), |field| Node::Contents(root, field))));
+            }
+            ExpressionKind::Member { base, index } => (base, Some(Part::Field(index))),
+            ExpressionKind::Index { base, .. } | ExpressionKind::Swizzle { base, .. } => (base, None),
+            _ => return None,
+        };
+    }
 }
 
 /// Where a statement stands.
@@ -74,8 +112,9 @@ impl<'a> Graph<'a> {
             if let Some(parent) = context.parent {
                 self.link(node, parent);
             }
-            for root in stored_places(module, statement).filter_map(|place| module.root_variable(place)) {
-                let variable = Node::Variable(root);
+            for (root, variable) in
+                stored_places(module, statement).filter_map(|place| store_target(module, place))
+            {
                 self.link(variable, node);
                 match module.variables[root].space {
                     Space::Local => continue,
@@ -117,28 +156,55 @@ impl<'a> Graph<'a> {
     }
 
     fn visit(&mut self, node: Node) {
+        let module = self.module;
         self.pending.extend(self.needs.remove(&node).unwrap_or_default());
         match node {
-            Node::Expression(expr) => match self.module.kind(expr) {
-                ExpressionKind::Variable(variable) => self.pending.push(Node::Variable(*variable)),
-                ExpressionKind::Call { function, arguments } => self.visit_call(*function, arguments),
-                kind => kind.for_each_operand(|operand| self.pending.push(Node::Expression(operand))),
-            },
-            Node::Statement(address) => match self.statements[&address] {
-                Statement::Call { function, arguments, .. } => self.visit_call(*function, arguments),
-                statement => statement.for_each_expression(|expr| self.pending.push(Node::Expression(expr))),
+            Node::Value(expr, part) => self.visit_value(expr, part),
+            Node::Contents(variable, Part::Whole) => {
+                self.pending.push(Node::Variable(variable));
+                self.pending.extend(
+                    fields(&module.variables[variable].ty).map(|field| Node::Contents(variable, field)),
+                );
+            }
+            Node::Contents(variable, Part::Field(_)) => self.pending.push(Node::Variable(variable)),
+            Node::Statement(address) => match *self.statements[&address] {
+                Statement::Declare { variable, value: Some(value) } => self.link_contents(variable, value),
+                Statement::Call { function, ref arguments, .. } => self.visit_call(function, arguments),
+                ref statement => statement.for_each_expression(|expr| self.pending.push(whole(expr))),
             },
             _ => {}
+        }
+    }
+
+    fn visit_value(&mut self, expr: Expr, part: Part) {
+        self.pending.push(Node::Expression(expr));
+        match (self.module.kind(expr), part) {
+            (&ExpressionKind::Variable(variable), _) => self.pending.push(Node::Contents(variable, part)),
+            (&ExpressionKind::Member { base, index }, _) => {
+                self.pending.push(Node::Value(base, Part::Field(index)))
+            }
+            (ExpressionKind::Compose(values), Part::Field(index)) => {
+                self.pending.push(whole(values[index as usize]))
+            }
+            (_, Part::Field(_)) => self.pending.push(whole(expr)),
+            (ExpressionKind::Call { function, arguments }, _) => self.visit_call(*function, arguments),
+            (kind, _) => kind.for_each_operand(|operand| self.pending.push(whole(operand))),
+        }
+    }
+
+    /// Needs as much of a value as is needed of the variable that starts with it.
+    fn link_contents(&mut self, variable: Handle<Variable>, value: Expr) {
+        for part in fields(self.module.ty(value)).chain([Part::Whole]) {
+            self.link(Node::Contents(variable, part), Node::Value(value, part));
         }
     }
 
     fn visit_call(&mut self, function: Handle<Function>, values: &[Expr]) {
         self.pending.push(Node::Function(function));
         for (argument, &value) in self.module.functions[function].arguments.iter().zip(values) {
-            let variable = Node::Variable(argument.variable);
-            self.link(variable, Node::Expression(value));
+            self.link_contents(argument.variable, value);
             if argument.direction != Direction::In {
-                self.pending.push(variable);
+                self.pending.push(Node::Contents(argument.variable, Part::Whole));
             }
         }
     }

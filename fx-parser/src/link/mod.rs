@@ -103,7 +103,9 @@ impl Draft {
 
     fn into_program(mut self, unit: &Unit, profile: Option<Profile>) -> Result<Program, LinkError> {
         let constants = registers::allocate(unit, &mut self, profile)?;
-        Ok(Program { module: self.module, entry: self.entry, constants })
+        let program = Program { module: self.module, entry: self.entry, constants };
+        debug_assert_eq!(program.validate(), Ok(()));
+        Ok(program)
     }
 }
 

@@ -37,8 +37,17 @@ pub(super) fn prune(draft: Draft) -> Draft {
     }
     for (expr, expression) in old.expressions.iter() {
         if pruner.live.contains(&Node::Expression(expr)) {
+            if let ExpressionKind::Compose(fields) = &expression.kind {
+                // A field that nothing reads still needs some value.
+                for &field in fields {
+                    pruner
+                        .expressions
+                        .entry(field)
+                        .or_insert_with(|| module.filled(0.0, old.ty(field).clone()));
+                }
+            }
             pruner.expressions.insert(expr, module.add(pruner.kind(&expression.kind), expression.ty.clone()));
-            origins.push(draft.origins[expr.index()]);
+            origins.resize(module.expressions.len(), draft.origins[expr.index()]);
         }
     }
     for (&handle, &kept) in &pruner.functions {

@@ -55,6 +55,7 @@ impl Specializer<'_> {
                 })
             }
             _ if is_object(module.ty(expr)) => self.copy_object(expr, operands).map(Value::Object),
+            _ if module.ty(expr).objects() > 0 => Err(LinkErrorCause::ObjectAmongNumbers.at(expr)),
             _ => self.copy_number(expr, operands).map(Value::Number),
         }
     }

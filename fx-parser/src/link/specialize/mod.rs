@@ -6,6 +6,7 @@ mod expression;
 mod object;
 mod statement;
 
+use std::cell::Cell;
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
@@ -21,6 +22,8 @@ use object::{Fixed, Resource};
 
 /// How many expressions, statements and objects one program may be made from.
 const MAX_WORK: usize = 1 << 20;
+/// How many steps all attempts at folding may take. After that, the code is left to run.
+const MAX_FOLD_STEPS: usize = 1 << 24;
 /// How deep blocks and calls may nest, together.
 const MAX_DEPTH: usize = 160;
 
@@ -77,6 +80,7 @@ struct Specializer<'a> {
     calls: Vec<Handle<Function>>,
     depth: usize,
     work: usize,
+    fold_budget: Cell<usize>,
 }
 
 pub(super) fn specialize(unit: &Unit, entry: Handle<Function>) -> Result<Draft> {
@@ -99,6 +103,7 @@ pub(super) fn specialize(unit: &Unit, entry: Handle<Function>) -> Result<Draft> 
         calls: vec![entry],
         depth: 0,
         work: 0,
+        fold_budget: Cell::new(MAX_FOLD_STEPS),
     };
     let entry = specializer.entry(&unit.module.functions[entry])?;
     specializer.note_origin(None);
@@ -194,11 +199,12 @@ impl Specializer<'_> {
 
     /// As `fold`, where some more variables are known; the first mention of each counts.
     fn fold_assuming(&self, expr: Expr, assumed: &[(Handle<Variable>, Constant)]) -> Option<Constant> {
-        eval::fold_with(&self.out, expr, &|variable| {
+        let known = |variable| {
             let assumption = assumed.iter().find(|(other, _)| *other == variable).map(|(_, value)| value);
             let value = assumption.or_else(|| self.known.get(&variable))?;
             Some((0..self.out.variables[variable].ty.components()).map(|index| value.get(index)).collect())
-        })
+        };
+        eval::fold_with(&self.out, expr, &known, &self.fold_budget)
     }
 
     /// Credits the expressions added since the last call to one of the unit's.
