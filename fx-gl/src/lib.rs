@@ -1,1 +1,2 @@
 //! The OpenGL backend and GLSL writer of fxnine.
+pub mod glsl;

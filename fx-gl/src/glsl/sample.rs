@@ -1,0 +1,90 @@
+//! Texture reads.
+
+use fx_parser::ir::{Expr, Level, Numeric, Sample, SamplerDimension, Space, Stage, Swizzle};
+
+use super::expression::Precedence;
+use super::helpers::Helper;
+use super::writer::{Writer, put};
+use super::{Error, SamplerKind};
+
+/// A sampler's name is this and its slot.
+pub(crate) fn sampler_prefix(stage: Stage) -> &'static str {
+    match stage {
+        Stage::Vertex => "fx_vs_s",
+        Stage::Pixel => "fx_ps_s",
+    }
+}
+
+impl Writer<'_> {
+    pub fn sample(&mut self, sample: &Sample) {
+        let space = self.module.root_variable(sample.sampler).map(|root| &self.module.variables[root].space);
+        let slot = match space {
+            Some(&Space::Sampler { slot }) if slot < self.stage.sampler_limit() => slot,
+            _ => return self.fail(Error::Unsupported("a sampler with no register")),
+        };
+        let kind = self.sampler_kind(slot, sample.dimension);
+        let len = if kind == SamplerKind::Flat { 2 } else { 3 };
+        // GLSL has no projected read of a cube.
+        let projects = sample.projected && kind != SamplerKind::Cube;
+        self.push(if projects { "textureProj" } else { "texture" });
+        self.push(match sample.level {
+            Level::Exact(_) => "Lod",
+            // With no derivatives, a bias counts from the top level.
+            Level::Bias(_) if self.stage == Stage::Vertex => "Lod",
+            Level::Gradient { .. } => "Grad",
+            Level::Automatic | Level::Bias(_) => "",
+        });
+        put!(self.out, "({}{slot}, ", sampler_prefix(self.stage));
+        if projects {
+            self.value(sample.coordinates);
+        } else if sample.projected {
+            self.call_helper(Helper::Project, Numeric::floats(3), &[sample.coordinates]);
+        } else {
+            self.resized(sample.coordinates, len);
+        }
+        match sample.level {
+            Level::Automatic => {}
+            Level::Bias(level) | Level::Exact(level) => self.surround(", ", level, ""),
+            Level::Gradient { x, y } => {
+                for gradient in [x, y] {
+                    self.push(", ");
+                    self.resized(gradient, len);
+                }
+            }
+        }
+        self.push(")");
+    }
+
+    /// A sampler has one type, which its first read decides.
+    fn sampler_kind(&mut self, slot: u8, dimension: Option<SamplerDimension>) -> SamplerKind {
+        if let Some(&(_, kind)) = self.samplers.iter().find(|known| known.0 == slot) {
+            return kind;
+        }
+        let kind = match dimension {
+            Some(SamplerDimension::D1 | SamplerDimension::D2) => SamplerKind::Flat,
+            Some(SamplerDimension::D3) => SamplerKind::Volume,
+            Some(SamplerDimension::Cube) => SamplerKind::Cube,
+            None => self.variant.samplers[usize::from(slot)],
+        };
+        self.samplers.push((slot, kind));
+        kind
+    }
+
+    /// The first `len` components, with the last repeated if there are too few.
+    fn resized(&mut self, vector: Expr, len: u8) {
+        let last = self.module.numeric(vector).shape.columns() - 1;
+        self.swizzle(vector, Swizzle::new((0..len).map(|component| component.min(last))), Precedence::Any);
+    }
+
+    pub fn declare_samplers(&mut self, precision: &str) {
+        self.samplers.sort_by_key(|&(slot, _)| slot);
+        for (slot, kind) in &self.samplers {
+            let ty = match kind {
+                SamplerKind::Flat => "sampler2D",
+                SamplerKind::Cube => "samplerCube",
+                SamplerKind::Volume => "sampler3D",
+            };
+            put!(self.out, "uniform {precision}{ty} {}{slot};\n", sampler_prefix(self.stage));
+        }
+    }
+}

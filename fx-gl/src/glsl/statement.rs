@@ -1,0 +1,279 @@
+//! Functions and their statements.
+
+use fx_parser::ir::{
+    BinaryOp, Direction, Expr, ExpressionKind, Function, Handle, Loop, Module, Statement, UnaryOp, Variable,
+};
+
+use super::expression::Precedence;
+use super::types::is_scalar;
+use super::writer::{Writer, put};
+
+impl Writer<'_> {
+    pub fn function(&mut self, handle: Handle<Function>) {
+        let function = &self.module.functions[handle];
+        self.namer.restart_numbering();
+        let scope = self.namer.enter();
+        self.push("\n");
+        match &function.result {
+            Some(ty) => self.type_name(ty),
+            None => self.push("void"),
+        }
+        put!(self.out, " {}(", self.functions[handle.index()]);
+        self.list(&function.arguments, |writer, argument| {
+            writer.push(match argument.direction {
+                Direction::In => "",
+                Direction::Out => "out ",
+                Direction::InOut => "inout ",
+            });
+            writer.declare_local(argument.variable);
+        });
+        self.push(") ");
+        self.braces(|writer| {
+            for argument in function.arguments.iter().filter(|argument| argument.direction == Direction::Out) {
+                writer.new_line();
+                writer.variable(argument.variable);
+                writer.push(" = ");
+                writer.zero(&writer.module.variables[argument.variable].ty);
+                writer.push(";");
+            }
+            writer.statements(&function.body);
+        });
+        self.push("\n");
+        self.namer.leave(scope);
+    }
+
+    pub fn new_line(&mut self) {
+        self.out.push('\n');
+        self.out.extend(std::iter::repeat_n("    ", self.indent));
+    }
+
+    pub fn braces(&mut self, write: impl FnOnce(&mut Self)) {
+        let scope = self.namer.enter();
+        self.push("{");
+        self.indent += 1;
+        write(self);
+        self.indent -= 1;
+        self.new_line();
+        self.push("}");
+        self.namer.leave(scope);
+    }
+
+    fn block(&mut self, block: &[Statement]) {
+        self.braces(|writer| writer.statements(block));
+    }
+
+    fn statements(&mut self, mut rest: &[Statement]) {
+        while let [statement, following @ ..] = rest {
+            self.new_line();
+            rest = following;
+            match (statement, following) {
+                (&Statement::Declare { variable, .. }, [Statement::Loop(repeat), after @ ..])
+                    if is_for(repeat)
+                        && mentions(self.module, &repeat.step, variable)
+                        && !mentions(self.module, after, variable) =>
+                {
+                    self.for_loop(Some(statement), repeat);
+                    rest = after;
+                }
+                (Statement::Loop(repeat), _) => self.repeat(repeat),
+                (Statement::If { .. }, _) => self.branches(statement),
+                _ => {
+                    self.simple(statement);
+                    self.push(";");
+                }
+            }
+        }
+    }
+
+    /// Writes a statement that has no block, without its semicolon.
+    fn simple(&mut self, statement: &Statement) {
+        match *statement {
+            Statement::Declare { variable, value } => {
+                self.declare_local(variable);
+                self.push(" = ");
+                match value {
+                    Some(value) => self.value(value),
+                    None => self.zero(&self.module.variables[variable].ty),
+                }
+            }
+            Statement::Store { place, value } => self.store(place, value),
+            Statement::Call { function, ref arguments, result } => {
+                if let Some(result) = result {
+                    self.declare_local(result);
+                    self.push(" = ");
+                }
+                self.call_function(function, arguments);
+            }
+            Statement::Break => self.push("break"),
+            Statement::Continue => self.push("continue"),
+            Statement::Discard => self.push("discard"),
+            Statement::Return(None) => self.push("return"),
+            Statement::Return(Some(value)) => self.surround("return ", value, ""),
+            Statement::If { .. } | Statement::Loop(_) => unreachable!("a statement with a block is not simple"),
+        }
+    }
+
+    fn store(&mut self, place: Expr, value: Expr) {
+        self.value(place);
+        if let ExpressionKind::Binary { op, left, right } = *self.module.kind(value)
+            && let Some((assign, step)) = compound(op)
+            && same_place(self.module, place, left)
+            && self.binary_function(op, left, right).is_none()
+        {
+            match step {
+                Some(step) if is_scalar(self.module.ty(place)) && self.is_constant(right, |by| by == 1.0) => {
+                    self.push(step);
+                }
+                _ => {
+                    self.push(assign);
+                    self.right_operand(op, right, Precedence::Any);
+                }
+            }
+        } else {
+            self.surround(" = ", value, "");
+        }
+    }
+
+    fn branches(&mut self, mut statement: &Statement) {
+        while let Statement::If { condition, accept, reject, .. } = statement {
+            self.surround("if (", *condition, ") ");
+            self.block(accept);
+            if !reject.is_empty() {
+                self.push(" else ");
+            }
+            match &reject[..] {
+                [] => return,
+                [next @ Statement::If { .. }] => statement = next,
+                _ => return self.block(reject),
+            }
+        }
+    }
+
+    fn repeat(&mut self, repeat: &Loop) {
+        match (repeat.condition, repeat.until) {
+            _ if is_for(repeat) => self.for_loop(None, repeat),
+            (None, Some(until)) if repeat.step.is_empty() => {
+                self.push("do ");
+                self.block(&repeat.body);
+                self.push(" while (");
+                self.negation(until);
+                self.push(");");
+            }
+            _ if continues(&repeat.body) && (repeat.until.is_some() || !repeat.step.is_empty()) => {
+                self.rotated_loop(repeat);
+            }
+            (condition, _) => {
+                match condition {
+                    Some(condition) => self.surround("while (", condition, ") "),
+                    None => self.push("while (true) "),
+                }
+                self.braces(|writer| {
+                    writer.statements(&repeat.body);
+                    writer.loop_end(repeat);
+                });
+            }
+        }
+    }
+
+    fn for_loop(&mut self, start: Option<&Statement>, repeat: &Loop) {
+        let scope = self.namer.enter();
+        self.push("for (");
+        if let Some(start) = start {
+            self.simple(start);
+        }
+        self.push(";");
+        if let Some(condition) = repeat.condition {
+            self.surround(" ", condition, "");
+        }
+        self.push("; ");
+        self.list(&repeat.step, Self::simple);
+        self.push(") ");
+        self.block(&repeat.body);
+        self.namer.leave(scope);
+    }
+
+    /// Runs the step at the top of every pass but the first, where `continue` reaches it.
+    fn rotated_loop(&mut self, repeat: &Loop) {
+        let scope = self.namer.enter();
+        let again = self.namer.local(&"again".into());
+        put!(self.out, "for (bool {again} = false; ; {again} = true) ");
+        self.braces(|writer| {
+            writer.new_line();
+            put!(writer.out, "if ({again}) ");
+            writer.braces(|writer| writer.loop_end(repeat));
+            if let Some(condition) = repeat.condition {
+                writer.new_line();
+                writer.push("if (");
+                writer.negation(condition);
+                writer.push(") break;");
+            }
+            writer.statements(&repeat.body);
+        });
+        self.namer.leave(scope);
+    }
+
+    fn loop_end(&mut self, repeat: &Loop) {
+        self.statements(&repeat.step);
+        if let Some(until) = repeat.until {
+            self.new_line();
+            self.surround("if (", until, ") break;");
+        }
+    }
+
+    fn negation(&mut self, condition: Expr) {
+        match *self.module.kind(condition) {
+            ExpressionKind::Unary { op: UnaryOp::Not, operand } => self.value(operand),
+            _ => self.unary(UnaryOp::Not, condition, Precedence::Any),
+        }
+    }
+}
+
+/// An operator's assignment, and its form for a right operand of 1.
+fn compound(op: BinaryOp) -> Option<(&'static str, Option<&'static str>)> {
+    match op {
+        BinaryOp::Add => Some((" += ", Some("++"))),
+        BinaryOp::Subtract => Some((" -= ", Some("--"))),
+        BinaryOp::Multiply => Some((" *= ", None)),
+        BinaryOp::Divide => Some((" /= ", None)),
+        _ => None,
+    }
+}
+
+fn same_place(module: &Module, a: Expr, b: Expr) -> bool {
+    use ExpressionKind::{Index, Member, Swizzle};
+    match (module.kind(a), module.kind(b)) {
+        (Member { base: a, index: i }, Member { base: b, index: j }) => i == j && same_place(module, *a, *b),
+        (Swizzle { base: a, pattern: p }, Swizzle { base: b, pattern: q }) => p == q && same_place(module, *a, *b),
+        (Index { base: a, index: i }, Index { base: b, index: j }) => {
+            same_place(module, *i, *j) && same_place(module, *a, *b)
+        }
+        (a, b) => a == b,
+    }
+}
+
+/// Whether the step fits in the head of a `for`.
+fn is_for(repeat: &Loop) -> bool {
+    let fits = |step: &Statement| matches!(step, Statement::Store { .. } | Statement::Call { result: None, .. });
+    repeat.until.is_none() && !repeat.step.is_empty() && repeat.step.iter().all(fits)
+}
+
+/// Whether a loop's body has a `continue` of that loop.
+fn continues(body: &[Statement]) -> bool {
+    body.iter().any(|statement| match statement {
+        Statement::If { accept, reject, .. } => continues(accept) || continues(reject),
+        other => *other == Statement::Continue,
+    })
+}
+
+fn mentions(module: &Module, block: &[Statement], variable: Handle<Variable>) -> bool {
+    fn reads(module: &Module, expr: Expr, variable: Handle<Variable>) -> bool {
+        let mut found = matches!(*module.kind(expr), ExpressionKind::Variable(read) if read == variable);
+        module.kind(expr).for_each_operand(|operand| found = found || reads(module, operand, variable));
+        found
+    }
+    block.iter().any(|statement| {
+        let mut found = false;
+        statement.walk(&mut |inner| inner.for_each_expression(|expr| found = found || reads(module, expr, variable)));
+        found
+    })
+}

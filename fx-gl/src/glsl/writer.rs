@@ -1,0 +1,165 @@
+//! The writer's state, and the order of a shader's parts.
+
+use fx_parser::ir::{Handle, Module, Name, Shader, Space, Stage, Variable};
+
+use super::helpers::Helpers;
+use super::interface::Link;
+use super::limits::{self, MAX_TEXT};
+use super::namer::Namer;
+use super::registers::RegisterUse;
+use super::types::Aggregate;
+use super::{Dialect, Error, SamplerKind, Variant};
+
+/// Appends formatted text to a `String`, which cannot fail.
+macro_rules! put {
+    ($out:expr, $($format:tt)*) => {{
+        let _ = std::fmt::Write::write_fmt(&mut $out, format_args!($($format)*));
+    }};
+}
+pub(super) use put;
+
+/// One stage's GLSL, and what must be bound for it.
+#[derive(Clone, Debug)]
+pub(crate) struct StageSource {
+    pub text: String,
+    /// The length of the array for each register set.
+    pub registers: [u32; 3],
+    /// The samplers that it reads, by slot.
+    pub samplers: Vec<(u8, SamplerKind)>,
+}
+
+pub(super) struct Writer<'a> {
+    pub shader: &'a Shader,
+    pub module: &'a Module,
+    pub stage: Stage,
+    pub link: &'a Link,
+    pub variant: &'a Variant,
+    dialect: Dialect,
+    pub out: String,
+    pub indent: usize,
+    pub namer: Namer,
+    /// The name of each variable that has been declared.
+    pub variables: Vec<Option<Name>>,
+    pub functions: Vec<Name>,
+    pub aggregates: Vec<Aggregate>,
+    /// The definitions of `aggregates`.
+    pub definitions: String,
+    pub helpers: Helpers,
+    pub registers: RegisterUse,
+    pub samplers: Vec<(u8, SamplerKind)>,
+    error: Option<Error>,
+}
+
+impl<'a> Writer<'a> {
+    pub fn new(shader: &'a Shader, link: &'a Link, variant: &'a Variant, dialect: Dialect) -> Self {
+        let module = &shader.program.module;
+        Self {
+            shader,
+            module,
+            stage: shader.profile.stage(),
+            link,
+            variant,
+            dialect,
+            out: String::with_capacity(512 + 8 * module.expressions.len()),
+            indent: 0,
+            namer: Namer::default(),
+            variables: vec![None; module.variables.len()],
+            functions: Vec::new(),
+            aggregates: Vec::new(),
+            definitions: String::new(),
+            helpers: Helpers::default(),
+            registers: RegisterUse::default(),
+            samplers: Vec::new(),
+            error: None,
+        }
+    }
+
+    /// The code comes first, since it decides what must be declared above it.
+    pub fn write(mut self) -> Result<StageSource, Error> {
+        limits::check(self.module)?;
+        let functions = &self.module.functions;
+        self.functions = functions.as_slice().iter().map(|function| self.namer.global(&function.name)).collect();
+        self.globals();
+        for (handle, _) in functions.iter() {
+            self.function(handle);
+        }
+        self.main();
+        let code = std::mem::take(&mut self.out);
+
+        self.register_accessors();
+        let accessors = std::mem::replace(&mut self.out, String::with_capacity(code.len() + 1024));
+        self.push(match self.dialect {
+            Dialect::Glsl330 => "#version 330 core\n\n",
+            Dialect::Essl300 => "#version 300 es\nprecision highp float;\nprecision highp int;\n\n",
+        });
+        self.declare_registers();
+        self.declare_samplers(if self.dialect == Dialect::Essl300 { "highp " } else { "" });
+        self.declare_interface();
+        self.out.push_str(&self.definitions);
+        self.helpers.define(&mut self.out);
+        self.push(&accessors);
+        self.push(&code);
+        match self.error {
+            Some(error) => Err(error),
+            None => Ok(StageSource { text: self.out, registers: self.registers.lengths, samplers: self.samplers }),
+        }
+    }
+
+    fn globals(&mut self) {
+        for (handle, variable) in self.module.variables.iter() {
+            let constant = match &variable.space {
+                Space::Private => None,
+                Space::Constant(constant) => Some(constant),
+                _ => continue,
+            };
+            let name = self.namer.global(&variable.name);
+            self.push(if self.out.is_empty() { "\n" } else { "" });
+            self.push(if constant.is_some() { "const " } else { "" });
+            self.declaration(&variable.ty, &name);
+            self.push(" = ");
+            match constant {
+                Some(constant) => self.constant(&variable.ty, constant),
+                None => self.zero(&variable.ty),
+            }
+            self.push(";\n");
+            self.variables[handle.index()] = Some(name);
+        }
+    }
+
+    /// Names a local, and writes its type and name.
+    pub fn declare_local(&mut self, handle: Handle<Variable>) {
+        let variable = &self.module.variables[handle];
+        let name = self.namer.local(&variable.name);
+        self.declaration(&variable.ty, &name);
+        self.variables[handle.index()] = Some(name);
+    }
+
+    pub fn variable(&mut self, handle: Handle<Variable>) {
+        match &self.variables[handle.index()] {
+            Some(name) => self.out.push_str(name),
+            None => self.interface_variable(&self.module.variables[handle].space),
+        }
+    }
+
+    pub fn push(&mut self, text: &str) {
+        self.out.push_str(text);
+    }
+
+    /// Writes each item, with commas between them.
+    pub fn list<T>(&mut self, items: impl IntoIterator<Item = T>, mut write: impl FnMut(&mut Self, T)) {
+        for (position, item) in items.into_iter().enumerate() {
+            if self.out.len() > MAX_TEXT {
+                return self.fail(Error::TooLarge { what: "bytes of GLSL", limit: MAX_TEXT });
+            }
+            if position > 0 {
+                self.push(", ");
+            }
+            write(self, item);
+        }
+    }
+
+    /// Keeps the first error. Writing goes on, and its text is thrown away.
+    pub fn fail(&mut self, error: Error) {
+        self.error.get_or_insert(error);
+    }
+}
