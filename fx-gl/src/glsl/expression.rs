@@ -79,7 +79,9 @@ impl Writer<'_> {
             &ExpressionKind::Convert(value) => self.convert(ty, value, least),
             &ExpressionKind::Unary { op, operand } => self.unary(op, operand, least),
             &ExpressionKind::Binary { op, left, right } => self.binary(op, left, right, least),
-            &ExpressionKind::Select { condition, accept, reject } => self.select(condition, accept, reject, least),
+            &ExpressionKind::Select { condition, accept, reject } => {
+                self.select(condition, accept, reject, least)
+            }
             ExpressionKind::Math { function, arguments } => self.math(*function, arguments, least),
             ExpressionKind::Sample(sample) => self.sample(sample),
             ExpressionKind::Call { function, arguments } => self.call_function(*function, arguments),
@@ -114,7 +116,10 @@ impl Writer<'_> {
 
     /// Whether it is one scalar in every component.
     pub fn is_splat(&self, expr: Expr) -> bool {
-        matches!(self.module.kind(expr), ExpressionKind::Splat(_) | ExpressionKind::Constant(Constant::All(_)))
+        matches!(
+            self.module.kind(expr),
+            ExpressionKind::Splat(_) | ExpressionKind::Constant(Constant::All(_))
+        )
     }
 
     /// Writes an expression where GLSL spreads a scalar by itself.
@@ -248,7 +253,9 @@ impl Writer<'_> {
         let ty = self.module.numeric(left);
         let vector = ty.shape.columns() > 1;
         let helper = match (op, ty.kind()) {
-            (BinaryOp::Multiply, _) if ty.is_full_matrix() && !self.is_splat(left) && !self.is_splat(right) => {
+            (BinaryOp::Multiply, _)
+                if ty.is_full_matrix() && !self.is_splat(left) && !self.is_splat(right) =>
+            {
                 return Some("matrixCompMult");
             }
             (BinaryOp::Divide, ScalarKind::Int) => Helper::IntDivide,

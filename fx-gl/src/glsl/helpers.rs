@@ -41,7 +41,10 @@ impl Helper {
             Self::SmoothStep => (
                 "fx_smoothstep",
                 "$T from, $T to, $T x",
-                &["$T t = clamp((x - from) / fx_nonzero(to - from), 0.0, 1.0);", "return t * t * (3.0 - 2.0 * t);"],
+                &[
+                    "$T t = clamp((x - from) / fx_nonzero(to - from), 0.0, 1.0);",
+                    "return t * t * (3.0 - 2.0 * t);",
+                ],
             ),
             Self::Lit => (
                 "fx_lit",
@@ -57,12 +60,16 @@ impl Helper {
             Self::IntDivide => {
                 ("fx_divide", "$T x, $T y", &["return sign(x) * sign(y) * (abs(x) / max(abs(y), 1));"])
             }
-            Self::IntRemainder => ("fx_remainder", "$T x, $T y", &["return sign(x) * (abs(x) % max(abs(y), 1));"]),
+            Self::IntRemainder => {
+                ("fx_remainder", "$T x, $T y", &["return sign(x) * (abs(x) % max(abs(y), 1));"])
+            }
             Self::And => ("fx_and", "$T x, $T y", &["return $T($I(x) & $I(y));"]),
             Self::Or => ("fx_or", "$T x, $T y", &["return $T($I(x) | $I(y));"]),
-            Self::Select => {
-                ("fx_select", "$B pick, $T x, $T y", &["return $T($I(pick) * $I(x) + $I(not(pick)) * $I(y));"])
-            }
+            Self::Select => (
+                "fx_select",
+                "$B pick, $T x, $T y",
+                &["return $T($I(pick) * $I(x) + $I(not(pick)) * $I(y));"],
+            ),
             Self::Project => ("fx_project", "vec4 v", &["return v.xyz / fx_nonzero(v.w);"]),
         }
     }

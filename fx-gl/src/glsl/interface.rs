@@ -38,11 +38,22 @@ struct Varying {
 }
 
 /// What a shader reads, and whether at the centroid.
-pub(super) fn inputs(shader: &Shader) -> impl Iterator<Item = (Semantic, bool)> {
+fn inputs(shader: &Shader) -> impl Iterator<Item = (Semantic, bool)> {
     shader.program.module.variables.as_slice().iter().filter_map(|variable| match variable.space {
         Space::Input { semantic, centroid } => Some((semantic, centroid)),
         _ => None,
     })
+}
+
+/// What a shader reads, in the order of its locations.
+pub(crate) fn input_semantics(shader: &Shader) -> Vec<Semantic> {
+    distinct(inputs(shader).map(|(semantic, _)| semantic))
+}
+
+/// A bit for each render target that a pixel shader writes.
+pub(super) fn written_targets(shader: &Shader) -> u16 {
+    let colors = outputs(shader).into_iter().filter(|semantic| semantic.usage == Usage::Color);
+    colors.fold(1, |bits, color| bits | 1 << color.index)
 }
 
 fn outputs(shader: &Shader) -> Vec<Semantic> {
@@ -61,8 +72,7 @@ fn distinct(semantics: impl Iterator<Item = Semantic>) -> Vec<Semantic> {
 
 impl Link {
     pub fn new(vertex: &Shader, pixel: &Shader) -> Result<Self, Error> {
-        let read = |shader| distinct(inputs(shader).map(|(semantic, _)| semantic));
-        let attributes = read(vertex);
+        let attributes = input_semantics(vertex);
         if attributes.len() > MAX_ATTRIBUTES {
             return Err(Error::TooLarge { what: "vertex inputs", limit: MAX_ATTRIBUTES });
         }
@@ -72,7 +82,7 @@ impl Link {
             centroid: inputs(pixel).any(|input| input == (semantic, true)),
             written: given.contains(&semantic),
         };
-        Ok(Self { attributes, varyings: read(pixel).into_iter().map(varying).collect() })
+        Ok(Self { attributes, varyings: input_semantics(pixel).into_iter().map(varying).collect() })
     }
 }
 
@@ -97,7 +107,13 @@ impl fmt::Display for Port {
 impl Writer<'_> {
     pub fn interface_variable(&mut self, space: &Space) {
         match (space, self.stage) {
-            (&Space::Input { semantic, .. }, Stage::Vertex) => put!(self.out, "{}", Port::Attribute(semantic)),
+            (&Space::Input { semantic, .. }, Stage::Vertex) => {
+                let location = self.link.attributes.partition_point(|&other| other < semantic);
+                match self.variant.xyz_attributes >> location & 1 {
+                    0 => put!(self.out, "{}", Port::Attribute(semantic)),
+                    _ => put!(self.out, "vec4({}.xyz, 1.0)", Port::Attribute(semantic)),
+                }
+            }
             (&Space::Input { semantic, .. }, Stage::Pixel) => put!(self.out, "{}", Port::Varying(semantic)),
             (&Space::Output(semantic), _) => put!(self.out, "{}", Port::Output(semantic)),
             // D3D9 pixel centres lie on whole coordinates.
@@ -178,7 +194,8 @@ impl Writer<'_> {
             }
         }
         if self.variant.points {
-            let size = if outputs.contains(&SIZE) { Port::Output(SIZE).to_string() } else { POINT_SIZE.into() };
+            let size =
+                if outputs.contains(&SIZE) { Port::Output(SIZE).to_string() } else { POINT_SIZE.into() };
             put!(self.out, "    gl_PointSize = min(max({size}.x, {POINT_SIZE}.y), {POINT_SIZE}.z);\n");
         }
         // Y is flipped so that row 0 is the top, and depth goes from 0..w to -w..w.

@@ -13,7 +13,7 @@ mod namer;
 mod registers;
 mod reserved;
 mod sample;
-pub(crate) mod stand_in;
+mod stand_in;
 mod statement;
 #[cfg(test)]
 mod tests;
@@ -23,12 +23,12 @@ mod writer;
 
 use fx_parser::ir::{Semantic, Shader, Stage};
 
-pub(crate) use interface::{ALPHA_REFERENCE, POINT_SIZE, POSITION_ADJUST};
+pub(crate) use interface::{ALPHA_REFERENCE, POINT_SIZE, POSITION_ADJUST, input_semantics};
 pub(crate) use registers::register_array;
 pub(crate) use sample::sampler_prefix;
 pub(crate) use variant::{SamplerKind, Variant};
-use writer::Writer;
 pub(crate) use writer::StageSource;
+use writer::Writer;
 
 /// A version of GLSL.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -67,6 +67,8 @@ pub struct Translation {
     pub(crate) pixel: StageSource,
     /// What the attribute at each location takes.
     pub(crate) attributes: Vec<Semantic>,
+    /// A bit for each render target that is written.
+    pub(crate) targets: u16,
 }
 
 impl Translation {
@@ -120,5 +122,6 @@ pub(crate) fn translate_variant(
         vertex: Writer::new(vertex, &link, variant, dialect).write()?,
         pixel: Writer::new(pixel, &link, variant, dialect).write()?,
         attributes: link.attributes,
+        targets: interface::written_targets(pixel),
     })
 }

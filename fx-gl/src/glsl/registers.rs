@@ -123,7 +123,8 @@ impl Writer<'_> {
     /// A full matrix at a known place whose registers hold its columns.
     pub fn column_registers(&self, expr: Expr) -> Option<Part> {
         let ty = self.module.ty(expr);
-        let source = if let ExpressionKind::Convert(larger) = *self.module.kind(expr) { larger } else { expr };
+        let source =
+            if let ExpressionKind::Convert(larger) = *self.module.kind(expr) { larger } else { expr };
         let part = self.part(source).filter(|part| !part.dynamic && part.majority == Majority::Column)?;
         let fits = part.registers.set == RegisterSet::Float && ty.numeric()?.is_full_matrix();
         fits.then(|| Part { ty: ty.clone(), ..part })
@@ -177,7 +178,8 @@ impl Writer<'_> {
         }
         let lanes = &buffer[..len];
         let together = |a: &Lane, b: &Lane| a.register == b.register && set != RegisterSet::Bool;
-        let present = |lane: &Lane| part.dynamic || part.offset.saturating_add(lane.register) < part.registers.count;
+        let present =
+            |lane: &Lane| part.dynamic || part.offset.saturating_add(lane.register) < part.registers.count;
         let stored = match set {
             RegisterSet::Float => ScalarKind::Float,
             RegisterSet::Int => ScalarKind::Int,
@@ -236,7 +238,9 @@ impl Writer<'_> {
     fn index_terms(&mut self, expr: Expr) -> bool {
         match *self.module.kind(expr) {
             ExpressionKind::Member { base, .. } => self.index_terms(base),
-            ExpressionKind::Index { base, index } if self.known_index(index).is_some() => self.index_terms(base),
+            ExpressionKind::Index { base, index } if self.known_index(index).is_some() => {
+                self.index_terms(base)
+            }
             ExpressionKind::Index { base, index } => {
                 if self.index_terms(base) {
                     self.push(" + ");
@@ -271,7 +275,9 @@ impl Writer<'_> {
     }
 
     pub fn declare_registers(&mut self) {
-        for (set, ty) in [(RegisterSet::Float, "vec4"), (RegisterSet::Int, "ivec4"), (RegisterSet::Bool, "bool")] {
+        for (set, ty) in
+            [(RegisterSet::Float, "vec4"), (RegisterSet::Int, "ivec4"), (RegisterSet::Bool, "bool")]
+        {
             let length = self.registers.lengths[set as usize];
             if length > 0 {
                 put!(self.out, "uniform {ty} {}[{length}];\n", register_array(self.stage, set));

@@ -36,7 +36,9 @@ pub(super) fn has_reserved_prefix(name: &str) -> bool {
 
 /// Whether a name is a keyword, a type or a built-in function.
 pub(super) fn is_reserved(name: &str) -> bool {
-    WORDS.contains(name) || is_type(name) || name.strip_prefix(['b', 'd', 'f', 'h', 'i', 'u']).is_some_and(is_type)
+    WORDS.contains(name)
+        || is_type(name)
+        || name.strip_prefix(['b', 'd', 'f', 'h', 'i', 'u']).is_some_and(is_type)
 }
 
 /// The families of `vec3`, `mat2x4`, `sampler2DArray` and `texture2DLod`.
@@ -47,5 +49,7 @@ fn is_type(name: &str) -> bool {
         !rest.contains('_') && shapes.iter().any(|shape| rest.starts_with(shape))
     };
     ["vec", "mat"].iter().any(|family| name.strip_prefix(family).is_some_and(sized))
-        || ["sampler", "image", "texture", "shadow"].iter().any(|family| name.strip_prefix(family).is_some_and(shaped))
+        || ["sampler", "image", "texture", "shadow"]
+            .iter()
+            .any(|family| name.strip_prefix(family).is_some_and(shaped))
 }

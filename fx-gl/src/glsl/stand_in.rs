@@ -4,12 +4,12 @@ use fx_parser::ir::{
     Block, Function, Module, Numeric, Profile, Program, Semantic, Shader, Space, Statement, Usage,
 };
 
-use super::interface::inputs;
+use super::interface::input_semantics;
 
 /// Passes on the position, and all that `pixel` reads, untransformed.
 pub(crate) fn vertex_shader(pixel: &Shader) -> Shader {
     let position = Semantic::new(Usage::Position, 0);
-    let read = inputs(pixel).map(|(semantic, _)| semantic).filter(|&semantic| semantic != position);
+    let read = input_semantics(pixel).into_iter().filter(|&semantic| semantic != position);
     pass_through(Profile::Vs2_0, std::iter::once(position).chain(read))
 }
 
@@ -28,5 +28,10 @@ fn pass_through(profile: Profile, semantics: impl IntoIterator<Item = Semantic>)
     let body: Block = semantics.into_iter().map(copy).collect();
     let function = Function { name: "pass_through".into(), arguments: Vec::new(), result: None, body };
     let entry = module.functions.push(function);
-    Shader { name: None, profile, program: Program { module, entry, constants: Vec::new() }, samplers: Vec::new() }
+    Shader {
+        name: None,
+        profile,
+        program: Program { module, entry, constants: Vec::new() },
+        samplers: Vec::new(),
+    }
 }

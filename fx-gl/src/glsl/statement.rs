@@ -29,7 +29,8 @@ impl Writer<'_> {
         });
         self.push(") ");
         self.braces(|writer| {
-            for argument in function.arguments.iter().filter(|argument| argument.direction == Direction::Out) {
+            for argument in function.arguments.iter().filter(|argument| argument.direction == Direction::Out)
+            {
                 writer.new_line();
                 writer.variable(argument.variable);
                 writer.push(" = ");
@@ -109,7 +110,9 @@ impl Writer<'_> {
             Statement::Discard => self.push("discard"),
             Statement::Return(None) => self.push("return"),
             Statement::Return(Some(value)) => self.surround("return ", value, ""),
-            Statement::If { .. } | Statement::Loop(_) => unreachable!("a statement with a block is not simple"),
+            Statement::If { .. } | Statement::Loop(_) => {
+                unreachable!("a statement with a block is not simple")
+            }
         }
     }
 
@@ -243,7 +246,9 @@ fn same_place(module: &Module, a: Expr, b: Expr) -> bool {
     use ExpressionKind::{Index, Member, Swizzle};
     match (module.kind(a), module.kind(b)) {
         (Member { base: a, index: i }, Member { base: b, index: j }) => i == j && same_place(module, *a, *b),
-        (Swizzle { base: a, pattern: p }, Swizzle { base: b, pattern: q }) => p == q && same_place(module, *a, *b),
+        (Swizzle { base: a, pattern: p }, Swizzle { base: b, pattern: q }) => {
+            p == q && same_place(module, *a, *b)
+        }
         (Index { base: a, index: i }, Index { base: b, index: j }) => {
             same_place(module, *i, *j) && same_place(module, *a, *b)
         }
@@ -253,7 +258,8 @@ fn same_place(module: &Module, a: Expr, b: Expr) -> bool {
 
 /// Whether the step fits in the head of a `for`.
 fn is_for(repeat: &Loop) -> bool {
-    let fits = |step: &Statement| matches!(step, Statement::Store { .. } | Statement::Call { result: None, .. });
+    let fits =
+        |step: &Statement| matches!(step, Statement::Store { .. } | Statement::Call { result: None, .. });
     repeat.until.is_none() && !repeat.step.is_empty() && repeat.step.iter().all(fits)
 }
 
@@ -273,7 +279,9 @@ fn mentions(module: &Module, block: &[Statement], variable: Handle<Variable>) ->
     }
     block.iter().any(|statement| {
         let mut found = false;
-        statement.walk(&mut |inner| inner.for_each_expression(|expr| found = found || reads(module, expr, variable)));
+        statement.walk(&mut |inner| {
+            inner.for_each_expression(|expr| found = found || reads(module, expr, variable))
+        });
         found
     })
 }

@@ -106,7 +106,9 @@ impl Writer<'_> {
         let interrupted = std::mem::replace(&mut self.out, format!("\nstruct {name} {{\n"));
         match ty {
             Type::Struct(_) if fields.is_empty() => self.field(&Numeric::BOOL.into(), "unused"),
-            Type::Struct(_) => ty.members().iter().zip(&fields).for_each(|(member, name)| self.field(&member.ty, name)),
+            Type::Struct(_) => {
+                ty.members().iter().zip(&fields).for_each(|(member, name)| self.field(&member.ty, name))
+            }
             _ => self.field(ty, ITEMS),
         }
         self.push("};\n");
@@ -134,7 +136,9 @@ impl Writer<'_> {
             }),
             Some((element, len)) => self.list(0..len, |writer, position| part(writer, position, &element)),
             None if ty.members().is_empty() => self.push("false"),
-            None => self.list((0..).zip(ty.members()), |writer, (position, member)| part(writer, position, &member.ty)),
+            None => self.list((0..).zip(ty.members()), |writer, (position, member)| {
+                part(writer, position, &member.ty)
+            }),
         }
         self.push(")");
     }

@@ -12,6 +12,8 @@ pub(crate) struct Variant {
     pub flat_shading: bool,
     /// Whether points are drawn, which need a size.
     pub points: bool,
+    /// A bit for each attribute whose format has a fourth component in OpenGL alone.
+    pub xyz_attributes: u16,
     /// What is bound to each pixel sampler whose shader does not say what it reads.
     pub samplers: [SamplerKind; Stage::Pixel.sampler_limit() as usize],
 }

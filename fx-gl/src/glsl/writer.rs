@@ -78,7 +78,8 @@ impl<'a> Writer<'a> {
     pub fn write(mut self) -> Result<StageSource, Error> {
         limits::check(self.module)?;
         let functions = &self.module.functions;
-        self.functions = functions.as_slice().iter().map(|function| self.namer.global(&function.name)).collect();
+        self.functions =
+            functions.as_slice().iter().map(|function| self.namer.global(&function.name)).collect();
         self.globals();
         for (handle, _) in functions.iter() {
             self.function(handle);
@@ -101,7 +102,9 @@ impl<'a> Writer<'a> {
         self.push(&code);
         match self.error {
             Some(error) => Err(error),
-            None => Ok(StageSource { text: self.out, registers: self.registers.lengths, samplers: self.samplers }),
+            None => {
+                Ok(StageSource { text: self.out, registers: self.registers.lengths, samplers: self.samplers })
+            }
         }
     }
 

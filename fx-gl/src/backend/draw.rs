@@ -1,0 +1,181 @@
+//! A draw: brings OpenGL up to the device's state, looking only at what has changed.
+
+use fx_parser::states::Fill;
+use fx_parser::states::RenderState::*;
+use fx_runtime::backend::{Changed, DeviceState, Dirty, DrawCall, RenderStateSet, Warnings};
+use fx_runtime::{IndexFormat, PrimitiveType, Result};
+use glow::HasContext;
+
+use super::GlBackend;
+use super::driver::debug_check;
+use super::output::{BLEND_STATES, DEPTH_STENCIL_STATES, MASK_STATES};
+use super::program::{ProgramId, ProgramKey};
+use super::raster::{RASTER_STATES, warn_of_ignored};
+
+/// What can change which program is used, or what is warned of with it.
+const PROGRAM_STATES: RenderStateSet =
+    RenderStateSet::of(&[AlphaTestEnable, AlphaFunc, ShadeMode, FillMode, FogEnable]);
+const PROGRAM_PARTS: Changed =
+    Changed::VERTEX_SHADER.union(Changed::PIXEL_SHADER).union(Changed::DECLARATION);
+/// What the shaders take as uniforms.
+const UNIFORM_STATES: RenderStateSet =
+    RenderStateSet::of(&[AlphaRef, DepthBias, PointSize, PointSizeMin, PointSizeMax]);
+
+impl GlBackend {
+    pub(super) fn submit(
+        &mut self,
+        state: &DeviceState,
+        dirty: &Dirty,
+        call: &DrawCall,
+        warnings: &mut Warnings,
+    ) -> Result<()> {
+        let everything;
+        // It stays false if anything below fails.
+        let as_drawn = std::mem::take(&mut self.shadow.as_drawn);
+        let dirty = if as_drawn {
+            dirty
+        } else {
+            everything = Dirty::everything();
+            &everything
+        };
+        let new_primitive = self.shadow.primitive.change(call.primitive);
+        let previous = self.programs.current.filter(|_| as_drawn).map(|(_, id)| id);
+        let program = match previous {
+            Some(id) if !new_primitive && !changes_program(dirty) => id,
+            _ => self.choose_program(state, call.primitive, warnings)?,
+        };
+        let new_program = previous != Some(program);
+
+        self.apply_pipeline(state, dirty, warnings)?;
+        if new_program || dirty.changed.contains(Changed::TARGETS) || dirty.render.intersects(MASK_STATES) {
+            self.apply_color_masks(state, self.programs[program].targets);
+        }
+        let slots = if new_program { u32::MAX } else { dirty.textures | dirty.samplers };
+        if slots != 0 {
+            self.apply_samplers(state, program, slots, warnings)?;
+        }
+        if new_program || dirty.streams != 0 || dirty.changed.contains(Changed::DECLARATION) {
+            self.apply_attributes(state, program)?;
+        }
+        if call.indices.is_some() {
+            self.apply_indices(state)?;
+        }
+        let uniforms = &mut self.programs[program].uniforms;
+        uniforms.send_registers(&self.gl, state, (!new_program).then_some(dirty));
+        if new_program
+            || new_primitive
+            || dirty.changed.contains(Changed::VIEWPORT)
+            || dirty.render.intersects(UNIFORM_STATES)
+        {
+            uniforms.send_states(&self.gl, &self.driver, state, is_triangles(call.primitive));
+        }
+        issue(&self.gl, call);
+        debug_check(&self.gl, "drawing")?;
+        self.shadow.as_drawn = true;
+        Ok(())
+    }
+
+    fn choose_program(
+        &mut self,
+        state: &DeviceState,
+        primitive: PrimitiveType,
+        warnings: &mut Warnings,
+    ) -> Result<ProgramId> {
+        let dotted = is_triangles(primitive) && state.render[FillMode] == Fill::Point as u32;
+        let key = self.programs.key(state, primitive == PrimitiveType::PointList || dotted);
+        let id = match self.programs.current {
+            Some((current, id)) if current == key => id,
+            _ => self.find_program(key)?,
+        };
+        self.programs.current = Some((key, id));
+        self.shadow.use_program(&self.gl, self.programs[id].object);
+        self.warn_of_program(state, &key, warnings);
+        Ok(id)
+    }
+
+    fn warn_of_program(&self, state: &DeviceState, key: &ProgramKey, warnings: &mut Warnings) {
+        if key.vertex.is_none() {
+            warnings.warn(
+                "VertexShader",
+                "there is no fixed-function vertex stage, so vertices are drawn untransformed and unlit",
+            );
+        }
+        if key.pixel.is_none() {
+            warnings.warn(
+                "PixelShader",
+                "there are no fixed-function texture stages, so pixels take the diffuse colour",
+            );
+        }
+        // From shader model 3 on, fog is the pixel shader's business.
+        if state.render.enabled(FogEnable)
+            && state.pixel_shader.as_ref().is_none_or(|it| it.ir().profile.model() < 3)
+        {
+            warnings.warn("FogEnable", "no fog is drawn");
+        }
+        if key.variant.flat_shading && self.driver.provoking_vertex.is_none() {
+            warnings.warn(
+                "ShadeMode",
+                "flat colours come from the last vertex, since the backend was given no loader",
+            );
+        }
+    }
+
+    /// The state that does not depend on the program.
+    fn apply_pipeline(&mut self, state: &DeviceState, dirty: &Dirty, warnings: &mut Warnings) -> Result<()> {
+        let new_targets = dirty.changed.contains(Changed::TARGETS);
+        if new_targets {
+            self.apply_targets(state)?;
+        }
+        if dirty.changed.intersects(Changed::VIEWPORT | Changed::SCISSOR)
+            || dirty.render.intersects(RASTER_STATES)
+        {
+            self.apply_raster(state, warnings);
+        }
+        if dirty.render.intersects(DEPTH_STENCIL_STATES) {
+            self.apply_depth_stencil(&state.render, warnings);
+        }
+        if new_targets || dirty.render.intersects(BLEND_STATES) {
+            self.apply_blend(state, warnings);
+        }
+        warn_of_ignored(&state.render, dirty.render, warnings);
+        if dirty.changed.contains(Changed::N_PATCH) && state.n_patch_segments > 1.0 {
+            warnings.warn("PatchSegments", "triangles are not tessellated");
+        }
+        Ok(())
+    }
+}
+
+fn changes_program(dirty: &Dirty) -> bool {
+    dirty.changed.intersects(PROGRAM_PARTS) || dirty.render.intersects(PROGRAM_STATES) || dirty.textures != 0
+}
+
+fn is_triangles(primitive: PrimitiveType) -> bool {
+    matches!(
+        primitive,
+        PrimitiveType::TriangleList | PrimitiveType::TriangleStrip | PrimitiveType::TriangleFan
+    )
+}
+
+fn issue(gl: &glow::Context, call: &DrawCall) {
+    let mode = match call.primitive {
+        PrimitiveType::PointList => glow::POINTS,
+        PrimitiveType::LineList => glow::LINES,
+        PrimitiveType::LineStrip => glow::LINE_STRIP,
+        PrimitiveType::TriangleList => glow::TRIANGLES,
+        PrimitiveType::TriangleStrip => glow::TRIANGLE_STRIP,
+        PrimitiveType::TriangleFan => glow::TRIANGLE_FAN,
+    };
+    let [first, count, instances] = [call.first, call.count, call.instances].map(u32::cast_signed);
+    // SAFETY: the context is current. Indices and every enabled attribute come from buffers, never
+    // from client memory, and the device has checked the ranges against them.
+    unsafe {
+        match call.indices {
+            None => gl.draw_arrays_instanced(mode, first, count, instances),
+            Some(format) => {
+                let ty = if format == IndexFormat::U16 { glow::UNSIGNED_SHORT } else { glow::UNSIGNED_INT };
+                let offset = (call.first * format.size()).cast_signed();
+                gl.draw_elements_instanced_base_vertex(mode, count, ty, offset, instances, call.base_vertex);
+            }
+        }
+    }
+}

@@ -1,0 +1,74 @@
+//! What the driver can do.
+
+use fx_runtime::{Capabilities, Error, Result};
+use glow::HasContext;
+
+pub(super) type ProvokingVertex = unsafe extern "system" fn(mode: u32);
+
+pub(super) struct Driver {
+    pub name: String,
+    pub capabilities: Capabilities,
+    /// Whether a sampler can choose to read an sRGB texture unconverted.
+    pub srgb_decode: bool,
+    pub s3tc: bool,
+    pub mirror_once: bool,
+    /// How far, in pixels, geometry moves right and down to put Direct3D's pixel centres on OpenGL's.
+    pub center_offset: f32,
+    pub provoking_vertex: Option<ProvokingVertex>,
+}
+
+impl Driver {
+    pub fn query(gl: &glow::Context) -> Result<Self> {
+        // SAFETY: the context is current, and both are strings.
+        let [renderer, version] =
+            [glow::RENDERER, glow::VERSION].map(|name| unsafe { gl.get_parameter_string(name) });
+        let name = format!("{renderer}, OpenGL {version}");
+        if gl.version().is_embedded || (gl.version().major, gl.version().minor) < (3, 3) {
+            return Err(Error::NotAvailable(
+                format!("OpenGL 3.3 is needed, and the context is {name}").into(),
+            ));
+        }
+        let has = |extension: &str| gl.supported_extensions().contains(extension);
+        // SAFETY: the context is current, and each name below has a single value.
+        let limit = |name| unsafe { gl.get_parameter_i32(name) }.max(1).cast_unsigned();
+        let mut point_sizes = [1.0; 2];
+        // SAFETY: the context is current, and the range has two values.
+        unsafe { gl.get_parameter_f32_slice(glow::POINT_SIZE_RANGE, &mut point_sizes) };
+
+        let mut capabilities = Capabilities::default();
+        capabilities.max_texture_size =
+            limit(glow::MAX_TEXTURE_SIZE).min(limit(glow::MAX_CUBE_MAP_TEXTURE_SIZE));
+        capabilities.max_volume_extent = limit(glow::MAX_3D_TEXTURE_SIZE);
+        capabilities.max_samples = limit(glow::MAX_SAMPLES);
+        capabilities.max_point_size = point_sizes[1];
+        let anisotropic =
+            has("GL_EXT_texture_filter_anisotropic") || has("GL_ARB_texture_filter_anisotropic");
+        capabilities.max_anisotropy = if anisotropic { limit(glow::MAX_TEXTURE_MAX_ANISOTROPY) } else { 1 };
+        Ok(Self {
+            capabilities,
+            srgb_decode: has("GL_EXT_texture_sRGB_decode"),
+            s3tc: has("GL_EXT_texture_compression_s3tc"),
+            mirror_once: has("GL_ARB_texture_mirror_clamp_to_edge") || has("GL_EXT_texture_mirror_clamp"),
+            // OpenGL lets a driver choose which triangle owns a centre on an edge. Mesa's choice is
+            // Direct3D's top-left rule; elsewhere, stopping just short of the half pixel enforces it.
+            center_offset: if version.contains("Mesa") { 0.5 } else { 0.5 - 1.0 / 128.0 },
+            provoking_vertex: None,
+            name,
+        })
+    }
+}
+
+/// Fails if OpenGL has recorded an error since it was last asked.
+pub(super) fn check(gl: &glow::Context, action: &str) -> Result<()> {
+    // SAFETY: the context is current.
+    match unsafe { gl.get_error() } {
+        glow::NO_ERROR => Ok(()),
+        glow::OUT_OF_MEMORY => Err(Error::OutOfVideoMemory),
+        code => Err(Error::Driver(format!("OpenGL error {code:#06x} while {action}"))),
+    }
+}
+
+/// As [`check`], in debug builds only: asking makes a threaded driver wait.
+pub(super) fn debug_check(gl: &glow::Context, action: &str) -> Result<()> {
+    if cfg!(debug_assertions) { check(gl, action) } else { Ok(()) }
+}

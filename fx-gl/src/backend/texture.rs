@@ -1,0 +1,224 @@
+//! Textures and surfaces.
+
+use fx_runtime::backend::TextureId;
+use fx_runtime::{Error, Region, Result, Subresource, TextureDesc, TextureKind};
+use glow::{CompressedPixelUnpackData, HasContext, PixelPackData, PixelUnpackData};
+
+use super::driver::{check, debug_check};
+use super::format::{Storage, Transfer};
+use super::sampler::{SKIP_DECODE, TEXTURE_SRGB_DECODE, UNITS};
+use super::{GlBackend, unknown};
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Object {
+    Texture(glow::Texture),
+    /// Holds a multisampled surface.
+    Renderbuffer(glow::Renderbuffer),
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Texture {
+    pub object: Object,
+    pub desc: TextureDesc,
+    pub storage: Storage,
+}
+
+impl Texture {
+    /// What it is bound to.
+    pub fn target(&self) -> u32 {
+        match self.desc.kind {
+            TextureKind::Flat | TextureKind::Surface => glow::TEXTURE_2D,
+            TextureKind::Cube => glow::TEXTURE_CUBE_MAP,
+            TextureKind::Volume => glow::TEXTURE_3D,
+        }
+    }
+
+    /// What names one of its faces. Both APIs number and orient the faces of a cube alike.
+    pub fn face_target(&self, part: Subresource) -> u32 {
+        match self.desc.kind {
+            TextureKind::Cube => glow::TEXTURE_CUBE_MAP_POSITIVE_X + part.face as u32,
+            _ => self.target(),
+        }
+    }
+
+    /// The layout and type of the texels that are sent and read.
+    fn pixels(&self) -> (u32, u32) {
+        match self.storage.transfer {
+            Transfer::Direct(layout, ty) => (layout, ty),
+            Transfer::Compressed | Transfer::Converted => (glow::RGBA, glow::FLOAT),
+        }
+    }
+
+    /// OpenGL trusts the length of what it is given.
+    fn check_length(&self, [width, height, depth]: [u32; 3], bytes: usize) -> Result<()> {
+        let format = self.desc.format;
+        // The one format whose texels are wider in OpenGL.
+        if bytes == format.image_bytes(width, height, depth) && format != fx_runtime::Format::D15S1 {
+            return Ok(());
+        }
+        Err(Error::invalid_call(format!(
+            "{bytes} bytes cannot be moved as {width}x{height}x{depth} of {format}"
+        )))
+    }
+}
+
+impl GlBackend {
+    pub(super) fn texture(&self, id: TextureId) -> Result<Texture> {
+        self.textures.get(id).copied().ok_or_else(|| unknown("texture"))
+    }
+
+    pub(super) fn allocate_texture(&mut self, desc: &TextureDesc) -> Result<Texture> {
+        // SAFETY: the context is current.
+        let object = unsafe {
+            match desc.samples {
+                1 => self.gl.create_texture().map(Object::Texture),
+                _ => self.gl.create_renderbuffer().map(Object::Renderbuffer),
+            }
+        };
+        let storage = Storage::new(desc, &self.driver);
+        let texture = Texture { object: object.map_err(Error::Driver)?, desc: *desc, storage };
+        if let Object::Renderbuffer(renderbuffer) = texture.object {
+            let [samples, width, height] = [desc.samples, desc.width, desc.height].map(u32::cast_signed);
+            // SAFETY: the context is current, and the renderbuffer is new.
+            unsafe {
+                self.gl.bind_renderbuffer(glow::RENDERBUFFER, Some(renderbuffer));
+                self.gl.renderbuffer_storage_multisample(
+                    glow::RENDERBUFFER,
+                    samples,
+                    storage.internal,
+                    width,
+                    height,
+                );
+            }
+        } else {
+            self.edit(&texture)?;
+            self.allocate_levels(&texture);
+        }
+        check(&self.gl, "creating a texture").inspect_err(|_| self.delete_texture(&texture))?;
+        Ok(texture)
+    }
+
+    fn allocate_levels(&self, texture: &Texture) {
+        let (gl, desc, target) = (&self.gl, &texture.desc, texture.target());
+        let (internal, (layout, ty)) = (texture.storage.internal.cast_signed(), texture.pixels());
+        // SAFETY: the context is current and the texture bound; no data is passed.
+        unsafe {
+            for part in desc.subresources() {
+                let (face, level) = (texture.face_target(part), part.level.cast_signed());
+                let [width, height, depth] = desc.level_size(part.level).map(u32::cast_signed);
+                let nothing = PixelUnpackData::Slice(None);
+                if desc.kind == TextureKind::Volume {
+                    gl.tex_image_3d(face, level, internal, width, height, depth, 0, layout, ty, nothing);
+                } else {
+                    gl.tex_image_2d(face, level, internal, width, height, 0, layout, ty, nothing);
+                }
+            }
+            gl.tex_parameter_i32(target, glow::TEXTURE_MAX_LEVEL, desc.levels.cast_signed() - 1);
+            for (name, source) in (glow::TEXTURE_SWIZZLE_R..).zip(texture.storage.swizzle) {
+                gl.tex_parameter_i32(target, name, source.cast_signed());
+            }
+            if texture.storage.is_srgb() {
+                // Mipmaps are filtered by the texture's own setting.
+                gl.tex_parameter_i32(target, TEXTURE_SRGB_DECODE, SKIP_DECODE.cast_signed());
+            }
+        }
+    }
+
+    /// Binds a texture to the unit that no shader reads, and makes that unit active.
+    fn edit(&mut self, texture: &Texture) -> Result<()> {
+        let Object::Texture(object) = texture.object else {
+            return Err(Error::invalid_call("the texels of a multisampled surface cannot be reached"));
+        };
+        self.shadow.bind_texture(&self.gl, UNITS, texture.target(), Some(object));
+        self.shadow.activate_unit(&self.gl, UNITS);
+        Ok(())
+    }
+
+    pub(super) fn delete_texture(&mut self, texture: &Texture) {
+        self.delete_framebuffers_of(texture.object);
+        for unit in &mut self.shadow.textures {
+            unit.forget_if(|&(_, bound)| bound.map(Object::Texture) == Some(texture.object));
+        }
+        self.shadow.as_drawn = false;
+        // SAFETY: the context is current, and nothing holds the object any more.
+        unsafe {
+            match texture.object {
+                Object::Texture(object) => self.gl.delete_texture(object),
+                Object::Renderbuffer(object) => self.gl.delete_renderbuffer(object),
+            }
+        }
+    }
+
+    pub(super) fn upload(
+        &mut self,
+        id: TextureId,
+        part: Subresource,
+        region: Region,
+        data: &[u8],
+    ) -> Result<()> {
+        let texture = self.texture(id)?;
+        texture.check_length(region.size, data.len())?;
+        self.edit(&texture)?;
+        let converted;
+        let data = if texture.storage.transfer == Transfer::Converted {
+            converted = texture.desc.format.decode(data, region.size[0], region.size[1])?;
+            bytemuck::cast_slice(&converted)
+        } else {
+            data
+        };
+        let (gl, face, level) = (&self.gl, texture.face_target(part), part.level.cast_signed());
+        let ([x, y, z], [width, height, depth]) =
+            (region.origin.map(u32::cast_signed), region.size.map(u32::cast_signed));
+        let ((layout, ty), pixels) = (texture.pixels(), PixelUnpackData::Slice(Some(data)));
+        // SAFETY: the context is current, the texture bound, rows unpadded, and `data` fills the region.
+        unsafe {
+            if texture.storage.transfer == Transfer::Compressed {
+                let blocks = CompressedPixelUnpackData::Slice(data);
+                gl.compressed_tex_sub_image_2d(
+                    face,
+                    level,
+                    x,
+                    y,
+                    width,
+                    height,
+                    texture.storage.internal,
+                    blocks,
+                );
+            } else if texture.desc.kind == TextureKind::Volume {
+                gl.tex_sub_image_3d(face, level, x, y, z, width, height, depth, layout, ty, pixels);
+            } else if depth == 1 {
+                gl.tex_sub_image_2d(face, level, x, y, width, height, layout, ty, pixels);
+            }
+        }
+        debug_check(gl, "filling a texture")
+    }
+
+    pub(super) fn download(&mut self, id: TextureId, part: Subresource, data: &mut [u8]) -> Result<()> {
+        let texture = self.texture(id)?;
+        let size = texture.desc.level_size(part.level);
+        texture.check_length(size, data.len())?;
+        self.edit(&texture)?;
+        let (layout, ty) = texture.pixels();
+        let read = |bytes: &mut [u8]| {
+            let (face, level) = (texture.face_target(part), part.level.cast_signed());
+            // SAFETY: the context is current, the texture bound, rows unpadded, and `bytes` holds the level.
+            unsafe { self.gl.get_tex_image(face, level, layout, ty, PixelPackData::Slice(Some(bytes))) };
+        };
+        if let Transfer::Direct(..) = texture.storage.transfer {
+            read(data);
+        } else {
+            let mut texels = vec![[0.0; 4]; size.iter().map(|&side| side as usize).product()];
+            read(bytemuck::cast_slice_mut(&mut texels));
+            data.copy_from_slice(&texture.desc.format.encode(&texels)?);
+        }
+        check(&self.gl, "reading a texture")
+    }
+
+    pub(super) fn filter_levels(&mut self, id: TextureId) -> Result<()> {
+        let texture = self.texture(id)?;
+        self.edit(&texture)?;
+        // SAFETY: the context is current, and the texture bound.
+        unsafe { self.gl.generate_mipmap(texture.target()) };
+        debug_check(&self.gl, "generating mipmaps")
+    }
+}

@@ -1,0 +1,125 @@
+//! Joins a vertex declaration and its streams to a program's attributes.
+
+use fx_runtime::backend::DeviceState;
+use fx_runtime::{ElementType, Result, StreamFrequency, VertexElement};
+use glow::HasContext;
+
+use super::GlBackend;
+use super::program::ProgramId;
+use super::shadow::Known;
+
+pub(super) const ATTRIBUTES: usize = 16;
+
+#[derive(Clone, Copy, PartialEq)]
+struct Pointer {
+    buffer: glow::Buffer,
+    ty: ElementType,
+    stride: u32,
+    offset: u32,
+}
+
+#[derive(Default)]
+pub(super) struct AttributeShadow {
+    enabled: Known<bool>,
+    pointer: Known<Pointer>,
+    divisor: Known<u32>,
+}
+
+impl AttributeShadow {
+    pub fn forget(&mut self, buffer: glow::Buffer) {
+        self.pointer.forget_if(|pointer| pointer.buffer == buffer);
+    }
+}
+
+/// The size, type and normalisation of an attribute.
+fn layout(ty: ElementType) -> (u32, u32, bool) {
+    use ElementType::*;
+    let size = ty.components();
+    match ty {
+        Float1 | Float2 | Float3 | Float4 => (size, glow::FLOAT, false),
+        Half2 | Half4 => (size, glow::HALF_FLOAT, false),
+        Color => (glow::BGRA, glow::UNSIGNED_BYTE, true),
+        UByte4 | UByte4N => (size, glow::UNSIGNED_BYTE, ty == UByte4N),
+        Short2 | Short4 => (size, glow::SHORT, false),
+        Short2N | Short4N => (size, glow::SHORT, true),
+        UShort2N | UShort4N => (size, glow::UNSIGNED_SHORT, true),
+        UDec3 => (4, glow::UNSIGNED_INT_2_10_10_10_REV, false),
+        Dec3N => (4, glow::INT_2_10_10_10_REV, true),
+    }
+}
+
+/// The elements of the bound declaration.
+pub(super) fn elements(state: &DeviceState) -> &[VertexElement] {
+    state.declaration.as_ref().map_or(&[], |declaration| declaration.elements())
+}
+
+impl GlBackend {
+    pub(super) fn apply_attributes(&mut self, state: &DeviceState, program: ProgramId) -> Result<()> {
+        for location in 0..ATTRIBUTES {
+            let semantic = self.programs[program].attributes.get(location);
+            let element =
+                semantic.and_then(|&semantic| elements(state).iter().find(|it| it.semantic == semantic));
+            let fed = element.map_or(Ok(false), |element| self.point_attribute(state, location, element))?;
+            if self.shadow.attributes[location].enabled.change(fed) {
+                // SAFETY: the context is current, and an array is enabled only once it points into a buffer.
+                unsafe {
+                    if fed {
+                        self.gl.enable_vertex_attrib_array(location as u32);
+                    } else {
+                        self.gl.disable_vertex_attrib_array(location as u32);
+                        self.gl.vertex_attrib_4_f32(location as u32, 0.0, 0.0, 0.0, 1.0);
+                    }
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Returns whether the element's stream has a buffer.
+    fn point_attribute(
+        &mut self,
+        state: &DeviceState,
+        location: usize,
+        element: &VertexElement,
+    ) -> Result<bool> {
+        let stream = &state.streams[element.stream as usize];
+        let Some(buffer) = &stream.buffer else { return Ok(false) };
+        let buffer = self.buffer(buffer.id())?.object;
+        let offset = stream.offset.saturating_add(element.offset);
+        if self.shadow.attributes[location].pointer.change(Pointer {
+            buffer,
+            ty: element.ty,
+            stride: stream.stride,
+            offset,
+        }) {
+            self.bind_array_buffer(buffer);
+            let (size, ty, normalized) = layout(element.ty);
+            let [size, stride, offset] = [size, stream.stride, offset].map(u32::cast_signed);
+            // SAFETY: the context is current, and with a buffer bound the offset is no pointer.
+            unsafe {
+                self.gl.vertex_attrib_pointer_f32(location as u32, size, ty, normalized, stride, offset)
+            };
+        }
+        let divisor = match stream.frequency {
+            // A stride of 0 repeats one vertex, whereas OpenGL would take it for tight packing.
+            _ if stream.stride == 0 => u32::MAX,
+            StreamFrequency::PerInstance(instances) => instances.max(1),
+            _ => 0,
+        };
+        if self.shadow.attributes[location].divisor.change(divisor) {
+            // SAFETY: the context is current.
+            unsafe { self.gl.vertex_attrib_divisor(location as u32, divisor) };
+        }
+        Ok(true)
+    }
+
+    pub(super) fn apply_indices(&mut self, state: &DeviceState) -> Result<()> {
+        let indices = state.indices.as_ref().ok_or_else(|| super::unknown("index buffer"))?;
+        let object = self.buffer(indices.id())?.object;
+        if self.shadow.index_buffer.change(object) {
+            // SAFETY: the context is current, and the buffer alive.
+            unsafe { self.gl.bind_buffer(glow::ELEMENT_ARRAY_BUFFER, Some(object)) };
+        }
+        Ok(())
+    }
+}
