@@ -2,6 +2,7 @@
 
 #![forbid(unsafe_code)]
 
+mod compile;
 mod diagnostic;
 pub mod eval;
 mod front;
@@ -13,6 +14,7 @@ pub mod states;
 mod symbol;
 mod text;
 
+pub use compile::{Compiled, compile, compile_file, parse_state};
 pub use diagnostic::{Diagnostic, Diagnostics, Location, Severity};
 pub use options::{CompileOptions, IncludeHandler, IncludeKind};
 pub use text::decode_text;

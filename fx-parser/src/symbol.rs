@@ -55,6 +55,11 @@ impl Interner {
         self.symbols.get(text).copied()
     }
 
+    /// The text of a symbol, to keep.
+    pub(crate) fn shared(&self, symbol: Symbol) -> Arc<str> {
+        self.strings[symbol.index()].clone()
+    }
+
     /// Every string, in the order of [`Symbol::index`].
     pub(crate) fn strings(&self) -> impl ExactSizeIterator<Item = &str> {
         self.strings.iter().map(|text| &**text)

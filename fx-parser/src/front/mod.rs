@@ -1,6 +1,7 @@
 //! The compiler for effect source.
 
 mod literal;
+pub(crate) mod lower;
 mod operator;
 mod preprocess;
 pub(crate) mod syntax;

@@ -206,7 +206,6 @@ pub(crate) struct Function {
     /// Empty for `(void)`.
     pub(crate) parameters: Vec<Parameter>,
     pub(crate) bindings: Bindings,
-    pub(crate) annotations: Vec<Declaration>,
     /// `None` for a prototype.
     pub(crate) body: Option<Block>,
 }
@@ -398,6 +397,7 @@ pub(crate) struct Compile {
 /// `asm { .. }`, `decl { .. }` or `decl { .. } asm { .. }`: the preprocessed tokens between the braces.
 /// [`Token::starts_line`] keeps the line breaks.
 #[derive(Debug)]
+#[expect(dead_code, reason = "there is no assembler")]
 pub(crate) struct Asm {
     pub(crate) declaration: Vec<Token>,
     pub(crate) code: Vec<Token>,
@@ -408,8 +408,6 @@ pub(crate) struct Technique {
     pub(crate) name: Option<Ident>,
     pub(crate) annotations: Vec<Declaration>,
     pub(crate) passes: Vec<Pass>,
-    /// The keyword.
-    pub(crate) span: Span,
 }
 
 #[derive(Debug)]
@@ -417,8 +415,6 @@ pub(crate) struct Pass {
     pub(crate) name: Option<Ident>,
     pub(crate) annotations: Vec<Declaration>,
     pub(crate) states: Vec<StateAssignment>,
-    /// The keyword.
-    pub(crate) span: Span,
 }
 
 /// `Name[index] = value;`

@@ -126,12 +126,12 @@ pub(super) fn function(input: Input<'_>, return_type: Type) -> Parse<'_, Functio
     let scopes = &input.context.scopes;
     scopes.declare(name.symbol, Declared::Function);
     scopes.within(|| {
-        let (rest, (parameters, bindings, annotations)) = (parameters, bindings, annotations).parse(rest)?;
+        let (rest, (parameters, bindings, _)) = (parameters, bindings, annotations).parse(rest)?;
         let (rest, body) = match rest.kind(0) {
             TokenKind::Semicolon => (rest.skip(1), None),
             _ => block.map(Some).parse(rest)?,
         };
-        Ok((rest, Function { return_type, name, parameters, bindings, annotations, body }))
+        Ok((rest, Function { return_type, name, parameters, bindings, body }))
     })
 }
 

@@ -31,7 +31,7 @@ const LATER_SETTERS: [&str; 8] = [
 pub(super) fn technique(input: Input<'_>) -> Parse<'_, Technique> {
     let (rest, (name, annotations)) = (opt(word), annotations).parse(input.skip(1))?;
     let (rest, passes) = braced(rest, pass)?;
-    Ok((rest, Technique { name, annotations, passes, span: input.span() }))
+    Ok((rest, Technique { name, annotations, passes }))
 }
 
 fn pass(input: Input<'_>) -> Parse<'_, Pass> {
@@ -39,7 +39,7 @@ fn pass(input: Input<'_>) -> Parse<'_, Pass> {
         return Err(input.expected("`pass` or `}`"));
     }
     let (rest, (name, annotations, states)) = (opt(word), annotations, states).parse(input.skip(1))?;
-    Ok((rest, Pass { name, annotations, states, span: input.span() }))
+    Ok((rest, Pass { name, annotations, states }))
 }
 
 fn states(input: Input<'_>) -> Parse<'_, Vec<StateAssignment>> {

@@ -1,0 +1,94 @@
+//! The ways in: from bytes or a file to the effect IR.
+
+use std::path::{Path, PathBuf};
+
+use crate::diagnostic::{Diagnostic, Diagnostics, Severity};
+use crate::front::lower::lower;
+use crate::front::syntax::{self, Parsed};
+use crate::ir::{Effect, StateAssignment};
+use crate::options::CompileOptions;
+
+/// An effect that compiled, with what was learned on the way.
+#[derive(Clone, Debug)]
+pub struct Compiled {
+    effect: Effect,
+    warnings: Diagnostics,
+    files: Vec<PathBuf>,
+}
+
+impl Compiled {
+    /// The effect.
+    pub fn effect(&self) -> &Effect {
+        &self.effect
+    }
+
+    /// The effect, without the rest.
+    pub fn into_effect(self) -> Effect {
+        self.effect
+    }
+
+    /// Warnings and notes.
+    pub fn warnings(&self) -> &Diagnostics {
+        &self.warnings
+    }
+
+    /// The effect's own path, then those of the files that it included.
+    pub fn files(&self) -> &[PathBuf] {
+        &self.files
+    }
+}
+
+/// Compiles an effect from memory. `path` names it in messages, and is where includes are sought.
+///
+/// ```
+/// use fx_parser::{CompileOptions, compile};
+///
+/// let source = "
+///     float4 Tint = {1, 0.5, 0, 1};
+///     float4 Paint() : COLOR { return Tint; }
+///     technique Flat { pass { PixelShader = compile ps_2_0 Paint(); } }";
+/// let compiled = compile(source.as_bytes(), "flat.fx", &CompileOptions::new())?;
+/// assert_eq!(compiled.effect().techniques[0].name.as_deref(), Some("Flat"));
+/// # Ok::<(), fx_parser::Diagnostics>(())
+/// ```
+#[doc(alias = "D3DXCreateEffectCompiler")]
+pub fn compile(
+    source: &[u8],
+    path: impl AsRef<Path>,
+    options: &CompileOptions,
+) -> Result<Compiled, Diagnostics> {
+    let path = path.as_ref();
+    let Parsed { items, interner, sources, mut report, includes } = syntax::parse(source, path, options);
+    let effect = (!report.has_errors()).then(|| lower(&items, &interner, &mut report));
+    match (effect.filter(|_| !report.has_errors()), report.finish(&sources)) {
+        (Some(effect), warnings) => Ok(Compiled {
+            effect,
+            warnings,
+            files: std::iter::once(path.to_owned()).chain(includes).collect(),
+        }),
+        (None, errors) => Err(errors),
+    }
+}
+
+/// Compiles the effect in a file.
+pub fn compile_file(path: impl AsRef<Path>, options: &CompileOptions) -> Result<Compiled, Diagnostics> {
+    let path = path.as_ref();
+    let source =
+        std::fs::read(path).map_err(|cause| failure(&format!("cannot read {}: {cause}", path.display())))?;
+    compile(&source, path, options)
+}
+
+/// Reads one assignment of a constant, as a pass would write it: `AddressU[1] = Clamp`.
+pub fn parse_state(text: &str) -> Result<StateAssignment, Diagnostics> {
+    let source = format!("technique {{ pass {{\n{};\n}} }}", text.trim().trim_end_matches(';'));
+    let effect = compile(source.as_bytes(), "state", &CompileOptions::new())?.into_effect();
+    let mut states = effect.techniques.into_iter().flat_map(|each| each.passes).flat_map(|pass| pass.states);
+    match (states.next(), states.next()) {
+        (Some(only), None) => Ok(only),
+        _ => Err(failure("expected one assignment, such as `CullMode = None`")),
+    }
+}
+
+fn failure(message: &str) -> Diagnostics {
+    Diagnostic::new(Severity::Error, message).into()
+}

@@ -1,0 +1,132 @@
+//! Constructors and `{ .. }` lists, in which only the order and count of components matter.
+
+use super::emit::Operand;
+use super::{Lowered, Lowerer};
+use crate::front::syntax::ast::{self, ExprKind};
+use crate::ir::{Constant, Expr, ExpressionKind, Numeric, Type};
+use crate::source::Span;
+
+/// The items of a list, whatever braces they stand in.
+pub(super) fn list_items(expr: &ast::Expr) -> Vec<&ast::Expr> {
+    match &expr.kind {
+        ExprKind::List(items) => items.iter().flat_map(list_items).collect(),
+        _ => vec![expr],
+    }
+}
+
+impl Lowerer<'_> {
+    /// How many numbers the operands hold. They may hold nothing else.
+    pub(super) fn count_components(&mut self, operands: &[Operand]) -> Lowered<usize> {
+        operands.iter().try_fold(0, |count, operand| match self.ty(operand.value) {
+            ty if ty.objects() > 0 => {
+                Err(self.error(operand.span, format!("expected numbers, found `{ty}`")))
+            }
+            ty => Ok(count + ty.components()),
+        })
+    }
+
+    /// A value of exactly the operands' components.
+    pub(super) fn construct(&mut self, operands: &[Operand], to: &Type, span: Span) -> Lowered<Expr> {
+        if to.objects() > 0 {
+            return self.construct_objects(operands, to, span);
+        }
+        let (given, needed) = (self.count_components(operands)?, to.components());
+        if given != needed {
+            return Err(self.error(span, format!("`{to}` takes {needed} components, but there are {given}")));
+        }
+        if to.numeric().is_none() {
+            self.reserve_numbers(needed, span)?;
+        }
+        Ok(self.assemble(operands.iter().map(|operand| operand.value).collect(), to))
+    }
+
+    fn construct_objects(&mut self, operands: &[Operand], to: &Type, span: Span) -> Lowered<Expr> {
+        match (to, operands) {
+            (Type::Object(_), [only]) => self.implicit(*only, to),
+            (Type::Array(array), _) if array.len as usize == operands.len() => {
+                let elements = operands.iter().map(|&operand| self.implicit(operand, &array.element));
+                let elements = elements.collect::<Lowered<_>>()?;
+                Ok(self.module().add(ExpressionKind::Compose(elements), to.clone()))
+            }
+            _ => Err(self.error(span, format!("`{to}` cannot be made from {} values", operands.len()))),
+        }
+    }
+
+    /// A value of the first components of `pieces`, which must hold enough.
+    pub(super) fn assemble(&mut self, mut pieces: Vec<Expr>, to: &Type) -> Expr {
+        pieces.reverse();
+        self.take(&mut pieces, to)
+    }
+
+    /// Takes a value off a stack of pieces, breaking up only those that do not fit whole.
+    fn take(&mut self, pieces: &mut Vec<Expr>, to: &Type) -> Expr {
+        if let Some(&next) = pieces.last() {
+            let same_shape = |a: Numeric, b: Numeric| a.shape == b.shape;
+            if self.ty(next) == to {
+                pieces.pop();
+                return next;
+            }
+            if let Some((_, to)) =
+                self.ty(next).numeric().zip(to.numeric()).filter(|&(a, b)| same_shape(a, b))
+            {
+                pieces.pop();
+                return self.reshape(next, to);
+            }
+        }
+        let parts = match (to, to.indexed()) {
+            (Type::Numeric(row), _) if !row.shape.is_matrix() => return self.take_row(pieces, *row),
+            (_, Some((element, len))) => (0..len).map(|_| self.take(pieces, &element)).collect(),
+            (_, None) => to.members().iter().map(|member| self.take(pieces, &member.ty)).collect(),
+        };
+        self.compose(parts, to.clone())
+    }
+
+    fn take_row(&mut self, pieces: &mut Vec<Expr>, to: Numeric) -> Expr {
+        let mut parts = Vec::new();
+        let mut missing = to.shape.columns();
+        while missing > 0
+            && let Some(mut piece) = pieces.pop()
+        {
+            let Some(row) = self.ty(piece).numeric().filter(|numeric| !numeric.shape.is_matrix()) else {
+                let inner = self.parts(piece);
+                pieces.extend(inner.into_iter().rev());
+                continue;
+            };
+            let len = row.shape.columns();
+            if len > missing {
+                piece = self.reusable(piece);
+                pieces.push(self.module().swizzle(piece, missing..len));
+            }
+            parts.push(self.reshape(piece, Numeric::row(to.scalar, len.min(missing))));
+            missing -= len.min(missing);
+        }
+        match parts[..] {
+            [only] => self.reshape(only, to),
+            _ => self.compose(parts, to.into()),
+        }
+    }
+
+    /// The rows, elements or fields of a value.
+    fn parts(&mut self, value: Expr) -> Vec<Expr> {
+        let value = self.reusable(value);
+        match self.ty(value).indexed() {
+            Some((_, len)) => (0..len).map(|index| self.module().element(value, index)).collect(),
+            None => {
+                (0..self.ty(value).members().len()).map(|index| self.module().member(value, index)).collect()
+            }
+        }
+    }
+
+    /// A `Compose`, or one literal if every part is one.
+    pub(super) fn compose(&mut self, parts: Vec<Expr>, ty: Type) -> Expr {
+        let module = &self.unit.module;
+        let mut values = Vec::new();
+        for &part in &parts {
+            let ExpressionKind::Constant(constant) = module.kind(part) else {
+                return self.module().add(ExpressionKind::Compose(parts), ty);
+            };
+            values.extend((0..module.ty(part).components()).map(|index| constant.get(index)));
+        }
+        self.module().add(ExpressionKind::Constant(Constant::from_slice(&values)), ty)
+    }
+}

@@ -1,0 +1,118 @@
+//! `switch`, which becomes a chain of `if`s, as it does in Microsoft's compiler for these models.
+
+use rustc_hash::FxHashMap;
+
+use super::emit::Operand;
+use super::statement::Arm;
+use super::{Lowered, Lowerer};
+use crate::front::syntax::ast;
+use crate::ir::{BinaryOp, Block, Expr, Hint, Loop, Numeric, Space, Statement};
+
+impl<'a> Lowerer<'a> {
+    pub(super) fn switch(
+        &mut self,
+        selector: &'a ast::Expr,
+        cases: &'a [ast::Case],
+        hint: Hint,
+    ) -> Lowered<()> {
+        let value = self.value(selector)?;
+        let value = self.implicit_numeric(Operand { value, span: selector.span }, Numeric::INT)?;
+        let selector = self.reusable(value);
+        self.function.switches += 1;
+        let (mut chain, outcome) =
+            self.in_block(|this| this.chain(cases.len(), hint, |this| this.cases(selector, cases)));
+        self.function.switches -= 1;
+        outcome?;
+        if !has_break(&chain) {
+            self.block.append(&mut chain);
+            return Ok(());
+        }
+        // A `break` from the middle of a case needs a loop to leave, which would catch `continue`.
+        let variable = self.module().add_variable("continuing", Numeric::BOOL, Space::Local);
+        let continuing = self.module().load(variable);
+        let yes = self.module().filled(1.0, Numeric::BOOL);
+        let continues = replace_continues(&mut chain, &Statement::Store { place: continuing, value: yes });
+        if continues {
+            self.emit(Statement::Declare { variable, value: None });
+        }
+        self.emit(Statement::Loop(Box::new(Loop { body: chain, until: Some(yes), ..Loop::default() })));
+        if continues {
+            self.emit_if(continuing, vec![Statement::Continue]);
+        }
+        Ok(())
+    }
+
+    fn cases(&mut self, selector: Expr, cases: &'a [ast::Case]) -> Lowered<(Vec<Arm>, Block)> {
+        let (mut arms, mut otherwise) = (Vec::new(), Block::new());
+        let mut seen = FxHashMap::default();
+        let mut groups = cases.split_inclusive(|case| !case.statements.is_empty()).peekable();
+        while let Some(group @ [.., last]) = groups.next() {
+            let mut labels = Vec::new();
+            for case in group {
+                let label = case
+                    .value
+                    .as_ref()
+                    .map(|value| self.constant_integer(value, "a `case` label"))
+                    .transpose()?;
+                if let Some(first) = seen.insert(label, case.span) {
+                    self.report.error(case.span, "this label comes twice").label(first, "first here");
+                }
+                labels.push(label);
+            }
+            let mut body = self.scoped_block(&last.statements);
+            if groups.peek().is_some() && !always_jumps(&body) {
+                self.error_with_help(last.span, "this case runs on into the next", "end it with `break`");
+            }
+            body.pop_if(|last| matches!(last, Statement::Break));
+            match labels.into_iter().collect::<Option<Vec<_>>>() {
+                Some(labels) => {
+                    arms.push(Arm { setup: Block::new(), condition: self.is_any_of(selector, &labels), body })
+                }
+                None => otherwise = body,
+            }
+        }
+        Ok((arms, otherwise))
+    }
+
+    /// A balanced tree of comparisons, whose height stays small however many labels there are.
+    fn is_any_of(&mut self, selector: Expr, labels: &[i64]) -> Expr {
+        if let [only] = labels {
+            let label = self.module().int(*only as i32);
+            return self.module().binary(BinaryOp::Equal, selector, label);
+        }
+        let (left, right) = labels.split_at(labels.len().div_ceil(2));
+        let [left, right] = [left, right].map(|half| self.is_any_of(selector, half));
+        self.module().binary(BinaryOp::Or, left, right)
+    }
+}
+
+fn always_jumps(block: &[Statement]) -> bool {
+    block.iter().any(|statement| match statement {
+        Statement::Break | Statement::Continue | Statement::Return(_) | Statement::Discard => true,
+        Statement::If { accept, reject, .. } => always_jumps(accept) && always_jumps(reject),
+        _ => false,
+    })
+}
+
+/// Whether there is a `break` outside any loop.
+fn has_break(block: &[Statement]) -> bool {
+    block.iter().any(|statement| match statement {
+        Statement::If { accept, reject, .. } => has_break(accept) || has_break(reject),
+        other => matches!(other, Statement::Break),
+    })
+}
+
+/// Turns each `continue` outside any loop into `mark; break`, and says whether there was one.
+fn replace_continues(block: &mut Block, mark: &Statement) -> bool {
+    let mut found = false;
+    if let Some(position) = block.iter().position(|statement| matches!(statement, Statement::Continue)) {
+        block.splice(position.., [mark.clone(), Statement::Break]);
+        found = true;
+    }
+    for statement in block {
+        if let Statement::If { accept, reject, .. } = statement {
+            found |= replace_continues(accept, mark) | replace_continues(reject, mark);
+        }
+    }
+    found
+}
