@@ -10,7 +10,7 @@ use crate::source::Span;
 #[derive(Clone, Debug)]
 pub(in crate::front::lower) enum Place {
     Direct(Expr),
-    /// A matrix swizzle: a vector made of runs from several rows.
+    /// A vector made of several places, such as a matrix swizzle's runs from each row.
     Scattered {
         runs: Vec<Expr>,
         is_mask: bool,
@@ -59,8 +59,24 @@ impl<'a> Lowerer<'a> {
                 }
                 Ok(Place::Cast { inner: Box::new(inner), ty })
             }
+            ExprKind::Construct { ty, arguments } => self.constructor_place(ty, arguments, expr.span),
             _ => Err(self.not_assignable(expr.span)),
         }
+    }
+
+    /// `float4(a, b) = value`, which the compilers of 2006 took.
+    fn constructor_place(&mut self, ty: &'a ast::Type, arguments: &'a [ast::Expr], span: Span) -> Lowered<Place> {
+        let ty = self.declared_type(ty)?.ty;
+        let runs = arguments.iter().map(|argument| self.direct_place(argument)).collect::<Lowered<Vec<_>>>()?;
+        let row = |ty: &Type| ty.numeric().filter(|numeric| !numeric.shape.is_matrix());
+        let lengths = runs.iter().map(|&run| {
+            let (part, whole) = row(self.ty(run)).zip(row(&ty))?;
+            (part.kind() == whole.kind()).then_some(usize::from(part.shape.columns()))
+        });
+        if lengths.sum::<Option<usize>>() != Some(ty.components()) || runs.is_empty() {
+            return Err(self.not_assignable(span));
+        }
+        Ok(Place::Scattered { runs, is_mask: true })
     }
 
     fn direct_place(&mut self, expr: &'a ast::Expr) -> Lowered<Expr> {
@@ -101,7 +117,9 @@ impl<'a> Lowerer<'a> {
         const REPEATED: &str = "a swizzle that names a component twice cannot be assigned to";
         let target = match place {
             Place::Direct(target) => *target,
-            Place::Scattered { runs, is_mask: true } => runs[0],
+            Place::Scattered { runs, is_mask: true } => {
+                return runs.iter().try_for_each(|&run| self.check_writable(&Place::Direct(run), span));
+            }
             Place::Scattered { .. } => return Err(self.error(span, REPEATED)),
             Place::Cast { inner, .. } => return self.check_writable(inner, span),
         };
