@@ -284,13 +284,7 @@ impl Device {
     #[doc(alias = "LightEnable")]
     pub fn light_enable(&self, index: u32, enabled: bool) -> Result<()> {
         checked_index("light", index, LIGHTS as usize)?;
-        let mut inner = self.access();
-        let target = inner.writable();
-        // Only enabling defines a light, so one that is to be off is on for a moment.
-        if target.state.light(index).light.is_none() {
-            target.set_light_enabled(index, true);
-        }
-        target.set_light_enabled(index, enabled);
+        self.access().writable().light_enable(index, enabled);
         Ok(())
     }
 

@@ -205,6 +205,12 @@ impl Tracked {
         self.mark(StateKey::LightEnable(index), Changed::LIGHTS, differs);
     }
 
+    /// As [`set_light_enabled`](Self::set_light_enabled), but turning an unset light off defines it too.
+    pub fn light_enable(&mut self, index: u32, enabled: bool) {
+        self.light_slot(index).light.get_or_insert_default();
+        self.set_light_enabled(index, enabled);
+    }
+
     pub fn set_clip_plane(&mut self, index: usize, plane: [f32; 4]) {
         let differs = update(&mut self.state.clip_planes[index], &plane);
         self.mark(StateKey::ClipPlane(index), Changed::CLIP_PLANES, differs);

@@ -72,7 +72,7 @@ impl StateManager for Inner {
         set_transform(transform: Transform, matrix: &Matrix) => set_transform(transform, matrix);
         set_material(material: &Material) => set_material(material);
         set_light(index: u32, light: &Light) => set_light(index, Some(light));
-        light_enable(index: u32, enabled: bool) => set_light_enabled(index, enabled);
+        light_enable(index: u32, enabled: bool) => light_enable(index, enabled);
         set_n_patch_mode(segments: f32) => set_n_patch_segments(segments);
     }
 

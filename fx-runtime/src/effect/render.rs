@@ -124,7 +124,7 @@ impl Effect {
         let Progress::Begun { saved, .. } = &mut self.progress else { return Ok(()) };
         let saved = saved.take();
         self.progress = Progress::Idle;
-        saved.map_or(Ok(()), |block| block.apply())
+        saved.map_or(Ok(()), |block| block.apply_to(&mut self.device.access()))
     }
 
     #[track_caller]
@@ -135,7 +135,7 @@ impl Effect {
         }
         let slot = &mut self.blocks[self.current][(flags & BeginFlags::all()).bits() as usize / 2];
         if let Some(block) = slot {
-            block.capture()?;
+            block.capture_from(&self.device.access())?;
             return Ok(block.clone());
         }
         let keys = saved_states(&self.plan, &self.values, self.current, flags);

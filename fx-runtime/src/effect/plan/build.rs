@@ -200,6 +200,7 @@ impl Builder<'_> {
     }
 
     fn computation(&mut self, program: &Arc<Program>) -> Result<Computation> {
+        program.validate().map_err(|error| malformed(error.to_string()))?;
         let first = self.plan.runs.len();
         let roots = program.constants.iter().map(|entry| {
             check_registers(entry.registers, MAX_COMPUTATION_REGISTERS)?;
