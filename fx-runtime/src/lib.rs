@@ -6,9 +6,13 @@ pub mod backend;
 mod device;
 mod effect;
 mod error;
+mod fields;
+mod files;
 mod format;
+mod image_file;
 mod pipeline;
 mod resource;
+mod script;
 mod vertex;
 
 pub use fx_parser::ir::{Semantic, Stage, Usage};
@@ -25,10 +29,12 @@ pub use effect::{
 };
 pub use error::{Error, HResult, Result};
 pub use format::Format;
+pub use image_file::ImageFile;
 pub use pipeline::*;
 pub use resource::{
     BufferDesc, CubeFace, Index, IndexBuffer, IndexFormat, LiveResource, Lock, MAX_RESOURCE_BYTES,
     PixelShader, Pool, Region, ResourceKind, ResourceUsage, Subresource, Surface, Texture, TextureDesc,
     TextureKind, VertexBuffer, VertexDeclaration, VertexShader, WriteMode,
 };
+pub use script::{Script, ScriptError};
 pub use vertex::{ElementType, VertexElement};

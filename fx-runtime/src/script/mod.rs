@@ -1,0 +1,143 @@
+//! `.fxtest` scripts: one effect on one device, a command to a line.
+
+mod command;
+mod compare;
+mod mesh;
+mod runner;
+mod states;
+#[cfg(test)]
+mod tests;
+mod words;
+
+use std::fmt;
+use std::path::{Path, PathBuf};
+
+use fx_parser::{Diagnostics, Severity};
+
+use crate::{Device, PresentParameters, Result, files};
+use command::Step;
+use runner::Runner;
+
+/// The size of the largest script or mesh.
+const MAX_TEXT_BYTES: usize = 64 << 20;
+
+/// A `.fxtest` script that has been read whole and found well formed.
+///
+/// ```
+/// use fx_runtime::backend::NullBackend;
+/// use fx_runtime::{Device, Script};
+///
+/// let script = Script::parse(b"lose-device\npresent => D3DERR_DEVICELOST", "loss.fxtest")?;
+/// script.run(|parameters| Device::new(NullBackend::new(), *parameters))?;
+/// # Ok::<(), fx_runtime::ScriptError>(())
+/// ```
+#[derive(Debug)]
+pub struct Script {
+    path: PathBuf,
+    steps: Vec<Step>,
+}
+
+impl Script {
+    /// Reads a script from a file.
+    ///
+    /// # Errors
+    ///
+    /// The file cannot be read, or [`parse`](Self::parse) refuses it.
+    pub fn open(path: impl AsRef<Path>) -> Result<Self, ScriptError> {
+        let path = path.as_ref();
+        let bytes = files::read(path, MAX_TEXT_BYTES);
+        Self::parse(&bytes.map_err(|why| ScriptError::new(path, 1, format!("cannot read it: {why}")))?, path)
+    }
+
+    /// Reads a script from its bytes, in any encoding that effect source may have. The files that it names
+    /// are looked for beside `path`.
+    ///
+    /// # Errors
+    ///
+    /// The first line that is malformed. A script with no commands is an error too: it would test nothing.
+    pub fn parse(source: &[u8], path: impl AsRef<Path>) -> Result<Self, ScriptError> {
+        let path = path.as_ref();
+        let folder = path.parent().unwrap_or(Path::new(""));
+        let steps = words::lines(&fx_parser::decode_text(source))
+            .map(|(line, text)| {
+                Step::parse(line, text, folder).map_err(|why| ScriptError::new(path, line, why))
+            })
+            .collect::<Result<Vec<_>, _>>()?;
+        if steps.is_empty() {
+            return Err(ScriptError::new(path, 1, "the script has no commands".into()));
+        }
+        Ok(Self { path: path.to_owned(), steps })
+    }
+
+    /// Runs the script. `new_device` is called for each `target` line, or at the first command that needs a
+    /// device if there has been none.
+    ///
+    /// # Errors
+    ///
+    /// The first command that does not do what the script expects.
+    pub fn run(
+        &self,
+        mut new_device: impl FnMut(&PresentParameters) -> Result<Device>,
+    ) -> Result<(), ScriptError> {
+        let mut runner = Runner::new(&mut new_device);
+        self.steps.iter().try_for_each(|step| {
+            runner.step(step).map_err(|(message, diagnostics)| ScriptError {
+                diagnostics,
+                ..ScriptError::new(&self.path, step.line, message)
+            })
+        })
+    }
+}
+
+/// Why a script is malformed, or why it failed. It displays as `path:line: why`.
+#[derive(Debug, Clone)]
+pub struct ScriptError {
+    path: PathBuf,
+    line: usize,
+    message: String,
+    diagnostics: Option<Diagnostics>,
+}
+
+impl ScriptError {
+    fn new(path: &Path, line: usize, message: String) -> Self {
+        Self { path: path.to_owned(), line, message, diagnostics: None }
+    }
+
+    /// The script.
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+
+    /// The line of the script, counted from one.
+    pub fn line(&self) -> usize {
+        self.line
+    }
+
+    /// What went wrong, in one line.
+    pub fn message(&self) -> &str {
+        &self.message
+    }
+
+    /// All that the compiler said, if an effect did not compile.
+    pub fn diagnostics(&self) -> Option<&Diagnostics> {
+        self.diagnostics.as_ref()
+    }
+}
+
+impl fmt::Display for ScriptError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}:{}: {}", self.path.display(), self.line, self.message)
+    }
+}
+
+impl std::error::Error for ScriptError {}
+
+fn first_error(messages: &Diagnostics, with_place: bool) -> String {
+    let Some(error) = messages.iter().find(|message| message.severity() == Severity::Error) else {
+        return "it does not compile".into();
+    };
+    match error.location().filter(|_| with_place) {
+        Some(place) => format!("{}:{}: {}", place.file().display(), place.line(), error.message()),
+        None => error.message().into(),
+    }
+}
