@@ -1,0 +1,33 @@
+//! One module for each command.
+
+mod check;
+mod inspect;
+mod render;
+mod test;
+
+use crate::Status;
+use crate::error::Error;
+use crate::terminal::Terminal;
+
+#[derive(clap::Subcommand)]
+pub(crate) enum Command {
+    /// Compile effects and show what is wrong with them
+    Check(check::Check),
+    /// List an effect's parameters, annotations, techniques and states
+    Inspect(inspect::Inspect),
+    /// Draw a shape with an effect and write the picture, with no window
+    Render(render::Render),
+    /// Run .fxtest scripts
+    Test(test::Test),
+}
+
+impl Command {
+    pub(crate) fn run(&self, terminal: &mut Terminal<'_>) -> Result<Status, Error> {
+        match self {
+            Self::Check(command) => command.run(terminal),
+            Self::Inspect(command) => command.run(terminal),
+            Self::Render(command) => command.run(terminal),
+            Self::Test(command) => command.run(terminal),
+        }
+    }
+}

@@ -1,0 +1,26 @@
+//! Why a command could not do its work.
+
+use std::io;
+use std::path::PathBuf;
+
+use fx_parser::Diagnostics;
+
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum Error {
+    #[error(transparent)]
+    Compile(#[from] Diagnostics),
+    #[error(transparent)]
+    Runtime(#[from] fx_runtime::Error),
+    #[error("{}: {source}", file.display())]
+    Link { file: PathBuf, source: fx_runtime::Error },
+    #[error("cannot list {}: {source}", folder.display())]
+    Folder { folder: PathBuf, source: io::Error },
+    #[error("{} holds no .{extensions} files", folder.display())]
+    EmptyFolder { folder: PathBuf, extensions: String },
+    #[error("the effect has no technique to draw with")]
+    NoTechniques,
+    #[error("there is no technique `{wanted}`; the effect has {known}")]
+    UnknownTechnique { wanted: String, known: String },
+    #[error("{} is part of the effect, and will not be written over", .0.display())]
+    OutputIsInput(PathBuf),
+}

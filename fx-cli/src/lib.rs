@@ -1,0 +1,57 @@
+//! The `fxnine` command as a function, so that tests can run it many times in one process.
+//!
+//! Programs that use effects want `fx-runtime` and `fx-gl`.
+
+#![forbid(unsafe_code)]
+
+mod batch;
+mod commands;
+mod error;
+mod input;
+mod scene;
+mod terminal;
+
+use std::ffi::OsString;
+
+use clap::Parser;
+
+use commands::Command;
+pub use terminal::{Terminal, log_to_stderr};
+
+/// Checks, inspects, tests and draws Direct3D 9 effects on OpenGL.
+#[derive(Parser)]
+#[command(name = "fxnine", version)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+}
+
+/// How a command ended. The numbers are the exit status.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Status {
+    /// All went well.
+    Success = 0,
+    /// The input or a test failed.
+    Failure = 1,
+    /// The command line was wrong.
+    Usage = 2,
+}
+
+/// Runs a command line, whose first word is the name of the program.
+pub fn run(arguments: impl IntoIterator<Item: Into<OsString> + Clone>, mut terminal: Terminal<'_>) -> Status {
+    let status = match Arguments::try_parse_from(arguments) {
+        Ok(arguments) => arguments.command.run(&mut terminal).unwrap_or_else(|error| {
+            terminal.error(&error);
+            Status::Failure
+        }),
+        Err(usage) if usage.use_stderr() => {
+            terminal.remark(usage.to_string().trim_end());
+            Status::Usage
+        }
+        Err(help) => {
+            terminal.result(help.to_string().trim_end());
+            Status::Success
+        }
+    };
+    terminal.finish(status)
+}
