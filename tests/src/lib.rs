@@ -1,1 +1,7 @@
-//! What the tests across fxnine's crates share.
+//! What the tests across crates have in common.
+
+mod json;
+mod known;
+
+pub use json::holds;
+pub use known::KnownDifferences;
