@@ -15,6 +15,7 @@ mod resource;
 mod script;
 mod vertex;
 
+pub use fx_parser::CompileOptions;
 pub use fx_parser::ir::{Semantic, Stage, Usage};
 pub use fx_parser::states::{
     Address, Blend, BlendOp, ClipPlanes, ColorWrite, Compare, Cull, Fill, Filter, FogMode, Fvf, LightType,

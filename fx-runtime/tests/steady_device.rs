@@ -56,3 +56,30 @@ fn a_steady_frame_allocates_nothing() -> Result<()> {
     assert_eq!(allocations_in_frame()?, 0);
     Ok(())
 }
+
+#[test]
+fn a_steady_frame_of_an_effect_allocates_nothing() -> Result<()> {
+    let mut effect = Effect::from_memory(&Device::null(8, 8)?,
+        "float4x4 m; int choice;
+        float4 Main(float4 p : POSITION, uniform float scale) : POSITION { return mul(p, m) * scale; }
+        VertexShader shaders[2] = { compile vs_2_0 Main(1), compile vs_2_0 Main(m._11 + 1) };
+        technique { pass {
+            VertexShader = (shaders[choice]); FogEnd = (m._22 * 2); LightRange[1] = <choice>; ViewTransform = <m>;
+        } }", &CompileOptions::default())?;
+    let mut frame = || -> Result<usize> {
+        let before = ALLOCATIONS.get();
+        effect.begin(BeginFlags::empty())?;
+        effect.begin_pass(0)?;
+        for choice in [1, 0] {
+            effect.set_matrix("m", &[[2.0; 4]; 4])?;
+            effect.set_int("choice", choice)?;
+            effect.commit_changes()?;
+        }
+        effect.end_pass()?;
+        effect.end()?;
+        Ok(ALLOCATIONS.get() - before)
+    };
+    assert!(frame()? > 0);
+    assert_eq!(frame()?, 0);
+    Ok(())
+}

@@ -10,6 +10,7 @@ mod desc;
 mod fixed;
 mod handle;
 mod link;
+mod load;
 mod lookup;
 mod manager;
 mod matrices;

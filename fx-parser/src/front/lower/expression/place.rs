@@ -65,9 +65,15 @@ impl<'a> Lowerer<'a> {
     }
 
     /// `float4(a, b) = value`, which the compilers of 2006 took.
-    fn constructor_place(&mut self, ty: &'a ast::Type, arguments: &'a [ast::Expr], span: Span) -> Lowered<Place> {
+    fn constructor_place(
+        &mut self,
+        ty: &'a ast::Type,
+        arguments: &'a [ast::Expr],
+        span: Span,
+    ) -> Lowered<Place> {
         let ty = self.declared_type(ty)?.ty;
-        let runs = arguments.iter().map(|argument| self.direct_place(argument)).collect::<Lowered<Vec<_>>>()?;
+        let runs =
+            arguments.iter().map(|argument| self.direct_place(argument)).collect::<Lowered<Vec<_>>>()?;
         let row = |ty: &Type| ty.numeric().filter(|numeric| !numeric.shape.is_matrix());
         let lengths = runs.iter().map(|&run| {
             let (part, whole) = row(self.ty(run)).zip(row(&ty))?;

@@ -1,0 +1,54 @@
+//! Compiling and creating an effect in one call.
+
+use std::path::Path;
+
+use fx_parser::{CompileOptions, Compiled};
+
+use super::Effect;
+use crate::{Device, Result};
+
+impl Effect {
+    /// Compiles a file. The compiler's warnings go to the [`log`]; to show them yourself, use
+    /// [`fx_parser::compile_file`] and [`new`](Self::new).
+    #[doc(alias("D3DXCreateEffectFromFile", "D3DXCreateEffectFromFileEx"))]
+    #[track_caller]
+    pub fn from_file(device: &Device, path: impl AsRef<Path>, options: &CompileOptions) -> Result<Self> {
+        Self::from_compiled(device, fx_parser::compile_file(path, options)?)
+    }
+
+    /// Compiles the contents of a file. Errors call it `<memory>`, and includes are looked for as if it
+    /// lay in the working directory.
+    ///
+    /// ```
+    /// use fx_runtime::{BeginFlags, CompileOptions, Device, Effect, RenderState};
+    ///
+    /// let device = Device::null(64, 64)?;
+    /// let source = "int Cutoff; technique Leaves { pass { AlphaRef = <Cutoff>; } }";
+    /// let mut effect = Effect::from_memory(&device, source, &CompileOptions::default())?;
+    ///
+    /// effect.set_int("Cutoff", 128)?;
+    /// for pass in 0..effect.begin(BeginFlags::empty())? {
+    ///     effect.begin_pass(pass)?;
+    ///     assert_eq!(device.render_state(RenderState::AlphaRef), 128);
+    ///     effect.end_pass()?;
+    /// }
+    /// effect.end()?;
+    /// assert_eq!(device.render_state(RenderState::AlphaRef), 0);
+    /// # Ok::<(), fx_runtime::Error>(())
+    /// ```
+    #[doc(alias("D3DXCreateEffect", "D3DXCreateEffectEx"))]
+    #[track_caller]
+    pub fn from_memory(
+        device: &Device,
+        contents: impl AsRef<[u8]>,
+        options: &CompileOptions,
+    ) -> Result<Self> {
+        Self::from_compiled(device, fx_parser::compile(contents.as_ref(), "<memory>", options)?)
+    }
+
+    #[track_caller]
+    fn from_compiled(device: &Device, compiled: Compiled) -> Result<Self> {
+        compiled.warnings().iter().for_each(|warning| log::warn!("{warning}"));
+        Self::new(device, compiled.into_effect())
+    }
+}

@@ -1,0 +1,135 @@
+use fx_parser::ir::{self, RegisterSet, Registers, StateValue};
+use fx_runtime::Stage::{Pixel, Vertex};
+use fx_runtime::{BeginFlags, Effect, HResult};
+
+use crate::{COUNTING, UNTOUCHED, load, open, registers, scribble};
+
+/// An effect whose vertex shader returns `result`.
+fn returning(parameters: &str, result: &str) -> String {
+    format!(
+        "{parameters}
+        float4 Main(float4 p : POSITION) : POSITION {{ return {result}; }}
+        technique {{ pass {{ VertexShader = compile vs_3_0 Main(); }} }}"
+    )
+}
+
+#[test]
+fn each_member_and_element_starts_a_padded_register() {
+    let parameters = "struct S { float3 a; int b; }; S s[2] : register(c4) = {1, 2, 3, 4, 5, 6, 7, 8};";
+    let (device, _effect) = open(&returning(parameters, "float4(s[0].a + s[1].a, s[0].b + s[1].b)"));
+    let expected =
+        [UNTOUCHED, [1., 2., 3., 0.], [4., 0., 0., 0.], [5., 6., 7., 0.], [8., 0., 0., 0.], UNTOUCHED];
+    assert_eq!(registers(&device, Vertex, 3), expected);
+}
+
+#[test]
+fn a_matrix_takes_a_register_for_each_column_unless_row_major() {
+    let columns = [[1., 5., 9., 13.], [2., 6., 10., 14.], [3., 7., 11., 15.], [4., 8., 12., 16.]];
+    let cases = [
+        ("float4x4", "mul(p, m)", columns),
+        ("row_major float4x4", "mul(p, m)", COUNTING),
+        ("float4x3", "mul(p, m).xyzz", [columns[0], columns[1], columns[2], UNTOUCHED]),
+        ("float3x2", "mul(p.xyz, m).xyxy", [[1., 5., 9., 0.], [2., 6., 10., 0.], UNTOUCHED, UNTOUCHED]),
+        (
+            "row_major float2x3",
+            "mul(p.xy, m).xyzz",
+            [[1., 2., 3., 0.], [5., 6., 7., 0.], UNTOUCHED, UNTOUCHED],
+        ),
+    ];
+    for (ty, result, expected) in cases {
+        let (device, mut effect) = open(&returning(&format!("{ty} m : register(c0);"), result));
+        effect.set_matrix("m", &COUNTING).unwrap();
+        effect.commit_changes().unwrap();
+        assert_eq!(registers(&device, Vertex, 0), expected, "{ty}");
+    }
+}
+
+#[test]
+fn ints_and_bools_reach_their_own_registers() {
+    let parameters = "int4 steps : register(i2) = {3, 1, 2, 0}; bool2 on : register(b5) = {false, true};";
+    let (device, _effect) = open(&returning(parameters, "on.y ? p : steps"));
+    let (mut ints, mut bools) = ([[0; 4]], [true; 3]);
+    device.shader_constant_i(Vertex, 2, &mut ints).unwrap();
+    device.shader_constant_b(Vertex, 5, &mut bools).unwrap();
+    assert_eq!((ints, bools), ([[3, 1, 2, 0]], [false, true, false]));
+}
+
+#[test]
+fn a_commit_sends_whole_parameters_but_only_those_that_were_set() {
+    let parameters =
+        "float a : register(c0) = 1; float b[2] : register(c1) = {2, 3}; float c : register(c3);";
+    let (device, mut effect) = open(&returning(parameters, "a + b[0] + b[1] + c"));
+    scribble(&device);
+    // C11: the value that it has already is no change.
+    effect.set_float("a", 1.0).unwrap();
+    effect.set_float("b[1]", 4.0).unwrap();
+    assert_eq!(registers(&device, Vertex, 0), [UNTOUCHED; 4]);
+    effect.commit_changes().unwrap();
+    assert_eq!(registers(&device, Vertex, 0), [UNTOUCHED, [2., 0., 0., 0.], [4., 0., 0., 0.], UNTOUCHED]);
+
+    scribble(&device);
+    effect.set_float_array("a", &[1.0]).unwrap();
+    effect.commit_changes().unwrap();
+    assert_eq!(registers(&device, Vertex, 0), [[1., 0., 0., 0.], UNTOUCHED]);
+}
+
+#[test]
+fn a_preshader_runs_when_its_inputs_change() {
+    let (device, compiled) = load(
+        "float4 base = {1, 2, 3, 4}; float scale = 2; float other;
+        float4 Main() : COLOR { return 0; }
+        technique { pass { PixelShader = compile ps_2_0 Main(); MaterialDiffuse = (base * scale); } }",
+    );
+    // Source gives no preshaders, so the state's expression is made into one.
+    let mut ir = ir::Effect::clone(compiled.ir());
+    let state = ir.techniques[0].passes[0].states.pop().unwrap();
+    let StateValue::Expression(program) = state.value else { panic!("{state:?} is no expression") };
+    let shader = ir.shaders.handle(0).unwrap();
+    ir.shaders[shader].preshader =
+        Some((program, vec![Registers { set: RegisterSet::Float, start: 0, count: 1 }]));
+
+    let mut effect = Effect::new(&device, ir).unwrap();
+    effect.begin(BeginFlags::empty()).unwrap();
+    effect.begin_pass(0).unwrap();
+    assert_eq!(registers(&device, Pixel, 0), [[2., 4., 6., 8.]]);
+    scribble(&device);
+    effect.set_float("other", 1.0).unwrap();
+    effect.commit_changes().unwrap();
+    assert_eq!(registers(&device, Pixel, 0), [UNTOUCHED]);
+    effect.set_float("scale", 3.0).unwrap();
+    effect.commit_changes().unwrap();
+    assert_eq!(registers(&device, Pixel, 0), [[3., 6., 9., 12.]]);
+}
+
+#[test]
+fn constant_states_write_registers_up_to_the_last() {
+    let (device, mut effect) = open(
+        "float4x4 m; float2 v = {1, 2};
+        technique { pass { VertexShaderConstant[254] = <m>; PixelShaderConstant1[3] = (v * 2); } }",
+    );
+    effect.set_matrix("m", &COUNTING).unwrap();
+    effect.commit_changes().unwrap();
+    assert_eq!(registers(&device, Vertex, 254), [[1., 5., 9., 13.], [2., 6., 10., 14.]]);
+    assert_eq!(registers(&device, Pixel, 3), [[2., 4., 0., 0.], UNTOUCHED]);
+    effect.end().unwrap();
+    assert_eq!(registers(&device, Pixel, 3), [UNTOUCHED]);
+}
+
+#[test]
+fn ir_that_contradicts_itself_is_refused() {
+    let (device, sound) = load(&returning("float4 v;", "v"));
+    let faults: [fn(&mut ir::Effect); 4] = [
+        |ir| ir.parameters = Default::default(),
+        |ir| ir.shaders = Default::default(),
+        |ir| ir.techniques[0].passes[0].states[0].index = 1,
+        |ir| {
+            let parameter = ir.parameters.handle(0).unwrap();
+            ir.parameters[parameter].value.numbers.pop();
+        },
+    ];
+    for fault in faults {
+        let mut ir = ir::Effect::clone(sound.ir());
+        fault(&mut ir);
+        assert_eq!(Effect::new(&device, ir).unwrap_err().hresult(), HResult::InvalidData);
+    }
+}
