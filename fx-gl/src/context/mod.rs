@@ -12,8 +12,8 @@ use crate::GlBackend;
 use crate::backend::ContextOwner;
 
 /// A device on a new windowless context. See [`GlBackend::headless`].
-pub fn headless_device(parameters: &PresentParameters) -> Result<Device> {
-    Device::new(GlBackend::headless()?, *parameters)
+pub fn headless_device(parameters: PresentParameters) -> Result<Device> {
+    Device::new(GlBackend::headless()?, parameters)
 }
 
 impl GlBackend {
