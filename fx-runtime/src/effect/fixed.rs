@@ -25,14 +25,18 @@ impl FixedFunction {
     }
 
     pub fn assign_light(&mut self, index: u32, field: LightField, words: &[u32]) {
-        assign_light(&mut self.lights[index as usize], field, words);
+        let light = &mut self.lights[index as usize];
+        match light.field_mut(field) {
+            Some(field) => assign(field, words),
+            None => light.kind = words.first().copied().and_then(LightType::from_bits).unwrap_or(light.kind),
+        }
         if !self.unsent_lights.contains(&index) {
             self.unsent_lights.push(index);
         }
     }
 
     pub fn assign_material(&mut self, field: MaterialField, words: &[u32]) {
-        assign_material(&mut self.material, field, words);
+        assign(self.material.field_mut(field), words);
         self.material_unsent = true;
     }
 
@@ -54,31 +58,6 @@ pub(super) fn floats<const N: usize>(words: &[u32]) -> [f32; N] {
     std::array::from_fn(|index| words.get(index).map_or(0.0, |&word| f32::from_bits(word)))
 }
 
-fn assign_light(light: &mut Light, field: LightField, words: &[u32]) {
-    let [first] = floats(words);
-    match field {
-        LightField::Type => light.kind = LightType::from_bits(first.to_bits()).unwrap_or(light.kind),
-        LightField::Diffuse => light.diffuse = floats(words),
-        LightField::Specular => light.specular = floats(words),
-        LightField::Ambient => light.ambient = floats(words),
-        LightField::Position => light.position = floats(words),
-        LightField::Direction => light.direction = floats(words),
-        LightField::Range => light.range = first,
-        LightField::Falloff => light.falloff = first,
-        LightField::Attenuation0 => light.attenuation[0] = first,
-        LightField::Attenuation1 => light.attenuation[1] = first,
-        LightField::Attenuation2 => light.attenuation[2] = first,
-        LightField::Theta => light.theta = first,
-        LightField::Phi => light.phi = first,
-    }
-}
-
-fn assign_material(material: &mut Material, field: MaterialField, words: &[u32]) {
-    match field {
-        MaterialField::Diffuse => material.diffuse = floats(words),
-        MaterialField::Ambient => material.ambient = floats(words),
-        MaterialField::Specular => material.specular = floats(words),
-        MaterialField::Emissive => material.emissive = floats(words),
-        MaterialField::Power => [material.power] = floats(words),
-    }
+fn assign(field: &mut [f32], words: &[u32]) {
+    field.copy_from_slice(&floats::<4>(words)[..field.len()]);
 }
