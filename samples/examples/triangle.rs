@@ -25,7 +25,7 @@ const VERTICES: [[f32; 5]; 3] =
     [[0.0, 0.8, 1.0, 0.0, 0.0], [0.8, -0.7, 0.0, 1.0, 0.0], [-0.8, -0.7, 0.0, 0.0, 1.0]];
 
 fn main() -> fx_runtime::Result<()> {
-    let device = fx_gl::headless_device(&PresentParameters::new(256, 256))?;
+    let device = fx_gl::headless_device(PresentParameters::new(256, 256))?;
     let layout = VertexElement::packed([
         (ElementType::Float2, Usage::Position, 0),
         (ElementType::Float3, Usage::Color, 0),

@@ -53,7 +53,7 @@ impl Check {
 }
 
 fn link(file: &Path, effect: ir::Effect) -> Result<(), Error> {
-    let device = fx_gl::headless_device(&PresentParameters::new(1, 1))?;
+    let device = fx_gl::headless_device(PresentParameters::new(1, 1))?;
     let linked = Effect::new(&device, effect).and_then(|effect| effect.link());
     linked.map_err(|source| Error::Link { file: file.to_owned(), source })
 }

@@ -41,7 +41,7 @@ impl Render {
         let (width, height) = self.size;
         let mut parameters = PresentParameters::new(width, height);
         parameters.samples = SAMPLES;
-        let device = fx_gl::headless_device(&parameters)?;
+        let device = fx_gl::headless_device(parameters)?;
 
         let mut scene = Scene::new(&device, compiled.into_effect(), self.shape)?;
         scene.choose_technique(self.technique.as_deref())?;

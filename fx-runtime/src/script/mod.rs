@@ -28,7 +28,7 @@ const MAX_TEXT_BYTES: usize = 64 << 20;
 /// use fx_runtime::{Device, Script};
 ///
 /// let script = Script::parse(b"lose-device\npresent => D3DERR_DEVICELOST", "loss.fxtest")?;
-/// script.run(|parameters| Device::new(NullBackend::new(), *parameters))?;
+/// script.run(|parameters| Device::new(NullBackend::new(), parameters))?;
 /// # Ok::<(), fx_runtime::ScriptError>(())
 /// ```
 #[derive(Debug)]
@@ -77,7 +77,7 @@ impl Script {
     /// The first command that does not do what the script expects.
     pub fn run(
         &self,
-        mut new_device: impl FnMut(&PresentParameters) -> Result<Device>,
+        mut new_device: impl FnMut(PresentParameters) -> Result<Device>,
     ) -> Result<(), ScriptError> {
         let mut runner = Runner::new(&mut new_device);
         self.steps.iter().try_for_each(|step| {

@@ -36,7 +36,7 @@ impl From<String> for Failure {
 }
 
 pub(super) struct Runner<'a> {
-    new_device: &'a mut dyn FnMut(&PresentParameters) -> Result<Device>,
+    new_device: &'a mut dyn FnMut(PresentParameters) -> Result<Device>,
     bench: Option<Bench>,
 }
 
@@ -55,7 +55,7 @@ struct LoadedMesh {
 }
 
 impl<'a> Runner<'a> {
-    pub(super) fn new(new_device: &'a mut dyn FnMut(&PresentParameters) -> Result<Device>) -> Self {
+    pub(super) fn new(new_device: &'a mut dyn FnMut(PresentParameters) -> Result<Device>) -> Self {
         Self { new_device, bench: None }
     }
 
@@ -92,7 +92,7 @@ impl<'a> Runner<'a> {
     }
 
     fn new_bench(&mut self, parameters: PresentParameters) -> Result<Bench> {
-        let device = (self.new_device)(&parameters)?;
+        let device = (self.new_device)(parameters)?;
         device.clear(Clear::all(0, 1.0, 0))?;
         Ok(Bench { effect: None, mesh: None, device })
     }

@@ -18,7 +18,7 @@ fn run(text: &str) -> Result<(), (usize, String)> {
         fs::write(folder.path().join(name), text).unwrap();
     }
     Script::parse(text.as_bytes(), folder.path().join("a.fxtest"))
-        .and_then(|script| script.run(|parameters| Device::new(NullBackend::new(), *parameters)))
+        .and_then(|script| script.run(|parameters| Device::new(NullBackend::new(), parameters)))
         .map_err(|error| (error.line, error.message))
 }
 

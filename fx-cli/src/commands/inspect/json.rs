@@ -11,13 +11,13 @@ pub(super) fn describe(effect: &Effect) -> String {
     let techniques = effect.techniques.iter().map(|technique| {
         let passes = technique.passes.iter().map(|pass| {
             json!({
-                "name": pass.name,
+                "name": pass.name.as_deref().unwrap_or_default(),
                 "annotations": parameters(effect, &pass.annotations),
                 "states": assignments(effect, &pass.states),
             })
         });
         json!({
-            "name": technique.name,
+            "name": technique.name.as_deref().unwrap_or_default(),
             "annotations": parameters(effect, &technique.annotations),
             "passes": Value::from_iter(passes),
         })
