@@ -17,6 +17,8 @@ mod program;
 mod raster;
 mod sampler;
 mod shadow;
+#[cfg(all(test, feature = "headless"))]
+mod tests;
 mod texture;
 mod vertex;
 

@@ -159,6 +159,7 @@ impl Writer<'_> {
         let last = f64::from(len - 1);
         match self.module.as_constant(index) {
             Some(constant) => put!(self.out, "{}", constant.get(0).clamp(0.0, last) as u32),
+            None if self.counts_up_to(index, last) => self.value(index),
             None => {
                 self.push("clamp(");
                 self.value(index);
@@ -169,6 +170,11 @@ impl Writer<'_> {
         if is_array(&element) {
             put!(self.out, ".{ITEMS}");
         }
+    }
+
+    fn counts_up_to(&self, index: Expr, last: f64) -> bool {
+        let &ExpressionKind::Variable(variable) = self.module.kind(index) else { return false };
+        self.counters.iter().any(|&(counter, greatest)| counter == variable && greatest <= last)
     }
 
     pub fn swizzle(&mut self, base: Expr, pattern: Swizzle, least: Precedence) {

@@ -8,6 +8,7 @@ mod expression;
 mod helpers;
 mod interface;
 mod limits;
+mod loops;
 mod math;
 mod namer;
 mod registers;
@@ -15,8 +16,6 @@ mod reserved;
 mod sample;
 mod stand_in;
 mod statement;
-#[cfg(test)]
-mod tests;
 mod types;
 mod variant;
 mod writer;

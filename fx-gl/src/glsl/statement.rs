@@ -1,10 +1,11 @@
 //! Functions and their statements.
 
 use fx_parser::ir::{
-    BinaryOp, Direction, Expr, ExpressionKind, Function, Handle, Loop, Module, Statement, UnaryOp, Variable,
+    BinaryOp, Direction, Expr, ExpressionKind, Function, Handle, Loop, Module, Statement, UnaryOp,
 };
 
 use super::expression::Precedence;
+use super::loops::{continues, counter, is_for, mentions};
 use super::types::is_scalar;
 use super::writer::{Writer, put};
 
@@ -37,7 +38,8 @@ impl Writer<'_> {
                 writer.zero(&writer.module.variables[argument.variable].ty);
                 writer.push(";");
             }
-            writer.statements(&function.body);
+            writer
+                .statements(function.body.strip_suffix(&[Statement::Return(None)]).unwrap_or(&function.body));
         });
         self.push("\n");
         self.namer.leave(scope);
@@ -191,7 +193,10 @@ impl Writer<'_> {
         self.push("; ");
         self.list(&repeat.step, Self::simple);
         self.push(") ");
+        let outer = self.counters.len();
+        self.counters.extend(start.and_then(|start| counter(self.module, start, repeat)));
         self.block(&repeat.body);
+        self.counters.truncate(outer);
         self.namer.leave(scope);
     }
 
@@ -254,34 +259,4 @@ fn same_place(module: &Module, a: Expr, b: Expr) -> bool {
         }
         (a, b) => a == b,
     }
-}
-
-/// Whether the step fits in the head of a `for`.
-fn is_for(repeat: &Loop) -> bool {
-    let fits =
-        |step: &Statement| matches!(step, Statement::Store { .. } | Statement::Call { result: None, .. });
-    repeat.until.is_none() && !repeat.step.is_empty() && repeat.step.iter().all(fits)
-}
-
-/// Whether a loop's body has a `continue` of that loop.
-fn continues(body: &[Statement]) -> bool {
-    body.iter().any(|statement| match statement {
-        Statement::If { accept, reject, .. } => continues(accept) || continues(reject),
-        other => *other == Statement::Continue,
-    })
-}
-
-fn mentions(module: &Module, block: &[Statement], variable: Handle<Variable>) -> bool {
-    fn reads(module: &Module, expr: Expr, variable: Handle<Variable>) -> bool {
-        let mut found = matches!(*module.kind(expr), ExpressionKind::Variable(read) if read == variable);
-        module.kind(expr).for_each_operand(|operand| found = found || reads(module, operand, variable));
-        found
-    }
-    block.iter().any(|statement| {
-        let mut found = false;
-        statement.walk(&mut |inner| {
-            inner.for_each_expression(|expr| found = found || reads(module, expr, variable))
-        });
-        found
-    })
 }

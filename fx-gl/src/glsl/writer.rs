@@ -40,6 +40,8 @@ pub(super) struct Writer<'a> {
     pub namer: Namer,
     /// The name of each variable that has been declared.
     pub variables: Vec<Option<Name>>,
+    /// The counters of the loops around the present statement, each with its greatest value.
+    pub counters: Vec<(Handle<Variable>, f64)>,
     pub functions: Vec<Name>,
     pub aggregates: Vec<Aggregate>,
     /// The definitions of `aggregates`.
@@ -64,6 +66,7 @@ impl<'a> Writer<'a> {
             indent: 0,
             namer: Namer::default(),
             variables: vec![None; module.variables.len()],
+            counters: Vec::new(),
             functions: Vec::new(),
             aggregates: Vec::new(),
             definitions: String::new(),

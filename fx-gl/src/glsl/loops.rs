@@ -1,0 +1,66 @@
+//! What the shape of a loop allows it to be written as.
+
+use fx_parser::ir::{BinaryOp, Expr, ExpressionKind, Handle, Loop, Module, Statement, Variable};
+
+/// Whether the step fits in the head of a `for`.
+pub(super) fn is_for(repeat: &Loop) -> bool {
+    let fits =
+        |step: &Statement| matches!(step, Statement::Store { .. } | Statement::Call { result: None, .. });
+    repeat.until.is_none() && !repeat.step.is_empty() && repeat.step.iter().all(fits)
+}
+
+/// Whether a loop's body has a `continue` of that loop.
+pub(super) fn continues(body: &[Statement]) -> bool {
+    body.iter().any(|statement| match statement {
+        Statement::If { accept, reject, .. } => continues(accept) || continues(reject),
+        other => *other == Statement::Continue,
+    })
+}
+
+/// Whether a block reads or writes a variable.
+pub(super) fn mentions(module: &Module, block: &[Statement], variable: Handle<Variable>) -> bool {
+    fn reads(module: &Module, expr: Expr, variable: Handle<Variable>) -> bool {
+        let mut found = matches!(*module.kind(expr), ExpressionKind::Variable(read) if read == variable);
+        module.kind(expr).for_each_operand(|operand| found = found || reads(module, operand, variable));
+        found
+    }
+    block.iter().any(|statement| {
+        let mut found = false;
+        statement.walk(&mut |inner| {
+            inner.for_each_expression(|expr| found = found || reads(module, expr, variable))
+        });
+        found
+    })
+}
+
+/// The variable of `for (i = a; i < b; i += c)` and a bound on it, if it counts up from 0 or more
+/// and the body leaves it alone.
+pub(super) fn counter(module: &Module, start: &Statement, repeat: &Loop) -> Option<(Handle<Variable>, f64)> {
+    let (&Statement::Declare { variable, value }, &[Statement::Store { place, value: next }]) =
+        (start, &repeat.step[..])
+    else {
+        return None;
+    };
+    let is_counter = |expr| module.root_variable(expr) == Some(variable);
+    let number = |expr| module.as_constant(expr).map(|constant| constant.get(0));
+    let operation = |expr| match *module.kind(expr) {
+        ExpressionKind::Binary { op, left, right } if is_counter(left) => Some((op, number(right)?)),
+        _ => None,
+    };
+    let greatest = match operation(repeat.condition?)? {
+        (BinaryOp::Less, end) => end - 1.0,
+        (BinaryOp::LessEqual, last) => last,
+        _ => return None,
+    };
+    let (op, step) = operation(next)?;
+    let stays_in_range = step >= 0.0 && greatest + step <= f64::from(i32::MAX);
+    let mut sound = is_counter(place) && op == BinaryOp::Add && stays_in_range && number(value?)? >= 0.0;
+    for statement in &repeat.body {
+        statement.walk(&mut |inner| match inner {
+            &Statement::Store { place, .. } => sound &= !is_counter(place),
+            Statement::Call { arguments, .. } => sound &= !arguments.iter().copied().any(is_counter),
+            _ => {}
+        });
+    }
+    sound.then_some((variable, greatest))
+}
