@@ -172,11 +172,17 @@ impl Writer<'_> {
 
     pub fn main(&mut self) {
         let outputs = self.stage_outputs();
-        self.push("\nvoid main() {\n");
+        self.push("\nvoid main() {");
         for &semantic in &outputs {
-            put!(self.out, "    {} = vec4(0.0, 0.0, 0.0, 1.0);\n", Port::Output(semantic));
+            put!(self.out, "\n    {} = vec4(0.0, 0.0, 0.0, 1.0);", Port::Output(semantic));
         }
-        put!(self.out, "    {}();\n", self.functions[self.shader.program.entry.index()]);
+        self.indent = 1;
+        self.namer.restart_numbering();
+        match self.inlined_entry() {
+            Some(body) => self.statements(body),
+            None => put!(self.out, "\n    {}();", self.functions[self.shader.program.entry.index()]),
+        }
+        self.push("\n");
         match self.stage {
             Stage::Vertex => self.finish_vertex(&outputs),
             Stage::Pixel => self.finish_pixel(&outputs),

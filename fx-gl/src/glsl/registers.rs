@@ -208,7 +208,11 @@ impl Writer<'_> {
         let length = &mut self.registers.lengths[set as usize];
         *length = end.max(*length);
         self.push(register_array(self.stage, set));
-        put!(self.out, "[{}{register}]", if part.dynamic { "at + " } else { "" });
+        match (part.dynamic, register) {
+            (true, 0) => self.push("[at]"),
+            (true, _) => put!(self.out, "[at + {register}]"),
+            (false, _) => put!(self.out, "[{register}]"),
+        }
         let components = lanes.iter().map(|lane| lane.component);
         if set != RegisterSet::Bool && !components.clone().eq(0..4) {
             self.components(components);

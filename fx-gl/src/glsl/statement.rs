@@ -9,7 +9,7 @@ use super::loops::{continues, counter, is_for, mentions};
 use super::types::is_scalar;
 use super::writer::{Writer, put};
 
-impl Writer<'_> {
+impl<'a> Writer<'a> {
     pub fn function(&mut self, handle: Handle<Function>) {
         let function = &self.module.functions[handle];
         self.namer.restart_numbering();
@@ -38,11 +38,19 @@ impl Writer<'_> {
                 writer.zero(&writer.module.variables[argument.variable].ty);
                 writer.push(";");
             }
-            writer
-                .statements(function.body.strip_suffix(&[Statement::Return(None)]).unwrap_or(&function.body));
+            writer.statements(without_last_return(&function.body));
         });
         self.push("\n");
         self.namer.leave(scope);
+    }
+
+    /// The entry function's code, if it can stand in `main`: no `return` may skip what follows it there.
+    pub fn inlined_entry(&self) -> Option<&'a [Statement]> {
+        let body = without_last_return(&self.module.functions[self.shader.program.entry].body);
+        let mut returns = false;
+        body.iter()
+            .for_each(|outer| outer.walk(&mut |inner| returns |= matches!(inner, Statement::Return(_))));
+        (!returns).then_some(body)
     }
 
     pub fn new_line(&mut self) {
@@ -65,7 +73,7 @@ impl Writer<'_> {
         self.braces(|writer| writer.statements(block));
     }
 
-    fn statements(&mut self, mut rest: &[Statement]) {
+    pub fn statements(&mut self, mut rest: &[Statement]) {
         while let [statement, following @ ..] = rest {
             self.new_line();
             rest = following;
@@ -234,6 +242,10 @@ impl Writer<'_> {
             _ => self.unary(UnaryOp::Not, condition, Precedence::Any),
         }
     }
+}
+
+fn without_last_return(body: &[Statement]) -> &[Statement] {
+    body.strip_suffix(&[Statement::Return(None)]).unwrap_or(body)
 }
 
 /// An operator's assignment, and its form for a right operand of 1.

@@ -84,7 +84,8 @@ impl<'a> Writer<'a> {
         self.functions =
             functions.as_slice().iter().map(|function| self.namer.global(&function.name)).collect();
         self.globals();
-        for (handle, _) in functions.iter() {
+        let inlined = self.inlined_entry().map(|_| self.shader.program.entry);
+        for (handle, _) in functions.iter().filter(|&(handle, _)| Some(handle) != inlined) {
             self.function(handle);
         }
         self.main();
