@@ -8,8 +8,8 @@ float4x4 WorldViewProjection : WorldViewProjection;
 float3 Eye : CameraPosition;
 float3 Light : Position < string Object = "PointLight"; string Space = "World"; > = { -3, 4, -4 };
 
-float3 Lacquer : Diffuse < string UIWidget = "Color"; > = { 0.42, 0.015, 0.02 };
-float3 Metal < string UIWidget = "Color"; > = { 1.0, 0.68, 0.25 };
+float3 Lacquer : Diffuse < string UIWidget = "Color"; > = { 0.3, 0.004, 0.008 };
+float3 Metal < string UIWidget = "Color"; > = { 1.0, 0.56, 0.12 };
 float Cells < string UIWidget = "Slider"; float UIMin = 2; float UIMax = 24; float UIStep = 1; > = 7;
 float InlayWidth < string UIWidget = "Slider"; float UIMin = 0; float UIMax = 0.5; > = 0.07;
 

@@ -1,8 +1,8 @@
 //! Draws a triangle with an effect, with no window, and writes `out.png`.
 
-use fx_parser::CompileOptions;
 use fx_runtime::{
-    BeginFlags, Clear, Effect, ElementType, PresentParameters, PrimitiveType, Usage, VertexElement,
+    BeginFlags, Clear, CompileOptions, Effect, ElementType, PresentParameters, PrimitiveType, Usage,
+    VertexElement,
 };
 
 const SOURCE: &str = "
@@ -32,9 +32,7 @@ fn main() -> fx_runtime::Result<()> {
     ]);
     device.set_vertex_declaration(Some(&device.create_vertex_declaration(&layout)?))?;
 
-    let compiled = fx_parser::compile(SOURCE.as_bytes(), "triangle.fx", &CompileOptions::new())
-        .map_err(fx_runtime::Error::Compile)?;
-    let mut effect = Effect::new(&device, compiled.into_effect())?;
+    let mut effect = Effect::from_memory(&device, SOURCE, &CompileOptions::new())?;
     effect.set_float("Brightness", 1.25)?;
 
     device.clear(Clear::all(0xFF20_2020, 1.0, 0))?;
