@@ -155,12 +155,8 @@ impl Writer<'_> {
             self.push(if varying.centroid { "centroid " } else { "" });
             put!(self.out, "{} vec4 {name};\n", if self.stage == Stage::Vertex { "out" } else { "in" });
         } else if self.stage == Stage::Pixel {
-            let value = match self.shader.profile.model() {
-                3 => "0.0",
-                _ if varying.semantic == COLOR => "1.0",
-                _ => "0.0, 0.0, 0.0, 1.0",
-            };
-            put!(self.out, "const vec4 {name} = vec4({value});\n");
+            let white = varying.semantic == COLOR && self.shader.profile.model() < 3;
+            put!(self.out, "const vec4 {name} = vec4({}.0);\n", u8::from(white));
         }
     }
 

@@ -160,3 +160,11 @@ fn what_is_not_drawn_is_named() {
     let subjects: Vec<_> = device.warnings().iter().map(|warning| warning.subject).collect();
     assert_eq!(subjects, ["PixelShader", "Wrap3"]);
 }
+
+#[test]
+fn an_unwritten_coordinate_is_zero_in_w_too() {
+    let device = device();
+    apply(&device, 2, "float4 ps(float4 unwritten : TEXCOORD5) : COLOR { return unwritten + 1; }", "");
+    fill(&device, 0.5);
+    assert_pixel(&device, [1, 1], WHITE);
+}
