@@ -1,7 +1,7 @@
 //! Joins a vertex declaration and its streams to a program's attributes.
 
 use fx_runtime::backend::DeviceState;
-use fx_runtime::{ElementType, Result, StreamFrequency, VertexElement};
+use fx_runtime::{ElementType, Error, Result, StreamFrequency, VertexElement};
 use glow::HasContext;
 
 use super::GlBackend;
@@ -9,6 +9,8 @@ use super::program::ProgramId;
 use super::shadow::Known;
 
 pub(super) const ATTRIBUTES: usize = 16;
+/// The greatest stride that every driver takes.
+const MAX_STRIDE: u32 = 2048;
 
 #[derive(Clone, Copy, PartialEq)]
 struct Pointer {
@@ -84,6 +86,13 @@ impl GlBackend {
     ) -> Result<bool> {
         let stream = &state.streams[element.stream as usize];
         let Some(buffer) = &stream.buffer else { return Ok(false) };
+        if stream.stride > MAX_STRIDE {
+            let reason = format!(
+                "stream {} has a stride of {}, and the limit is {MAX_STRIDE}",
+                element.stream, stream.stride
+            );
+            return Err(Error::NotAvailable(reason.into()));
+        }
         let buffer = self.buffer(buffer.id())?.object;
         let offset = stream.offset.saturating_add(element.offset);
         if self.shadow.attributes[location].pointer.change(Pointer {

@@ -151,3 +151,13 @@ fn instances_step_through_their_stream() {
     device.draw_indexed_primitive(PrimitiveType::TriangleStrip, 0, 0, 2).unwrap();
     assert_eq!(coverage(&device), "#... ..#. .... ....");
 }
+
+#[test]
+fn a_stride_that_the_driver_may_refuse_is_an_error_and_the_next_draw_works() {
+    let device = device();
+    apply_color(&device, WHITE, "");
+    let error = device.draw_primitive_up(PrimitiveType::PointList, 1, &[0_u8; 4096], 4096).unwrap_err();
+    assert_eq!(error.to_string(), "stream 0 has a stride of 4096, and the limit is 2048");
+    fill(&device, 0.5);
+    assert_pixel(&device, [0, 0], WHITE);
+}
