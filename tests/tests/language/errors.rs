@@ -20,6 +20,10 @@ fn each_mistake_is_named() {
         ("", "float2 v; v.xx = 1; return 0;", "names a component twice"),
         ("", "const float c = 1; c++; return c;", "`c` is `const`"),
         ("", "if (one.xx) return 1; return 0;", "a condition must be one value"),
+        ("", "[loop] [loop] while (one) {} return 0;", "`[loop]` comes twice"),
+        ("float f(float a = 1, float b) { return a; }", "return 0;", "needs a default too"),
+        ("float f(float a) { float a; return a; }", "return 0;", "`a` is defined twice"),
+        ("void f(out float x) { x = 1; }", "float4 v; f(v); return v;", "cannot be called with (float4)"),
         ("", "break;", "must be inside a loop"),
         ("", "switch (1) { case 0: one; case 1: break; } return 0;", "runs on into the next"),
         (

@@ -9,6 +9,14 @@ fn ints_truncate_toward_zero() {
 }
 
 #[test]
+fn unsigned_constants_wrap_at_32_bits() {
+    check(
+        "return float4(4294967295u + 3u, 1u - 2u, 65536u * 65537u, 7u / 2u);",
+        [2.0, 4294967296.0, 65536.0, 3.0],
+    );
+}
+
+#[test]
 fn bools_count_as_ints() {
     check("bool t = one; return float4(t + t, -t, !t, t * 0.5);", [2.0, -1.0, 0.0, 0.5]);
 }
@@ -68,6 +76,27 @@ fn casts_and_constructors_can_be_assigned_to() {
         [4.0, 3.0, 1.0, 2.0],
     );
     check("float4 v = 9; (float2)v = float2(1, 2) * one; return v;", [1.0, 2.0, 9.0, 9.0]);
+}
+
+#[test]
+fn a_cast_to_a_smaller_type_writes_only_that_part() {
+    check(
+        "float3x3 m = 9; (float2x2)m = float2x2(1, 2, 3, 4) * one; return float4(m[1], m._33);",
+        [3.0, 4.0, 9.0, 9.0],
+    );
+    check(
+        "float a[3] = {7, 8, 9}; float b[2] = {one, 2}; (float[2])a = b; return float4(a, a.Length);",
+        [1.0, 2.0, 9.0, 3.0],
+    );
+}
+
+#[test]
+fn an_index_past_the_end_may_stand_in_a_dead_branch() {
+    check_with(
+        "static const int N = 2;",
+        "float a[N] = {1, 2}; if (N > 2) return a[2]; return a[1];",
+        [2.0; 4],
+    );
 }
 
 #[test]

@@ -12,7 +12,7 @@ use crate::source::Span;
 /// How far arguments are from an overload's types. Earlier fields outweigh all later ones.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 struct Distance {
-    components_lost: usize,
+    cut_down: usize,
     kinds_changed: usize,
     narrowed: usize,
     widened: usize,
@@ -28,8 +28,8 @@ impl Distance {
             return;
         };
         let (had, has) = (from.shape.components(), to.shape.components());
-        self.components_lost += usize::from(had.saturating_sub(has));
-        self.spread += usize::from(had < has || had > 1 && had == has && from.shape != to.shape);
+        self.cut_down += usize::from(had > has);
+        self.spread += usize::from(had < has);
         if from.kind() != to.kind() {
             self.kinds_changed += 1;
             self.unusual_targets += usize::from(!matches!(to.scalar, Scalar::Float | Scalar::Int));
@@ -136,6 +136,9 @@ impl<'a> Lowerer<'a> {
         let mut distance = Distance::default();
         for (parameter, operand) in parameters.iter().zip(operands) {
             let (actual, formal) = (self.ty(operand.value), &parameter.declared.ty);
+            if parameter.direction != Direction::In && formal.components() < actual.components() {
+                return None;
+            }
             let ways = [(Direction::Out, actual, formal), (Direction::In, formal, actual)];
             for (_, from, to) in ways.into_iter().filter(|&(unless, ..)| parameter.direction != unless) {
                 converts(from, to).then(|| distance.add(from, to))?;

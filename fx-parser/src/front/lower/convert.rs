@@ -27,7 +27,7 @@ fn shape_converts(from: Shape, to: Shape) -> bool {
         return contains(from, to);
     }
     from.components() == to.components()
-        || is_line(from) && is_line(to) && from.components() > to.components()
+        || is_line(from) && to.rows() == 1 && from.components() > to.components()
 }
 
 fn object_converts(from: Object, to: Object) -> bool {
@@ -78,11 +78,16 @@ impl Lowerer<'_> {
                 false => self.error(span, message),
             });
         }
+        self.warn_if_cut(Operand { value, span }, to);
+        self.converted(value, to, span)
+    }
+
+    pub(super) fn warn_if_cut(&mut self, operand: Operand, to: &Type) {
+        let from = self.ty(operand.value);
         if from.components() > to.components() {
             let message = format!("`{from}` is cut down to `{to}`");
-            self.report.warning(span, message);
+            self.report.warning(operand.span, message);
         }
-        self.converted(value, to, span)
     }
 
     pub(super) fn implicit_numeric(&mut self, operand: Operand, to: Numeric) -> Lowered<Expr> {

@@ -59,7 +59,7 @@ impl Lowerer<'_> {
     }
 
     /// Takes a value off a stack of pieces, breaking up only those that do not fit whole.
-    fn take(&mut self, pieces: &mut Vec<Expr>, to: &Type) -> Expr {
+    pub(super) fn take(&mut self, pieces: &mut Vec<Expr>, to: &Type) -> Expr {
         if let Some(&next) = pieces.last() {
             let same_shape = |a: Numeric, b: Numeric| a.shape == b.shape;
             if self.ty(next) == to {

@@ -43,7 +43,7 @@ pub(super) struct FunctionContext {
     pub has_return: bool,
     pub loops: u32,
     pub switches: u32,
-    /// How many blocks of the IR are open.
+    /// How many branches and loops of the IR are open.
     pub depth: usize,
     /// The value of the latest call that needed a statement.
     pub latest_result: Option<Expr>,
@@ -57,6 +57,17 @@ impl<'a> Lowerer<'a> {
         };
         if let (None, Some(semantic)) = (&result, syntax.bindings.semantic) {
             return Err(self.error(semantic.span, "a `void` function cannot have a semantic"));
+        }
+        let refused =
+            Modifiers::UNIFORM | Modifiers::EXTERN | Modifiers::SHARED | Modifiers::IN | Modifiers::OUT;
+        self.refuse_modifiers(&syntax.return_type, refused, "a function")?;
+        let declarators = syntax.parameters.iter().map(|parameter| &parameter.declarator);
+        if let Some(bare) =
+            declarators.skip_while(|each| each.initializer.is_none()).find(|each| each.initializer.is_none())
+        {
+            return Err(
+                self.error(bare.name.span, "an argument after one with a default needs a default too")
+            );
         }
         let parameters = syntax.parameters.iter().map(|parameter| self.formal_parameter(parameter));
         let signature = Signature {
@@ -85,7 +96,10 @@ impl<'a> Lowerer<'a> {
             "an argument",
         )?;
         if direction != Direction::In {
-            self.refuse_modifiers(&syntax.ty, Modifiers::UNIFORM | Modifiers::CONST, "an `out` argument")?;
+            self.refuse_modifiers(&syntax.ty, Modifiers::UNIFORM, "an `out` argument")?;
+        }
+        if direction == Direction::Out {
+            self.refuse_modifiers(&syntax.ty, Modifiers::CONST, "an `out` argument")?;
         }
         let base = self.declared_type(&syntax.ty)?;
         let (body, initialized) = self.in_block(|this| this.initialized(base, &syntax.declarator));
@@ -177,7 +191,7 @@ impl<'a> Lowerer<'a> {
                 self.redefinition(name, first);
             }
         }
-        let mut block = self.scoped_block(&body.statements);
+        let (mut block, ()) = self.in_block(|this| this.statements(&body.statements));
         self.scopes.close();
         if !matches!(block.last(), Some(Statement::Return(_))) {
             if result.is_some() {

@@ -28,6 +28,11 @@ impl<'a> Lowerer<'a> {
 
     fn scoped_statements(&mut self, statements: &'a [ast::Stmt]) {
         self.scopes.open();
+        self.statements(statements);
+        self.scopes.close();
+    }
+
+    pub(super) fn statements(&mut self, statements: &'a [ast::Stmt]) {
         for statement in statements {
             // An error has been reported, and the next statement may have its own.
             if self.statement(statement).is_err() && self.report.is_full() {
@@ -35,7 +40,6 @@ impl<'a> Lowerer<'a> {
             }
             self.record_origins(statement.span);
         }
-        self.scopes.close();
     }
 
     fn body(&mut self, statement: &'a ast::Stmt) -> Block {
@@ -89,8 +93,16 @@ impl<'a> Lowerer<'a> {
                     continue;
                 }
             };
-            if let Some((_, other)) = chosen.replace((hint, name)).filter(|&(other, _)| other != hint) {
-                return Err(self.error(attribute.name.span, format!("`[{name}]` contradicts `[{other}]`")));
+            match chosen.replace((hint, name)) {
+                Some((_, other)) if other == name => {
+                    return Err(self.error(attribute.name.span, format!("`[{name}]` comes twice")));
+                }
+                Some((wish, other)) if wish != hint => {
+                    return Err(
+                        self.error(attribute.name.span, format!("`[{name}]` contradicts `[{other}]`"))
+                    );
+                }
+                _ => {}
             }
             self.in_block(|this| this.operands(&attribute.arguments)).1?;
         }
@@ -210,10 +222,9 @@ impl<'a> Lowerer<'a> {
                 let value = self.value(expr)?;
                 Some(self.implicit(Operand { value, span: expr.span }, &ty)?)
             }
-            (Some(expr), None) => match self.expression(expr)? {
-                Some(_) => return Err(self.error(expr.span, "a `void` function cannot return a value")),
-                None => None,
-            },
+            (Some(expr), None) => {
+                return Err(self.error(expr.span, "a `void` function cannot return a value"));
+            }
             (None, Some(ty)) => return Err(self.error(span, format!("this function must return a `{ty}`"))),
             (None, None) => None,
         };

@@ -4,7 +4,7 @@ use super::Place;
 use crate::front::lower::emit::Operand;
 use crate::front::lower::{Lowered, Lowerer};
 use crate::front::syntax::ast::{self, Ident};
-use crate::ir::{Expr, Numeric, Shape, Swizzle, Type};
+use crate::ir::{Expr, Numeric, Scalar, Shape, Swizzle, Type};
 use crate::source::Span;
 
 /// What `.name` selects.
@@ -41,6 +41,10 @@ impl<'a> Lowerer<'a> {
 
     pub(super) fn member_value(&mut self, base: &'a ast::Expr, name: Ident) -> Lowered<Expr> {
         let mut base = self.value(base)?;
+        if let (Type::Array(array), "Length") = (self.ty(base), self.text(name.symbol)) {
+            let len = array.len;
+            return Ok(self.module().filled(len.into(), Numeric::row(Scalar::Uint, 1)));
+        }
         let selection = self.selection(&self.ty(base).clone(), name)?;
         if matches!(&selection, Selection::Cells(cells) if cells.len() > 1) {
             base = self.reusable(base);
@@ -51,7 +55,7 @@ impl<'a> Lowerer<'a> {
 
     /// Applies a selection. The result is a true place only if `base` is one.
     pub(super) fn select(&mut self, base: Expr, selection: Selection) -> Place {
-        let module = self.module();
+        let module = &mut self.unit.module;
         match selection {
             Selection::Field(index) => Place::Direct(module.member(base, index)),
             Selection::Components(pattern) => {
@@ -66,6 +70,7 @@ impl<'a> Lowerer<'a> {
                     runs if runs.len() == 1 => Place::Direct(runs[0]),
                     runs => Place::Scattered {
                         runs,
+                        ty: Numeric::row(module.numeric(base).scalar, cells.len() as u8).into(),
                         is_mask: (1..cells.len()).all(|at| !cells[..at].contains(&cells[at])),
                     },
                 }
@@ -84,8 +89,8 @@ impl<'a> Lowerer<'a> {
     pub(super) fn position(&mut self, index: &'a ast::Expr) -> Lowered<Expr> {
         let operand = self.operand(index)?;
         match self.require_numeric(operand)? {
-            numeric if numeric.shape.components() == 1 => Ok(self.reshape(operand.value, Numeric::INT)),
-            other => Err(self.error(index.span, format!("an index must be one number, not `{other}`"))),
+            numeric if numeric.shape == Shape::Scalar => Ok(self.reshape(operand.value, Numeric::INT)),
+            other => Err(self.error(index.span, format!("an index must be a scalar, not `{other}`"))),
         }
     }
 
@@ -96,7 +101,13 @@ impl<'a> Lowerer<'a> {
         };
         match self.folded_scalar(position) {
             Some(known) if known < 0.0 || known >= f64::from(len) => {
-                Err(self.error(span, format!("`{ty}` has no index {known}: the last is {}", len - 1)))
+                let message = format!("`{ty}` has no index {known}: the last is {}", len - 1);
+                // Inside a branch, Microsoft's compiler objects only if the branch survives folding.
+                if self.function.depth == 0 {
+                    return Err(self.error(span, message));
+                }
+                self.report.warning(span, message);
+                Ok(self.module().element(base.value, len - 1))
             }
             Some(known) => Ok(self.module().element(base.value, known as u32)),
             None => Ok(self.module().index(base.value, position)),

@@ -123,9 +123,12 @@ impl<'a> Lowerer<'a> {
         {
             return Some((f64::from(bits as i32), Numeric::INT));
         }
-        let words =
-            [("true", 1.0, Numeric::BOOL), ("false", 0.0, Numeric::BOOL), ("null", 0.0, Numeric::INT)];
-        let found = words.into_iter().find(|(known, ..)| !is_variable && known.eq_ignore_ascii_case(word));
+        let words = [("true", 1.0, Numeric::BOOL), ("false", 0.0, Numeric::BOOL)];
+        let null = self.state.map(|_| ("null", 0.0, Numeric::INT));
+        let found = words
+            .into_iter()
+            .chain(null)
+            .find(|(known, ..)| !is_variable && known.eq_ignore_ascii_case(word));
         found.map(|(_, value, ty)| (value, ty))
     }
 

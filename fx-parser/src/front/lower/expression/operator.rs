@@ -122,7 +122,16 @@ impl<'a> Lowerer<'a> {
             );
         }
         let ty = common.with_scalar(scalar);
-        let operands = [self.implicit_numeric(left, ty)?, self.implicit_numeric(right, ty)?];
+        let operands = [left, right].map(|operand| {
+            self.warn_if_cut(operand, &ty.into());
+            self.reshape(operand.value, ty)
+        });
+        if ty == Numeric::row(Scalar::Uint, 1) && !op.is_comparison() {
+            // Microsoft's compiler folds unsigned constants in 32 bits, though shaders hold them in floats.
+            let value = self.module().binary(op, operands[0], operands[1]);
+            let wrapped = self.folded_scalar(value).map(|known| ScalarKind::Int.to_bits(known).into());
+            return Ok(wrapped.map_or(value, |wrapped| self.module().filled(wrapped, ty)));
+        }
         if ty.is_full_matrix() && matches!(op, BinaryOp::Add | BinaryOp::Subtract | BinaryOp::Multiply) {
             return Ok(self.module().binary(op, operands[0], operands[1]));
         }

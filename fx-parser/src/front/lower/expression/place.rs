@@ -1,18 +1,20 @@
 //! What can be assigned to, and the operators that assign.
 
+use crate::front::lower::convert::contains;
 use crate::front::lower::emit::Operand;
 use crate::front::lower::{Failed, Lowered, Lowerer};
 use crate::front::syntax::ast::{self, ExprKind};
-use crate::ir::{Expr, ExpressionKind, Numeric, Space, Statement, Type};
+use crate::ir::{Expr, ExpressionKind, Space, Statement, Type};
 use crate::source::Span;
 
 /// Something that HLSL can assign to. Only `Direct` is a place of the IR.
 #[derive(Clone, Debug)]
 pub(in crate::front::lower) enum Place {
     Direct(Expr),
-    /// A vector made of several places, such as a matrix swizzle's runs from each row.
+    /// A value made of several places, such as a matrix swizzle's runs from each row.
     Scattered {
         runs: Vec<Expr>,
+        ty: Type,
         is_mask: bool,
     },
     /// `(type) place`, which converts on the way in and out.
@@ -49,19 +51,44 @@ impl<'a> Lowerer<'a> {
             }
             ExprKind::Cast { ty, dimensions, value } => {
                 let ty = self.cast_type(ty, dimensions)?;
-                let mut inner = self.place(value)?;
-                if let (Place::Direct(whole), Some(to)) = (&mut inner, ty.numeric())
-                    && let Some(from) = self.ty(*whole).numeric()
-                    && !from.shape.is_matrix()
-                {
-                    *whole =
-                        self.module().swizzle(*whole, 0..to.shape.components().min(from.shape.columns()));
-                }
+                let inner = match self.place(value)? {
+                    Place::Direct(whole) => self.leading_part(whole, &ty),
+                    other => other,
+                };
                 Ok(Place::Cast { inner: Box::new(inner), ty })
             }
             ExprKind::Construct { ty, arguments } => self.constructor_place(ty, arguments, expr.span),
             _ => Err(self.not_assignable(expr.span)),
         }
+    }
+
+    /// The part of a place that a cast to a smaller type leaves.
+    fn leading_part(&mut self, whole: Expr, to: &Type) -> Place {
+        let from = self.ty(whole).clone();
+        let module = self.module();
+        let (runs, ty) = match (&from, to) {
+            _ if from.components() <= to.components() => return Place::Direct(whole),
+            (Type::Numeric(row), _) if !row.shape.is_matrix() && to.components() > 0 => {
+                return Place::Direct(module.swizzle(whole, 0..to.components() as u8));
+            }
+            (Type::Numeric(matrix), Type::Numeric(to)) if contains(matrix.shape, to.shape) => {
+                let rows = (0..to.shape.rows()).map(|row| {
+                    let row = module.element(whole, row.into());
+                    module.swizzle(row, 0..to.shape.columns())
+                });
+                (rows.collect(), matrix.with_shape(to.shape).into())
+            }
+            (Type::Array(array), Type::Array(to))
+                if array.element.components() == to.element.components() =>
+            {
+                (
+                    (0..to.len).map(|index| module.element(whole, index)).collect(),
+                    Type::array(array.element.clone(), to.len),
+                )
+            }
+            _ => return Place::Direct(whole),
+        };
+        Place::Scattered { runs, ty, is_mask: true }
     }
 
     /// `float4(a, b) = value`, which the compilers of 2006 took.
@@ -74,15 +101,12 @@ impl<'a> Lowerer<'a> {
         let ty = self.declared_type(ty)?.ty;
         let runs =
             arguments.iter().map(|argument| self.direct_place(argument)).collect::<Lowered<Vec<_>>>()?;
-        let row = |ty: &Type| ty.numeric().filter(|numeric| !numeric.shape.is_matrix());
-        let lengths = runs.iter().map(|&run| {
-            let (part, whole) = row(self.ty(run)).zip(row(&ty))?;
-            (part.kind() == whole.kind()).then_some(usize::from(part.shape.columns()))
-        });
-        if lengths.sum::<Option<usize>>() != Some(ty.components()) || runs.is_empty() {
+        if runs.iter().map(|&run| self.ty(run).components()).sum::<usize>() != ty.components()
+            || ty.objects() > 0
+        {
             return Err(self.not_assignable(span));
         }
-        Ok(Place::Scattered { runs, is_mask: true })
+        Ok(Place::Scattered { runs, ty, is_mask: true })
     }
 
     fn direct_place(&mut self, expr: &'a ast::Expr) -> Lowered<Expr> {
@@ -99,18 +123,14 @@ impl<'a> Lowerer<'a> {
     fn place_type(&self, place: &Place) -> Type {
         match place {
             Place::Direct(place) => self.ty(*place).clone(),
-            Place::Scattered { runs, .. } => {
-                let len = runs.iter().map(|&run| self.numeric(run).shape.columns()).sum();
-                Numeric::row(self.numeric(runs[0]).scalar, len).into()
-            }
-            Place::Cast { ty, .. } => ty.clone(),
+            Place::Scattered { ty, .. } | Place::Cast { ty, .. } => ty.clone(),
         }
     }
 
     pub(in crate::front::lower) fn read(&mut self, place: &Place, span: Span) -> Lowered<Expr> {
         match place {
             Place::Direct(place) => Ok(*place),
-            Place::Scattered { runs, .. } => Ok(self.module().vector(runs.clone())),
+            Place::Scattered { runs, ty, .. } => Ok(self.assemble(runs.clone(), ty)),
             Place::Cast { inner, ty } => {
                 let value = self.read(inner, span)?;
                 self.cast(Operand { value, span }, ty)
@@ -123,7 +143,7 @@ impl<'a> Lowerer<'a> {
         const REPEATED: &str = "a swizzle that names a component twice cannot be assigned to";
         let target = match place {
             Place::Direct(target) => *target,
-            Place::Scattered { runs, is_mask: true } => {
+            Place::Scattered { runs, is_mask: true, .. } => {
                 return runs.iter().try_for_each(|&run| self.check_writable(&Place::Direct(run), span));
             }
             Place::Scattered { .. } => return Err(self.error(span, REPEATED)),
@@ -181,13 +201,10 @@ impl<'a> Lowerer<'a> {
         match place {
             &Place::Direct(place) => self.emit(Statement::Store { place, value }),
             Place::Scattered { runs, .. } => {
-                let value = self.snapshot(value);
-                let mut next = 0;
+                let mut pieces = vec![self.snapshot(value)];
                 for &place in runs {
-                    let len = self.numeric(place).shape.columns();
-                    let value = self.module().swizzle(value, next..next + len);
+                    let value = self.take(&mut pieces, &self.ty(place).clone());
                     self.emit(Statement::Store { place, value });
-                    next += len;
                 }
             }
             Place::Cast { inner, .. } => {

@@ -62,6 +62,8 @@ impl Lowerer<'_> {
 
     /// `dst(a, b)` is `(1, a.y * b.y, a.z, b.w)`.
     pub(super) fn distance_vector(&mut self, a: Operand, b: Operand) -> Lowered<Expr> {
+        self.require_vector(a)?;
+        self.require_vector(b)?;
         let vectors =
             [self.implicit_numeric(a, Numeric::FLOAT4)?, self.implicit_numeric(b, Numeric::FLOAT4)?];
         let [a, b] = vectors.map(|vector| self.reusable(vector));
