@@ -69,7 +69,7 @@ fn evaluated(effect: &ir::Effect) -> [f32; 4] {
 
 fn drawn(effect: ir::Effect) -> [f32; 4] {
     let device =
-        fx_gl::headless_device(&PresentParameters::new(1, 1).with_format(Format::A32B32G32R32F)).unwrap();
+        fx_gl::headless_device(PresentParameters::new(1, 1).with_format(Format::A32B32G32R32F)).unwrap();
     let mut effect = Effect::new(&device, effect).unwrap();
     device.clear(fx_runtime::Clear::all(0, 1.0, 0)).unwrap();
     device.set_fvf(Fvf::XYZ).unwrap();
