@@ -3,6 +3,8 @@
 use fx_runtime::{Capabilities, Error, Result};
 use glow::HasContext;
 
+use super::health::ResetStatus;
+
 pub(super) type ProvokingVertex = unsafe extern "system" fn(mode: u32);
 
 pub(super) struct Driver {
@@ -15,6 +17,7 @@ pub(super) struct Driver {
     /// How far, in pixels, geometry moves right and down to put Direct3D's pixel centres on OpenGL's.
     pub center_offset: f32,
     pub provoking_vertex: Option<ProvokingVertex>,
+    pub reset_status: Option<ResetStatus>,
 }
 
 impl Driver {
@@ -53,6 +56,7 @@ impl Driver {
             // Direct3D's top-left rule; elsewhere, stopping just short of the half pixel enforces it.
             center_offset: if version.contains("Mesa") { 0.5 } else { 0.5 - 1.0 / 128.0 },
             provoking_vertex: None,
+            reset_status: None,
             name,
         })
     }
@@ -64,6 +68,7 @@ pub(super) fn check(gl: &glow::Context, action: &str) -> Result<()> {
     match unsafe { gl.get_error() } {
         glow::NO_ERROR => Ok(()),
         glow::OUT_OF_MEMORY => Err(Error::OutOfVideoMemory),
+        glow::CONTEXT_LOST => Err(Error::DeviceLost),
         code => Err(Error::Driver(format!("OpenGL error {code:#06x} while {action}"))),
     }
 }

@@ -12,6 +12,7 @@ mod draw;
 mod driver;
 mod format;
 mod framebuffer;
+mod health;
 mod output;
 mod program;
 mod raster;
@@ -26,7 +27,9 @@ use std::ffi::{CStr, c_void};
 use std::sync::Arc;
 
 use fx_parser::ir::Shader;
-use fx_runtime::backend::{Backend, BufferId, DeviceState, Dirty, DrawCall, ShaderId, TextureId, Warnings};
+use fx_runtime::backend::{
+    Backend, BufferId, ContextStatus, DeviceState, Dirty, DrawCall, ShaderId, TextureId, Warnings,
+};
 use fx_runtime::{
     BufferDesc, Capabilities, Clear, Error, Filter, Format, Rect, Region, ResourceUsage, Result, Subresource,
     Surface, TextureDesc, WriteMode,
@@ -36,12 +39,9 @@ use rustc_hash::FxHashMap;
 use slotmap::SecondaryMap;
 
 use driver::Driver;
+use health::Health;
+pub(crate) use health::OwnContext;
 use shadow::Shadow;
-
-/// A context that the backend owns, and so must make current itself.
-pub(crate) trait ContextOwner {
-    fn make_current(&self) -> Result<()>;
-}
 
 /// Carries a [`Device`](fx_runtime::Device) on OpenGL 3.3.
 ///
@@ -60,8 +60,9 @@ pub struct GlBackend {
     window: Option<framebuffer::Window>,
     /// Where a multisampled surface is resolved on its way to being stretched.
     resolve_target: Option<texture::Texture>,
+    health: Health,
     /// Last, so that the context outlives the rest.
-    owner: Option<Box<dyn ContextOwner>>,
+    own_context: Option<Box<dyn OwnContext>>,
 }
 
 impl GlBackend {
@@ -70,7 +71,7 @@ impl GlBackend {
     /// # Safety
     ///
     /// The context must be current on this thread now, and whenever the backend, or a device on it,
-    /// or a resource of that device is used or dropped.
+    /// or a resource of that device is used or dropped, until [`lose_context`](Self::lose_context).
     pub unsafe fn new(gl: Arc<glow::Context>) -> Result<Self> {
         let driver = Driver::query(&gl)?;
         // SAFETY: the caller has made the context current.
@@ -87,12 +88,13 @@ impl GlBackend {
             programs: program::Programs::default(),
             window: None,
             resolve_target: None,
-            owner: None,
+            health: Health::Alive,
+            own_context: None,
         })
     }
 
-    /// Loads the functions that glow lacks. Without them, flat shading takes the colour of a
-    /// triangle's last vertex instead of its first, and warns of it.
+    /// Loads the functions that glow lacks. Without them, a reset of the driver may go unnoticed,
+    /// and flat shading takes the colour of a triangle's last vertex instead of its first, and warns of it.
     ///
     /// # Safety
     ///
@@ -102,12 +104,13 @@ impl GlBackend {
         // SAFETY: the address is null, which is `None`, or that of a function with this signature.
         self.driver.provoking_vertex =
             unsafe { std::mem::transmute::<*const c_void, Option<driver::ProvokingVertex>>(address) };
+        self.driver.reset_status = health::load_reset_status(&self.gl, load);
         self
     }
 
     #[cfg(feature = "headless")]
-    pub(crate) fn owning(mut self, owner: Box<dyn ContextOwner>) -> Self {
-        self.owner = Some(owner);
+    pub(crate) fn owning(mut self, context: Box<dyn OwnContext>) -> Self {
+        self.own_context = Some(context);
         self
     }
 
@@ -127,20 +130,6 @@ impl GlBackend {
     pub fn renderer(&self) -> &str {
         &self.driver.name
     }
-
-    fn make_current(&self) -> Result<()> {
-        self.owner.as_ref().map_or(Ok(()), |owner| owner.make_current())
-    }
-
-    /// Makes the context current, with the state that never changes here.
-    fn enter(&mut self) -> Result<&mut Self> {
-        self.make_current()?;
-        if !self.shadow.baseline {
-            shadow::set_baseline(&self.gl, &self.driver, self.vertex_array);
-            self.shadow.baseline = true;
-        }
-        Ok(self)
-    }
 }
 
 impl Backend for GlBackend {
@@ -153,43 +142,43 @@ impl Backend for GlBackend {
     }
 
     fn create_texture(&mut self, id: TextureId, desc: &TextureDesc) -> Result<()> {
-        let texture = self.enter()?.allocate_texture(desc)?;
-        self.textures.insert(id, texture);
-        Ok(())
+        self.unless_lost(|backend| {
+            let texture = backend.allocate_texture(desc)?;
+            backend.textures.insert(id, texture);
+            Ok(())
+        })
     }
 
     fn destroy_texture(&mut self, id: TextureId) {
-        if let Some(texture) = self.textures.remove(id)
-            && self.enter().is_ok()
-        {
-            self.delete_texture(&texture);
+        if let Some(texture) = self.textures.remove(id) {
+            self.release(|backend| backend.delete_texture(&texture));
         }
     }
 
     fn write_texture(&mut self, id: TextureId, part: Subresource, region: Region, data: &[u8]) -> Result<()> {
-        self.enter()?.upload(id, part, region, data)
+        self.unless_lost(|backend| backend.upload(id, part, region, data))
     }
 
     fn read_texture(&mut self, id: TextureId, part: Subresource, data: &mut [u8]) -> Result<()> {
-        self.enter()?.download(id, part, data)
+        self.enter(|backend| backend.download(id, part, data))?;
+        // Under ARB_robustness a lost context reads nothing, and gives no error.
+        if self.poll() == ContextStatus::Alive { Ok(()) } else { Err(Error::DeviceLost) }
     }
 
     fn generate_mipmaps(&mut self, id: TextureId) -> Result<()> {
-        self.enter()?.filter_levels(id)
+        self.unless_lost(|backend| backend.filter_levels(id))
     }
 
     fn create_buffer(&mut self, id: BufferId, desc: &BufferDesc, contents: &[u8]) -> Result<()> {
-        self.enter()?.allocate_buffer(id, desc, contents)
+        self.unless_lost(|backend| backend.allocate_buffer(id, desc, contents))
     }
 
     fn destroy_buffer(&mut self, id: BufferId) {
-        if let Ok(backend) = self.enter() {
-            backend.delete_buffer(id);
-        }
+        self.release(|backend| backend.delete_buffer(id));
     }
 
     fn write_buffer(&mut self, id: BufferId, offset: u32, data: &[u8], mode: WriteMode) -> Result<()> {
-        self.enter()?.update_buffer(id, offset, data, mode)
+        self.unless_lost(|backend| backend.update_buffer(id, offset, data, mode))
     }
 
     fn create_shader(&mut self, id: ShaderId, shader: &Arc<Shader>) -> Result<()> {
@@ -198,13 +187,11 @@ impl Backend for GlBackend {
     }
 
     fn destroy_shader(&mut self, id: ShaderId) {
-        if let Ok(backend) = self.enter() {
-            backend.delete_shader(id);
-        }
+        self.release(|backend| backend.delete_shader(id));
     }
 
     fn clear(&mut self, state: &DeviceState, values: Clear, rects: &[Rect]) -> Result<()> {
-        self.enter()?.clear_targets(state, values, rects)
+        self.unless_lost(|backend| backend.clear_targets(state, values, rects))
     }
 
     fn draw(
@@ -214,36 +201,38 @@ impl Backend for GlBackend {
         call: &DrawCall,
         warnings: &mut Warnings,
     ) -> Result<()> {
-        self.enter()?.submit(state, dirty, call, warnings)
+        self.unless_lost(|backend| backend.submit(state, dirty, call, warnings))
     }
 
     fn link(&mut self, state: &DeviceState, _: &mut Warnings) -> Result<()> {
-        let key = self.enter()?.programs.key(state, false);
-        self.find_program(key).map(drop)
+        self.enter(|backend| backend.find_program(backend.programs.key(state, false)).map(drop))
     }
 
     fn blit(&mut self, from: (&Surface, Rect), to: (&Surface, Rect), filter: Filter) -> Result<()> {
-        self.enter()?.copy_surface(from, to, filter)
+        self.unless_lost(|backend| backend.copy_surface(from, to, filter))
     }
 
     fn present(&mut self, back_buffer: &Surface) -> Result<()> {
-        self.enter()?.show(back_buffer)
+        self.enter(|backend| backend.show(back_buffer))
     }
 
     fn window_size(&self) -> Option<(u32, u32)> {
         self.window.map(|window| (window.width, window.height))
     }
 
+    fn context_status(&mut self) -> ContextStatus {
+        self.poll()
+    }
+
     fn reset(&mut self) -> Result<()> {
-        self.enter()?.delete_resolve_target();
-        Ok(())
+        self.restart()
     }
 }
 
 impl Drop for GlBackend {
     fn drop(&mut self) {
-        // A context of our own takes its objects with it.
-        if self.owner.is_some() {
+        // A context that is lost, or our own, takes its objects with it.
+        if self.own_context.is_some() || self.health != Health::Alive {
             return;
         }
         self.delete_resolve_target();

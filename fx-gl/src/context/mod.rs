@@ -3,13 +3,13 @@
 use std::sync::{Arc, OnceLock};
 
 use fx_runtime::{Device, Error, PresentParameters, Result};
-use glutin::api::egl;
+use glutin::api::egl::{self, context::PossiblyCurrentContext};
 use glutin::config::{Api, ConfigSurfaceTypes, ConfigTemplateBuilder};
-use glutin::context::{ContextApi, ContextAttributesBuilder, GlProfile, Version};
+use glutin::context::{ContextApi, ContextAttributesBuilder, GlProfile, Robustness, Version};
 use glutin::prelude::*;
 
 use crate::GlBackend;
-use crate::backend::ContextOwner;
+use crate::backend::OwnContext;
 
 /// A device on a new windowless context. See [`GlBackend::headless`].
 pub fn headless_device(parameters: PresentParameters) -> Result<Device> {
@@ -20,11 +20,12 @@ impl GlBackend {
     /// A backend with a context of its own, which needs no window and no display server.
     ///
     /// It runs on a GPU if there is one, and otherwise on Mesa's software driver. Any number can
-    /// live on any threads: each makes its context current whenever it is used.
+    /// live on any threads: each makes its context current whenever it is used. If the
+    /// driver resets the context, the device is lost, and its reset makes a new one.
     pub fn headless() -> Result<Self> {
         static DRIVER: OnceLock<Result<Driver>> = OnceLock::new();
         let driver = DRIVER.get_or_init(Driver::find).as_ref().map_err(Error::clone)?;
-        let context = driver.context().map_err(driver_error)?;
+        let context = Context(Some(driver.context().map_err(driver_error)?));
         context.make_current()?;
         let load = |name: &std::ffi::CStr| driver.display.get_proc_address(name);
         // SAFETY: the context is current and the functions are its driver's. From here on the
@@ -72,14 +73,20 @@ impl Driver {
         Ok(driver)
     }
 
-    fn context(&self) -> glutin::error::Result<Context> {
-        let attributes = ContextAttributesBuilder::new()
-            .with_context_api(ContextApi::OpenGl(Some(Version::new(3, 3))))
-            .with_profile(GlProfile::Core)
-            .build(None);
-        // SAFETY: the configuration is this display's, and no window is passed.
-        let context = unsafe { self.display.create_context(&self.config, &attributes) }?;
-        Ok(Context(context.treat_as_possibly_current()))
+    /// A context that reports resets, if the driver has such.
+    fn context(&self) -> glutin::error::Result<PossiblyCurrentContext> {
+        let create = |robustness| {
+            let attributes = ContextAttributesBuilder::new()
+                .with_context_api(ContextApi::OpenGl(Some(Version::new(3, 3))))
+                .with_profile(GlProfile::Core)
+                .with_robustness(robustness)
+                .build(None);
+            // SAFETY: the configuration is this display's, and no window is passed.
+            unsafe { self.display.create_context(&self.config, &attributes) }
+        };
+        let context =
+            create(Robustness::RobustLoseContextOnReset).or_else(|_| create(Robustness::NotRobust))?;
+        Ok(context.treat_as_possibly_current())
     }
 }
 
@@ -96,22 +103,35 @@ fn no_driver(cause: &str) -> Error {
 }
 
 fn driver_error(error: glutin::error::Error) -> Error {
-    Error::Driver(format!("EGL: {error}"))
+    match error.error_kind() {
+        glutin::error::ErrorKind::ContextLost => Error::DeviceLost,
+        _ => Error::Driver(format!("EGL: {error}")),
+    }
 }
 
-struct Context(egl::context::PossiblyCurrentContext);
+/// Empty once it is destroyed.
+struct Context(Option<PossiblyCurrentContext>);
 
-impl ContextOwner for Context {
+impl OwnContext for Context {
     fn make_current(&self) -> Result<()> {
-        if self.0.is_current() { Ok(()) } else { self.0.make_current_surfaceless().map_err(driver_error) }
+        let context = self.0.as_ref().ok_or(Error::DeviceLost)?;
+        if context.is_current() { Ok(()) } else { context.make_current_surfaceless().map_err(driver_error) }
+    }
+
+    fn destroy(&mut self) {
+        // EGL keeps a context alive for as long as it is current.
+        if let Some(context) = self.0.take().filter(PossiblyCurrentContext::is_current) {
+            let _ = context.make_not_current_in_place();
+        }
+    }
+
+    fn successor(&self) -> Result<GlBackend> {
+        GlBackend::headless()
     }
 }
 
 impl Drop for Context {
     fn drop(&mut self) {
-        // EGL keeps a context alive for as long as it is current.
-        if self.0.is_current() {
-            let _ = self.0.make_not_current_in_place();
-        }
+        self.destroy();
     }
 }
