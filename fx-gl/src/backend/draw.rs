@@ -8,6 +8,7 @@ use glow::HasContext;
 
 use super::GlBackend;
 use super::driver::debug_check;
+use super::framebuffer::is_sampled_alike;
 use super::output::{BLEND_STATES, DEPTH_STENCIL_STATES, MASK_STATES};
 use super::program::{ProgramId, ProgramKey};
 use super::raster::{RASTER_STATES, warn_of_ignored};
@@ -46,6 +47,9 @@ impl GlBackend {
         };
         let new_program = previous != Some(program);
 
+        if dirty.changed.contains(Changed::TARGETS) {
+            warn_of_targets(state, warnings);
+        }
         self.apply_pipeline(state, dirty, warnings)?;
         if new_program || dirty.changed.contains(Changed::TARGETS) || dirty.render.intersects(MASK_STATES) {
             self.apply_color_masks(state, self.programs[program].targets);
@@ -142,6 +146,14 @@ impl GlBackend {
             warnings.warn("PatchSegments", "triangles are not tessellated");
         }
         Ok(())
+    }
+}
+
+fn warn_of_targets(state: &DeviceState, warnings: &mut Warnings) {
+    let mut surfaces = state.render_targets.iter().chain([&state.depth_stencil]).flatten();
+    if !surfaces.all(|surface| is_sampled_alike(state, surface)) {
+        warnings
+            .warn("MultiSampleType", "a surface whose sample count is not the first target's is left out");
     }
 }
 

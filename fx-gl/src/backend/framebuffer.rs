@@ -52,6 +52,13 @@ impl From<Image> for Attachments {
     }
 }
 
+/// Whether a surface has as many samples as the first render target. OpenGL draws nothing if one has not,
+/// but programs leave a multisampled depth buffer bound, unused, while they draw to a texture.
+pub(super) fn is_sampled_alike(state: &DeviceState, surface: &Surface) -> bool {
+    let samples = |surface: &Surface| surface.texture().desc().samples;
+    state.render_targets[0].as_ref().is_none_or(|first| samples(first) == samples(surface))
+}
+
 impl GlBackend {
     fn image(&self, surface: &Surface) -> Result<Image> {
         Ok(Image::new(&self.texture(surface.texture().id())?, surface.subresource()))
@@ -62,7 +69,8 @@ impl GlBackend {
         for (slot, surface) in
             attachments.0.iter_mut().zip(state.render_targets.iter().chain([&state.depth_stencil]))
         {
-            *slot = surface.as_ref().map(|surface| self.image(surface)).transpose()?;
+            let surface = surface.as_ref().filter(|surface| is_sampled_alike(state, surface));
+            *slot = surface.map(|surface| self.image(surface)).transpose()?;
         }
         let framebuffer = self.framebuffer(attachments)?;
         self.bind_framebuffer(glow::DRAW_FRAMEBUFFER, Some(framebuffer));
