@@ -167,11 +167,23 @@ impl GlBackend {
         filter: Filter,
     ) -> Result<()> {
         let destination = self.image(to.0)?;
-        let plain = from.1 == to.1 && from.0.format() == to.0.format();
+        let [read, drawn] = [from.0, to.0].map(|surface| surface.texture().desc().samples);
+        let plain = from.1 == to.1 && from.0.format() == to.0.format() && (drawn == 1 || drawn == read);
         let source = if plain { self.image(from.0)? } else { self.resolved(from.0)? };
         let framebuffer = self.framebuffer(destination.into())?;
         let smooth = filter == Filter::Linear && source.contents == glow::COLOR_BUFFER_BIT;
-        self.copy((source, from.1), (Some(framebuffer), to.1), smooth)
+        if plain || drawn == 1 {
+            return self.copy((source, from.1), (Some(framebuffer), to.1), smooth);
+        }
+        // OpenGL cannot stretch or convert into a multisampled surface.
+        let scratch = self.allocate_texture(&single_sampled(to.0))?;
+        let stretched = Image::new(&scratch, Subresource::default());
+        let copied = self.framebuffer(stretched.into()).and_then(|between| {
+            self.copy((source, from.1), (Some(between), to.1), smooth)?;
+            self.copy((stretched, to.1), (Some(framebuffer), to.1), false)
+        });
+        self.delete_texture(&scratch);
+        copied
     }
 
     pub(super) fn show(&mut self, back_buffer: &Surface) -> Result<()> {
@@ -192,7 +204,7 @@ impl GlBackend {
         if let Object::Texture(_) = image.object {
             return Ok(image);
         }
-        let desc = TextureDesc::flat(surface.width(), surface.height(), surface.format()).as_target();
+        let desc = single_sampled(surface);
         let target = match self.resolve_target {
             Some(target) if target.desc == desc => target,
             _ => {
@@ -245,6 +257,10 @@ impl GlBackend {
         }
         debug_check(&self.gl, "copying a surface")
     }
+}
+
+fn single_sampled(surface: &Surface) -> TextureDesc {
+    TextureDesc::flat(surface.width(), surface.height(), surface.format()).as_target()
 }
 
 /// Fills the framebuffer that is bound for both reading and drawing, and returns its status.

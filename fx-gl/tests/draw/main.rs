@@ -4,6 +4,7 @@
 
 mod arithmetic;
 mod contexts;
+mod multisampling;
 mod raster;
 mod resources;
 

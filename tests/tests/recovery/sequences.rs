@@ -80,7 +80,7 @@ fn both_backends_agree_on_random_sequences_and_leak_nothing() {
     reached("draws", &|outcome| *outcome == Outcome::Drew);
     reached("resets", &|outcome| *outcome == Outcome::WasReset);
     reached("blocked resets", &|outcome| matches!(outcome, Outcome::Blocked(_)));
-    for cause in ["is lost", "another device", "effect", "device is gone"] {
+    for cause in ["is lost", "another device", "another effect", "device is gone"] {
         reached(
             &format!("errors with \"{cause}\""),
             &|it| matches!(it, Outcome::Failed(why) if why.contains(cause)),
