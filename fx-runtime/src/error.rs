@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::fmt;
 
-use crate::LiveResource;
+use crate::{LiveResource, ResourceKind};
 
 /// The result of a call that can fail.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
@@ -21,7 +21,7 @@ pub enum Error {
     /// The device is lost, and can be reset.
     #[error("the device is waiting to be reset")]
     DeviceNotReset,
-    /// These must be dropped before the device can be reset.
+    /// These are in the way of a reset. Give each effect `on_lost_device`, and drop the rest.
     #[error("the device cannot be reset while these are alive:{}", lines(.0))]
     ResetBlocked(Vec<LiveResource>),
     /// What was asked for does not exist.
@@ -54,7 +54,11 @@ pub enum Error {
 }
 
 fn lines(resources: &[LiveResource]) -> String {
-    resources.iter().flat_map(|resource| ["\n  ".to_owned(), resource.to_string()]).collect()
+    let line = |resource: &LiveResource| match resource.kind {
+        ResourceKind::Effect => format!("\n  {resource}: call its on_lost_device"),
+        _ => format!("\n  {resource}"),
+    };
+    resources.iter().map(line).collect()
 }
 
 impl Error {

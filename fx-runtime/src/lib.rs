@@ -23,7 +23,10 @@ pub use fx_parser::states::{
     TextureOp, TextureTransformFlags, VertexBlend, Wrap, ZBuffer,
 };
 
-pub use device::{Capabilities, Device, PresentParameters, StateBlock, StateBlockType, SwapEffect};
+pub use device::{
+    Adapter, Capabilities, Device, DisplayMode, PresentParameters, StateBlock, StateBlockType, SwapChain,
+    SwapEffect,
+};
 pub use effect::{
     Annotated, BeginFlags, Effect, EffectDesc, HandleOrName, ParameterClass, ParameterDesc, ParameterFlags,
     ParameterHandle, ParameterType, PassDesc, PassHandle, TechniqueDesc, TechniqueHandle,

@@ -99,6 +99,14 @@ impl Device {
         inner.objects.backend.link(&inner.live.state, &mut inner.warnings)
     }
 
+    /// Checks that the current state can be drawn with, as [`link`](Self::link) does, and gives the
+    /// number of passes that takes: always 1.
+    #[doc(alias = "ValidateDevice")]
+    pub fn validate_device(&self) -> Result<u32> {
+        self.access().check_operational()?;
+        self.link().map(|()| 1)
+    }
+
     fn draw_user_data(
         &self,
         primitive: PrimitiveType,

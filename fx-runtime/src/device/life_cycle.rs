@@ -2,11 +2,11 @@
 
 use fx_parser::states::RenderState;
 
-use super::{Device, Inner, PresentParameters, Tracked, UserBuffers};
+use super::{Buffers, Device, Inner, PresentParameters, Tracked, UserBuffers};
 use crate::backend::{Backend, ContextStatus, Dirty};
 use crate::error::require;
 use crate::resource::Resource;
-use crate::{Clear, Error, Format, Pool, ResourceKind, Result, Surface};
+use crate::{Clear, Error, Pool, ResourceKind, Result};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Status {
@@ -17,10 +17,18 @@ pub(super) enum Status {
 }
 
 impl Device {
-    /// Takes the device away, as the system does from a full-screen program that loses focus.
+    /// Takes the device away, windowed or not, as a power event does.
     /// Draws then succeed and do nothing, and new default-pool resources are dummies.
     pub fn lose(&self) {
         self.access().status = Status::Lost;
+    }
+
+    /// Takes the focus away, which loses a full-screen device and spares a windowed one.
+    /// [`allow_reset`](Self::allow_reset) gives it back.
+    pub fn lose_focus(&self) {
+        if !self.access().is_windowed() {
+            self.lose();
+        }
     }
 
     /// Lets a lost device be reset, as the system does when focus returns.
@@ -33,36 +41,53 @@ impl Device {
 
     /// Succeeds if the device is operational; else gives [`Error::DeviceLost`] or, once it can be reset,
     /// [`Error::DeviceNotReset`].
-    #[doc(alias("TestCooperativeLevel", "CheckCooperativeLevel"))]
+    #[doc(alias = "TestCooperativeLevel")]
     pub fn test_cooperative_level(&self) -> Result<()> {
         let mut inner = self.access();
         inner.check_resettable()?;
         if inner.is_operational() { Ok(()) } else { Err(Error::DeviceNotReset) }
     }
 
+    /// Whether the device is operational.
+    #[doc(alias = "CheckCooperativeLevel")]
+    pub fn check_cooperative_level(&self) -> bool {
+        self.test_cooperative_level().is_ok()
+    }
+
     /// Shows the back buffer. Gives [`Error::DeviceLost`] from a loss until the reset that ends it.
     #[doc(alias = "Present")]
     pub fn present(&self) -> Result<()> {
         let inner = &mut *self.access();
-        inner.check_resettable()?;
-        inner.require_operational()?;
-        inner.back_buffer.iter().try_for_each(|back_buffer| inner.objects.backend.present(back_buffer))
+        inner.check_operational()?;
+        let backend = &mut *inner.objects.backend;
+        inner.swap_chains.iter().try_for_each(|buffers| buffers.flip(backend))?;
+        // The other heads of a group have no screen.
+        inner.swap_chains.first().map_or(Ok(()), |buffers| backend.present(&buffers.back))
     }
 
-    /// The parameters of the last successful reset, or of the device's creation.
+    /// The parameters of the last successful reset, or of the device's creation; in a group, the first head's.
     #[doc(alias = "GetPresentParameters")]
     pub fn present_parameters(&self) -> PresentParameters {
-        self.access().parameters
+        self.access().heads[0].parameters
     }
 
     /// Ends a loss, or changes the back buffer. Every state returns to its default, and what
     /// `parameters` left to the system is written back.
     ///
-    /// Default-pool resources and state blocks must be dropped first, or [`Error::ResetBlocked`] lists
-    /// them; those that only the device holds do not count. After any failure the device is not
-    /// operational until a reset succeeds.
+    /// Default-pool resources, state blocks and swap chains must be dropped first, and effects given
+    /// [`on_lost_device`](crate::Effect::on_lost_device), or [`Error::ResetBlocked`] lists them; what only
+    /// the device holds does not count. After any failure `parameters` are unchanged, and the device is
+    /// not operational until a reset succeeds.
     #[doc(alias = "Reset")]
+    #[track_caller]
     pub fn reset(&self, parameters: &mut PresentParameters) -> Result<()> {
+        self.reset_group(std::slice::from_mut(parameters))
+    }
+
+    /// [`reset`](Self::reset), with one set of parameters for each head. Several heads must all be
+    /// full-screen, and with an automatic depth-stencil they must be alike in size and formats.
+    #[track_caller]
+    pub fn reset_group(&self, parameters: &mut [PresentParameters]) -> Result<()> {
         let context = self.access().check_resettable()?;
         self.stop()?;
         let mut inner = self.access();
@@ -77,6 +102,7 @@ impl Device {
 
     /// Resets the device onto another backend, such as one on a new context. Shaders and managed
     /// resources move there by themselves.
+    #[track_caller]
     pub fn reset_onto(&self, backend: impl Backend, parameters: &mut PresentParameters) -> Result<()> {
         if self.access().status == Status::Lost {
             return Err(Error::DeviceLost);
@@ -86,7 +112,7 @@ impl Device {
         inner.objects.evict_where(|_| true);
         inner.capabilities = backend.capabilities();
         inner.objects.backend = Box::new(backend);
-        inner.start(parameters)
+        inner.start(std::slice::from_mut(parameters))
     }
 
     /// Takes managed resources out of video memory. They return when they are next drawn with.
@@ -115,7 +141,7 @@ impl Device {
     fn stop(&self) -> Result<()> {
         // What this releases leaves the books when the borrow ends.
         self.access().drop_references();
-        let blockers: Vec<_> = self.access().objects.live().filter(|it| it.blocks_reset()).cloned().collect();
+        let blockers = self.access().objects.reset_blockers();
         if blockers.is_empty() { Ok(()) } else { Err(Error::ResetBlocked(blockers)) }
     }
 }
@@ -129,11 +155,23 @@ impl Inner {
         if self.is_operational() { Ok(()) } else { Err(Error::DeviceLost) }
     }
 
+    /// Like [`require_operational`](Self::require_operational), but asks the backend first.
+    pub(super) fn check_operational(&mut self) -> Result<()> {
+        self.check_resettable()?;
+        self.require_operational()
+    }
+
+    pub(super) fn demand_reset(&mut self) {
+        if self.is_operational() {
+            self.status = Status::NotReset;
+        }
+    }
+
     /// Notices the loss of the context, and fails if the device is lost and cannot be reset yet.
     fn check_resettable(&mut self) -> Result<ContextStatus> {
         let context = self.objects.backend.context_status();
-        if context != ContextStatus::Alive && self.is_operational() {
-            self.status = Status::NotReset;
+        if context != ContextStatus::Alive {
+            self.demand_reset();
         }
         if self.status == Status::Lost || context == ContextStatus::Resetting {
             Err(Error::DeviceLost)
@@ -146,37 +184,52 @@ impl Inner {
         self.status = Status::NotReset;
         self.live = Tracked::default();
         self.recording = None;
-        self.back_buffer = None;
+        self.swap_chains.clear();
         self.auto_depth_stencil = None;
         self.user_buffers = UserBuffers::default();
         self.in_scene = false;
     }
 
     /// Makes a stopped device operational.
-    pub(super) fn start(&mut self, parameters: &mut PresentParameters) -> Result<()> {
-        let resolved = parameters.resolve(self.objects.backend.window_size())?;
+    #[track_caller]
+    pub(super) fn start(&mut self, parameters: &mut [PresentParameters]) -> Result<()> {
+        let (heads, sets) = (self.heads.len(), parameters.len());
+        require!(heads == sets, "each head needs one set of parameters: there are {sets} for {heads}");
+        PresentParameters::check_group(parameters)?;
+        let window_size = self.objects.backend.window_size();
+        let (mut resolved, mut modes) = (Vec::new(), Vec::new());
+        for (head, asked) in self.heads.iter().zip(&*parameters) {
+            let set = asked.resolve(window_size, &head.adapter)?;
+            modes.push(head.adapter.mode_for(&set)?);
+            resolved.push(set);
+        }
         self.status = Status::Operational;
-        self.create_swap_chain(&resolved).inspect_err(|_| self.drop_references())?;
-        (self.parameters, *parameters) = (resolved, resolved);
+        self.create_swap_chains(&resolved).inspect_err(|_| self.drop_references())?;
+        parameters.copy_from_slice(&resolved);
+        for ((head, set), mode) in self.heads.iter_mut().zip(resolved).zip(modes) {
+            (head.parameters, head.mode) = (set, mode);
+        }
         Ok(())
     }
 
-    fn create_swap_chain(&mut self, parameters: &PresentParameters) -> Result<()> {
-        let (color, depth) = (parameters.color_format(), parameters.depth_stencil);
-        require!(!color.is_depth(), "{color} cannot be the format of a back buffer");
-        require!(depth.is_none_or(Format::is_depth), "the automatic depth-stencil needs a depth format");
-        let mut create = |format, label: &str| -> Result<Surface> {
-            let surface =
-                self.create_target(parameters.width, parameters.height, format, parameters.samples)?;
-            self.objects.set_label(surface.registration(), label.to_owned());
-            Ok(surface)
-        };
-        let back_buffer = create(color, "back buffer")?;
-        self.auto_depth_stencil =
-            depth.map(|format| create(format, "automatic depth-stencil")).transpose()?;
+    #[track_caller]
+    fn create_swap_chains(&mut self, parameters: &[PresentParameters]) -> Result<()> {
+        for set in parameters {
+            let buffers = Buffers::new(self, set)?;
+            self.swap_chains.push(buffers);
+        }
+        for head in 1..parameters.len() {
+            self.bind_render_target(0, Some(&self.swap_chains[head].back.clone()))?;
+            self.clear(Clear::color(0), None)?;
+        }
+        let PresentParameters { width, height, samples, depth_stencil: depth, .. } = parameters[0];
+        if let Some(format) = depth {
+            let surface = self.create_target(width, height, format, samples)?;
+            self.objects.set_label(surface.registration(), "automatic depth-stencil".to_owned());
+            self.auto_depth_stencil = Some(surface);
+        }
         self.live.state.depth_stencil = self.auto_depth_stencil.clone();
-        self.bind_render_target(0, Some(&back_buffer))?;
-        self.back_buffer = Some(back_buffer);
+        self.bind_render_target(0, Some(&self.swap_chains[0].back.clone()))?;
         self.live.set_render_state(RenderState::ZEnable, depth.is_some().into());
         self.live.set_render_state(RenderState::PointSizeMax, self.capabilities.max_point_size.to_bits());
         self.clear(if depth.is_some() { Clear::all(0, 1.0, 0) } else { Clear::color(0) }, None)

@@ -1,10 +1,12 @@
 //! The device: Direct3D 9's state, resources and life cycle, over a [`Backend`].
 
+mod adapter;
 mod draw;
 mod life_cycle;
 mod parameters;
 mod state_block;
 mod states;
+mod swap_chain;
 mod targets;
 #[cfg(test)]
 mod tests;
@@ -19,12 +21,17 @@ use fx_parser::states::Fvf;
 use rustc_hash::FxHashMap;
 
 use crate::backend::{Backend, NullBackend, Warning, Warnings};
+use crate::error::require;
 use crate::resource::{Objects, Resource, ResourceKey};
 use crate::{Format, LiveResource, ResourceUsage, Result, Surface, VertexDeclaration};
+use adapter::Head;
+pub use adapter::{Adapter, DisplayMode};
 use draw::UserBuffers;
 use life_cycle::Status;
 pub use parameters::{Capabilities, PresentParameters, SwapEffect};
 pub use state_block::{StateBlock, StateBlockType};
+use swap_chain::Buffers;
+pub use swap_chain::SwapChain;
 pub(crate) use tracked::{StateKey, Tracked};
 
 /// A Direct3D 9 device. A clone is another handle to the same device, and none can leave its thread.
@@ -37,6 +44,13 @@ pub(crate) use tracked::{StateKey, Tracked};
 /// device.reset(&mut PresentParameters::new(32, 32))?;
 /// assert_eq!(device.render_state(RenderState::CullMode), Cull::Ccw as u32);
 /// # Ok::<(), fx_runtime::Error>(())
+/// ```
+///
+/// So a reset on another thread than the creating one does not compile:
+///
+/// ```compile_fail,E0277
+/// let device = fx_runtime::Device::null(64, 64).unwrap();
+/// std::thread::spawn(move || device.reset(&mut device.present_parameters()).is_ok());
 /// ```
 #[doc(alias = "IDirect3DDevice9")]
 #[derive(Clone)]
@@ -58,8 +72,10 @@ pub(crate) struct Inner {
     /// Takes the setters' values while a state block is recorded.
     recording: Option<Box<Tracked>>,
     status: Status,
-    parameters: PresentParameters,
-    back_buffer: Option<Surface>,
+    /// Never empty.
+    heads: Vec<Head>,
+    /// One for each head, or none after a failed reset.
+    swap_chains: Vec<Buffers>,
     auto_depth_stencil: Option<Surface>,
     user_buffers: UserBuffers,
     in_scene: bool,
@@ -69,7 +85,26 @@ pub(crate) struct Inner {
 impl Device {
     /// Creates a device in its default state, with its back buffer cleared to 0 and its depth to 1.
     #[doc(alias = "CreateDevice")]
-    pub fn new(backend: impl Backend, mut parameters: PresentParameters) -> Result<Self> {
+    #[track_caller]
+    pub fn new(backend: impl Backend, parameters: PresentParameters) -> Result<Self> {
+        Self::on_adapters(backend, &[Adapter::default()], &mut [parameters])
+    }
+
+    /// Creates a device on an adapter of your own or, given several, on the heads of an adapter group.
+    /// `parameters` are as for [`reset_group`](Self::reset_group).
+    #[doc(alias = "D3DCREATE_ADAPTERGROUP_DEVICE")]
+    #[track_caller]
+    pub fn on_adapters(
+        backend: impl Backend,
+        adapters: &[Adapter],
+        parameters: &mut [PresentParameters],
+    ) -> Result<Self> {
+        require!(!adapters.is_empty(), "a device needs an adapter");
+        let heads = adapters.iter().map(|adapter| Head {
+            adapter: adapter.clone(),
+            parameters: PresentParameters::new(0, 0),
+            mode: adapter.desktop_mode(),
+        });
         let device = Self(Rc::new_cyclic(|this| {
             let inner = Inner {
                 capabilities: backend.capabilities(),
@@ -78,8 +113,8 @@ impl Device {
                 live: Tracked::default(),
                 recording: None,
                 status: Status::NotReset,
-                parameters,
-                back_buffer: None,
+                heads: heads.collect(),
+                swap_chains: Vec::new(),
                 auto_depth_stencil: None,
                 user_buffers: UserBuffers::default(),
                 in_scene: false,
@@ -91,11 +126,12 @@ impl Device {
                 has_released: Cell::new(false),
             }
         }));
-        device.access().start(&mut parameters)?;
+        device.access().start(parameters)?;
         Ok(device)
     }
 
     /// Creates a device on the [`NullBackend`], which needs no driver and draws nothing.
+    #[track_caller]
     pub fn null(width: u32, height: u32) -> Result<Self> {
         Self::new(NullBackend::new(), PresentParameters::new(width, height))
     }

@@ -1,10 +1,10 @@
 //! What a device is asked to be, and what it can be.
 
+use super::Adapter;
 use crate::error::require;
 use crate::{Format, RENDER_TARGETS, Result};
 
 const MAX_BACK_BUFFERS: u32 = 3;
-const DESKTOP_FORMAT: Format = Format::X8R8G8B8;
 
 /// The limits of a device. The default is what the null backend claims.
 #[doc(alias = "D3DCAPS9")]
@@ -77,6 +77,10 @@ pub struct PresentParameters {
     pub windowed: bool,
     /// The format of the automatic depth-stencil surface, if there is to be one.
     pub depth_stencil: Option<Format>,
+    /// The refresh rate of a full-screen mode, or 0 for any. When windowed it must be 0.
+    pub refresh_rate: u32,
+    /// Whether each present keeps a copy for [`Device::front_buffer_data`](crate::Device::front_buffer_data).
+    pub readable_front_buffer: bool,
 }
 
 impl PresentParameters {
@@ -91,6 +95,8 @@ impl PresentParameters {
             swap_effect: SwapEffect::Discard,
             windowed: true,
             depth_stencil: Some(Format::D24S8),
+            refresh_rate: 0,
+            readable_front_buffer: false,
         }
     }
 
@@ -99,17 +105,31 @@ impl PresentParameters {
         Self { format: Some(format), ..self }
     }
 
+    /// The format of parameters that have been resolved.
     pub(super) fn color_format(&self) -> Format {
-        self.format.unwrap_or(DESKTOP_FORMAT)
+        self.format.unwrap_or(Format::X8R8G8B8)
+    }
+
+    /// Checks what the heads of an adapter group must have in common.
+    pub(super) fn check_group(group: &[Self]) -> Result<()> {
+        let [first, _, ..] = group else { return Ok(()) };
+        let shape = |it: &Self| it.depth_stencil.map(|depth| (depth, it.width, it.height, it.format));
+        require!(group.iter().all(|it| !it.windowed), "every head of an adapter group must be full-screen");
+        require!(
+            group.iter().all(|it| shape(it) == shape(first)),
+            "heads share the automatic depth-stencil, so they must agree on it, and then on size and format"
+        );
+        Ok(())
     }
 
     /// Checks the parameters, and fills in what they leave to the system.
-    pub(super) fn resolve(mut self, window_size: Option<(u32, u32)>) -> Result<Self> {
+    pub(super) fn resolve(mut self, window_size: Option<(u32, u32)>, adapter: &Adapter) -> Result<Self> {
         if self.windowed {
             let (width, height) = window_size.unwrap_or_default();
             self.width = if self.width == 0 { width } else { self.width };
             self.height = if self.height == 0 { height } else { self.height };
-            self.format = Some(self.color_format());
+            self.format = self.format.or(Some(adapter.desktop_mode().format));
+            require!(self.refresh_rate == 0, "a windowed swap chain cannot choose a refresh rate");
         }
         require!(self.format.is_some(), "a full-screen back buffer needs a format");
         require!(
@@ -125,6 +145,12 @@ impl PresentParameters {
         require!(
             self.samples <= 1 || self.swap_effect == SwapEffect::Discard,
             "a multisampled back buffer needs the Discard swap effect"
+        );
+        let color = self.color_format();
+        require!(!color.is_depth(), "{color} cannot be the format of a back buffer");
+        require!(
+            self.depth_stencil.is_none_or(Format::is_depth),
+            "the automatic depth-stencil needs a depth format"
         );
         self.back_buffer_count = self.back_buffer_count.max(1);
         self.samples = self.samples.max(1);

@@ -9,13 +9,6 @@ use crate::error::require;
 use crate::{Clear, Error, Pool, RENDER_TARGETS, Rect, ResourceUsage, Result, Surface, Viewport};
 
 impl Device {
-    /// The back buffer. The handle must be dropped before a reset.
-    #[doc(alias = "GetBackBuffer")]
-    pub fn back_buffer(&self) -> Result<Surface> {
-        let back_buffer = self.access().back_buffer.clone();
-        back_buffer.ok_or_else(|| Error::invalid_call("there is no back buffer after a failed reset"))
-    }
-
     /// Binds a render target. The first cannot be unbound, and binding it sets the viewport and the
     /// scissor rectangle to all of it. State blocks do not record this.
     #[doc(alias = "SetRenderTarget")]

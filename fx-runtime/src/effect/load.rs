@@ -13,7 +13,9 @@ impl Effect {
     #[doc(alias("D3DXCreateEffectFromFile", "D3DXCreateEffectFromFileEx"))]
     #[track_caller]
     pub fn from_file(device: &Device, path: impl AsRef<Path>, options: &CompileOptions) -> Result<Self> {
-        Self::from_compiled(device, fx_parser::compile_file(path, options)?)
+        let path = path.as_ref();
+        let effect = Self::from_compiled(device, fx_parser::compile_file(path, options)?)?;
+        Ok(effect.with_label(path.display().to_string()))
     }
 
     /// Compiles the contents of a file. Errors call it `<memory>`, and includes are looked for as if it

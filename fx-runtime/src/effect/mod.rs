@@ -27,7 +27,8 @@ use std::sync::Arc;
 
 use fx_parser::ir::{self, Stage};
 
-use crate::{Device, Error, Pool, Result};
+use crate::resource::{Registration, Resource};
+use crate::{Device, Error, Pool, ResourceKind, Result};
 use cache::Cache;
 pub use desc::{
     EffectDesc, ParameterClass, ParameterDesc, ParameterFlags, ParameterType, PassDesc, TechniqueDesc,
@@ -49,6 +50,7 @@ use values::Values;
 pub struct Effect {
     id: EffectId,
     device: Device,
+    registration: Registration,
     ir: Arc<ir::Effect>,
     tree: Tree,
     plan: Plan,
@@ -79,7 +81,9 @@ impl Effect {
             };
             shaders.push(created.inspect_err(|error| log::warn!("a shader is left out: {error}")).ok());
         }
+        let registration = device.access().objects.register(ResourceKind::Effect, None);
         Ok(Self {
+            registration,
             id: EffectId::unique(),
             device: device.clone(),
             cache: Cache::new(&plan, shaders.into_iter()),
@@ -91,6 +95,13 @@ impl Effect {
             plan,
             values,
         })
+    }
+
+    /// Names it in errors, such as that of a reset which it blocks. An effect from a file starts with
+    /// the path as its label.
+    pub fn with_label(self, label: impl Into<String>) -> Self {
+        self.registration.set_label(label.into());
+        self
     }
 
     /// The device that it draws on.
@@ -113,6 +124,7 @@ impl Effect {
         self.progress = Progress::Released;
         self.drop_state_blocks();
         self.values.release_textures(|texture| texture.desc().pool == Pool::Default);
+        self.device.access().objects.let_all_go(&self.registration);
         Ok(())
     }
 
@@ -126,7 +138,10 @@ impl Effect {
     }
 
     fn drop_state_blocks(&mut self) {
-        self.blocks.fill(StateBlocks::default());
+        let objects = &mut self.device.access().objects;
+        for block in self.blocks.iter_mut().flatten().filter_map(Option::take) {
+            objects.let_go(&self.registration, block.registration());
+        }
     }
 }
 

@@ -7,7 +7,8 @@ use super::tree::{Content, Node, Place};
 use super::values::{Object, ShaderValue};
 use super::{Effect, HandleOrName, ParameterHandle};
 use crate::error::require;
-use crate::{PixelShader, Result, Texture, VertexShader};
+use crate::resource::Resource;
+use crate::{PixelShader, Pool, Result, Texture, VertexShader};
 
 impl Effect {
     /// Sets a string.
@@ -35,6 +36,13 @@ impl Effect {
         let place = self.place(parameter)?;
         if self.texture_at(place)? != texture {
             texture.map_or(Ok(()), |texture| self.device.check_can_sample(texture))?;
+            let in_video_memory = |texture: &&Texture| texture.desc().pool == Pool::Default;
+            if let Some(old) = self.texture_at(place)?.filter(in_video_memory) {
+                self.device.access().objects.let_go(&self.registration, old.registration());
+            }
+            if let Some(new) = texture.filter(in_video_memory) {
+                self.device.access().objects.hold(&self.registration, new.registration());
+            }
             self.values.write_object(place, Object::Texture(texture.cloned()));
         }
         Ok(())

@@ -5,6 +5,7 @@ use super::saved::saved_states;
 use super::values::Stamp;
 use super::{Effect, HandleOrName, TechniqueHandle};
 use crate::error::require;
+use crate::resource::Resource;
 use crate::{Error, Result, StateBlock};
 
 bitflags::bitflags! {
@@ -141,7 +142,9 @@ impl Effect {
         let keys = saved_states(&self.plan, &self.values, self.current, flags);
         let name = self.ir.techniques[self.current].name.as_deref().unwrap_or_default();
         let label = format!("saved for technique `{name}` until Effect::on_lost_device");
-        Ok(slot.insert(self.device.create_state_block_for(keys)?.with_label(label)).clone())
+        let block = self.device.create_state_block_for(keys)?.with_label(label);
+        self.device.access().objects.hold(&self.registration, block.registration());
+        Ok(slot.insert(block).clone())
     }
 
     /// Evaluates the selectors of a pass, and gives the first that is newly out of range, with its index.

@@ -4,6 +4,7 @@ use std::fmt;
 use std::panic::Location;
 use std::rc::{Rc, Weak};
 
+use rustc_hash::FxHashSet;
 use slotmap::{Key, SlotMap};
 
 use crate::backend::Backend;
@@ -32,6 +33,10 @@ pub enum ResourceKind {
     Shader,
     /// A state block.
     StateBlock,
+    /// An additional swap chain.
+    SwapChain,
+    /// An effect.
+    Effect,
 }
 
 /// An object that is alive, and where it came from.
@@ -48,12 +53,6 @@ pub struct LiveResource {
     pub created_at: &'static Location<'static>,
 }
 
-impl LiveResource {
-    pub(crate) fn blocks_reset(&self) -> bool {
-        self.pool == Some(Pool::Default) || self.kind == ResourceKind::StateBlock
-    }
-}
-
 impl fmt::Display for LiveResource {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(match self.kind {
@@ -64,6 +63,8 @@ impl fmt::Display for LiveResource {
             ResourceKind::VertexDeclaration => "vertex declaration",
             ResourceKind::Shader => "shader",
             ResourceKind::StateBlock => "state block",
+            ResourceKind::SwapChain => "swap chain",
+            ResourceKind::Effect => "effect",
         })?;
         if let Some(label) = &self.label {
             write!(f, " \"{label}\"")?;
@@ -76,6 +77,8 @@ struct Record {
     about: LiveResource,
     /// Whether the backend holds it.
     resident: bool,
+    /// What an effect or a swap chain keeps in video memory, once for each reference.
+    holds: Vec<ResourceKey>,
 }
 
 impl Record {
@@ -88,7 +91,10 @@ impl Record {
             ResourceKind::Texture | ResourceKind::Surface => backend.destroy_texture(id.into()),
             ResourceKind::VertexBuffer | ResourceKind::IndexBuffer => backend.destroy_buffer(id.into()),
             ResourceKind::Shader => backend.destroy_shader(id.into()),
-            ResourceKind::VertexDeclaration | ResourceKind::StateBlock => {}
+            ResourceKind::VertexDeclaration
+            | ResourceKind::StateBlock
+            | ResourceKind::SwapChain
+            | ResourceKind::Effect => {}
         }
     }
 }
@@ -109,7 +115,7 @@ impl Objects {
     pub fn register(&mut self, kind: ResourceKind, pool: Option<Pool>) -> Registration {
         let about = LiveResource { kind, pool, label: None, created_at: Location::caller() };
         Registration {
-            key: self.records.insert(Record { about, resident: false }),
+            key: self.records.insert(Record { about, resident: false, holds: Vec::new() }),
             device: self.device.clone(),
         }
     }
@@ -152,6 +158,41 @@ impl Objects {
 
     pub fn set_label(&mut self, object: &Registration, label: String) {
         self.records[object.key].about.label = Some(label);
+    }
+
+    /// Notes that `holder` has taken a reference to `object`, and so is in the way of a reset.
+    pub fn hold(&mut self, holder: &Registration, object: &Registration) {
+        self.records[holder.key].holds.push(object.key);
+    }
+
+    /// Undoes one [`hold`](Self::hold).
+    pub fn let_go(&mut self, holder: &Registration, object: &Registration) {
+        let holds = &mut self.records[holder.key].holds;
+        if let Some(index) = holds.iter().position(|&key| key == object.key) {
+            holds.swap_remove(index);
+        }
+    }
+
+    /// Undoes every [`hold`](Self::hold) of `holder`.
+    pub fn let_all_go(&mut self, holder: &Registration) {
+        self.records[holder.key].holds.clear();
+    }
+
+    /// What must go before a reset. An effect stands for its state blocks, and a swap chain for its
+    /// surfaces. An effect's textures are listed too, as others may hold them as well.
+    pub fn reset_blockers(&self) -> Vec<LiveResource> {
+        let mut parts = FxHashSet::default();
+        for holder in self.records.values() {
+            parts.extend(holder.holds.iter().copied().filter(|&key| {
+                holder.about.kind == ResourceKind::SwapChain
+                    || self.records.get(key).is_some_and(|it| it.about.kind == ResourceKind::StateBlock)
+            }));
+        }
+        let blocks = |Record { about, holds, .. }: &Record| {
+            about.pool == Some(Pool::Default) || about.kind == ResourceKind::StateBlock || !holds.is_empty()
+        };
+        let blockers = self.records.iter().filter(|(key, record)| blocks(record) && !parts.contains(key));
+        blockers.map(|(_, record)| record.about.clone()).collect()
     }
 
     pub fn live(&self) -> impl Iterator<Item = &LiveResource> {

@@ -13,7 +13,7 @@ fn saved_state_blocks_a_reset_until_it_is_released() {
     let (device, mut effect) = open(SOURCE);
     effect.end().unwrap();
     let message = reset(&device).unwrap_err().to_string();
-    assert!(message.contains("technique `Main`") && message.contains("main.rs"), "{message}");
+    assert!(message.contains("on_lost_device") && message.contains("main.rs"), "{message}");
     effect.on_lost_device().unwrap();
     reset(&device).unwrap();
 }

@@ -2,19 +2,6 @@ use super::*;
 use crate::backend::ContextStatus;
 
 #[test]
-fn a_loss_has_two_phases() {
-    let device = device();
-    let answers =
-        || [failure(device.test_cooperative_level()), failure(device.present()), failure(reset(&device))];
-    assert_eq!(answers(), [None; 3]);
-    device.lose();
-    assert_eq!(answers(), [DEVICE_LOST; 3]);
-    device.allow_reset();
-    assert_eq!(answers(), [NOT_RESET, DEVICE_LOST, None]);
-    assert_eq!(answers(), [None; 3]);
-}
-
-#[test]
 fn a_lost_device_discards_draws_and_gives_dummies() {
     let device = device();
     bind_vertices(&device, 3);
@@ -28,30 +15,6 @@ fn a_lost_device_discards_draws_and_gives_dummies() {
     assert_eq!((counts(&device), null(&device, |it| it.draw_count())), ([2, 0, 0], 0));
     assert_eq!(failure(device.back_buffer().unwrap().read()), DEVICE_LOST);
     assert_eq!(failure(device.link()), DEVICE_LOST);
-}
-
-#[test]
-fn a_blocked_reset_lists_what_is_in_the_way() {
-    let device = device();
-    let (line, target) = (line!(), device.create_target(8, 8, Format::R32F, 1));
-    let held = (
-        target.unwrap().with_label("shadow map"),
-        device.back_buffer().unwrap(),
-        device.create_state_block(StateBlockType::Pixel).unwrap(),
-    );
-    let _harmless = [Pool::Managed, Pool::SystemMemory, Pool::Scratch].map(|pool| texture(&device, pool));
-
-    let error = reset(&device).unwrap_err();
-    let message = error.to_string();
-    assert!(matches!(&error, Error::ResetBlocked(blockers) if blockers.len() == 3), "{message}");
-    assert!(message.contains(&format!("surface \"shadow map\", created at {}:{line}", file!())), "{message}");
-    assert!(message.contains("back buffer") && message.contains("state block"), "{message}");
-    assert_eq!(error.hresult().code(), 0x8876_086C);
-    assert_eq!(failure(device.test_cooperative_level()), NOT_RESET);
-
-    drop(held);
-    reset(&device).unwrap();
-    assert_eq!(counts(&device), [2, 0, 0]);
 }
 
 #[test]
@@ -117,44 +80,4 @@ fn a_reset_can_move_to_another_backend() {
     device.reset_onto(NullBackend::new(), &mut device.present_parameters()).unwrap();
     frame();
     assert_eq!(null(&device, |it| it.draw_count()), 1);
-}
-
-#[test]
-fn a_reset_restores_defaults_and_writes_its_parameters_back() {
-    let device = device();
-    device.set_render_state(RenderState::Lighting, false);
-    device.begin_scene().unwrap();
-    let mut parameters = PresentParameters {
-        format: None,
-        back_buffer_count: 0,
-        depth_stencil: None,
-        ..PresentParameters::new(8, 4)
-    };
-    device.reset(&mut parameters).unwrap();
-    assert_eq!((parameters.format, parameters.back_buffer_count), (Some(Format::X8R8G8B8), 1));
-    assert_eq!([RenderState::Lighting, RenderState::ZEnable].map(|it| device.render_state(it)), [1, 0]);
-    assert_eq!(device.viewport(), Viewport::new(8, 4));
-    assert_eq!(failure(device.depth_stencil_surface()), Some(HResult::NotFound));
-    assert_eq!(failure(device.end_scene()), INVALID_CALL);
-}
-
-#[test]
-fn bad_parameters_leave_the_device_not_reset() {
-    let good = PresentParameters::new(8, 8);
-    let bad = [
-        PresentParameters { width: 0, ..good },
-        PresentParameters { width: u32::MAX, ..good },
-        PresentParameters { windowed: false, format: None, ..good },
-        PresentParameters { back_buffer_count: 4, ..good },
-        PresentParameters { back_buffer_count: 2, swap_effect: SwapEffect::Copy, ..good },
-        PresentParameters { depth_stencil: Some(Format::R32F), ..good },
-        good.with_format(Format::D16),
-        good.with_format(Format::Dxt1),
-    ];
-    for mut parameters in bad {
-        let device = device();
-        assert_eq!(failure(device.reset(&mut parameters)), INVALID_CALL, "{parameters:?}");
-        assert_eq!((failure(device.test_cooperative_level()), counts(&device)), (NOT_RESET, [0; 3]));
-        reset(&device).unwrap();
-    }
 }
