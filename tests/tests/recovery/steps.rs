@@ -21,6 +21,7 @@ pub enum Kind {
     Texture,
     Buffer,
     Block,
+    Chain,
     Effect,
 }
 
@@ -46,6 +47,10 @@ pub enum Step {
     CreateBuffer(usize, Pool),
     CreateEffect(usize),
     CreateBlock(usize, StateBlockType),
+    CreateChain(usize),
+    PresentChain(usize),
+    /// Keeps the back buffer of a swap chain as a texture.
+    TakeBackBuffer(usize),
     Drop(Kind, usize),
     DropDevice,
     /// Takes a step while a texture is locked.
@@ -93,10 +98,13 @@ fn simple() -> impl Strategy<Value = Step> {
         )
     };
     let shape = select(&[Shape::Flat, Shape::Cube, Shape::Target, Shape::Multisampled, Shape::Depth][..]);
-    let kind = select(&[Kind::Texture, Kind::Buffer, Kind::Block, Kind::Effect][..]);
+    let kind = select(&[Kind::Texture, Kind::Buffer, Kind::Block, Kind::Chain, Kind::Effect][..]);
     let block = select(&[StateBlockType::All, StateBlockType::Pixel, StateBlockType::Vertex][..]);
     let unary: Vec<fn(usize) -> Step> = vec![
         CreateEffect,
+        CreateChain,
+        PresentChain,
+        TakeBackBuffer,
         SetTexture,
         SetStream,
         SetTarget,
@@ -123,7 +131,7 @@ fn simple() -> impl Strategy<Value = Step> {
         10 => (slot(), pool()).prop_map(|(slot, pool)| CreateBuffer(slot, pool)),
         6 => (slot(), block).prop_map(|(slot, kind)| CreateBlock(slot, kind)),
         12 => (kind, slot()).prop_map(|(kind, slot)| Drop(kind, slot)),
-        90 => (select(unary), slot()).prop_map(|(step, slot)| step(slot)),
+        105 => (select(unary), slot()).prop_map(|(step, slot)| step(slot)),
         8 => (slot(), slot()).prop_map(|(from, to)| Stretch(from, to)),
         12 => (slot(), slot()).prop_map(|(effect, texture)| SetImage(effect, texture)),
         6 => (slot(), any::<bool>()).prop_map(|(slot, save)| Begin(slot, save)),

@@ -4,13 +4,13 @@ use fx_gl::GlBackend;
 use fx_runtime::backend::{ContextStatus, NullBackend};
 use fx_runtime::{
     BeginFlags, Clear, Device, Effect, Error, Filter, Format, Fvf, ParameterHandle, Pool, PresentParameters,
-    PrimitiveType, ResourceUsage, Result, StateBlock, Surface, TechniqueHandle, Texture, TextureDesc,
-    VertexBuffer, WriteMode,
+    PrimitiveType, ResourceUsage, Result, StateBlock, Surface, SwapChain, TechniqueHandle, Texture,
+    TextureDesc, VertexBuffer, WriteMode,
 };
 
 use crate::scene::{EFFECT, QUAD};
 use crate::steps::{Kind, SLOTS, Shape, Step};
-use crate::{census, reset};
+use crate::{census, parameters, reset};
 
 /// What a call came to, in terms that do not depend on the backend.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -31,6 +31,7 @@ pub struct World {
     textures: [Option<Texture>; SLOTS],
     buffers: [Option<VertexBuffer>; SLOTS],
     blocks: [Option<StateBlock>; SLOTS],
+    chains: [Option<SwapChain>; SLOTS],
     effects: [Option<Effect>; SLOTS],
     handles: Option<(ParameterHandle, ParameterHandle, TechniqueHandle)>,
     pub outcomes: Vec<Outcome>,
@@ -49,6 +50,7 @@ impl World {
             textures: Default::default(),
             buffers: Default::default(),
             blocks: Default::default(),
+            chains: Default::default(),
             effects: Default::default(),
             handles: None,
             outcomes: Vec::new(),
@@ -128,6 +130,14 @@ impl World {
             Step::CreateBlock(slot, kind) => {
                 self.blocks[slot] = Some(self.owner(slot)?.create_state_block(kind)?)
             }
+            Step::CreateChain(slot) => {
+                self.chains[slot] = Some(self.owner(slot)?.create_additional_swap_chain(&mut parameters())?)
+            }
+            Step::PresentChain(slot) => held(self.chains[slot].as_ref())?.present()?,
+            Step::TakeBackBuffer(slot) => {
+                self.textures[slot] = Some(held(self.chains[slot].as_ref())?.back_buffer().texture().clone())
+            }
+            Step::Drop(Kind::Chain, slot) => self.chains[slot] = None,
             Step::Drop(Kind::Texture, slot) => self.textures[slot] = None,
             Step::Drop(Kind::Buffer, slot) => self.buffers[slot] = None,
             Step::Drop(Kind::Block, slot) => self.blocks[slot] = None,
@@ -235,7 +245,7 @@ impl World {
     fn recover(&mut self) -> Result<Outcome> {
         let device = self.device()?;
         self.effects.iter_mut().flatten().try_for_each(Effect::on_lost_device)?;
-        self.blocks = Default::default();
+        (self.blocks, self.chains) = Default::default();
         for slot in 0..SLOTS {
             self.textures[slot].take_if(|texture| texture.desc().pool == Pool::Default);
             self.buffers[slot].take_if(|buffer| buffer.desc().pool == Pool::Default);
