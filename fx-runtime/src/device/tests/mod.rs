@@ -3,7 +3,6 @@
 mod draws;
 mod life_cycle;
 mod resources;
-mod state_blocks;
 mod states;
 
 use std::sync::Arc;
