@@ -45,11 +45,12 @@ pub(crate) fn for_each_file<T: Send>(
     });
 }
 
-/// Prints and counts `PASS` and `FAIL` lines.
+/// Prints and counts `PASS`, `FAIL` and `SKIP` lines.
 #[derive(Default)]
 pub(crate) struct Tally {
     passed: usize,
     failed: usize,
+    skipped: usize,
 }
 
 impl Tally {
@@ -63,8 +64,15 @@ impl Tally {
         terminal.result(format_args!("FAIL {}", one_line(what)));
     }
 
+    pub(crate) fn skip(&mut self, what: impl std::fmt::Display, terminal: &mut Terminal<'_>) {
+        self.skipped += 1;
+        terminal.result(format_args!("SKIP {}", one_line(what)));
+    }
+
+    /// A run that skipped everything has shown nothing, and is no success.
     pub(crate) fn finish(self, terminal: &mut Terminal<'_>) -> Status {
-        terminal.result(format_args!("{} passed, {} failed", self.passed, self.failed));
-        if self.failed == 0 { Status::Success } else { Status::Failure }
+        let skipped = if self.skipped > 0 { format!(", {} skipped", self.skipped) } else { String::new() };
+        terminal.result(format_args!("{} passed, {} failed{skipped}", self.passed, self.failed));
+        if self.failed == 0 && self.passed > 0 { Status::Success } else { Status::Failure }
     }
 }

@@ -226,3 +226,18 @@ fn the_samples_pass_their_scripts_and_render_shaded() {
     let reds = picture.pixels().filter(|pixel| pixel[0] / 2 > pixel[1]).map(|pixel| pixel[0]);
     assert!(reds.collect::<std::collections::HashSet<_>>().len() > 30);
 }
+
+#[test]
+fn the_null_backend_skips_scripts_that_read_pixels() {
+    let folder = Folder::with(&[
+        ("loss.fxtest", "lose-device\nexpect-pixel 0 0 0 0 0 0 => D3DERR_DEVICELOST"),
+        ("pixels.fxtest", "present\nexpect-pixel 0 0 0 0 0 0"),
+    ]);
+    let both = folder.run("test --backend null loss.fxtest pixels.fxtest", 0);
+    assert_holds(
+        &both.stdout,
+        &["PASS loss.fxtest", "SKIP pixels.fxtest:2: ", "1 passed, 0 failed, 1 skipped"],
+    );
+    folder.run("test --backend null pixels.fxtest", 1);
+    folder.run("test --backend gl pixels.fxtest", 0);
+}

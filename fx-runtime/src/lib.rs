@@ -13,6 +13,7 @@ mod image_file;
 mod pipeline;
 mod resource;
 mod script;
+pub mod testing;
 mod vertex;
 
 pub use fx_parser::CompileOptions;

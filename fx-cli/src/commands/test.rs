@@ -1,8 +1,9 @@
 //! `fxnine test`
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-use fx_runtime::Script;
+use fx_runtime::backend::NullBackend;
+use fx_runtime::{Device, Script, ScriptError};
 
 use crate::Status;
 use crate::batch::{Tally, for_each_file};
@@ -15,6 +16,34 @@ pub(crate) struct Test {
     /// Scripts, or folders to search for them
     #[arg(required = true, value_name = "FILE|DIR")]
     paths: Vec<PathBuf>,
+    /// What to run them on
+    #[arg(long, value_enum, default_value_t = Backend::Gl)]
+    backend: Backend,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Backend {
+    /// OpenGL, with no window
+    Gl,
+    /// No driver at all; scripts that read pixels are skipped
+    Null,
+}
+
+enum Outcome {
+    Passed,
+    NeedsPixels { line: usize },
+}
+
+impl Backend {
+    fn run(self, file: &Path) -> Result<Outcome, ScriptError> {
+        let script = Script::open(file)?;
+        match (self, script.first_pixel_read()) {
+            (Self::Gl, _) => script.run(fx_gl::headless_device)?,
+            (Self::Null, None) => script.run(|parameters| Device::new(NullBackend::new(), parameters))?,
+            (Self::Null, Some(line)) => return Ok(Outcome::NeedsPixels { line }),
+        }
+        Ok(Outcome::Passed)
+    }
 }
 
 impl Test {
@@ -22,9 +51,13 @@ impl Test {
         let mut tally = Tally::default();
         for_each_file(
             &expand_folders(&self.paths, &["fxtest"])?,
-            |file| Script::open(file)?.run(fx_gl::headless_device),
+            |file| self.backend.run(file),
             |file, outcome| match outcome {
-                Ok(()) => tally.pass(file, terminal),
+                Ok(Outcome::Passed) => tally.pass(file, terminal),
+                Ok(Outcome::NeedsPixels { line }) => {
+                    let why = "it reads pixels, and the null backend draws none";
+                    tally.skip(format_args!("{}:{line}: {why}", file.display()), terminal);
+                }
                 Err(error) => {
                     error.diagnostics().inspect(|messages| terminal.compiler_messages(messages));
                     tally.fail(error, terminal);

@@ -6,6 +6,7 @@ use fx_parser::ir::Shader;
 use slotmap::SecondaryMap;
 
 use super::{Backend, BufferId, ContextStatus, DeviceState, Dirty, DrawCall, ShaderId, TextureId, Warnings};
+use crate::testing::{Call, Recorder};
 use crate::{
     BufferDesc, Capabilities, Clear, Error, Filter, Format, Rect, Region, ResourceUsage, Result, Subresource,
     Surface, TextureDesc, WriteMode,
@@ -35,12 +36,23 @@ pub struct NullBackend {
     last_cleared: Option<Rect>,
     uploaded_bytes: u64,
     context: ContextStatus,
+    recorder: Option<Recorder>,
 }
 
 impl NullBackend {
-    /// A backend that holds nothing.
+    /// A backend that holds nothing and records nothing.
     pub fn new() -> Self {
         Self::default()
+    }
+
+    /// A backend that keeps a log of its calls, and so a copy of all that it is sent.
+    pub fn recording() -> Self {
+        Self { recorder: Some(Recorder::default()), ..Self::default() }
+    }
+
+    /// Empties the log, and gives what was in it.
+    pub fn take_calls(&mut self) -> Vec<Call> {
+        self.recorder.as_mut().map(|log| std::mem::take(&mut log.calls)).unwrap_or_default()
     }
 
     /// How many objects it holds.
@@ -77,6 +89,13 @@ impl NullBackend {
         self.context = status;
     }
 
+    #[inline]
+    fn record(&mut self, entry: impl FnOnce(&mut Recorder)) {
+        if let Some(recorder) = &mut self.recorder {
+            entry(recorder);
+        }
+    }
+
     fn holds_targets(&self, state: &DeviceState) -> Result<()> {
         let targets = state.render_targets.iter().chain([&state.depth_stencil]).flatten();
         holds(&self.textures, targets.map(|surface| surface.texture().id()))
@@ -111,17 +130,18 @@ impl Backend for NullBackend {
         true
     }
 
-    fn create_texture(&mut self, id: TextureId, _: &TextureDesc) -> Result<()> {
-        create(&mut self.textures, id)
+    fn create_texture(&mut self, id: TextureId, desc: &TextureDesc) -> Result<()> {
+        create(&mut self.textures, id).map(|()| self.record(|log| log.create_texture(id, desc)))
     }
 
     fn destroy_texture(&mut self, id: TextureId) {
         self.textures.remove(id);
+        self.record(|log| log.destroy_texture(id));
     }
 
-    fn write_texture(&mut self, id: TextureId, _: Subresource, _: Region, data: &[u8]) -> Result<()> {
+    fn write_texture(&mut self, id: TextureId, part: Subresource, region: Region, data: &[u8]) -> Result<()> {
         self.uploaded_bytes += data.len() as u64;
-        holds(&self.textures, [id])
+        holds(&self.textures, [id]).map(|()| self.record(|log| log.write_texture(id, part, region, data)))
     }
 
     fn read_texture(&mut self, id: TextureId, _: Subresource, data: &mut [u8]) -> Result<()> {
@@ -133,31 +153,33 @@ impl Backend for NullBackend {
         holds(&self.textures, [id])
     }
 
-    fn create_buffer(&mut self, id: BufferId, _: &BufferDesc, contents: &[u8]) -> Result<()> {
+    fn create_buffer(&mut self, id: BufferId, desc: &BufferDesc, contents: &[u8]) -> Result<()> {
         self.uploaded_bytes += contents.len() as u64;
-        create(&mut self.buffers, id)
+        create(&mut self.buffers, id).map(|()| self.record(|log| log.create_buffer(id, desc, contents)))
     }
 
     fn destroy_buffer(&mut self, id: BufferId) {
         self.buffers.remove(id);
+        self.record(|log| log.destroy_buffer(id));
     }
 
-    fn write_buffer(&mut self, id: BufferId, _: u32, data: &[u8], _: WriteMode) -> Result<()> {
+    fn write_buffer(&mut self, id: BufferId, offset: u32, data: &[u8], _: WriteMode) -> Result<()> {
         self.uploaded_bytes += data.len() as u64;
-        holds(&self.buffers, [id])
+        holds(&self.buffers, [id]).map(|()| self.record(|log| log.write_buffer(id, offset, data)))
     }
 
-    fn create_shader(&mut self, id: ShaderId, _: &Arc<Shader>) -> Result<()> {
-        create(&mut self.shaders, id)
+    fn create_shader(&mut self, id: ShaderId, shader: &Arc<Shader>) -> Result<()> {
+        create(&mut self.shaders, id).map(|()| self.record(|log| log.create_shader(id, shader)))
     }
 
     fn destroy_shader(&mut self, id: ShaderId) {
         self.shaders.remove(id);
+        self.record(|log| log.destroy_shader(id));
     }
 
-    fn clear(&mut self, state: &DeviceState, _: Clear, rects: &[Rect]) -> Result<()> {
+    fn clear(&mut self, state: &DeviceState, values: Clear, rects: &[Rect]) -> Result<()> {
         self.last_cleared = rects.last().copied();
-        self.holds_targets(state)
+        self.holds_targets(state).map(|()| self.record(|log| log.clear(state, values, rects)))
     }
 
     fn draw(&mut self, state: &DeviceState, dirty: &Dirty, call: &DrawCall, _: &mut Warnings) -> Result<()> {
@@ -168,6 +190,7 @@ impl Backend for NullBackend {
         holds(&self.buffers, state.indices.as_ref().map(|buffer| buffer.id()))?;
         self.draw_count += 1;
         self.last_draw = Some((*call, dirty.clone()));
+        self.record(|log| log.draw(state, call));
         Ok(())
     }
 
@@ -175,12 +198,14 @@ impl Backend for NullBackend {
         self.holds_shaders(state)
     }
 
-    fn blit(&mut self, from: (&Surface, Rect), to: (&Surface, Rect), _: Filter) -> Result<()> {
+    fn blit(&mut self, from: (&Surface, Rect), to: (&Surface, Rect), filter: Filter) -> Result<()> {
         holds(&self.textures, [from.0.texture().id(), to.0.texture().id()])
+            .map(|()| self.record(|log| log.blit(from, to, filter)))
     }
 
     fn present(&mut self, back_buffer: &Surface) -> Result<()> {
         holds(&self.textures, [back_buffer.texture().id()])
+            .map(|()| self.record(|log| log.present(back_buffer)))
     }
 
     fn context_status(&mut self) -> ContextStatus {
@@ -189,6 +214,7 @@ impl Backend for NullBackend {
 
     fn reset(&mut self) -> Result<()> {
         self.context = ContextStatus::Alive;
+        self.record(|log| log.calls.push(Call::Reset));
         Ok(())
     }
 }

@@ -24,12 +24,14 @@ pub(super) struct UserBuffers([Option<Rc<Buffer>>; 3]);
 impl Device {
     /// Draws primitives from the streams' vertices, beginning with `start_vertex`.
     #[doc(alias = "DrawPrimitive")]
+    #[track_caller]
     pub fn draw_primitive(
         &self,
         primitive: PrimitiveType,
         start_vertex: u32,
         primitive_count: u32,
     ) -> Result<()> {
+        let _call = self.try_enter("draw_primitive")?;
         self.access().draw(Draw {
             primitive,
             primitive_count,
@@ -41,6 +43,7 @@ impl Device {
 
     /// Draws primitives from the indices, beginning with `start_index` and adding `base_vertex` to each.
     #[doc(alias = "DrawIndexedPrimitive")]
+    #[track_caller]
     pub fn draw_indexed_primitive(
         &self,
         primitive: PrimitiveType,
@@ -48,6 +51,7 @@ impl Device {
         start_index: u32,
         primitive_count: u32,
     ) -> Result<()> {
+        let _call = self.try_enter("draw_indexed_primitive")?;
         let base_vertex = Some(base_vertex);
         self.access().draw(Draw {
             primitive,
@@ -60,6 +64,7 @@ impl Device {
 
     /// Draws primitives from `vertices`, which lie `stride` bytes apart. Stream 0 is unbound afterwards.
     #[doc(alias = "DrawPrimitiveUP")]
+    #[track_caller]
     pub fn draw_primitive_up<V: NoUninit>(
         &self,
         primitive: PrimitiveType,
@@ -67,11 +72,13 @@ impl Device {
         vertices: &[V],
         stride: u32,
     ) -> Result<()> {
+        let _call = self.try_enter("draw_primitive_up")?;
         self.draw_user_data(primitive, primitive_count, None, bytemuck::cast_slice(vertices), stride)
     }
 
     /// Draws primitives from `indices` and `vertices`. Stream 0 and the indices are unbound afterwards.
     #[doc(alias = "DrawIndexedPrimitiveUP")]
+    #[track_caller]
     pub fn draw_indexed_primitive_up<I: Index, V: NoUninit>(
         &self,
         primitive: PrimitiveType,
@@ -80,6 +87,7 @@ impl Device {
         vertices: &[V],
         stride: u32,
     ) -> Result<()> {
+        let _call = self.try_enter("draw_indexed_primitive_up")?;
         let needed = vertex_count(primitive, primitive_count)? as usize;
         require!(
             needed <= indices.len(),
@@ -92,7 +100,9 @@ impl Device {
 
     /// Has the driver build the current shaders, without drawing. [`Error::Link`] holds its log.
     #[doc(alias = "ValidateDevice")]
+    #[track_caller]
     pub fn link(&self) -> Result<()> {
+        let _call = self.try_enter("link")?;
         let inner = &mut *self.access();
         inner.require_operational()?;
         inner.load_shaders()?;
@@ -102,7 +112,9 @@ impl Device {
     /// Checks that the current state can be drawn with, as [`link`](Self::link) does, and gives the
     /// number of passes that takes: always 1.
     #[doc(alias = "ValidateDevice")]
+    #[track_caller]
     pub fn validate_device(&self) -> Result<u32> {
+        let _call = self.enter("validate_device");
         self.access().check_operational()?;
         self.link().map(|()| 1)
     }

@@ -42,7 +42,9 @@ impl Device {
     /// Succeeds if the device is operational; else gives [`Error::DeviceLost`] or, once it can be reset,
     /// [`Error::DeviceNotReset`].
     #[doc(alias = "TestCooperativeLevel")]
+    #[track_caller]
     pub fn test_cooperative_level(&self) -> Result<()> {
+        let _call = self.enter("test_cooperative_level");
         let mut inner = self.access();
         inner.check_resettable()?;
         if inner.is_operational() { Ok(()) } else { Err(Error::DeviceNotReset) }
@@ -50,13 +52,17 @@ impl Device {
 
     /// Whether the device is operational.
     #[doc(alias = "CheckCooperativeLevel")]
+    #[track_caller]
     pub fn check_cooperative_level(&self) -> bool {
+        let _call = self.enter("check_cooperative_level");
         self.test_cooperative_level().is_ok()
     }
 
     /// Shows the back buffer. Gives [`Error::DeviceLost`] from a loss until the reset that ends it.
     #[doc(alias = "Present")]
+    #[track_caller]
     pub fn present(&self) -> Result<()> {
+        let _call = self.try_enter("present")?;
         let inner = &mut *self.access();
         inner.check_operational()?;
         let backend = &mut *inner.objects.backend;
@@ -81,6 +87,7 @@ impl Device {
     #[doc(alias = "Reset")]
     #[track_caller]
     pub fn reset(&self, parameters: &mut PresentParameters) -> Result<()> {
+        let _call = self.try_enter("reset")?;
         self.reset_group(std::slice::from_mut(parameters))
     }
 
@@ -88,6 +95,7 @@ impl Device {
     /// full-screen, and with an automatic depth-stencil they must be alike in size and formats.
     #[track_caller]
     pub fn reset_group(&self, parameters: &mut [PresentParameters]) -> Result<()> {
+        let _call = self.try_enter("reset_group")?;
         let context = self.access().check_resettable()?;
         self.stop()?;
         let mut inner = self.access();
@@ -104,6 +112,7 @@ impl Device {
     /// resources move there by themselves.
     #[track_caller]
     pub fn reset_onto(&self, backend: impl Backend, parameters: &mut PresentParameters) -> Result<()> {
+        let _call = self.try_enter("reset_onto")?;
         if self.access().status == Status::Lost {
             return Err(Error::DeviceLost);
         }
@@ -117,7 +126,9 @@ impl Device {
 
     /// Takes managed resources out of video memory. They return when they are next drawn with.
     #[doc(alias = "EvictManagedResources")]
+    #[track_caller]
     pub fn evict_managed_resources(&self) {
+        let _call = self.enter("evict_managed_resources");
         let mut inner = self.access();
         inner.objects.evict_where(|it| it.pool == Some(Pool::Managed));
         inner.live.dirty = Dirty::everything();
@@ -125,14 +136,18 @@ impl Device {
 
     /// Begins a scene. Draws work outside one too.
     #[doc(alias = "BeginScene")]
+    #[track_caller]
     pub fn begin_scene(&self) -> Result<()> {
+        let _call = self.enter("begin_scene");
         require!(!std::mem::replace(&mut self.access().in_scene, true), "a scene has already begun");
         Ok(())
     }
 
     /// Ends a scene.
     #[doc(alias = "EndScene")]
+    #[track_caller]
     pub fn end_scene(&self) -> Result<()> {
+        let _call = self.enter("end_scene");
         require!(std::mem::take(&mut self.access().in_scene), "no scene has begun");
         Ok(())
     }

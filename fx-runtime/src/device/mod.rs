@@ -13,7 +13,7 @@ mod tests;
 mod tracked;
 
 use std::any::Any;
-use std::cell::{Cell, RefCell, RefMut};
+use std::cell::{Cell, OnceCell, RefCell, RefMut};
 use std::ops::{Deref, DerefMut};
 use std::rc::Rc;
 
@@ -61,6 +61,8 @@ pub(crate) struct Shared {
     /// Objects whose last handle was dropped while `inner` was borrowed.
     released: RefCell<Vec<ResourceKey>>,
     has_released: Cell<bool>,
+    /// Empty unless a test injects faults.
+    pub injector: OnceCell<Rc<crate::testing::Injector>>,
 }
 
 pub(crate) struct Inner {
@@ -124,6 +126,7 @@ impl Device {
                 inner: RefCell::new(inner),
                 released: RefCell::default(),
                 has_released: Cell::new(false),
+                injector: OnceCell::new(),
             }
         }));
         device.access().start(parameters)?;

@@ -47,6 +47,7 @@ impl Device {
     #[doc(alias = "CreateStateBlock")]
     #[track_caller]
     pub fn create_state_block(&self, kind: StateBlockType) -> Result<StateBlock> {
+        let _call = self.try_enter("create_state_block")?;
         let mut inner = self.access();
         inner.require_not_recording()?;
         let values = save(kind.keys(&inner.live.state), &inner.live.state);
@@ -68,7 +69,9 @@ impl Device {
     /// Starts recording: until [`end_state_block`](Self::end_state_block), what is set goes into a new
     /// block and not to the device.
     #[doc(alias = "BeginStateBlock")]
+    #[track_caller]
     pub fn begin_state_block(&self) -> Result<()> {
+        let _call = self.enter("begin_state_block");
         let mut inner = self.access();
         inner.require_not_recording()?;
         inner.recording = Some(Box::new(Tracked { log: Some(Vec::new()), ..Tracked::default() }));
@@ -79,6 +82,7 @@ impl Device {
     #[doc(alias = "EndStateBlock")]
     #[track_caller]
     pub fn end_state_block(&self) -> Result<StateBlock> {
+        let _call = self.enter("end_state_block");
         let mut inner = self.access();
         let recording =
             inner.recording.take().ok_or_else(|| Error::invalid_call("no state block is being recorded"))?;

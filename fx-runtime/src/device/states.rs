@@ -45,7 +45,9 @@ fn registers(stage: Stage, set: RegisterSet, start: u32, count: usize) -> Result
 impl Device {
     /// Sets a render state to an enum, flags, a `bool`, an integer or a float.
     #[doc(alias = "SetRenderState")]
+    #[track_caller]
     pub fn set_render_state(&self, state: RenderState, value: impl StateValue) {
+        let _call = self.enter("set_render_state");
         self.access().writable().set_render_state(state, value.into_bits());
     }
 
@@ -57,7 +59,9 @@ impl Device {
 
     /// Sets a state of a sampler: 0 to 15 for pixels, 257 to 260 for vertices.
     #[doc(alias = "SetSamplerState")]
+    #[track_caller]
     pub fn set_sampler_state(&self, sampler: u32, state: SamplerState, value: impl StateValue) -> Result<()> {
+        let _call = self.enter("set_sampler_state");
         self.access().writable().set_sampler_state(slot(sampler)?, state, value.into_bits());
         Ok(())
     }
@@ -70,12 +74,14 @@ impl Device {
 
     /// Sets a state of a fixed-function texture stage.
     #[doc(alias = "SetTextureStageState")]
+    #[track_caller]
     pub fn set_texture_stage_state(
         &self,
         stage: u32,
         state: StageState,
         value: impl StateValue,
     ) -> Result<()> {
+        let _call = self.enter("set_texture_stage_state");
         self.access().writable().set_stage_state(texture_stage(stage)?, state, value.into_bits());
         Ok(())
     }
@@ -88,7 +94,9 @@ impl Device {
 
     /// Binds a texture to a sampler: 0 to 15 for pixels, 257 to 260 for vertices.
     #[doc(alias = "SetTexture")]
+    #[track_caller]
     pub fn set_texture(&self, sampler: u32, texture: Option<&Texture>) -> Result<()> {
+        let _call = self.enter("set_texture");
         texture.map_or(Ok(()), |texture| self.check_can_sample(texture))?;
         self.access().writable().set_texture(slot(sampler)?, texture);
         Ok(())
@@ -111,7 +119,9 @@ macro_rules! bindings {
     ($($what:literal $set_alias:literal $get_alias:literal: $set:ident, $get:ident, $handle:ident, $store:ident, $field:ident;)*) => {$(
         #[doc = concat!("Binds ", $what, ", or none.")]
         #[doc(alias = $set_alias)]
+        #[track_caller]
         pub fn $set(&self, $field: Option<&$handle>) -> Result<()> {
+            let _call = self.enter(stringify!($set));
             self.check_owns($field)?;
             self.access().writable().$store($field);
             Ok(())
@@ -128,7 +138,9 @@ macro_rules! bindings {
 macro_rules! constants {
     ($($what:literal $suffix:literal: $set:ident, $get:ident, $register:ty, $kind:ident, $store:ident, $field:ident;)*) => {$(
         #[doc = concat!("Sets ", $what, " registers of a stage, from `start` on: `Set*ShaderConstant", $suffix, "`.")]
+        #[track_caller]
         pub fn $set(&self, stage: Stage, start: u32, values: &[$register]) -> Result<()> {
+            let _call = self.enter(stringify!($set));
             registers(stage, RegisterSet::$kind, start, values.len())?;
             self.access().writable().$store(stage, start, values);
             Ok(())
@@ -169,7 +181,9 @@ impl Device {
 
     /// Binds the declaration of a flexible vertex format. An empty one changes nothing.
     #[doc(alias = "SetFVF")]
+    #[track_caller]
     pub fn set_fvf(&self, fvf: Fvf) -> Result<()> {
+        let _call = self.enter("set_fvf");
         self.access().set_fvf(fvf)
     }
 
@@ -181,6 +195,7 @@ impl Device {
 
     /// Binds a buffer to a stream, with the byte at which its vertices start and the bytes between them.
     #[doc(alias = "SetStreamSource")]
+    #[track_caller]
     pub fn set_stream_source(
         &self,
         stream: u32,
@@ -188,6 +203,7 @@ impl Device {
         offset: u32,
         stride: u32,
     ) -> Result<()> {
+        let _call = self.enter("set_stream_source");
         self.check_owns(buffer)?;
         self.access().writable().set_stream_source(
             checked_index("stream", stream, STREAMS)?,
@@ -200,7 +216,9 @@ impl Device {
 
     /// Sets a stream's part in instancing.
     #[doc(alias = "SetStreamSourceFreq")]
+    #[track_caller]
     pub fn set_stream_source_freq(&self, stream: u32, frequency: StreamFrequency) -> Result<()> {
+        let _call = self.enter("set_stream_source_freq");
         if let StreamFrequency::PerInstance(divisor) = frequency {
             require!(stream > 0, "stream 0 cannot hold instance data");
             require!(divisor > 0, "instance data must last for at least one instance");
@@ -230,7 +248,9 @@ impl super::Inner {
 impl Device {
     /// Sets a matrix.
     #[doc(alias = "SetTransform")]
+    #[track_caller]
     pub fn set_transform(&self, transform: Transform, matrix: &Matrix) -> Result<()> {
+        let _call = self.enter("set_transform");
         check_transform(transform)?;
         self.access().writable().set_transform(transform, matrix);
         Ok(())
@@ -238,7 +258,9 @@ impl Device {
 
     /// Sets a matrix to `matrix` times itself, at once even while a state block is recorded.
     #[doc(alias = "MultiplyTransform")]
+    #[track_caller]
     pub fn multiply_transform(&self, transform: Transform, matrix: &Matrix) -> Result<()> {
+        let _call = self.enter("multiply_transform");
         let old = self.transform(transform)?;
         let product =
             matrix.map(|row| std::array::from_fn(|column| (0..4).map(|k| row[k] * old[k][column]).sum()));
@@ -255,7 +277,9 @@ impl Device {
 
     /// Sets the material.
     #[doc(alias = "SetMaterial")]
+    #[track_caller]
     pub fn set_material(&self, material: &Material) {
+        let _call = self.enter("set_material");
         self.access().writable().set_material(material);
     }
 
@@ -267,7 +291,9 @@ impl Device {
 
     /// Sets a light, without turning it on or off.
     #[doc(alias = "SetLight")]
+    #[track_caller]
     pub fn set_light(&self, index: u32, light: &Light) -> Result<()> {
+        let _call = self.enter("set_light");
         checked_index("light", index, LIGHTS as usize)?;
         self.access().writable().set_light(index, Some(light));
         Ok(())
@@ -282,7 +308,9 @@ impl Device {
 
     /// Turns a light on or off. One that has not been set becomes [`Light::default`].
     #[doc(alias = "LightEnable")]
+    #[track_caller]
     pub fn light_enable(&self, index: u32, enabled: bool) -> Result<()> {
+        let _call = self.enter("light_enable");
         checked_index("light", index, LIGHTS as usize)?;
         self.access().writable().light_enable(index, enabled);
         Ok(())
@@ -297,7 +325,9 @@ impl Device {
 
     /// Sets the number of N-patch segments; below 1 they are off.
     #[doc(alias = "SetNPatchMode")]
+    #[track_caller]
     pub fn set_n_patch_mode(&self, segments: f32) {
+        let _call = self.enter("set_n_patch_mode");
         self.access().writable().set_n_patch_segments(segments);
     }
 
@@ -312,7 +342,9 @@ impl Device {
 impl Device {
     /// Sets a user clip plane: in clip space for vertex shaders, else in world space.
     #[doc(alias = "SetClipPlane")]
+    #[track_caller]
     pub fn set_clip_plane(&self, index: u32, plane: [f32; 4]) -> Result<()> {
+        let _call = self.enter("set_clip_plane");
         self.access().writable().set_clip_plane(checked_index("clip plane", index, CLIP_PLANES)?, plane);
         Ok(())
     }
@@ -325,7 +357,9 @@ impl Device {
 
     /// Sets the viewport. It may reach beyond the target.
     #[doc(alias = "SetViewport")]
+    #[track_caller]
     pub fn set_viewport(&self, viewport: Viewport) {
+        let _call = self.enter("set_viewport");
         self.access().writable().set_viewport(viewport);
     }
 
@@ -337,7 +371,9 @@ impl Device {
 
     /// Sets the rectangle that `ScissorTestEnable` confines drawing to.
     #[doc(alias = "SetScissorRect")]
+    #[track_caller]
     pub fn set_scissor_rect(&self, rect: Rect) {
+        let _call = self.enter("set_scissor_rect");
         self.access().writable().set_scissor(rect);
     }
 

@@ -93,6 +93,7 @@ impl Device {
     #[doc(alias = "CreateAdditionalSwapChain")]
     #[track_caller]
     pub fn create_additional_swap_chain(&self, parameters: &mut PresentParameters) -> Result<SwapChain> {
+        let _call = self.try_enter("create_additional_swap_chain")?;
         let mut inner = self.access();
         inner.check_operational()?;
         require!(
@@ -111,7 +112,9 @@ impl Device {
 
     /// The back buffer of the first head. The handle must be dropped before a reset.
     #[doc(alias = "GetBackBuffer")]
+    #[track_caller]
     pub fn back_buffer(&self) -> Result<Surface> {
+        let _call = self.enter("back_buffer");
         self.head_back_buffer(0)
     }
 

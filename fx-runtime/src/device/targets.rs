@@ -12,7 +12,9 @@ impl Device {
     /// Binds a render target. The first cannot be unbound, and binding it sets the viewport and the
     /// scissor rectangle to all of it. State blocks do not record this.
     #[doc(alias = "SetRenderTarget")]
+    #[track_caller]
     pub fn set_render_target(&self, index: u32, target: Option<&Surface>) -> Result<()> {
+        let _call = self.enter("set_render_target");
         self.check_owns(target)?;
         let mut inner = self.access();
         let count = RENDER_TARGETS.min(inner.capabilities.render_targets.max(1) as usize);
@@ -35,7 +37,9 @@ impl Device {
 
     /// Binds a depth-stencil surface, or none.
     #[doc(alias = "SetDepthStencilSurface")]
+    #[track_caller]
     pub fn set_depth_stencil_surface(&self, surface: Option<&Surface>) -> Result<()> {
+        let _call = self.enter("set_depth_stencil_surface");
         self.check_owns(surface)?;
         require!(
             surface.is_none_or(|it| it.is_for(ResourceUsage::DEPTH_STENCIL)),
@@ -58,18 +62,23 @@ impl Device {
 
     /// Fills the viewport of the bound targets, within the scissor rectangle if that is enabled.
     #[doc(alias = "Clear")]
+    #[track_caller]
     pub fn clear(&self, values: Clear) -> Result<()> {
+        let _call = self.try_enter("clear")?;
         self.access().clear(values, None)
     }
 
     /// Clears only what lies in `rects`.
+    #[track_caller]
     pub fn clear_rects(&self, values: Clear, rects: &[Rect]) -> Result<()> {
+        let _call = self.try_enter("clear_rects")?;
         self.access().clear(values, Some(rects))
     }
 
     /// Copies between default-pool surfaces, stretching and converting. No rectangle means the whole
     /// surface. The destination must be a render target, or a depth-stencil like the source.
     #[doc(alias = "StretchRect")]
+    #[track_caller]
     pub fn stretch_rect(
         &self,
         source: &Surface,
@@ -78,6 +87,7 @@ impl Device {
         destination_rect: Option<Rect>,
         filter: Filter,
     ) -> Result<()> {
+        let _call = self.try_enter("stretch_rect")?;
         let (from, to) =
             (self.copied_part(source, source_rect)?, self.copied_part(destination, destination_rect)?);
         require!(source != destination, "a surface cannot be copied onto itself");

@@ -11,7 +11,9 @@ use crate::{Error, Result};
 impl Effect {
     /// Has the driver build every shader of every pass, each element of a shader array included, with a
     /// shader of the other stage that the pass can bind. [`Error::Link`] names the first pass that fails.
+    #[track_caller]
     pub fn link(&self) -> Result<()> {
+        let _call = self.device.try_enter("Effect::link")?;
         let (vertex, pixel) = (self.device.vertex_shader(), self.device.pixel_shader());
         let result = self.link_passes();
         self.device.set_vertex_shader(vertex.as_ref())?;

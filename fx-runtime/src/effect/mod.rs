@@ -120,7 +120,9 @@ impl Effect {
     ///
     /// Until [`on_reset_device`](Self::on_reset_device) the effect cannot draw, but its parameters work.
     #[doc(alias = "OnLostDevice")]
+    #[track_caller]
     pub fn on_lost_device(&mut self) -> Result<()> {
+        let _call = self.device.enter("Effect::on_lost_device");
         self.progress = Progress::Released;
         self.drop_state_blocks();
         self.values.release_textures(|texture| texture.desc().pool == Pool::Default);
@@ -130,7 +132,9 @@ impl Effect {
 
     /// Lets the effect draw again after [`Device::reset`]. Default-pool textures must be set anew.
     #[doc(alias = "OnResetDevice")]
+    #[track_caller]
     pub fn on_reset_device(&mut self) -> Result<()> {
+        let _call = self.device.enter("Effect::on_reset_device");
         if let Progress::Released = self.progress {
             self.progress = Progress::Idle;
         }

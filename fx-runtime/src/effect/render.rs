@@ -56,7 +56,9 @@ impl Effect {
 
     /// Makes a technique the current one.
     #[doc(alias = "SetTechnique")]
+    #[track_caller]
     pub fn set_technique(&mut self, technique: impl HandleOrName<TechniqueHandle>) -> Result<()> {
+        let _call = self.device.enter("Effect::set_technique");
         self.current = self.resolve_technique(technique)?.index;
         Ok(())
     }
@@ -68,6 +70,7 @@ impl Effect {
     #[doc(alias = "Begin")]
     #[track_caller]
     pub fn begin(&mut self, flags: BeginFlags) -> Result<u32> {
+        let _call = self.device.enter("Effect::begin");
         require!(
             !matches!(self.progress, Progress::Released),
             "the effect cannot draw between on_lost_device and on_reset_device"
@@ -83,7 +86,9 @@ impl Effect {
     /// If a selector has gone out of range since [`begin`](Self::begin), this fails once and sets nothing.
     /// From then on the pass uses the last element that was in range.
     #[doc(alias = "BeginPass")]
+    #[track_caller]
     pub fn begin_pass(&mut self, index: u32) -> Result<()> {
+        let _call = self.device.enter("Effect::begin_pass");
         match self.progress {
             Progress::Begun { pass: None, .. } => {}
             Progress::Begun { .. } => return Err(Error::invalid_call("begin_pass was called inside a pass")),
@@ -102,7 +107,9 @@ impl Effect {
     /// Outside one it does nothing.
     #[doc(alias = "CommitChanges")]
     #[inline]
+    #[track_caller]
     pub fn commit_changes(&mut self) -> Result<()> {
+        let _call = self.device.enter("Effect::commit_changes");
         match self.progress {
             Progress::Begun { pass: Some(pass), .. } if pass.sent != self.values.now() => self.send(pass),
             _ => Ok(()),
@@ -112,7 +119,9 @@ impl Effect {
     /// Closes the open pass, if there is one. It restores nothing.
     #[doc(alias = "EndPass")]
     #[inline]
+    #[track_caller]
     pub fn end_pass(&mut self) -> Result<()> {
+        let _call = self.device.enter("Effect::end_pass");
         if let Progress::Begun { pass, .. } = &mut self.progress {
             *pass = None;
         }
@@ -121,7 +130,9 @@ impl Effect {
 
     /// Ends the technique, if one was begun, and restores what [`begin`](Self::begin) saved.
     #[doc(alias = "End")]
+    #[track_caller]
     pub fn end(&mut self) -> Result<()> {
+        let _call = self.device.enter("Effect::end");
         let Progress::Begun { saved, .. } = &mut self.progress else { return Ok(()) };
         let saved = saved.take();
         self.progress = Progress::Idle;

@@ -52,6 +52,7 @@ impl Device {
     #[doc(alias = "CreateVertexBuffer")]
     #[track_caller]
     pub fn create_vertex_buffer(&self, size: u32, usage: ResourceUsage, pool: Pool) -> Result<VertexBuffer> {
+        let _call = self.try_enter("create_vertex_buffer")?;
         self.access().create_buffer(BufferDesc { size, index_format: None, usage, pool }).map(VertexBuffer)
     }
 
@@ -65,6 +66,7 @@ impl Device {
         format: IndexFormat,
         pool: Pool,
     ) -> Result<IndexBuffer> {
+        let _call = self.try_enter("create_index_buffer")?;
         self.access()
             .create_buffer(BufferDesc { size, index_format: Some(format), usage, pool })
             .map(IndexBuffer)
@@ -73,6 +75,7 @@ impl Device {
     /// Creates a managed vertex buffer that holds `vertices`.
     #[track_caller]
     pub fn create_vertex_buffer_from<V: NoUninit>(&self, vertices: &[V]) -> Result<VertexBuffer> {
+        let _call = self.try_enter("create_vertex_buffer_from")?;
         let buffer =
             self.create_vertex_buffer(byte_size(vertices)?, ResourceUsage::empty(), Pool::Managed)?;
         buffer.write(0, vertices).map(|()| buffer)
@@ -81,6 +84,7 @@ impl Device {
     /// Creates a managed index buffer that holds `indices`.
     #[track_caller]
     pub fn create_index_buffer_from<I: Index>(&self, indices: &[I]) -> Result<IndexBuffer> {
+        let _call = self.try_enter("create_index_buffer_from")?;
         let buffer =
             self.create_index_buffer(byte_size(indices)?, ResourceUsage::empty(), I::FORMAT, Pool::Managed)?;
         buffer.write(0, indices).map(|()| buffer)
@@ -171,7 +175,7 @@ impl Buffer {
 
     pub fn make_resident(&self, objects: &mut Objects) -> Result<()> {
         let id = self.registration.id();
-        objects.admit(&self.registration, |backend| {
+        objects.admit(&self.registration, self.desc.size.into(), |backend| {
             backend.create_buffer(id, &self.desc, &self.memory.borrow()?)
         })?;
         Ok(())

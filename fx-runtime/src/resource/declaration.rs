@@ -34,6 +34,7 @@ impl Device {
     #[doc(alias = "CreateVertexDeclaration")]
     #[track_caller]
     pub fn create_vertex_declaration(&self, elements: &[VertexElement]) -> Result<VertexDeclaration> {
+        let _call = self.try_enter("create_vertex_declaration")?;
         self.access().create_declaration(elements, None)
     }
 }

@@ -59,4 +59,5 @@ pub use lock::Lock;
 pub use registry::{LiveResource, ResourceKind};
 pub(crate) use registry::{Objects, Registration, Resource, ResourceKey};
 pub use shader::{PixelShader, VertexShader};
+pub(crate) use texture::copy_region;
 pub use texture::{Surface, Texture};

@@ -77,6 +77,8 @@ struct Record {
     about: LiveResource,
     /// Whether the backend holds it.
     resident: bool,
+    /// The video memory that it takes there.
+    bytes: u64,
     /// What an effect or a swap chain keeps in video memory, once for each reference.
     holds: Vec<ResourceKey>,
 }
@@ -115,7 +117,7 @@ impl Objects {
     pub fn register(&mut self, kind: ResourceKind, pool: Option<Pool>) -> Registration {
         let about = LiveResource { kind, pool, label: None, created_at: Location::caller() };
         Registration {
-            key: self.records.insert(Record { about, resident: false, holds: Vec::new() }),
+            key: self.records.insert(Record { about, resident: false, bytes: 0, holds: Vec::new() }),
             device: self.device.clone(),
         }
     }
@@ -134,14 +136,22 @@ impl Objects {
     pub fn admit(
         &mut self,
         object: &Registration,
+        bytes: u64,
         create: impl FnOnce(&mut dyn Backend) -> Result<()>,
     ) -> Result<bool> {
-        let record = &mut self.records[object.key];
-        if record.resident {
+        if self.is_resident(object) {
             return Ok(false);
         }
+        if let Some(injector) =
+            self.device.upgrade().filter(|_| bytes > 0).and_then(|it| it.injector.get().cloned())
+        {
+            injector.allocate(|| {
+                bytes + self.records.values().filter(|it| it.resident).map(|it| it.bytes).sum::<u64>()
+            })?;
+        }
         create(&mut *self.backend)?;
-        record.resident = true;
+        let record = &mut self.records[object.key];
+        (record.resident, record.bytes) = (true, bytes);
         Ok(true)
     }
 

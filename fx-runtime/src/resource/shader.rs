@@ -32,6 +32,7 @@ impl Device {
     #[doc(alias = "CreateVertexShader")]
     #[track_caller]
     pub fn create_vertex_shader(&self, ir: Arc<Shader>) -> Result<VertexShader> {
+        let _call = self.try_enter("create_vertex_shader")?;
         self.create_shader(ir, Stage::Vertex).map(VertexShader)
     }
 
@@ -39,6 +40,7 @@ impl Device {
     #[doc(alias = "CreatePixelShader")]
     #[track_caller]
     pub fn create_pixel_shader(&self, ir: Arc<Shader>) -> Result<PixelShader> {
+        let _call = self.try_enter("create_pixel_shader")?;
         self.create_shader(ir, Stage::Pixel).map(PixelShader)
     }
 
@@ -70,7 +72,7 @@ macro_rules! shader_methods {
             }
 
             pub(crate) fn make_resident(&self, objects: &mut Objects) -> Result<()> {
-                objects.admit(&self.0.registration, |backend| backend.create_shader(self.id(), self.ir())).map(drop)
+                objects.admit(&self.0.registration, 0, |backend| backend.create_shader(self.id(), self.ir())).map(drop)
             }
         }
     )*};

@@ -30,6 +30,7 @@ impl Device {
     #[doc(alias("CreateTexture", "CreateCubeTexture", "CreateVolumeTexture"))]
     #[track_caller]
     pub fn create_texture(&self, desc: TextureDesc) -> Result<Texture> {
+        let _call = self.try_enter("create_texture")?;
         self.access().create_texture(desc)
     }
 
@@ -37,6 +38,7 @@ impl Device {
     #[doc(alias("CreateRenderTarget", "CreateDepthStencilSurface"))]
     #[track_caller]
     pub fn create_target(&self, width: u32, height: u32, format: Format, samples: u32) -> Result<Surface> {
+        let _call = self.try_enter("create_target")?;
         self.access().create_target(width, height, format, samples)
     }
 
@@ -50,6 +52,7 @@ impl Device {
         format: Format,
         pool: Pool,
     ) -> Result<Surface> {
+        let _call = self.try_enter("create_offscreen_surface")?;
         require!(pool != Pool::Managed, "an offscreen surface cannot be managed");
         let usage = if pool == Pool::Default { ResourceUsage::DYNAMIC } else { ResourceUsage::empty() };
         let desc = TextureDesc {
@@ -183,7 +186,13 @@ impl Texture {
 
     pub(crate) fn make_resident(&self, objects: &mut Objects) -> Result<()> {
         let registration = &self.0.registration;
-        if objects.admit(registration, |backend| backend.create_texture(self.id(), self.desc()))? {
+        if objects.is_resident(registration) {
+            return Ok(());
+        }
+        let texels: u64 =
+            self.desc().subresources().map(|part| self.desc().level_bytes(part.level) as u64).sum();
+        let bytes = texels * u64::from(self.desc().samples);
+        if objects.admit(registration, bytes, |backend| backend.create_texture(self.id(), self.desc()))? {
             self.upload_images(objects).inspect_err(|_| objects.evict(registration))?;
         }
         Ok(())
@@ -223,7 +232,13 @@ fn check_region(format: Format, level_size: [u32; 3], region: Region, given: usi
     Ok(())
 }
 
-fn copy_region(format: Format, image: &mut [u8], [width, height, _]: [u32; 3], region: Region, data: &[u8]) {
+pub(crate) fn copy_region(
+    format: Format,
+    image: &mut [u8],
+    [width, height, _]: [u32; 3],
+    region: Region,
+    data: &[u8],
+) {
     let [x, y, z] = region.origin;
     let corner = format.row_bytes(x) + format.image_bytes(width, y, 1);
     let slices = image.chunks_exact_mut(format.image_bytes(width, height, 1)).skip(z as usize);

@@ -15,7 +15,7 @@ use std::path::{Path, PathBuf};
 use fx_parser::{Diagnostics, Severity};
 
 use crate::{Device, PresentParameters, Result, files};
-use command::Step;
+use command::{Command, Step};
 use runner::Runner;
 
 /// The size of the largest script or mesh.
@@ -67,6 +67,19 @@ impl Script {
             return Err(ScriptError::new(path, 1, "the script has no commands".into()));
         }
         Ok(Self { path: path.to_owned(), steps })
+    }
+
+    /// The line of the first command that needs drawn pixels, which a null backend cannot give. A read that
+    /// is expected to fail needs none.
+    pub fn first_pixel_read(&self) -> Option<usize> {
+        let reads = |step: &&Step| {
+            step.failure.is_none()
+                && matches!(
+                    step.command,
+                    Command::ExpectPixel { .. } | Command::ExpectImage(_) | Command::Save(_)
+                )
+        };
+        self.steps.iter().find(reads).map(|step| step.line)
     }
 
     /// Runs the script. `new_device` is called for each `target` line, or at the first command that needs a
