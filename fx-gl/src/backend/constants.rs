@@ -2,13 +2,13 @@
 
 use std::ops::Range;
 
-use fx_parser::ir::{RegisterSet, Stage};
-use fx_parser::states::RenderState;
+use fx_parser::ir::{RegisterSet, Stage, StageValue};
+use fx_parser::states::{RenderState, StageState, TextureTransformFlags};
 use fx_runtime::backend::{ConstantChanges, Constants, DeviceState, Dirty};
 use glow::{HasContext, UniformLocation};
 
 use super::driver::Driver;
-use crate::glsl::{self, StageSource, Translation};
+use crate::glsl::{self, StageSource, StageUniform, Translation};
 
 /// A uniform array, whose elements start as zero. An element that the driver dropped has no location.
 struct Array<T> {
@@ -89,6 +89,7 @@ pub(super) struct Uniforms {
     position_adjust: Array<[f32; 3]>,
     point_size: Array<[f32; 3]>,
     alpha_reference: Array<f32>,
+    stages: Vec<(StageUniform, Array<[f32; 4]>)>,
 }
 
 impl Uniforms {
@@ -99,6 +100,9 @@ impl Uniforms {
             position_adjust: Array::new(gl, program, [glsl::POSITION_ADJUST].iter()),
             point_size: Array::new(gl, program, [glsl::POINT_SIZE].iter()),
             alpha_reference: Array::new(gl, program, [glsl::ALPHA_REFERENCE].iter()),
+            stages: (translation.stage_uniforms.iter())
+                .map(|&uniform| (uniform, Array::new(gl, program, [uniform.to_string()].iter())))
+                .collect(),
         }
     }
 
@@ -106,6 +110,16 @@ impl Uniforms {
     pub fn send_registers(&mut self, gl: &glow::Context, state: &DeviceState, dirty: Option<&Dirty>) {
         self.vertex.send(gl, &state.vertex_constants, dirty.map(|dirty| &dirty.vertex_constants));
         self.pixel.send(gl, &state.pixel_constants, dirty.map(|dirty| &dirty.pixel_constants));
+    }
+
+    /// Sends what the pixel shader reads of the texture stages.
+    pub fn send_stages(&mut self, gl: &glow::Context, state: &DeviceState) {
+        for (uniform, array) in &mut self.stages {
+            if let Some((location, values)) = array.update_all(&[stage_value(state, *uniform)]) {
+                // SAFETY: the context is current and the program in use; the slice is one `vec4`.
+                unsafe { gl.uniform_4_f32_slice(Some(location), values.as_flattened()) };
+            }
+        }
     }
 
     /// Sends the states that the shaders apply themselves. Lines and points take no depth bias.
@@ -129,6 +143,26 @@ impl Uniforms {
                 self.alpha_reference.update_all(&[f32::from(render[AlphaRef] as u8)])
             {
                 gl.uniform_1_f32_slice(Some(location), values);
+            }
+        }
+    }
+}
+
+fn stage_value(state: &DeviceState, uniform: StageUniform) -> [f32; 4] {
+    use StageState::{BumpEnvLOffset, BumpEnvLScale, BumpEnvMat00, BumpEnvMat01, BumpEnvMat10, BumpEnvMat11};
+    let stage = &state.stages[usize::from(uniform.stage)];
+    match uniform.value {
+        StageValue::BumpMatrix => {
+            [BumpEnvMat00, BumpEnvMat01, BumpEnvMat10, BumpEnvMat11].map(|it| stage.float(it))
+        }
+        StageValue::BumpLuminance => [stage.float(BumpEnvLScale), stage.float(BumpEnvLOffset), 0.0, 0.0],
+        StageValue::Projection => {
+            let flags = stage[StageState::TextureTransformFlags];
+            match flags.checked_sub(TextureTransformFlags::PROJECTED.bits()) {
+                None | Some(1) => [0.0, 0.0, 0.0, 1.0],
+                Some(2) => [1.0, 0.0, 0.0, 0.0],
+                Some(3) => [0.0, 1.0, 0.0, 0.0],
+                Some(_) => [0.0, 0.0, 1.0, 0.0],
             }
         }
     }

@@ -66,6 +66,9 @@ impl GlBackend {
         }
         let uniforms = &mut self.programs[program].uniforms;
         uniforms.send_registers(&self.gl, state, (!new_program).then_some(dirty));
+        if new_program || dirty.stages != 0 {
+            uniforms.send_stages(&self.gl, state);
+        }
         if new_program
             || new_primitive
             || dirty.changed.contains(Changed::VIEWPORT)

@@ -120,6 +120,9 @@ impl Writer<'_> {
             (Space::PixelPosition, _) => self.push("vec4(floor(gl_FragCoord.xy), 0.0, 0.0)"),
             // The flip turns clockwise triangles into OpenGL's counter-clockwise front faces.
             (Space::Facing, _) => self.push("(gl_FrontFacing ? 1.0 : -1.0)"),
+            (&Space::TextureStage { stage, value }, Stage::Pixel) => {
+                put!(self.out, "{}", super::StageUniform { stage, value });
+            }
             _ => self.fail(Error::Unsupported("a variable with no register")),
         }
     }

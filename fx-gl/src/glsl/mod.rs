@@ -14,6 +14,7 @@ mod namer;
 mod registers;
 mod reserved;
 mod sample;
+mod stage_values;
 mod stand_in;
 mod statement;
 mod types;
@@ -25,6 +26,7 @@ use fx_parser::ir::{Semantic, Shader, Stage};
 pub(crate) use interface::{ALPHA_REFERENCE, POINT_SIZE, POSITION_ADJUST, input_semantics};
 pub(crate) use registers::register_array;
 pub(crate) use sample::sampler_prefix;
+pub(crate) use stage_values::StageUniform;
 pub(crate) use variant::{SamplerKind, Variant};
 pub(crate) use writer::StageSource;
 use writer::Writer;
@@ -68,6 +70,8 @@ pub struct Translation {
     pub(crate) attributes: Vec<Semantic>,
     /// A bit for each render target that is written.
     pub(crate) targets: u16,
+    /// What the pixel shader reads of the texture stages.
+    pub(crate) stage_uniforms: Vec<StageUniform>,
 }
 
 impl Translation {
@@ -122,5 +126,6 @@ pub(crate) fn translate_variant(
         pixel: Writer::new(pixel, &link, variant, dialect).write()?,
         attributes: link.attributes,
         targets: interface::written_targets(pixel),
+        stage_uniforms: stage_values::stage_uniforms(&pixel.program.module),
     })
 }

@@ -98,6 +98,7 @@ impl<'a> Writer<'a> {
             Dialect::Essl300 => "#version 300 es\nprecision highp float;\nprecision highp int;\n\n",
         });
         self.declare_registers();
+        self.declare_stage_uniforms();
         self.declare_samplers(if self.dialect == Dialect::Essl300 { "highp " } else { "" });
         self.declare_interface();
         self.out.push_str(&self.definitions);

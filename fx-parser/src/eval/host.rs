@@ -1,6 +1,6 @@
 //! What a running program reads from outside, and what it gives back.
 
-use crate::ir::{Lane, Majority, RegisterSet, Registers, SamplerDimension, Semantic, Type};
+use crate::ir::{Lane, Majority, RegisterSet, Registers, SamplerDimension, Semantic, StageValue, Type};
 
 /// The three files of constant registers, each from register 0. What is missing reads as zero.
 #[derive(Clone, Copy, Debug, Default)]
@@ -76,6 +76,11 @@ pub trait Host {
     /// Whether `VFACE` is positive.
     fn is_clockwise(&mut self) -> bool {
         true
+    }
+
+    /// Part of a texture stage's state.
+    fn texture_stage(&mut self, stage: u8, value: StageValue) -> [f32; 4] {
+        [0.0, 0.0, 0.0, f32::from(value == StageValue::Projection)]
     }
 
     /// Reads a texture.

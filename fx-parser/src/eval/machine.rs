@@ -145,6 +145,9 @@ impl<'a> Machine<'a> {
                 Space::Input { semantic, .. } => memory.extend(host.input(semantic).map(f64::from)),
                 Space::PixelPosition => memory.extend(host.pixel_position().map(f64::from)),
                 Space::Facing => memory.push(if host.is_clockwise() { 1.0 } else { -1.0 }),
+                Space::TextureStage { stage, value } => {
+                    memory.extend(host.texture_stage(stage, value).map(f64::from));
+                }
                 Space::Output(_) => memory.extend(UNWRITTEN_OUTPUT.map(f64::from)),
                 _ => {}
             },

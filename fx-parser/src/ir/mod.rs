@@ -40,7 +40,7 @@ pub use expression::{
     BinaryOp, Constant, Expr, Expression, ExpressionKind, Level, MathFunction, Sample, Swizzle, UnaryOp,
 };
 pub use layout::{Lane, RegisterSet, Registers};
-pub use module::{Argument, Direction, Function, Module, Space, Variable};
+pub use module::{Argument, Direction, Function, Module, Space, StageValue, Variable};
 pub use semantic::{Semantic, Usage};
 pub use shader::{ConstantEntry, Profile, Program, SamplerEntry, Shader};
 pub use stage::Stage;

@@ -93,6 +93,25 @@ pub enum Space {
     PixelPosition,
     /// `VFACE`: a `float`, 1 for a clockwise triangle and -1 for a counter-clockwise one.
     Facing,
+    /// A `float4` of a texture stage's state on the device. It is only read.
+    TextureStage { stage: u8, value: StageValue },
+}
+
+/// What a pixel shader can read of a texture stage.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub enum StageValue {
+    /// `BumpEnvMat00`, `01`, `10` and `11`.
+    BumpMatrix,
+    /// `BumpEnvLScale`, `BumpEnvLOffset`, 0 and 0.
+    BumpLuminance,
+    /// Its dot product with a coordinate's (y, z, w, 1) is what the stage divides that coordinate
+    /// by. So it is (0, 0, 0, 1) unless the stage is projected.
+    Projection,
+}
+
+impl StageValue {
+    /// How many texture stages there are.
+    pub const STAGES: u8 = 8;
 }
 
 /// Which way an argument's value is copied.

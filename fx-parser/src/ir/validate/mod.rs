@@ -8,8 +8,8 @@ mod tests;
 use std::fmt;
 
 use super::{
-    Constant, Expr, Function, Handle, Module, Numeric, Object, Program, Semantic, Shape, Space, Stage, Type,
-    Variable,
+    Constant, Expr, Function, Handle, Module, Numeric, Object, Program, Semantic, Shape, Space, Stage,
+    StageValue, Type, Variable,
 };
 
 /// How deep types, and likewise blocks, may nest.
@@ -150,6 +150,9 @@ fn check_variable(variable: &Variable) -> Check {
             require(semantic.index <= Semantic::MAX_INDEX, "a semantic's index is in range").and(is_float4)
         }
         Space::PixelPosition => is_float4,
+        Space::TextureStage { stage, .. } => {
+            require(*stage < StageValue::STAGES, "a texture stage is in range").and(is_float4)
+        }
         Space::Facing => require(alike(ty, &Numeric::FLOAT.into()), "the facing is a float"),
     }
 }
