@@ -29,6 +29,7 @@ fn pass_through(profile: Profile, semantics: impl IntoIterator<Item = Semantic>)
     let function = Function { name: "pass_through".into(), arguments: Vec::new(), result: None, body };
     let entry = module.functions.push(function);
     Shader {
+        bytecode: None,
         name: None,
         profile,
         program: Program { module, entry, constants: Vec::new() },

@@ -59,6 +59,8 @@ pub struct Shader {
     pub program: Program,
     /// The sampler parameters that it reads. Assembly has none: it reads what the device holds.
     pub samplers: Vec<SamplerEntry>,
+    /// The words that it was read from or assembled to; `None` for HLSL.
+    pub bytecode: Option<std::sync::Arc<[u32]>>,
 }
 
 /// A shader model of one stage. The `x` profiles stand for `2_a` and `2_b` too.

@@ -118,7 +118,13 @@ pub(crate) fn link_shader(
 ) -> Result<Shader, LinkError> {
     let mut draft = Draft::new(unit, entry, Some(profile.stage()))?;
     let samplers = samplers::allocate(unit, &mut draft, profile)?;
-    Ok(Shader { name: Some(name), profile, program: draft.into_program(unit, Some(profile))?, samplers })
+    Ok(Shader {
+        name: Some(name),
+        profile,
+        program: draft.into_program(unit, Some(profile))?,
+        samplers,
+        bytecode: None,
+    })
 }
 
 /// Makes a program for the CPU. Its parameters are packed from `c0` on, whatever they reserve.
