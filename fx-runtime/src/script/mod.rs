@@ -87,7 +87,8 @@ impl Script {
     ///
     /// # Errors
     ///
-    /// The first command that does not do what the script expects.
+    /// The first command that does not do what the script expects, or that needs pixels from a null device.
+    /// [`first_pixel_read`](Self::first_pixel_read) foretells the latter.
     pub fn run(
         &self,
         mut new_device: impl FnMut(PresentParameters) -> Result<Device>,

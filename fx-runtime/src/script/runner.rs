@@ -8,9 +8,10 @@ use super::command::{Command, Step};
 use super::compare::{Picture, agree, spaced};
 use super::mesh::Mesh;
 use super::{MAX_TEXT_BYTES, first_error, states};
+use crate::backend::NullBackend;
 use crate::{
     BeginFlags, Clear, Device, Effect, Error, ImageFile, Pool, PresentParameters, PrimitiveType, Result,
-    Texture, TextureKind, VertexBuffer, VertexDeclaration, files,
+    Surface, Texture, TextureKind, VertexBuffer, VertexDeclaration, files,
 };
 
 /// The side of the back buffer of a script with no `target`.
@@ -140,7 +141,7 @@ impl Bench {
             Command::ExpectState(assignment) => {
                 states::difference(&self.device, assignment)?.map_or(Ok(()), Err)?
             }
-            Command::Save(file) => self.device.back_buffer()?.save_png(file)?,
+            Command::Save(file) => self.drawn_back_buffer()?.save_png(file)?,
         }
         Ok(())
     }
@@ -216,8 +217,19 @@ impl Bench {
         self.bind_mesh()
     }
 
-    fn picture(&self) -> Result<Picture> {
+    /// The back buffer, if the backend draws in it.
+    fn drawn_back_buffer(&self) -> Result<Surface, Failure> {
         let surface = self.device.back_buffer()?;
+        if self.device.with_backend(|_: &mut NullBackend| ()).is_some() {
+            // A script may expect the read to fail, which needs no pixels.
+            surface.read_rgba()?;
+            return Err(Failure::Script("it reads pixels, and the null backend draws none".into()));
+        }
+        Ok(surface)
+    }
+
+    fn picture(&self) -> Result<Picture, Failure> {
+        let surface = self.drawn_back_buffer()?;
         Ok(Picture { width: surface.width(), height: surface.height(), pixels: surface.read_rgba()? })
     }
 

@@ -10,13 +10,15 @@ use crate::backend::NullBackend;
 const EFFECT: &str =
     "int2 Size = { WIDTH, 2 }; technique A { pass {} } technique B { pass { CullMode = CW; } }";
 const TRIANGLE: &str = "POSITION0:2\n0 0\n0 1\n1 0";
+const ONE_PIXEL: [u8; 21] = [0, 0, 2, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 0, 1, 0, 24, 0, 0, 0, 0];
 
-/// Runs a script on the null backend, beside an effect and a mesh.
+/// Runs a script on the null backend, beside an effect, a mesh and an image.
 fn run(text: &str) -> Result<(), (usize, String)> {
     let folder = tempfile::tempdir().unwrap();
     for (name, text) in [("an #effect.fx", EFFECT), ("a.mesh", TRIANGLE), ("broken.fx", "float")] {
         fs::write(folder.path().join(name), text).unwrap();
     }
+    fs::write(folder.path().join("a.tga"), ONE_PIXEL).unwrap();
     Script::parse(text.as_bytes(), folder.path().join("a.fxtest"))
         .and_then(|script| script.run(|parameters| Device::new(NullBackend::new(), parameters)))
         .map_err(|error| (error.line, error.message))
@@ -104,12 +106,20 @@ fn every_kind_of_state_is_set_and_compared() {
         assert_eq!(run(&format!("device {assignment}\nexpect-state {assignment}")), Ok(()), "{assignment}");
         assert_fails(&format!("device LightEnable[2] = FALSE\nexpect-state {assignment}"), 2, "expected");
     }
-    let textures = "save a.png\ndevice Texture[257] = a.png\nexpect-state Texture[0] = NULL\n";
+    let textures = "device Texture[257] = a.tga\nexpect-state Texture[0] = NULL\n";
     assert_fails(
         &format!("{textures}expect-state Texture[257] = NULL"),
-        4,
+        3,
         "Texture[257] is set, expected NULL",
     );
+}
+
+#[test]
+fn the_null_backend_neither_meets_nor_misses_a_pixel_expectation() {
+    for read in ["expect-pixel 0 0 0 0 0 0", "expect-pixel 0 0 1 1 1 1", "expect-image a.tga", "save a.png"] {
+        assert_fails(&format!("target 1 1\n{read}"), 2, "the null backend draws none");
+    }
+    assert_eq!(run("lose-device\nexpect-pixel 0 0 0 0 0 0 => D3DERR_DEVICELOST"), Ok(()));
 }
 
 #[test]
