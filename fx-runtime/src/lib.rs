@@ -41,5 +41,6 @@ pub use resource::{
     PixelShader, Pool, Region, ResourceKind, ResourceUsage, Subresource, Surface, Texture, TextureDesc,
     TextureKind, VertexBuffer, VertexDeclaration, VertexShader, WriteMode,
 };
+pub use resource::{Query, QueryType};
 pub use script::{Script, ScriptError};
 pub use vertex::{ElementType, VertexElement};

@@ -15,6 +15,7 @@ mod framebuffer;
 mod health;
 mod output;
 mod program;
+mod query;
 mod raster;
 mod sampler;
 mod shadow;
@@ -28,11 +29,11 @@ use std::sync::Arc;
 
 use fx_parser::ir::Shader;
 use fx_runtime::backend::{
-    Backend, BufferId, ContextStatus, DeviceState, Dirty, DrawCall, ShaderId, TextureId, Warnings,
+    Backend, BufferId, ContextStatus, DeviceState, Dirty, DrawCall, QueryId, ShaderId, TextureId, Warnings,
 };
 use fx_runtime::{
-    BufferDesc, Capabilities, Clear, Error, Filter, Format, Rect, Region, ResourceUsage, Result, Subresource,
-    Surface, TextureDesc, WriteMode,
+    BufferDesc, Capabilities, Clear, Error, Filter, Format, QueryType, Rect, Region, ResourceUsage, Result,
+    Subresource, Surface, TextureDesc, WriteMode,
 };
 use glow::HasContext;
 use rustc_hash::FxHashMap;
@@ -57,6 +58,7 @@ pub struct GlBackend {
     samplers: FxHashMap<sampler::SamplerKey, glow::Sampler>,
     framebuffers: FxHashMap<framebuffer::Attachments, glow::Framebuffer>,
     programs: program::Programs,
+    queries: query::Queries,
     window: Option<framebuffer::Window>,
     /// Where a multisampled surface is resolved on its way to being stretched.
     resolve_target: Option<texture::Texture>,
@@ -86,6 +88,7 @@ impl GlBackend {
             samplers: FxHashMap::default(),
             framebuffers: FxHashMap::default(),
             programs: program::Programs::default(),
+            queries: query::Queries::default(),
             window: None,
             resolve_target: None,
             health: Health::Alive,
@@ -216,6 +219,29 @@ impl Backend for GlBackend {
         self.enter(|backend| backend.show(back_buffer))
     }
 
+    fn create_query(&mut self, id: QueryId, kind: QueryType) -> Result<()> {
+        self.queries.create(id, kind);
+        Ok(())
+    }
+
+    fn destroy_query(&mut self, id: QueryId) {
+        self.release(|backend| backend.queries.delete(&backend.gl, id));
+    }
+
+    fn begin_query(&mut self, id: QueryId) -> Result<()> {
+        self.unless_lost(|backend| backend.queries.begin(&backend.gl, id))
+    }
+
+    fn end_query(&mut self, id: QueryId) -> Result<()> {
+        self.unless_lost(|backend| backend.queries.end(&backend.gl, id))
+    }
+
+    fn query_data(&mut self, id: QueryId, flush: bool) -> Result<Option<u32>> {
+        let answer = self.enter(|backend| backend.queries.answer(&backend.gl, id, flush))?;
+        // A lost context calls every query ready.
+        if self.poll() == ContextStatus::Alive { Ok(answer) } else { Err(Error::DeviceLost) }
+    }
+
     fn window_size(&self) -> Option<(u32, u32)> {
         self.window.map(|window| (window.width, window.height))
     }
@@ -240,6 +266,7 @@ impl Drop for GlBackend {
         self.buffers.keys().collect::<Vec<_>>().into_iter().for_each(|id| self.delete_buffer(id));
         self.delete_programs(|_| true);
         self.delete_samplers();
+        self.queries.delete_all(&self.gl);
         // SAFETY: the caller of `new` keeps the context current, and the array is not used again.
         unsafe { self.gl.delete_vertex_array(self.vertex_array) };
     }

@@ -28,8 +28,8 @@ pub use state::{
 };
 
 use crate::{
-    BufferDesc, Capabilities, Clear, Filter, Format, IndexFormat, PrimitiveType, Rect, Region, ResourceUsage,
-    Result, Subresource, Surface, TextureDesc, WriteMode,
+    BufferDesc, Capabilities, Clear, Error, Filter, Format, IndexFormat, PrimitiveType, QueryType, Rect,
+    Region, ResourceUsage, Result, Subresource, Surface, TextureDesc, WriteMode,
 };
 
 slotmap::new_key_type! {
@@ -39,6 +39,8 @@ slotmap::new_key_type! {
     pub struct BufferId;
     /// Names a vertex or pixel shader.
     pub struct ShaderId;
+    /// Names a query.
+    pub struct QueryId;
     /// Names a vertex declaration. It is never used again, so it can key a cache.
     pub struct DeclarationId;
 }
@@ -105,6 +107,29 @@ pub trait Backend: Any {
     /// Shows the back buffer, if there is anywhere to show it.
     fn present(&mut self, back_buffer: &Surface) -> Result<()>;
 
+    /// Makes a query. A backend that has none leaves this and the next four methods as they are.
+    fn create_query(&mut self, _id: QueryId, _kind: QueryType) -> Result<()> {
+        Err(no_queries())
+    }
+
+    /// Deletes a query, which may not have ended.
+    fn destroy_query(&mut self, _id: QueryId) {}
+
+    /// Starts an occlusion query's count from 0. It, or others, may have begun already.
+    fn begin_query(&mut self, _id: QueryId) -> Result<()> {
+        Err(no_queries())
+    }
+
+    /// Ends a query. An occlusion query that has not begun then answers 0.
+    fn end_query(&mut self, _id: QueryId) -> Result<()> {
+        Err(no_queries())
+    }
+
+    /// The answer of a query that has ended, if it is ready. With `flush`, it must be so in the end.
+    fn query_data(&mut self, _id: QueryId, _flush: bool) -> Result<Option<u32>> {
+        Err(no_queries())
+    }
+
     /// The size of the window, for presentation parameters of size 0.
     fn window_size(&self) -> Option<(u32, u32)> {
         None
@@ -120,6 +145,10 @@ pub trait Backend: Any {
     fn reset(&mut self) -> Result<()> {
         Ok(())
     }
+}
+
+fn no_queries() -> Error {
+    Error::NotAvailable("the backend has no queries".into())
 }
 
 /// The health of the context under a backend.

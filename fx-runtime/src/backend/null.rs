@@ -5,11 +5,13 @@ use std::sync::Arc;
 use fx_parser::ir::Shader;
 use slotmap::SecondaryMap;
 
-use super::{Backend, BufferId, ContextStatus, DeviceState, Dirty, DrawCall, ShaderId, TextureId, Warnings};
-use crate::testing::{Call, Recorder};
+use super::{
+    Backend, BufferId, ContextStatus, DeviceState, Dirty, DrawCall, QueryId, ShaderId, TextureId, Warnings,
+};
+use crate::testing::{Call, Object, Recorder};
 use crate::{
-    BufferDesc, Capabilities, Clear, Error, Filter, Format, Rect, Region, ResourceUsage, Result, Subresource,
-    Surface, TextureDesc, WriteMode,
+    BufferDesc, Capabilities, Clear, Error, Filter, Format, QueryType, Rect, Region, ResourceUsage, Result,
+    Subresource, Surface, TextureDesc, WriteMode,
 };
 
 /// How many objects a backend holds.
@@ -22,6 +24,8 @@ pub struct ObjectCounts {
     pub buffers: usize,
     /// Shaders.
     pub shaders: usize,
+    /// Queries.
+    pub queries: usize,
 }
 
 /// A backend that draws nothing and reads back zeros. It counts its objects, and fails any call that
@@ -31,6 +35,7 @@ pub struct NullBackend {
     textures: SecondaryMap<TextureId, ()>,
     buffers: SecondaryMap<BufferId, ()>,
     shaders: SecondaryMap<ShaderId, ()>,
+    queries: SecondaryMap<QueryId, QueryType>,
     draw_count: u64,
     last_draw: Option<(DrawCall, Dirty)>,
     last_cleared: Option<Rect>,
@@ -61,6 +66,7 @@ impl NullBackend {
             textures: self.textures.len(),
             buffers: self.buffers.len(),
             shaders: self.shaders.len(),
+            queries: self.queries.len(),
         }
     }
 
@@ -96,6 +102,10 @@ impl NullBackend {
         }
     }
 
+    fn query(&self, id: QueryId) -> Result<QueryType> {
+        holds(&self.queries, [id]).map(|()| self.queries[id])
+    }
+
     fn holds_targets(&self, state: &DeviceState) -> Result<()> {
         let targets = state.render_targets.iter().chain([&state.depth_stencil]).flatten();
         holds(&self.textures, targets.map(|surface| surface.texture().id()))
@@ -107,7 +117,7 @@ impl NullBackend {
     }
 }
 
-fn holds<K: slotmap::Key>(objects: &SecondaryMap<K, ()>, ids: impl IntoIterator<Item = K>) -> Result<()> {
+fn holds<K: slotmap::Key, V>(objects: &SecondaryMap<K, V>, ids: impl IntoIterator<Item = K>) -> Result<()> {
     match ids.into_iter().find(|&id| !objects.contains_key(id)) {
         Some(id) => Err(Error::Driver(format!("{id:?} does not exist"))),
         None => Ok(()),
@@ -206,6 +216,30 @@ impl Backend for NullBackend {
     fn present(&mut self, back_buffer: &Surface) -> Result<()> {
         holds(&self.textures, [back_buffer.texture().id()])
             .map(|()| self.record(|log| log.present(back_buffer)))
+    }
+
+    fn create_query(&mut self, id: QueryId, kind: QueryType) -> Result<()> {
+        self.queries.insert(id, kind);
+        self.record(|log| log.calls.push(Call::Create(Object::Query(kind))));
+        Ok(())
+    }
+
+    fn destroy_query(&mut self, id: QueryId) {
+        if let Some(kind) = self.queries.remove(id) {
+            self.record(|log| log.calls.push(Call::Destroy(Object::Query(kind))));
+        }
+    }
+
+    fn begin_query(&mut self, id: QueryId) -> Result<()> {
+        self.query(id).map(|kind| self.record(|log| log.calls.push(Call::BeginQuery(kind))))
+    }
+
+    fn end_query(&mut self, id: QueryId) -> Result<()> {
+        self.query(id).map(|kind| self.record(|log| log.calls.push(Call::EndQuery(kind))))
+    }
+
+    fn query_data(&mut self, id: QueryId, _: bool) -> Result<Option<u32>> {
+        self.query(id).map(|kind| Some((kind == QueryType::Event).into()))
     }
 
     fn context_status(&mut self) -> ContextStatus {

@@ -171,7 +171,7 @@ impl Inner {
     }
 
     /// Like [`require_operational`](Self::require_operational), but asks the backend first.
-    pub(super) fn check_operational(&mut self) -> Result<()> {
+    pub fn check_operational(&mut self) -> Result<()> {
         self.check_resettable()?;
         self.require_operational()
     }

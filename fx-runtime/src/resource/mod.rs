@@ -44,6 +44,7 @@ mod buffer;
 mod declaration;
 mod desc;
 mod lock;
+mod query;
 mod registry;
 mod shader;
 mod texture;
@@ -56,6 +57,7 @@ pub use desc::{
     TextureDesc, TextureKind, WriteMode,
 };
 pub use lock::Lock;
+pub use query::{Query, QueryType};
 pub use registry::{LiveResource, ResourceKind};
 pub(crate) use registry::{Objects, Registration, Resource, ResourceKey};
 pub use shader::{PixelShader, VertexShader};

@@ -37,6 +37,8 @@ pub enum ResourceKind {
     SwapChain,
     /// An effect.
     Effect,
+    /// An event or occlusion query.
+    Query,
 }
 
 /// An object that is alive, and where it came from.
@@ -65,6 +67,7 @@ impl fmt::Display for LiveResource {
             ResourceKind::StateBlock => "state block",
             ResourceKind::SwapChain => "swap chain",
             ResourceKind::Effect => "effect",
+            ResourceKind::Query => "query",
         })?;
         if let Some(label) = &self.label {
             write!(f, " \"{label}\"")?;
@@ -93,6 +96,7 @@ impl Record {
             ResourceKind::Texture | ResourceKind::Surface => backend.destroy_texture(id.into()),
             ResourceKind::VertexBuffer | ResourceKind::IndexBuffer => backend.destroy_buffer(id.into()),
             ResourceKind::Shader => backend.destroy_shader(id.into()),
+            ResourceKind::Query => backend.destroy_query(id.into()),
             ResourceKind::VertexDeclaration
             | ResourceKind::StateBlock
             | ResourceKind::SwapChain

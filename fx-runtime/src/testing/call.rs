@@ -4,7 +4,7 @@ use std::fmt;
 use std::hash::{DefaultHasher, Hash, Hasher};
 
 use super::Draw;
-use crate::{BufferDesc, Clear, Filter, Rect, Subresource, TextureDesc};
+use crate::{BufferDesc, Clear, Filter, QueryType, Rect, Subresource, TextureDesc};
 
 /// What reached the driver. Calls name no handles, so those of two devices, or from either side of a reset,
 /// are equal when they do the same. What a lost device ignores is not recorded.
@@ -37,6 +37,10 @@ pub enum Call {
         /// How it was stretched.
         filter: Filter,
     },
+    /// A query began.
+    BeginQuery(QueryType),
+    /// A query ended.
+    EndQuery(QueryType),
     /// This back buffer was shown.
     Present(Image),
     /// The device was reset. The creation and clearing of its new back buffer follow.
@@ -53,6 +57,8 @@ impl fmt::Display for Call {
             Self::Copy { source, from, to, filter } => {
                 write!(f, "copy {from:?} of {source} to {to:?}, filter {filter:?}")
             }
+            Self::BeginQuery(kind) => write!(f, "begin {kind:?} query"),
+            Self::EndQuery(kind) => write!(f, "end {kind:?} query"),
             Self::Present(image) => write!(f, "present {image}"),
             Self::Reset => f.write_str("reset"),
         }
@@ -67,6 +73,8 @@ pub enum Object {
     Texture(TextureDesc),
     /// A vertex or index buffer.
     Buffer(BufferDesc),
+    /// A query.
+    Query(QueryType),
     /// A shader, by its profile and entry point, as in `ps_2_0 Paint`.
     Shader(String),
 }
@@ -80,6 +88,7 @@ impl fmt::Display for Object {
             Self::Buffer(BufferDesc { size, pool, .. }) => {
                 write!(f, "{size}-byte buffer in the {pool:?} pool")
             }
+            Self::Query(kind) => write!(f, "{kind:?} query"),
             Self::Shader(name) => f.write_str(name),
         }
     }

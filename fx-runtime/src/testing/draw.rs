@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::fmt;
 use std::sync::Arc;
 
-use fx_parser::ir::{RegisterSet, Registers, Shader, Stage};
+use fx_parser::ir::{RegisterSet, Registers, Shader, Space, Stage};
 use fx_parser::states::{RenderState, SamplerState, StageState, State, TextureOp};
 
 use super::Image;
@@ -122,9 +122,17 @@ impl Draw {
             match (self.bound(stage), stage) {
                 (Some((shader, digest)), _) => {
                     facts.add(format!("{stage:?}Shader"), format!("{} {digest}", shader_title(shader)));
-                    self.add_constants(&mut facts, stage, shader);
-                    for sampler in &shader.samplers {
-                        self.add_sampler(&mut facts, first_slot + usize::from(sampler.slot));
+                    // Not the shader's tables: assembly has none.
+                    for variable in shader.program.module.variables.as_slice() {
+                        match variable.space {
+                            Space::Uniform { registers, .. } => {
+                                self.add_constant(&mut facts, stage, &variable.name, registers)
+                            }
+                            Space::Sampler { slot } => {
+                                self.add_sampler(&mut facts, first_slot + usize::from(slot))
+                            }
+                            _ => {}
+                        }
                     }
                 }
                 (None, Stage::Vertex) => self.add_fixed_vertex_states(&mut facts, &default),
@@ -134,17 +142,17 @@ impl Draw {
         facts
     }
 
-    fn add_constants(&self, facts: &mut Facts, stage: Stage, shader: &Shader) {
+    fn add_constant(&self, facts: &mut Facts, stage: Stage, name: &str, registers: Registers) {
         let held = self.state.constants(stage);
-        for entry in &shader.program.constants {
-            let span = span(entry.registers);
-            let values = match entry.registers.set {
-                RegisterSet::Float => format!("{:?}", held.floats.get(span).unwrap_or_default()),
-                RegisterSet::Int => format!("{:?}", held.ints.get(span).unwrap_or_default()),
-                RegisterSet::Bool => format!("{:?}", held.bools.get(span).unwrap_or_default()),
-            };
-            facts.add(format!("{stage:?}Shader's {:?} constant {}", entry.registers.set, entry.name), values);
-        }
+        let (Registers { set, start, .. }, span) = (registers, span(registers));
+        // Names need not be unique.
+        let label = format!("{stage:?}Shader's {set:?} constant {name} (register {start})");
+        let values = match set {
+            RegisterSet::Float => format!("{:?}", held.floats.get(span).unwrap_or_default()),
+            RegisterSet::Int => format!("{:?}", held.ints.get(span).unwrap_or_default()),
+            RegisterSet::Bool => format!("{:?}", held.bools.get(span).unwrap_or_default()),
+        };
+        facts.add(label, values);
     }
 
     fn add_sampler(&self, facts: &mut Facts, slot: usize) {

@@ -50,7 +50,7 @@ impl fmt::Display for CallSite {
 ///
 /// The calls that count are those of [`Device`] that set, create, draw, present, reset or ask for its status
 /// or back buffer, and those of [`Effect`](crate::Effect) that work on the device. Getters, an effect's
-/// parameters and the methods of resources do not.
+/// parameters and the methods of resources do not, but for a [`Query`](crate::Query)'s `begin` and `end`.
 ///
 /// ```
 /// use fx_runtime::testing::Faults;
@@ -80,7 +80,8 @@ impl Faults {
         self.0.arm_loss(nth, Outage::Lasting);
     }
 
-    /// Fails the `nth` call that needs the driver: a creation, draw, clear, copy, link, present or reset.
+    /// Fails the `nth` call that needs the driver: a creation, draw, clear, copy, link, present or reset,
+    /// or the beginning or end of a query.
     /// It does nothing else, except that a failed reset leaves the device waiting for another.
     ///
     /// # Panics

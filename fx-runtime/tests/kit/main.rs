@@ -3,4 +3,6 @@
 mod app;
 mod faults;
 mod log;
+mod queries;
+mod reads;
 mod recovery;

@@ -1,9 +1,11 @@
 //! Device loss, reset and state blocks. Every test runs on the null backend and on OpenGL.
 
+mod block_contents;
 mod driver;
 mod effects;
 mod loss;
 mod parameters;
+mod queries;
 mod reset;
 mod state_blocks;
 

@@ -1,4 +1,4 @@
-//! State blocks of each type, and recorded ones.
+//! Recording, capturing and applying state blocks.
 
 use super::*;
 
@@ -78,126 +78,10 @@ fn a_saved_null_declaration_and_a_recaptured_offset_are_ignored() {
     });
 }
 
-/// Checks that exactly the `holders` among the types of block undo `change`, as `read` sees it.
-#[track_caller]
-fn assert_held<T: PartialEq>(
-    device: &Device,
-    holders: &[StateBlockType],
-    change: impl Fn() -> Result<()>,
-    read: impl Fn() -> T,
-) {
-    for kind in [StateBlockType::All, StateBlockType::Pixel, StateBlockType::Vertex] {
-        let (original, before) = (device.create_state_block(StateBlockType::All).unwrap(), read());
-        let block = device.create_state_block(kind).unwrap();
-        change().unwrap();
-        assert!(read() != before, "nothing changed");
-        block.apply().unwrap();
-        assert_eq!(read() == before, kind == StateBlockType::All || holders.contains(&kind), "{kind:?}");
-        original.apply().unwrap();
-    }
-}
-
-#[track_caller]
-fn assert_render_states_held(device: &Device, holders: &[StateBlockType], states: &[RenderState]) {
-    for &state in states {
-        let change = || {
-            device.set_render_state(state, device.render_state(state) ^ 1);
-            Ok(())
-        };
-        assert_held(device, holders, change, || device.render_state(state));
-    }
-}
-
-#[track_caller]
-fn assert_constants_held(device: &Device, holders: &[StateBlockType], stage: Stage) {
-    let read = || {
-        let mut register = [[0.0; 4]];
-        device.shader_constant_f(stage, 1, &mut register).map(|()| register).unwrap()
-    };
-    assert_held(device, holders, || device.set_shader_constant_f(stage, 1, &[[1.0; 4]]), read);
-}
-
-fn scaling(factor: f32) -> Matrix {
+pub fn scaling(factor: f32) -> Matrix {
     let mut numbers = [0.0; 16];
     numbers.iter_mut().step_by(5).for_each(|it| *it = factor);
     bytemuck::cast(numbers)
-}
-
-#[test]
-fn a_vertex_block_holds_vertex_states() {
-    on_both_backends(|device| {
-        let (d, vertex) = (&device, &[StateBlockType::Vertex]);
-        assert_render_states_held(d, vertex, &[RenderState::CullMode, RenderState::Lighting]);
-        assert_constants_held(d, vertex, Stage::Vertex);
-        d.set_fvf(Fvf::XYZ).unwrap();
-        assert_held(d, vertex, || d.set_fvf(Fvf::XYZRHW), || d.fvf());
-        d.light_enable(0, false).unwrap();
-        assert_held(d, vertex, || d.light_enable(0, true), || d.is_light_enabled(0).unwrap());
-        let segments = || {
-            d.set_n_patch_mode(2.0);
-            Ok(())
-        };
-        assert_held(d, vertex, segments, || d.n_patch_mode());
-    });
-}
-
-#[test]
-fn a_pixel_block_holds_pixel_states() {
-    on_both_backends(|device| {
-        let (d, pixel) = (&device, &[StateBlockType::Pixel]);
-        assert_render_states_held(d, pixel, &[RenderState::ZFunc, RenderState::AlphaRef]);
-        assert_constants_held(d, pixel, Stage::Pixel);
-        let (address, operation) = (SamplerState::AddressU, StageState::ColorOp);
-        assert_held(
-            d,
-            pixel,
-            || d.set_sampler_state(2, address, Address::Clamp),
-            || d.sampler_state(2, address).unwrap(),
-        );
-        assert_held(
-            d,
-            pixel,
-            || d.set_texture_stage_state(1, operation, TextureOp::Add),
-            || d.texture_stage_state(1, operation).unwrap(),
-        );
-    });
-}
-
-#[test]
-fn only_a_block_of_all_holds_bindings_and_transforms() {
-    on_both_backends(|device| {
-        let d = &device;
-        let (picture, vertices) = (texture(d, Pool::Managed), d.create_vertex_buffer_from(&[0_u32]).unwrap());
-        assert_held(d, &[], || d.set_texture(0, Some(&picture)), || d.texture(0).unwrap());
-        assert_held(
-            d,
-            &[],
-            || d.set_stream_source(1, Some(&vertices), 0, 4),
-            || d.stream_source(1).unwrap().buffer,
-        );
-        assert_held(
-            d,
-            &[],
-            || d.set_transform(Transform::View, &scaling(2.0)),
-            || d.transform(Transform::View).unwrap(),
-        );
-        assert_held(d, &[], || d.set_clip_plane(0, [1.0; 4]), || d.clip_plane(0).unwrap());
-        let shrink = || {
-            d.set_viewport(Viewport::new(2, 2));
-            Ok(())
-        };
-        assert_held(d, &[], shrink, || d.viewport());
-    });
-}
-
-#[test]
-fn states_that_the_documentation_disputes_are_vertex_states() {
-    on_both_backends(|device| {
-        use RenderState::*;
-        let disputed = [SpecularEnable, LocalViewer, DiffuseMaterialSource, FogEnable, NormalizeNormals];
-        assert_render_states_held(&device, &[StateBlockType::Vertex], &disputed);
-        assert_render_states_held(&device, &[StateBlockType::Vertex, StateBlockType::Pixel], &[ShadeMode]);
-    });
 }
 
 #[test]

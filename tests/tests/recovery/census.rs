@@ -12,13 +12,14 @@ use crate::host::{functions, load};
 const MARGIN: u32 = 2048;
 
 /// Each kind's query, and its name to `glObjectLabel`.
-const KINDS: [(&CStr, u32); 8] = [
+const KINDS: [(&CStr, u32); 9] = [
     (c"glIsTexture", glow::TEXTURE),
     (c"glIsBuffer", glow::BUFFER),
     (c"glIsFramebuffer", glow::FRAMEBUFFER),
     (c"glIsRenderbuffer", glow::RENDERBUFFER),
     (c"glIsSampler", glow::SAMPLER),
     (c"glIsProgram", glow::PROGRAM),
+    (c"glIsQuery", glow::QUERY),
     (c"glIsShader", glow::SHADER),
     (c"glIsVertexArray", glow::VERTEX_ARRAY),
 ];
@@ -41,7 +42,7 @@ fn highest_new_name() -> u32 {
     let names = names!(
         create_texture delete_texture, create_buffer delete_buffer, create_framebuffer delete_framebuffer,
         create_renderbuffer delete_renderbuffer, create_sampler delete_sampler, create_program delete_program,
-        create_vertex_array delete_vertex_array
+        create_vertex_array delete_vertex_array, create_query delete_query
     );
     names.into_iter().max().unwrap()
 }

@@ -4,6 +4,7 @@ mod census;
 mod contexts;
 mod cycles;
 mod host;
+mod queries;
 mod scene;
 mod sequences;
 mod steps;
