@@ -7,6 +7,7 @@ mod compile;
 mod diagnostic;
 pub mod eval;
 mod front;
+mod function;
 pub mod ir;
 mod link;
 mod options;
@@ -17,5 +18,6 @@ mod text;
 
 pub use compile::{Compiled, compile, compile_file, parse_state};
 pub use diagnostic::{Diagnostic, Diagnostics, Location, Severity};
+pub use function::{CompiledFunction, FunctionCompiler};
 pub use options::{CompileOptions, IncludeHandler, IncludeKind};
 pub use text::decode_text;

@@ -14,6 +14,7 @@ mod pipeline;
 mod resource;
 mod script;
 pub mod testing;
+mod texture_shader;
 mod vertex;
 
 pub use fx_parser::CompileOptions;
@@ -43,4 +44,5 @@ pub use resource::{
 };
 pub use resource::{Query, QueryType};
 pub use script::{Script, ScriptError};
+pub use texture_shader::TextureShader;
 pub use vertex::{ElementType, VertexElement};

@@ -8,7 +8,7 @@ use crate::source::{SourceMap, Span};
 const MAX_MESSAGES: usize = 50;
 
 /// A message that can still be given labels and help.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Draft {
     severity: Severity,
     span: Span,
@@ -55,7 +55,7 @@ fn locate(sources: &SourceMap, span: Span) -> Option<Location> {
 }
 
 /// Where every stage of the compiler sends its messages. Repeats, and all beyond a limit, are dropped.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Report {
     drafts: Vec<Draft>,
     /// The latest dropped message, which its sender may still be adding to.
@@ -77,6 +77,14 @@ impl Report {
 
     pub(crate) fn note(&mut self, span: Span, message: impl Into<String>) -> &mut Draft {
         self.add(Severity::Note, span, message.into())
+    }
+
+    /// Takes in the messages of work that the compilation can do without.
+    pub(crate) fn add_as_warnings(&mut self, other: Self) {
+        for Draft { span, message, labels, help, .. } in other.drafts {
+            let draft = self.warning(span, message);
+            (draft.labels, draft.help) = (labels, help);
+        }
     }
 
     pub(crate) fn has_errors(&self) -> bool {

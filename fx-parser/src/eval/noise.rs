@@ -1,7 +1,9 @@
 //! Perlin's gradient noise, in one to four dimensions.
 
+use std::sync::LazyLock;
+
 /// The numbers 0 to 255, shuffled by a linear congruential generator.
-const PERMUTATION: [u8; 256] = {
+static PERMUTATION: [u8; 256] = {
     let mut table = [0; 256];
     let mut state = 1u32;
     let mut next = 0;
@@ -19,31 +21,55 @@ fn scramble(value: u8) -> u8 {
     PERMUTATION[usize::from(value)]
 }
 
-/// Smooth, from -1 to 1, and zero at whole coordinates. It repeats every 256 units.
-pub(super) fn noise(point: &[f64]) -> f64 {
-    let total: f64 = (0..1 << point.len()).map(|corner| contribution(point, corner)).sum();
-    // With unit gradients, the extreme is half the diagonal of a cell.
-    total * 2.0 / (point.len() as f64).sqrt()
+/// For one to four dimensions, the gradient of each hash.
+static GRADIENTS: LazyLock<[Vec<[f64; 4]>; 4]> = LazyLock::new(|| {
+    [1, 2, 3, 4].map(|dimensions| (0..=u8::MAX).map(|hash| gradient(hash, dimensions)).collect())
+});
+
+fn gradient(hash: u8, dimensions: u8) -> [f64; 4] {
+    // No component in use is zero, so the gradient always has a direction.
+    let component = |axis: u8| f64::from(scramble(hash.wrapping_add(axis * 61))) / 127.5 - 1.0;
+    let vector = [0, 1, 2, 3].map(|axis| if axis < dimensions { component(axis) } else { 0.0 });
+    // On a line a unit gradient could only be 1 or -1, which would make few different waves.
+    let length = if dimensions == 1 { 1.0 } else { vector.iter().map(|it| it * it).sum::<f64>().sqrt() };
+    vector.map(|it| it / length)
 }
 
-/// What one corner of the point's cell adds. Each bit of `corner` picks the far side on one axis.
-fn contribution(point: &[f64], corner: u8) -> f64 {
-    let mut offsets = [0.0; 4];
-    let (mut hash, mut weight) = (0u8, 1.0);
-    for (axis, (&coordinate, offset)) in point.iter().zip(&mut offsets).enumerate() {
-        let lattice = coordinate.floor() + f64::from(corner >> axis & 1);
-        hash = scramble(hash.wrapping_add(lattice.rem_euclid(256.0) as u8));
-        *offset = coordinate - lattice;
-        let t = 1.0 - offset.abs();
-        weight *= t * t * t * (t * (t * 6.0 - 15.0) + 10.0);
+/// Smooth, from -1 to 1, and zero at whole coordinates. It repeats every 256 units.
+pub(super) fn noise(point: &[f64]) -> f64 {
+    let mut cell =
+        Cell { gradients: &GRADIENTS[point.len() - 1], axes: point.len(), lattice: [0; 4], inside: [0.0; 4] };
+    for (axis, &coordinate) in point.iter().enumerate() {
+        let floor = coordinate.floor();
+        (cell.lattice[axis], cell.inside[axis]) = ((floor as i64 & 0xFF) as usize, coordinate - floor);
     }
-    let (mut slope, mut length_squared) = (0.0, 0.0);
-    for (axis, offset) in (0u8..).zip(&offsets[..point.len()]) {
-        // Never zero, so the gradient always has a direction.
-        let component = f64::from(scramble(hash.wrapping_add(axis * 61))) / 127.5 - 1.0;
-        slope += component * offset;
-        length_squared += component * component;
+    // With unit gradients, the extreme is half the diagonal of a cell.
+    cell.blend(0, 0, cell.inside) * 2.0 / (point.len() as f64).sqrt()
+}
+
+/// The cell of the lattice that holds a point.
+struct Cell<'a> {
+    gradients: &'a [[f64; 4]],
+    axes: usize,
+    /// Its lowest corner.
+    lattice: [usize; 4],
+    /// The point, from that corner.
+    inside: [f64; 4],
+}
+
+impl Cell<'_> {
+    /// Blends the corners whose sides are already chosen on the axes before `axis`.
+    ///
+    /// A noise volume calls this millions of times, so it uses nothing that is a call in a debug build.
+    fn blend(&self, axis: usize, hash: usize, mut offset: [f64; 4]) -> f64 {
+        if axis == self.axes {
+            let [x, y, z, w] = self.gradients[hash];
+            return x * offset[0] + y * offset[1] + z * offset[2] + w * offset[3];
+        }
+        let (at, t) = (hash + self.lattice[axis], self.inside[axis]);
+        let near = self.blend(axis + 1, PERMUTATION[at & 0xFF] as usize, offset);
+        offset[axis] -= 1.0;
+        let far = self.blend(axis + 1, PERMUTATION[(at + 1) & 0xFF] as usize, offset);
+        near + (far - near) * t * t * t * (t * (t * 6.0 - 15.0) + 10.0)
     }
-    // On a line a unit gradient could only be 1 or -1, which would make few different waves.
-    weight * if point.len() == 1 { slope } else { slope / length_squared.sqrt() }
 }

@@ -2,7 +2,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Arena, Handle, Majority, Name, Program, Registers, Shader, Type};
+use super::{Arena, Handle, Majority, Name, Program, Registers, Shader, TextureShader, Type};
 use crate::states::State;
 
 /// A whole effect, from source or from a compiled file.
@@ -14,6 +14,8 @@ pub struct Effect {
     pub techniques: Vec<Technique>,
     /// Every shader that a pass or a parameter holds.
     pub shaders: Arena<EffectShader>,
+    /// Textures whose annotations name a function to fill them, each with that function.
+    pub texture_shaders: Vec<(Handle<Parameter>, Arc<TextureShader>)>,
 }
 
 /// A parameter or an annotation.

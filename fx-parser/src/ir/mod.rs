@@ -25,6 +25,7 @@ mod module;
 mod semantic;
 mod shader;
 mod stage;
+mod standalone;
 mod statement;
 #[cfg(test)]
 mod testing;
@@ -44,6 +45,7 @@ pub use module::{Argument, Direction, Function, Module, Space, StageValue, Varia
 pub use semantic::{Semantic, Usage};
 pub use shader::{ConstantEntry, Profile, Program, SamplerEntry, Shader};
 pub use stage::Stage;
+pub use standalone::{Standalone, TextureShader};
 pub use statement::{Block, Hint, Loop, Statement};
 pub use types::{
     ArrayType, Majority, Member, Numeric, Object, SamplerDimension, Scalar, ScalarKind, Shape, StructType,

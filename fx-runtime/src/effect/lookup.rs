@@ -127,6 +127,17 @@ impl Effect {
         }
     }
 
+    /// The position of a top-level parameter; `None` for a part of one or an annotation.
+    pub(crate) fn top_level_index(
+        &self,
+        parameter: impl HandleOrName<ParameterHandle>,
+    ) -> Result<Option<usize>> {
+        let place = self.place(parameter)?;
+        let is_top_level =
+            self.tree.parameters.contains(&place.root) && self.tree.root(place.root).place == place;
+        Ok(is_top_level.then_some(place.root as usize))
+    }
+
     pub(super) fn resolve_technique(
         &self,
         technique: impl HandleOrName<TechniqueHandle>,

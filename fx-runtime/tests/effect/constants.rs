@@ -1,6 +1,6 @@
 use fx_parser::ir::{self, RegisterSet, Registers, StateValue};
 use fx_runtime::Stage::{Pixel, Vertex};
-use fx_runtime::{BeginFlags, Effect, HResult};
+use fx_runtime::{BeginFlags, Effect, HResult, Light, RenderState, SamplerState};
 
 use crate::{COUNTING, UNTOUCHED, load, open, registers, scribble};
 
@@ -13,6 +13,7 @@ fn returning(parameters: &str, result: &str) -> String {
     )
 }
 
+// C1
 #[test]
 fn each_member_and_element_starts_a_padded_register() {
     let parameters = "struct S { float3 a; int b; }; S s[2] : register(c4) = {1, 2, 3, 4, 5, 6, 7, 8};";
@@ -22,6 +23,7 @@ fn each_member_and_element_starts_a_padded_register() {
     assert_eq!(registers(&device, Vertex, 3), expected);
 }
 
+// C2
 #[test]
 fn a_matrix_takes_a_register_for_each_column_unless_row_major() {
     let columns = [[1., 5., 9., 13.], [2., 6., 10., 14.], [3., 7., 11., 15.], [4., 8., 12., 16.]];
@@ -44,6 +46,7 @@ fn a_matrix_takes_a_register_for_each_column_unless_row_major() {
     }
 }
 
+// C3
 #[test]
 fn ints_and_bools_reach_their_own_registers() {
     let parameters = "int4 steps : register(i2) = {3, 1, 2, 0}; bool2 on : register(b5) = {false, true};";
@@ -54,6 +57,7 @@ fn ints_and_bools_reach_their_own_registers() {
     assert_eq!((ints, bools), ([[3, 1, 2, 0]], [false, true, false]));
 }
 
+// C10
 #[test]
 fn a_commit_sends_whole_parameters_but_only_those_that_were_set() {
     let parameters =
@@ -73,6 +77,7 @@ fn a_commit_sends_whole_parameters_but_only_those_that_were_set() {
     assert_eq!(registers(&device, Vertex, 0), [[1., 0., 0., 0.], UNTOUCHED]);
 }
 
+// C6, C10
 #[test]
 fn a_preshader_runs_when_its_inputs_change() {
     let (device, compiled) = load(
@@ -131,5 +136,84 @@ fn ir_that_contradicts_itself_is_refused() {
         let mut ir = ir::Effect::clone(sound.ir());
         fault(&mut ir);
         assert_eq!(Effect::new(&device, ir).unwrap_err().hresult(), HResult::InvalidData);
+    }
+}
+
+// C3
+#[test]
+fn bools_are_cut_at_the_count_of_the_table() {
+    let parameters = "row_major bool2x3 m : register(b0) = {1, 0, 1, 0, 1, 1};";
+    let (device, compiled) = load(&returning(parameters, "m[1][1] ? p : 0"));
+    let mut ir = ir::Effect::clone(compiled.ir());
+    let shader = ir.shaders.handle(0).unwrap();
+    std::sync::Arc::make_mut(&mut ir.shaders[shader].shader).program.constants[0].registers.count = 5;
+    let mut effect = Effect::new(&device, ir).unwrap();
+    effect.begin(BeginFlags::empty()).unwrap();
+    effect.begin_pass(0).unwrap();
+    let mut bools = [true; 6];
+    device.shader_constant_b(Vertex, 0, &mut bools).unwrap();
+    assert_eq!(bools, [true, false, true, false, true, false]);
+}
+
+// C4
+#[test]
+fn a_computed_state_takes_the_kind_of_the_state() {
+    let (device, _effect) = open(
+        "float one = 1; int two = 2;
+        technique { pass { MinFilter[0] = (one + 2.0); FogDensity = (two + 1); } }",
+    );
+    assert_eq!(device.sampler_state(0, SamplerState::MinFilter).unwrap(), 3);
+    assert_eq!(device.render_state(RenderState::FogDensity), 3_f32.to_bits());
+}
+
+// C5, where Direct3D leaves garbage beside a scalar.
+#[test]
+fn a_constant_state_fills_as_many_registers_as_it_has_values_for() {
+    let (device, _effect) = open(
+        "technique { pass { VertexShaderConstant[0] = 2.0; VertexShaderConstant4[2] = {1, 2, 3, 4, 5, 6, 7, 8, 9}; } }",
+    );
+    assert_eq!(registers(&device, Vertex, 0), [[2., 0., 0., 0.], UNTOUCHED]);
+    assert_eq!(registers(&device, Vertex, 2), [COUNTING[0], COUNTING[1], [9., 0., 0., 0.], UNTOUCHED]);
+}
+
+// C10
+#[test]
+fn a_commit_sends_whole_lights_and_every_state_of_a_parameter() {
+    let (device, mut effect) = open(
+        "float range = 1; struct { int a; int b; } refs = {1, 2}; int other = 3;
+        technique { pass {
+            LightRange[0] = <range>; LightTheta[0] = 0.5; LightRange[1] = 9;
+            AlphaRef = (refs.a); StencilRef = (refs.b); StencilMask = <other>;
+        } }",
+    );
+    let states = [RenderState::AlphaRef, RenderState::StencilRef, RenderState::StencilMask];
+    states.into_iter().for_each(|state| device.set_render_state(state, 0_u32));
+    (0..2).for_each(|index| device.set_light(index, &Light::default()).unwrap());
+    effect.set_float("range", 4.0).unwrap();
+    effect.set_int("refs.a", 5).unwrap();
+    effect.commit_changes().unwrap();
+    let light = device.light(0).unwrap();
+    assert_eq!((light.range, light.theta, device.light(1).unwrap()), (4.0, 0.5, Light::default()));
+    assert_eq!(states.map(|state| device.render_state(state)), [5, 2, 0]);
+}
+
+// C11
+#[test]
+fn only_single_numbers_are_compared_before_they_count_as_a_change() {
+    type Setter = fn(&mut Effect) -> fx_runtime::Result<()>;
+    let cases: [(Setter, bool); 6] = [
+        (|effect| effect.set_float("v[0]", 0.0), false),
+        (|effect| effect.set_int("v[0]", 0), false),
+        (|effect| effect.set_value("v", &[0; 4]), true),
+        (|effect| effect.set_vector("v[0]", [0.0; 4]), true),
+        (|effect| effect.set_vector_array("v", &[[0.0; 4]]), true),
+        (|effect| effect.set_float_array("v", &[0.0]), true),
+    ];
+    let (device, mut effect) = open(&returning("float1 v[1] : register(c0);", "v[0].x"));
+    for (index, (set, is_sent)) in cases.into_iter().enumerate() {
+        scribble(&device);
+        set(&mut effect).unwrap();
+        effect.commit_changes().unwrap();
+        assert_eq!(registers(&device, Vertex, 0) != [UNTOUCHED], is_sent, "case {index}");
     }
 }

@@ -1,11 +1,15 @@
 //! Effects on the null backend.
 
 mod constants;
+mod conversions;
+mod defaults;
 mod lifetime;
 mod lookup;
+mod names;
 mod passes;
 mod samplers;
 mod selectors;
+mod texture_shaders;
 mod values;
 
 use std::fmt::Debug;

@@ -20,6 +20,7 @@ fn commit(effect: &mut Effect, choices: &[i32]) {
     effect.commit_changes().unwrap();
 }
 
+// C12
 #[test]
 fn a_new_index_sends_the_shader_with_its_constants() {
     let (device, mut effect) = open(SOURCE);
@@ -34,6 +35,7 @@ fn a_new_index_sends_the_shader_with_its_constants() {
     assert_eq!(registers(&device, Stage::Pixel, 0), [UNTOUCHED; 2]);
 }
 
+// C12
 #[test]
 fn a_commit_binds_nothing_for_the_same_index_or_one_out_of_range() {
     let (device, mut effect) = open(SOURCE);

@@ -28,6 +28,7 @@ use crate::link::Unit;
 use crate::source::Span;
 use crate::symbol::{Interner, Symbol};
 use effect::{Deferred, ShaderCache, StateContext, is_state_block};
+pub(crate) use effect::{lower_shader, lower_texture_shader};
 use emit::Origin;
 use function::{FunctionContext, Signature};
 use scope::Scopes;

@@ -3,15 +3,18 @@
 mod entry;
 mod parameter;
 mod shader;
+mod standalone;
 mod state;
 
 pub(super) use shader::ShaderCache;
+pub(crate) use standalone::{lower_shader, lower_texture_shader};
 pub(super) use state::{StateContext, is_state_block};
 
 use super::Lowerer;
 use super::scope::Namespace;
 use crate::front::syntax::ast;
 use crate::ir::{Handle, Parameter, Pass, Technique};
+use crate::source::Span;
 
 /// Work that waits for the end of the file, when every function has its body.
 pub(super) struct Deferred<'a> {
@@ -23,6 +26,8 @@ enum Work<'a> {
     /// The first values of a parameter's samplers or shaders.
     Objects(Handle<Parameter>, Vec<&'a ast::Expr>),
     Technique(&'a ast::Technique),
+    /// The function that a texture's annotations name.
+    TextureShader(Handle<Parameter>, Span),
 }
 
 impl<'a> Lowerer<'a> {
@@ -43,6 +48,7 @@ impl<'a> Lowerer<'a> {
             self.scopes.namespace = namespace;
             match work {
                 Work::Objects(parameter, values) => self.initialize_objects(parameter, &values),
+                Work::TextureShader(texture, span) => self.annotated_texture_shader(texture, span),
                 Work::Technique(technique) => self.technique(technique),
             }
         }

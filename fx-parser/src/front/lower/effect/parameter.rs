@@ -1,6 +1,7 @@
 //! Parameters and annotations: their types, first values and registers.
 
 use super::Work;
+use super::standalone::filling_function;
 use crate::front::lower::flatten::list_items;
 use crate::front::lower::{DeclaredType, Lowered, Lowerer};
 use crate::front::syntax::ast::{self, ExprKind, Modifiers};
@@ -30,12 +31,7 @@ impl<'a> Lowerer<'a> {
         parameter.name = self.qualified(parameter.name);
         parameter.shared = written.modifiers.contains(Modifiers::SHARED);
         parameter.annotations = self.annotations(&declarator.annotations);
-        let registers = declarator
-            .bindings
-            .registers
-            .iter()
-            .filter_map(|register| self.reservation(register).transpose());
-        let reservations = registers.collect::<Lowered<_>>()?;
+        let reservations = self.reservations(declarator)?;
         let variable =
             self.module().add_variable(parameter.name.clone(), parameter.ty.clone(), Space::Parameter);
         self.unit.parameters.push(UnitParameter { variable, majority: parameter.majority, reservations });
@@ -44,10 +40,22 @@ impl<'a> Lowerer<'a> {
         }
         let handle = self.effect.parameters.push(parameter);
         self.parameters.insert(variable, handle);
+        if filling_function(&self.effect.parameters[handle]).is_some() {
+            self.defer(Work::TextureShader(handle, declarator.name.span));
+        }
         if !objects.is_empty() {
             self.defer(Work::Objects(handle, objects));
         }
         Ok(variable)
+    }
+
+    pub(super) fn reservations(&mut self, declarator: &'a ast::Declarator) -> Lowered<Vec<Reservation>> {
+        declarator
+            .bindings
+            .registers
+            .iter()
+            .filter_map(|register| self.reservation(register).transpose())
+            .collect()
     }
 
     fn qualified(&self, name: Name) -> Name {
@@ -222,7 +230,7 @@ impl<'a> Lowerer<'a> {
     }
 }
 
-fn object_types(ty: &Type) -> Vec<Object> {
+pub(super) fn object_types(ty: &Type) -> Vec<Object> {
     let mut objects = Vec::new();
     if ty.objects() > 0 {
         ty.for_each_leaf(&mut |leaf| {
@@ -234,7 +242,7 @@ fn object_types(ty: &Type) -> Vec<Object> {
     objects
 }
 
-fn unset(object: Object) -> ObjectValue {
+pub(super) fn unset(object: Object) -> ObjectValue {
     match object {
         Object::String => ObjectValue::String(String::new()),
         Object::Texture(_) => ObjectValue::Texture,

@@ -1,0 +1,116 @@
+//! Running a texture shader over every texel.
+
+use std::num::NonZero;
+use std::thread;
+
+use fx_parser::eval::{Constants, Evaluator, Host};
+use fx_parser::ir::{self, Semantic, Usage};
+
+use crate::{CubeFace, Error, ResourceUsage, Result, Subresource, Texture, TextureDesc, TextureKind};
+
+/// Fewer texels than this are not worth a thread.
+const MIN_TEXELS_PER_THREAD: usize = 1024;
+
+pub(super) fn fill(shader: &ir::TextureShader, floats: &[[f32; 4]], texture: &Texture) -> Result<()> {
+    let desc = texture.desc();
+    // Refuses a format that cannot be written, before any work.
+    desc.format.encode(&[])?;
+    let parts = desc
+        .subresources()
+        .filter(|part| part.level == 0 || !desc.usage.contains(ResourceUsage::AUTO_MIPMAP));
+    let constants = Constants { floats, ..Constants::default() };
+    let images = parts.map(|part| Ok((part, Image { shader, constants, desc, part }.compute()?)));
+    images.collect::<Result<Vec<_>>>()?.into_iter().try_for_each(|(part, bytes)| texture.write(part, &bytes))
+}
+
+/// One level of one face.
+struct Image<'a> {
+    shader: &'a ir::TextureShader,
+    constants: Constants<'a>,
+    desc: &'a TextureDesc,
+    part: Subresource,
+}
+
+impl Image<'_> {
+    fn compute(&self) -> Result<Vec<u8>> {
+        let [width, height, depth] = self.desc.level_size(self.part.level);
+        let mut bytes = vec![0; self.desc.level_bytes(self.part.level)];
+        let cores = thread::available_parallelism().map_or(1, NonZero::get);
+        let rows_each =
+            ((height * depth) as usize).div_ceil(cores).max(MIN_TEXELS_PER_THREAD / width as usize);
+        let shares = bytes.chunks_mut(rows_each * self.desc.format.row_bytes(width));
+        let mut shares = (0..).step_by(rows_each).zip(shares);
+        thread::scope(|scope| {
+            let own = shares.next();
+            let others: Vec<_> = shares
+                .map(|(first, share)| {
+                    thread::Builder::new().spawn_scoped(scope, move || self.rows(first, share))
+                })
+                .collect();
+            let outcome = own.map_or(Ok(()), |(first, share)| self.rows(first, share));
+            others.into_iter().try_fold(outcome?, |(), other| {
+                let other =
+                    other.map_err(|cause| Error::Failed(format!("cannot start a thread: {cause}").into()))?;
+                other.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+            })
+        })?;
+        Ok(bytes)
+    }
+
+    /// Fills `bytes` with rows, which are counted through all slices.
+    fn rows(&self, first: u32, bytes: &mut [u8]) -> Result<()> {
+        let size @ [width, height, _] = self.desc.level_size(self.part.level);
+        let (mut evaluator, mut colors) = (Evaluator::default(), Vec::with_capacity(width as usize));
+        for (row, bytes) in (first..).zip(bytes.chunks_mut(self.desc.format.row_bytes(width))) {
+            colors.clear();
+            for column in 0..width {
+                let mut texel = self.texel([column, row % height, row / height], size);
+                evaluator.run(&self.shader.code, &self.constants, &mut texel).map_err(|cause| {
+                    Error::Failed(format!("the texture shader `{}` failed: {cause}", self.shader.name).into())
+                })?;
+                colors.push(texel.color);
+            }
+            bytes.copy_from_slice(&self.desc.format.encode(&colors)?);
+        }
+        Ok(())
+    }
+
+    fn texel(&self, [x, y, z]: [u32; 3], [width, height, depth]: [u32; 3]) -> Texel {
+        let centre = |index: u32, count: u32| ((index as f32 + 0.5) / count as f32, 1.0 / count as f32);
+        let ((u, du), (v, dv), (w, dw)) = (centre(x, width), centre(y, height), centre(z, depth));
+        let (right, up, step) = (2.0 * u - 1.0, 1.0 - 2.0 * v, 2.0 * du);
+        let ([x, y, z], [dx, dy, dz]) = match (self.desc.kind, self.part.face) {
+            (TextureKind::Volume, _) => ([u, v, w], [du, dv, dw]),
+            (TextureKind::Cube, CubeFace::PositiveX) => ([1.0, up, -right], [0.0, step, step]),
+            (TextureKind::Cube, CubeFace::NegativeX) => ([-1.0, up, right], [0.0, step, step]),
+            (TextureKind::Cube, CubeFace::PositiveY) => ([right, 1.0, -up], [step, 0.0, step]),
+            (TextureKind::Cube, CubeFace::NegativeY) => ([right, -1.0, up], [step, 0.0, step]),
+            (TextureKind::Cube, CubeFace::PositiveZ) => ([right, up, 1.0], [step, step, 0.0]),
+            (TextureKind::Cube, CubeFace::NegativeZ) => ([-right, up, -1.0], [step, step, 0.0]),
+            _ => ([u, v, 0.0], [du, dv, 0.0]),
+        };
+        Texel { position: [x, y, z, 0.0], size: [dx, dy, dz, 0.0], color: [0.0; 4] }
+    }
+}
+
+struct Texel {
+    position: [f32; 4],
+    size: [f32; 4],
+    color: [f32; 4],
+}
+
+impl Host for Texel {
+    fn input(&mut self, _: Semantic) -> [f32; 4] {
+        self.size
+    }
+
+    fn pixel_position(&mut self) -> [f32; 4] {
+        self.position
+    }
+
+    fn output(&mut self, semantic: Semantic, value: [f32; 4]) {
+        if semantic == Semantic::new(Usage::Color, 0) {
+            self.color = value;
+        }
+    }
+}
