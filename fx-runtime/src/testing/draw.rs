@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::fmt;
 use std::sync::Arc;
 
-use fx_parser::ir::{RegisterSet, Registers, Shader, Space, Stage};
+use fx_parser::ir::{RegisterSet, Registers, Shader, Space, Stage, StageValue};
 use fx_parser::states::{RenderState, SamplerState, StageState, State, TextureOp};
 
 use super::Image;
@@ -131,6 +131,9 @@ impl Draw {
                             Space::Sampler { slot } => {
                                 self.add_sampler(&mut facts, first_slot + usize::from(slot))
                             }
+                            Space::TextureStage { stage, value } => {
+                                self.add_stage_value(&mut facts, stage.into(), value)
+                            }
                             _ => {}
                         }
                     }
@@ -153,6 +156,24 @@ impl Draw {
             RegisterSet::Bool => format!("{:?}", held.bools.get(span).unwrap_or_default()),
         };
         facts.add(label, values);
+    }
+
+    fn add_stage_value(&self, facts: &mut Facts, index: usize, value: StageValue) {
+        use StageState::*;
+        let Some(stage) = self.state.stages.get(index) else { return };
+        let read: &[StageState] = match value {
+            StageValue::BumpMatrix => &[BumpEnvMat00, BumpEnvMat01, BumpEnvMat10, BumpEnvMat11],
+            StageValue::BumpLuminance => &[BumpEnvLScale, BumpEnvLOffset],
+            StageValue::Projection => &[TextureTransformFlags],
+        };
+        for &which in read {
+            facts.add_state(
+                State::Stage(which),
+                Some(&index),
+                stage[which],
+                which.default_value(index as u32),
+            );
+        }
     }
 
     fn add_sampler(&self, facts: &mut Facts, slot: usize) {

@@ -39,6 +39,9 @@ fn samplers() -> impl Iterator<Item = u32> + Clone {
     (0..16).chain(256..261)
 }
 
+/// The keys tried, and those of them that a block of all, a pixel block and a vertex block hold.
+type Held<K> = (Vec<K>, [Vec<K>; 3]);
+
 /// Sets each of `keys` to its first value, and for each type of block gives those that it brings back from
 /// their second. A block must hold the same keys after a capture as at its creation.
 fn held<K: Copy + PartialEq + Debug, T: PartialEq + Debug>(
@@ -46,7 +49,7 @@ fn held<K: Copy + PartialEq + Debug, T: PartialEq + Debug>(
     keys: impl IntoIterator<Item = K>,
     set: impl Fn(K, bool),
     read: impl Fn(K) -> T,
-) -> (Vec<K>, [Vec<K>; 3]) {
+) -> Held<K> {
     let keys: Vec<K> = keys.into_iter().collect();
     let set_all = |second| {
         keys.iter().for_each(|&key| set(key, second));
@@ -96,7 +99,7 @@ fn assert_held<K: Copy + PartialEq + Debug, T: PartialEq + Debug>(
 /// Checks that the pixel and vertex blocks hold the states named, at each index, and a block of all every one.
 #[track_caller]
 fn assert_listed<S: Copy + PartialEq + Debug>(
-    (keys, [all, pixel, vertex]): (Vec<(u32, S)>, [Vec<(u32, S)>; 3]),
+    (keys, [all, pixel, vertex]): Held<(u32, S)>,
     state: impl Fn(S) -> State,
     lists: [&str; 2],
 ) {
@@ -199,9 +202,7 @@ fn a_vertex_block_holds_the_declaration_lights_patches_and_frequencies() {
         assert_held(&d, Vertex, [()], set, |()| d.fvf());
         let lights = || (0..9).chain([1023]);
         let set = |index, second| {
-            let mut light = Light::default();
-            light.range = f32::from(second);
-            d.set_light(index, &light).unwrap();
+            d.set_light(index, &Light { range: f32::from(second), ..Light::default() }).unwrap()
         };
         assert_held(&d, Vertex, lights(), set, |index| d.light(index).unwrap());
         for light in lights() {
