@@ -3,12 +3,14 @@
 //! [`Bytecode`] holds everything that the words do, in their order, so it can be written back.
 
 mod decode;
+mod lift;
 mod model;
 mod opcode;
 mod operand;
 mod word;
 
 pub use decode::{DecodeError, decode};
+pub use lift::{LiftError, lift, lift_with_constants};
 pub use model::{Bytecode, Comment, Comparison, Control, Declaration, Instruction, Operation, Version};
 pub use opcode::Opcode;
 pub use operand::{Destination, Mask, Register, RegisterKind, Relative, Source, SourceModifier, Swizzle};
