@@ -30,8 +30,9 @@ pub use device::{
     SwapEffect,
 };
 pub use effect::{
-    Annotated, BeginFlags, Effect, EffectDesc, HandleOrName, ParameterClass, ParameterDesc, ParameterFlags,
-    ParameterHandle, ParameterType, PassDesc, PassHandle, TechniqueDesc, TechniqueHandle,
+    Annotated, BeginFlags, Effect, EffectDesc, EffectOptions, EffectPool, HandleOrName, ParameterBlockHandle,
+    ParameterClass, ParameterDesc, ParameterFlags, ParameterHandle, ParameterType, PassDesc, PassHandle,
+    StateManager, TechniqueDesc, TechniqueHandle,
 };
 pub use error::{Error, HResult, Result};
 pub use format::Format;

@@ -119,7 +119,7 @@ impl Device {
         self.stop()?;
         let mut inner = self.access();
         inner.objects.evict_where(|_| true);
-        inner.capabilities = backend.capabilities();
+        inner.capabilities = backend.capabilities().within(inner.ceiling);
         inner.objects.backend = Box::new(backend);
         inner.start(std::slice::from_mut(parameters))
     }

@@ -68,6 +68,8 @@ pub(crate) struct Shared {
 pub(crate) struct Inner {
     pub objects: Objects,
     pub capabilities: Capabilities,
+    /// What the backend's capabilities are lowered to.
+    ceiling: Option<Capabilities>,
     pub fvf_declarations: FxHashMap<Fvf, VertexDeclaration>,
     /// The state that draws use and getters report.
     pub live: Tracked,
@@ -110,6 +112,7 @@ impl Device {
         let device = Self(Rc::new_cyclic(|this| {
             let inner = Inner {
                 capabilities: backend.capabilities(),
+                ceiling: None,
                 objects: Objects::new(Box::new(backend), this.clone()),
                 fvf_declarations: FxHashMap::default(),
                 live: Tracked::default(),
@@ -153,6 +156,16 @@ impl Device {
     #[doc(alias = "GetDeviceCaps")]
     pub fn capabilities(&self) -> Capabilities {
         self.access().capabilities
+    }
+
+    /// Has the device claim no more than `ceiling`, to try what a program does on a lesser card, or with
+    /// `None` all that it can again. Shaders and resources that exist stay, and resets keep the limit.
+    #[track_caller]
+    pub fn limit_capabilities(&self, ceiling: Option<Capabilities>) {
+        let _call = self.enter("limit_capabilities");
+        let mut inner = self.access();
+        inner.ceiling = ceiling;
+        inner.capabilities = inner.objects.backend.capabilities().within(ceiling);
     }
 
     /// Whether textures of `format` can be created for `usage`.

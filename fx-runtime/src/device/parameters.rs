@@ -1,8 +1,11 @@
 //! What a device is asked to be, and what it can be.
 
+use fx_parser::ir::{Profile, Stage};
+use fx_parser::states::{TEXTURE_STAGES, VERTEX_SAMPLERS};
+
 use super::Adapter;
 use crate::error::require;
-use crate::{Format, RENDER_TARGETS, Result};
+use crate::{CLIP_PLANES, Format, RENDER_TARGETS, Result};
 
 const MAX_BACK_BUFFERS: u32 = 3;
 
@@ -27,6 +30,46 @@ pub struct Capabilities {
     pub max_samples: u32,
     /// The size of the largest point, in pixels.
     pub max_point_size: f32,
+    /// How many fixed-function texture stages can be on.
+    #[doc(alias = "MaxTextureBlendStages")]
+    pub texture_stages: u32,
+    /// How many of those stages can have a texture.
+    #[doc(alias = "MaxSimultaneousTextures")]
+    pub simultaneous_textures: u32,
+    /// How many textures a vertex shader can read.
+    pub vertex_textures: u32,
+    /// How many lights can be on.
+    #[doc(alias = "MaxActiveLights")]
+    pub active_lights: u32,
+    /// How many matrices fixed-function vertex blending can mix.
+    #[doc(alias = "MaxVertexBlendMatrices")]
+    pub vertex_blend_matrices: u32,
+    /// How many clip planes there are.
+    #[doc(alias = "MaxUserClipPlanes")]
+    pub clip_planes: u32,
+}
+
+impl Capabilities {
+    pub(crate) fn can_run(&self, profile: Profile) -> bool {
+        profile.version()
+            <= match profile.stage() {
+                Stage::Vertex => self.vertex_shader_version,
+                Stage::Pixel => self.pixel_shader_version,
+            }
+    }
+
+    /// The lower of each pair of limits.
+    pub(super) fn within(self, ceiling: Option<Self>) -> Self {
+        let Some(ceiling) = ceiling else { return self };
+        macro_rules! lower {
+            ($($field:ident)*) => { Self { $($field: self.$field.min(ceiling.$field)),* } };
+        }
+        lower! {
+            vertex_shader_version pixel_shader_version max_texture_size max_volume_extent max_anisotropy
+            render_targets max_samples max_point_size texture_stages simultaneous_textures vertex_textures
+            active_lights vertex_blend_matrices clip_planes
+        }
+    }
 }
 
 impl Default for Capabilities {
@@ -40,6 +83,12 @@ impl Default for Capabilities {
             render_targets: RENDER_TARGETS as u32,
             max_samples: 4,
             max_point_size: 64.0,
+            texture_stages: TEXTURE_STAGES,
+            simultaneous_textures: TEXTURE_STAGES,
+            vertex_textures: VERTEX_SAMPLERS.len() as u32,
+            active_lights: 8,
+            vertex_blend_matrices: 4,
+            clip_planes: CLIP_PLANES as u32,
         }
     }
 }

@@ -5,12 +5,12 @@ use fx_parser::states::{FLOW_REGISTERS, State};
 
 use super::cache::Cache;
 use super::fixed::{FixedFunction, floats};
-use super::manager::StateManager;
+use super::manager::StateSink;
 use super::plan::{
     NumberSource, ObjectSource, PassPlan, Plan, RegisterFile, ShaderSource, Step, UploadSource,
 };
 use super::values::{Object, ShaderValue, Stamp, Values};
-use crate::{Result, Transform};
+use crate::{Error, Result, Transform};
 
 /// Each method sends what has changed after `since`, which is everything if that is [`Stamp::NEVER`].
 pub(super) struct Applier<'a, M> {
@@ -20,7 +20,7 @@ pub(super) struct Applier<'a, M> {
     pub manager: &'a mut M,
 }
 
-impl<M: StateManager> Applier<'_, M> {
+impl<M: StateSink> Applier<'_, M> {
     pub fn pass(&mut self, pass: &PassPlan, since: Stamp) -> Result<()> {
         for step in &pass.steps {
             match *step {
@@ -63,7 +63,12 @@ impl<M: StateManager> Applier<'_, M> {
         match self.cache.object(self.plan, self.values, source)? {
             (_, changed) if changed <= since => Ok(()),
             (Some(Object::Texture(texture)), _) => self.manager.set_texture(sampler, texture.as_ref()),
-            _ => self.manager.set_texture(sampler, None),
+            (Some(Object::PooledTexture(entry, index)), _) => {
+                // A state manager may write to the pool, so it must not stay borrowed.
+                let texture = entry.objects.borrow()[*index].texture().cloned();
+                self.manager.set_texture(sampler, texture.as_ref())
+            }
+            _ => self.manager.unset_texture(sampler),
         }
     }
 
@@ -98,6 +103,9 @@ impl<M: StateManager> Applier<'_, M> {
             },
         };
         if changed > since {
+            if let ShaderValue::Pooled(_) = value {
+                return Err(unfit_shader());
+            }
             self.manager.set_shader(stage, self.cache.device_shader(value))?;
             since = Stamp::NEVER;
         }
@@ -124,20 +132,25 @@ impl<M: StateManager> Applier<'_, M> {
             if changed <= since {
                 continue;
             }
-            if (upload.registers.set, upload.registers.start) == (unsent.set, unsent.end()) {
-                unsent.count += upload.registers.count;
+            if (upload.sent.set, upload.sent.start) == (unsent.set, unsent.end()) {
+                unsent.count += upload.sent.count;
             } else {
                 send_registers(self.manager, plan.stage, &cache.registers, unsent)?;
-                unsent = upload.registers;
+                unsent = upload.sent;
             }
         }
         send_registers(self.manager, plan.stage, &cache.registers, unsent)
     }
 }
 
+#[cold]
+fn unfit_shader() -> Error {
+    Error::Failed("a shared shader reads a parameter that this effect lacks or declares otherwise".into())
+}
+
 #[inline]
 fn send_registers(
-    manager: &mut impl StateManager,
+    manager: &mut impl StateSink,
     stage: Stage,
     file: &RegisterFile,
     registers: Registers,
@@ -159,7 +172,7 @@ pub(super) fn assigned_registers(stage: Stage, set: RegisterSet, start: u32, wor
 
 #[inline]
 fn send_words(
-    manager: &mut impl StateManager,
+    manager: &mut impl StateSink,
     fixed: &mut FixedFunction,
     state: State,
     index: u32,

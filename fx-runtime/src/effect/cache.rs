@@ -1,12 +1,11 @@
 //! What has been derived from the parameters, kept until they change.
 
 use fx_parser::eval::{Constants, Evaluator};
-use fx_parser::ir::Stage;
 
 use super::fixed::FixedFunction;
 use super::manager::DeviceShader;
 use super::plan::{
-    Computation, FormulaInput, ObjectSource, Plan, RegisterFile, ShaderSource, Step, UploadSource,
+    Computation, FormulaInput, ObjectSource, Plan, RegisterFile, ShaderPlan, ShaderSource, UploadSource,
 };
 use super::values::{Object, ShaderValue, Stamp, Values};
 use crate::{Error, Result};
@@ -32,6 +31,14 @@ pub(super) struct ShaderCache {
     pub preshader_changed: Stamp,
 }
 
+impl ShaderCache {
+    pub fn new(plan: &ShaderPlan, shader: Option<DeviceShader>) -> Self {
+        let mut registers = RegisterFile::default();
+        plan.uploads.iter().rev().for_each(|upload| registers.cover(upload.registers));
+        Self { shader, registers, ..Default::default() }
+    }
+}
+
 pub(super) struct FormulaCache {
     pub words: Vec<u32>,
     pub changed: Stamp,
@@ -51,11 +58,7 @@ pub(super) struct Selection {
 impl Cache {
     /// Takes all the memory that applying the plan needs, but for the evaluator's.
     pub fn new(plan: &Plan, shaders: impl Iterator<Item = Option<DeviceShader>>) -> Self {
-        let shaders = plan.shaders.iter().zip(shaders).map(|(plan, shader)| {
-            let mut registers = RegisterFile::default();
-            plan.uploads.iter().rev().for_each(|upload| registers.cover(upload.registers));
-            ShaderCache { shader, registers, ..Default::default() }
-        });
+        let shaders = plan.shaders.iter().zip(shaders).map(|(plan, shader)| ShaderCache::new(plan, shader));
         let formulas = plan.formulas.iter().map(|formula| Vec::with_capacity(formula.words));
         let selection = Selection { element: 0, moved: Stamp::LOAD, evaluated: Stamp::NEVER, stray: None };
         Self {
@@ -80,7 +83,7 @@ impl Cache {
         let numbers = match &formula.input {
             FormulaInput::Computed(computation) => self.computer.run(computation, plan, values)?,
             FormulaInput::Parameter { first_number, kinds, .. } => {
-                let words = values.numbers(*first_number, kinds.len() as u32);
+                let words = values.local_numbers(*first_number, kinds.len() as u32);
                 self.numbers.clear();
                 self.numbers.extend(kinds.iter().zip(words).map(|(kind, &word)| kind.from_bits(word)));
                 &self.numbers
@@ -121,7 +124,7 @@ impl Cache {
         }
         for upload in &shader.uploads {
             match (&upload.source, computed) {
-                (UploadSource::Parameter { root, runs }, _) if values.changed(*root) > cache.filled => {
+                (UploadSource::Parameter { root, runs, .. }, _) if values.changed(*root) > cache.filled => {
                     plan.runs(runs).iter().for_each(|run| run.copy(values, &mut cache.registers));
                 }
                 (&UploadSource::Preshader { first }, Some(computed)) => {
@@ -161,30 +164,34 @@ impl Cache {
             ShaderValue::Null => None,
             ShaderValue::Own(index) => self.shaders[*index].shader.as_ref(),
             ShaderValue::Foreign(shader) => Some(shader),
+            ShaderValue::Pooled(pooled) => pooled.shader.as_ref(),
         }
     }
 
-    /// The shader that these steps would bind now.
+    /// Fails if a selector is out of range and that has not been dealt with.
+    pub fn check_selector(&mut self, plan: &Plan, values: &Values, index: usize) -> Result<()> {
+        let stray = self.update_selector(plan, values, index)?.stray;
+        stray.map_or(Ok(()), |stray| Err(plan.selectors[index].out_of_range(stray)))
+    }
+
+    /// The shader that a source would bind now.
     pub fn selected_shader(
         &mut self,
         plan: &Plan,
         values: &Values,
-        steps: &[Step],
-        stage: Stage,
-    ) -> Result<Option<DeviceShader>> {
-        let source = match Step::shader_source(steps, stage) {
-            None => return Ok(None),
-            Some(ShaderSource::Own(index)) => return Ok(self.shaders[index].shader.clone()),
+        source: Option<ShaderSource>,
+    ) -> Result<ShaderValue> {
+        let source = match source {
+            None => return Ok(ShaderValue::Null),
+            Some(ShaderSource::Own(index)) => return Ok(ShaderValue::Own(index)),
             Some(ShaderSource::Parameter(source)) => source,
         };
-        if let ObjectSource::Selected(index) = source
-            && let Some(stray) = self.update_selector(plan, values, index)?.stray
-        {
-            return Err(plan.selectors[index].out_of_range(stray));
+        if let ObjectSource::Selected(index) = source {
+            self.check_selector(plan, values, index)?;
         }
         Ok(match self.object(plan, values, source)? {
-            (Some(Object::Shader(value)), _) => self.device_shader(value).cloned(),
-            _ => None,
+            (Some(Object::Shader(value)), _) => value.clone(),
+            _ => ShaderValue::Null,
         })
     }
 }

@@ -241,8 +241,7 @@ impl Effect {
     #[doc(alias = "GetPassDesc")]
     pub fn pass_desc(&mut self, pass: impl HandleOrName<PassHandle>) -> Result<PassDesc<'_>> {
         let pass = self.resolve_pass(pass)?;
-        let steps = &self.plan.techniques[pass.technique.index][pass.index].steps;
-        let mut shader = |stage| self.cache.selected_shader(&self.plan, &self.values, steps, stage);
+        let mut shader = |stage| self.described_shader(pass, stage);
         let vertex_shader = shader(Stage::Vertex)?.as_ref().and_then(DeviceShader::vertex).cloned();
         let pixel_shader = shader(Stage::Pixel)?.as_ref().and_then(DeviceShader::pixel).cloned();
         let pass = &self.ir.techniques[pass.technique.index].passes[pass.index];

@@ -2,10 +2,11 @@
 
 use fx_parser::states::{LightField, LightType, MaterialField};
 
-use super::manager::StateManager;
+use super::manager::StateSink;
 use crate::{Light, Material, Result};
 
 /// The effect's own copies. Fields that no pass has assigned are zero, whatever the device holds.
+#[derive(Clone)]
 pub(super) struct FixedFunction {
     lights: Vec<Light>,
     material: Material,
@@ -42,7 +43,7 @@ impl FixedFunction {
 
     /// Sends what has been assigned to, each once.
     #[inline]
-    pub fn send(&mut self, manager: &mut impl StateManager) -> Result<()> {
+    pub fn send(&mut self, manager: &mut impl StateSink) -> Result<()> {
         while let Some(index) = self.unsent_lights.pop() {
             manager.set_light(index, &self.lights[index as usize])?;
         }

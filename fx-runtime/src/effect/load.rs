@@ -2,20 +2,18 @@
 
 use std::path::Path;
 
-use fx_parser::{CompileOptions, Compiled};
+use fx_parser::CompileOptions;
 
-use super::Effect;
+use super::{Effect, EffectOptions};
 use crate::{Device, Result};
 
 impl Effect {
     /// Compiles a file. The compiler's warnings go to the [`log`]; to show them yourself, use
     /// [`fx_parser::compile_file`] and [`new`](Self::new).
-    #[doc(alias("D3DXCreateEffectFromFile", "D3DXCreateEffectFromFileEx"))]
+    #[doc(alias = "D3DXCreateEffectFromFile")]
     #[track_caller]
     pub fn from_file(device: &Device, path: impl AsRef<Path>, options: &CompileOptions) -> Result<Self> {
-        let path = path.as_ref();
-        let effect = Self::from_compiled(device, fx_parser::compile_file(path, options)?)?;
-        Ok(effect.with_label(path.display().to_string()))
+        EffectOptions::new().create_from_file(device, path, options)
     }
 
     /// Compiles the contents of a file. Errors call it `<memory>`, and includes are looked for as if it
@@ -38,19 +36,13 @@ impl Effect {
     /// assert_eq!(device.render_state(RenderState::AlphaRef), 0);
     /// # Ok::<(), fx_runtime::Error>(())
     /// ```
-    #[doc(alias("D3DXCreateEffect", "D3DXCreateEffectEx"))]
+    #[doc(alias = "D3DXCreateEffect")]
     #[track_caller]
     pub fn from_memory(
         device: &Device,
         contents: impl AsRef<[u8]>,
         options: &CompileOptions,
     ) -> Result<Self> {
-        Self::from_compiled(device, fx_parser::compile(contents.as_ref(), "<memory>", options)?)
-    }
-
-    #[track_caller]
-    fn from_compiled(device: &Device, compiled: Compiled) -> Result<Self> {
-        compiled.warnings().iter().for_each(|warning| log::warn!("{warning}"));
-        Self::new(device, compiled.into_effect())
+        EffectOptions::new().create_from_memory(device, contents, options)
     }
 }

@@ -1,11 +1,13 @@
 //! The one way in which an effect sets states.
 
-use fx_parser::ir::Stage;
+use std::sync::Arc;
+
+use fx_parser::ir::{Shader, Stage};
 use fx_parser::states::{Fvf, RenderState, SamplerState, StageState};
 
 use crate::backend::sampler_slot;
 use crate::device::Inner;
-use crate::{Error, Light, Material, Matrix, PixelShader, Result, Texture, Transform, VertexShader};
+use crate::{Device, Error, Light, Material, Matrix, PixelShader, Result, Texture, Transform, VertexShader};
 
 /// A shader of either stage.
 #[derive(Clone, PartialEq)]
@@ -15,6 +17,21 @@ pub(super) enum DeviceShader {
 }
 
 impl DeviceShader {
+    #[track_caller]
+    pub fn new(device: &Device, ir: &Arc<Shader>) -> Result<Self> {
+        match ir.profile.stage() {
+            Stage::Vertex => device.create_vertex_shader(ir.clone()).map(Self::Vertex),
+            Stage::Pixel => device.create_pixel_shader(ir.clone()).map(Self::Pixel),
+        }
+    }
+
+    pub fn ir(&self) -> &Arc<Shader> {
+        match self {
+            Self::Vertex(shader) => shader.ir(),
+            Self::Pixel(shader) => shader.ir(),
+        }
+    }
+
     pub fn vertex(&self) -> Option<&VertexShader> {
         if let Self::Vertex(shader) = self { Some(shader) } else { None }
     }
@@ -24,8 +41,8 @@ impl DeviceShader {
     }
 }
 
-/// The calls of `ID3DXEffectStateManager`. Indices are in range, and resources are of the effect's device.
-pub(super) trait StateManager {
+/// Where the states of a pass go. Indices are in range, and resources are of the effect's device.
+pub(super) trait StateSink {
     fn set_render_state(&mut self, state: RenderState, value: u32) -> Result<()>;
     fn set_sampler_state(&mut self, sampler: u32, state: SamplerState, value: u32) -> Result<()>;
     fn set_texture_stage_state(&mut self, stage: u32, state: StageState, value: u32) -> Result<()>;
@@ -40,6 +57,11 @@ pub(super) trait StateManager {
     fn light_enable(&mut self, index: u32, enabled: bool) -> Result<()>;
     fn set_n_patch_mode(&mut self, segments: f32) -> Result<()>;
     fn set_fvf(&mut self, fvf: u32) -> Result<()>;
+
+    /// The pass assigns `NULL`, as opposed to a parameter that is empty for now.
+    fn unset_texture(&mut self, sampler: u32) -> Result<()> {
+        self.set_texture(sampler, None)
+    }
 }
 
 #[inline]
@@ -58,7 +80,7 @@ macro_rules! forward {
     )*};
 }
 
-impl StateManager for Inner {
+impl StateSink for Inner {
     forward! {
         set_render_state(state: RenderState, value: u32) => set_render_state(state, value);
         set_sampler_state(sampler: u32, state: SamplerState, value: u32)

@@ -49,8 +49,8 @@ impl Effect {
         values: &[[f32; 4]],
     ) -> Result<()> {
         let target = self.vector_array_place(parameter, values.len())?;
-        let words = self.values.write_numbers(target.place, target.leading(values.len()));
-        store_rows(target, words, values);
+        let mut words = self.values.write_numbers(target.place, target.leading(values.len()));
+        store_rows(target, &mut words, values);
         Ok(())
     }
 
@@ -63,7 +63,7 @@ impl Effect {
     ) -> Result<()> {
         if !values.is_empty() {
             let source = self.vector_array_place(parameter, values.len())?;
-            load_rows(source, self.values.numbers(source.place.number, source.numbers), values);
+            load_rows(source, &self.values.numbers(source.place, source.numbers), values);
         }
         Ok(())
     }
@@ -127,7 +127,7 @@ impl Effect {
     ) -> Result<()> {
         if !values.is_empty() {
             let source = self.matrix_array_place(parameter, values.len())?;
-            let words = self.values.numbers(source.place.number, source.numbers);
+            let words = self.values.numbers(source.place, source.numbers);
             for (words, matrix) in words.chunks(source.shape.components().into()).zip(values) {
                 load_rows(source, words, matrix);
             }
@@ -194,7 +194,7 @@ impl Effect {
 
     fn load_matrix(&self, source: NumericPlace) -> Matrix {
         let mut matrix = Matrix::default();
-        load_rows(source, self.values.numbers(source.place.number, source.numbers), &mut matrix);
+        load_rows(source, &self.values.numbers(source.place, source.numbers), &mut matrix);
         matrix
     }
 
@@ -204,7 +204,7 @@ impl Effect {
         target: NumericPlace,
         matrices: impl ExactSizeIterator<Item: Borrow<Matrix>>,
     ) {
-        let words = self.values.write_numbers(target.place, target.leading(matrices.len()));
+        let mut words = self.values.write_numbers(target.place, target.leading(matrices.len()));
         if target.kind == ScalarKind::Float && target.shape.components() == 16 {
             for (words, matrix) in words.as_chunks_mut::<16>().0.iter_mut().zip(matrices) {
                 *words = bytemuck::cast(*matrix.borrow());

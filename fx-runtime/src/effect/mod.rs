@@ -1,11 +1,13 @@
 //! `ID3DXEffect`: parameters, and passes that turn them into device state.
 //!
-//! Loading builds a [`Tree`] of names and types and a [`Plan`] of each pass, and neither changes again.
+//! Loading builds a [`Tree`] of names and types and a [`Plan`] of each pass.
 //! Setters write [`Values`] and stamp the parameter. A pass then runs its plan: the [`Cache`] recomputes
-//! what has a newer input, and the result goes out through a [`StateManager`](manager::StateManager).
+//! what has a newer input, and the result goes out through a [`StateSink`](manager::StateSink).
 
 mod apply;
+mod block;
 mod cache;
+mod clone;
 mod desc;
 mod fixed;
 mod handle;
@@ -16,19 +18,28 @@ mod manager;
 mod matrices;
 mod numbers;
 mod objects;
+mod options;
 mod plan;
+mod pool;
 mod render;
 mod saved;
+mod state_manager;
 mod tree;
+mod usage;
+mod validate;
 mod values;
 
 use std::fmt;
+use std::rc::Rc;
 use std::sync::Arc;
 
-use fx_parser::ir::{self, Stage};
+use fx_parser::ir;
+use slotmap::SlotMap;
 
 use crate::resource::{Registration, Resource};
-use crate::{Device, Error, Pool, ResourceKind, Result};
+use crate::{Device, Error, ResourceKind, Result};
+pub use block::ParameterBlockHandle;
+use block::{Block, BlockKey};
 use cache::Cache;
 pub use desc::{
     EffectDesc, ParameterClass, ParameterDesc, ParameterFlags, ParameterType, PassDesc, TechniqueDesc,
@@ -36,9 +47,12 @@ pub use desc::{
 use handle::EffectId;
 pub use handle::{Annotated, HandleOrName, ParameterHandle, PassHandle, TechniqueHandle};
 use manager::DeviceShader;
+pub use options::EffectOptions;
 use plan::Plan;
+pub use pool::EffectPool;
 pub use render::BeginFlags;
 use render::{Progress, StateBlocks};
+pub use state_manager::StateManager;
 use tree::Tree;
 use values::Values;
 
@@ -61,6 +75,9 @@ pub struct Effect {
     progress: Progress,
     /// By technique.
     blocks: Vec<StateBlocks>,
+    parameter_blocks: SlotMap<BlockKey, Block>,
+    manager: Option<Rc<dyn StateManager>>,
+    options: EffectOptions,
 }
 
 impl Effect {
@@ -69,20 +86,27 @@ impl Effect {
     /// A shader that the device cannot run is no error here: its passes bind no shader.
     #[track_caller]
     pub fn new(device: &Device, ir: impl Into<Arc<ir::Effect>>) -> Result<Self> {
-        let ir: Arc<ir::Effect> = ir.into();
+        EffectOptions::new().create(device, ir)
+    }
+
+    /// `shaders` are those of the IR, if the device already has them.
+    #[track_caller]
+    fn create(
+        device: &Device,
+        ir: Arc<ir::Effect>,
+        options: EffectOptions,
+        shaders: Option<Vec<Option<DeviceShader>>>,
+    ) -> Result<Self> {
         let (tree, roots) = Tree::new(&ir)?;
         let values = Values::new(&roots);
-        let plan = Plan::new(&ir, &roots, &tree, &values)?;
-        let mut shaders = Vec::with_capacity(ir.shaders.len());
-        for ir::EffectShader { shader, .. } in ir.shaders.as_slice() {
-            let created = match shader.profile.stage() {
-                Stage::Vertex => device.create_vertex_shader(shader.clone()).map(DeviceShader::Vertex),
-                Stage::Pixel => device.create_pixel_shader(shader.clone()).map(DeviceShader::Pixel),
-            };
+        let plan = Plan::new(&ir, &roots, &tree, &values, &options.skipped)?;
+        let mut shaders = shaders.unwrap_or_default();
+        for ir::EffectShader { shader, .. } in &ir.shaders.as_slice()[shaders.len()..] {
+            let created = DeviceShader::new(device, shader);
             shaders.push(created.inspect_err(|error| log::warn!("a shader is left out: {error}")).ok());
         }
         let registration = device.access().objects.register(ResourceKind::Effect, None);
-        Ok(Self {
+        let mut effect = Self {
             registration,
             id: EffectId::unique(),
             device: device.clone(),
@@ -94,7 +118,15 @@ impl Effect {
             tree,
             plan,
             values,
-        })
+            parameter_blocks: SlotMap::default(),
+            manager: None,
+            options,
+        };
+        effect.check_skipped()?;
+        if let Some(pool) = effect.options.pool.clone() {
+            effect.join(&pool)?;
+        }
+        Ok(effect)
     }
 
     /// Names it in errors, such as that of a reset which it blocks. An effect from a file starts with
@@ -116,7 +148,7 @@ impl Effect {
     }
 
     /// Lets go of all that would block [`Device::reset`]: the state blocks, and default-pool textures in
-    /// parameters. A technique that was begun ends, with nothing restored.
+    /// parameters, shared ones too, and parameter blocks. A technique that was begun ends, with nothing restored.
     ///
     /// Until [`on_reset_device`](Self::on_reset_device) the effect cannot draw, but its parameters work.
     #[doc(alias = "OnLostDevice")]
@@ -125,7 +157,9 @@ impl Effect {
         let _call = self.device.enter("Effect::on_lost_device");
         self.progress = Progress::Released;
         self.drop_state_blocks();
-        self.values.release_textures(|texture| texture.desc().pool == Pool::Default);
+        self.values.release_video_memory();
+        let recorded = self.parameter_blocks.values_mut().flat_map(|block| &mut block.objects);
+        recorded.for_each(|(_, object)| object.release_video_memory());
         self.device.access().objects.let_all_go(&self.registration);
         Ok(())
     }

@@ -136,7 +136,8 @@ impl Effect {
     #[doc(alias = "SetValue")]
     pub fn set_value(&mut self, parameter: impl HandleOrName<ParameterHandle>, bytes: &[u8]) -> Result<()> {
         let (place, count) = self.packed(parameter, bytes.len())?;
-        let target: &mut [u8] = bytemuck::cast_slice_mut(self.values.write_numbers(place, count));
+        let mut words = self.values.write_numbers(place, count);
+        let target: &mut [u8] = bytemuck::cast_slice_mut(&mut words);
         target.copy_from_slice(&bytes[..target.len()]);
         Ok(())
     }
@@ -145,7 +146,8 @@ impl Effect {
     #[doc(alias = "GetValue")]
     pub fn value(&self, parameter: impl HandleOrName<ParameterHandle>, bytes: &mut [u8]) -> Result<()> {
         let (place, count) = self.packed(parameter, bytes.len())?;
-        let source: &[u8] = bytemuck::cast_slice(self.values.numbers(place.number, count));
+        let words = self.values.numbers(place, count);
+        let source: &[u8] = bytemuck::cast_slice(&words);
         bytes[..source.len()].copy_from_slice(source);
         Ok(())
     }
@@ -159,20 +161,20 @@ impl Effect {
         bytes: &[u8],
         offset: usize,
     ) -> Result<()> {
-        let NumericPlace { place, kind, shape, elements, numbers } =
-            self.numeric(parameter, NUMERIC, |_| true)?;
+        let NumericPlace { place, kind, shape, elements, .. } = self.numeric(parameter, NUMERIC, |_| true)?;
         let stride = if shape.is_matrix() { 64 } else { 16 };
         let (end, size) = (offset.saturating_add(bytes.len()), stride * elements.max(1) as usize);
         require!(end <= size, "`{}` takes {size} raw bytes, not {end}", self.tree.node(place).name);
         let layout = Numeric::FLOAT.with_shape(shape);
-        let elements = self.values.write_numbers(place, numbers).chunks_mut(shape.components().into());
-        for (element, words) in elements.enumerate().take(end.div_ceil(stride)).skip(offset / stride) {
-            for (index, word) in (0..).zip(words) {
+        for element in offset / stride..end.div_ceil(stride) {
+            for index in 0..shape.components() {
                 let (row, column) = (index / shape.columns(), index % shape.columns());
                 let lane = layout.lane(row, column, Majority::Column, RegisterSet::Float);
                 let at = element * stride + 16 * lane.register as usize + 4 * usize::from(lane.component);
                 if let Some(bytes) = at.checked_sub(offset).and_then(|at| bytes.get(at..)?.first_chunk()) {
-                    *word = convert(u32::from_ne_bytes(*bytes), kind, kind);
+                    let number = element as u32 * u32::from(shape.components()) + u32::from(index);
+                    let word = convert(u32::from_ne_bytes(*bytes), kind, kind);
+                    self.values.write_numbers(place.offset(number, 0), 1)[0] = word;
                 }
             }
         }
@@ -216,26 +218,27 @@ impl Effect {
     }
 
     pub(super) fn read_single<T: Number>(&self, source: NumericPlace) -> T {
-        T::load(self.values.numbers(source.place.number, 1)[0], source.kind)
+        T::load(self.values.numbers(source.place, 1)[0], source.kind)
     }
 
     /// Unlike the other setters, this one counts as a change only if the value differs.
     fn write_single(&mut self, target: NumericPlace, value: impl Number) {
         let word = value.store(target.kind);
-        if self.values.numbers(target.place.number, 1) != [word] {
+        if self.values.numbers(target.place, 1)[0] != word || self.values.recording.is_some() {
             self.values.write_numbers(target.place, 1)[0] = word;
         }
     }
 
     pub(super) fn read_list<T: Number>(&self, source: NumericPlace, values: &mut [T]) {
-        let words = self.values.numbers(source.place.number, source.numbers);
-        values.iter_mut().zip(words).for_each(|(value, &word)| *value = T::load(word, source.kind));
+        let words = self.values.numbers(source.place, source.numbers);
+        values.iter_mut().zip(&*words).for_each(|(value, &word)| *value = T::load(word, source.kind));
     }
 
     #[inline]
     pub(super) fn write_list<T: Number>(&mut self, target: NumericPlace, values: &[T]) {
         let count = values.len().min(target.numbers as usize) as u32;
-        let pairs = self.values.write_numbers(target.place, count).iter_mut().zip(values);
+        let mut words = self.values.write_numbers(target.place, count);
+        let pairs = words.iter_mut().zip(values);
         if target.kind == T::KIND {
             pairs.for_each(|(word, value)| *word = value.to_word());
         } else {

@@ -1,5 +1,7 @@
 //! Getting and setting strings, textures and shaders.
 
+use std::borrow::Cow;
+
 use fx_parser::ir;
 
 use super::manager::DeviceShader;
@@ -8,7 +10,7 @@ use super::values::{Object, ShaderValue};
 use super::{Effect, HandleOrName, ParameterHandle};
 use crate::error::require;
 use crate::resource::Resource;
-use crate::{PixelShader, Pool, Result, Texture, VertexShader};
+use crate::{PixelShader, Result, Texture, VertexShader};
 
 impl Effect {
     /// Sets a string.
@@ -16,13 +18,13 @@ impl Effect {
     pub fn set_string(&mut self, parameter: impl HandleOrName<ParameterHandle>, text: &str) -> Result<()> {
         let place = self.place(parameter)?;
         self.string_at(place)?;
-        self.values.write_object(place, Object::String(text.to_owned()));
+        self.store_object(place, Object::String(text.to_owned()));
         Ok(())
     }
 
     /// A string.
     #[doc(alias = "GetString")]
-    pub fn string(&self, parameter: impl HandleOrName<ParameterHandle>) -> Result<&str> {
+    pub fn string(&self, parameter: impl HandleOrName<ParameterHandle>) -> Result<Cow<'_, str>> {
         self.string_at(self.place(parameter)?)
     }
 
@@ -34,16 +36,9 @@ impl Effect {
         texture: Option<&Texture>,
     ) -> Result<()> {
         let place = self.place(parameter)?;
-        if self.texture_at(place)? != texture {
+        if self.texture_at(place)?.texture() != texture || self.values.recording.is_some() {
             texture.map_or(Ok(()), |texture| self.device.check_can_sample(texture))?;
-            let in_video_memory = |texture: &&Texture| texture.desc().pool == Pool::Default;
-            if let Some(old) = self.texture_at(place)?.filter(in_video_memory) {
-                self.device.access().objects.let_go(&self.registration, old.registration());
-            }
-            if let Some(new) = texture.filter(in_video_memory) {
-                self.device.access().objects.hold(&self.registration, new.registration());
-            }
-            self.values.write_object(place, Object::Texture(texture.cloned()));
+            self.store_object(place, Object::Texture(texture.cloned()));
         }
         Ok(())
     }
@@ -51,49 +46,85 @@ impl Effect {
     /// What a texture parameter holds.
     #[doc(alias = "GetTexture")]
     pub fn texture(&self, parameter: impl HandleOrName<ParameterHandle>) -> Result<Option<Texture>> {
-        Ok(self.texture_at(self.place(parameter)?)?.cloned())
+        Ok(self.texture_at(self.place(parameter)?)?.texture().cloned())
     }
 
-    fn string_at(&self, place: Place) -> Result<&str> {
+    fn string_at(&self, place: Place) -> Result<Cow<'_, str>> {
         match self.single_object(place) {
-            Some((_, Object::String(text))) => Ok(text),
+            Some((_, Cow::Borrowed(Object::String(text)))) => Ok(text.into()),
+            Some((_, Cow::Owned(Object::String(text)))) => Ok(text.into()),
             _ => Err(self.mismatch(place, "a string")),
         }
     }
 
-    fn texture_at(&self, place: Place) -> Result<Option<&Texture>> {
+    fn texture_at(&self, place: Place) -> Result<Cow<'_, Object>> {
         match self.single_object(place) {
-            Some((_, Object::Texture(texture))) => Ok(texture.as_ref()),
+            Some((ir::Object::Texture(_), object)) => Ok(object),
             _ => Err(self.mismatch(place, "a texture")),
         }
     }
 
-    fn shader_at(&self, place: Place, wanted: ir::Object) -> Result<Option<&DeviceShader>> {
-        match self.single_object(place) {
-            Some((ty, Object::Shader(value))) if ty == wanted => Ok(self.cache.device_shader(value)),
+    fn shader_at(&self, place: Place, wanted: ir::Object) -> Result<Option<DeviceShader>> {
+        match self.single_object(place).as_ref().map(|(ty, object)| (*ty, &**object)) {
+            Some((ty, Object::Shader(value))) if ty == wanted => Ok(self.cache.device_shader(value).cloned()),
             _ => Err(self.mismatch(place, &format!("a {wanted}"))),
         }
     }
 
-    fn single_object(&self, place: Place) -> Option<(ir::Object, &Object)> {
+    fn single_object(&self, place: Place) -> Option<(ir::Object, Cow<'_, Object>)> {
         match *self.tree.node(place) {
             Node { content: Content::Object(ty), elements: 0, .. } => {
-                Some((ty, self.values.object(place.object)))
+                Some((ty, self.values.current_object(place)))
             }
             _ => None,
         }
     }
 
     fn store_shader(&mut self, place: Place, shader: Option<DeviceShader>) {
+        self.sync();
         let value = shader.map_or(ShaderValue::Null, |shader| {
             let own = self.cache.shaders.iter().position(|own| own.shader.as_ref() == Some(&shader));
             own.map_or(ShaderValue::Foreign(shader), ShaderValue::Own)
         });
-        if let ShaderValue::Own(_) = value {
+        self.store_object(place, Object::Shader(value));
+        self.sync();
+    }
+
+    /// Writes to the open parameter block, or else to the pool or the effect.
+    pub(super) fn store_object(&mut self, place: Place, object: Object) {
+        if let Some(mut block) = self.values.recording.take() {
+            self.hold(&object);
+            block.objects.push((place, object));
+            self.values.recording = Some(block);
+        } else if let Some(link) = self.values.sharing.as_ref().and_then(|it| it.link_to_write(place.root)) {
+            link.entry.objects.borrow_mut()[link.offsets(place).1] = self.export(object);
+        } else {
+            self.write_local_object(place, object);
+        }
+    }
+
+    pub(super) fn write_local_object(&mut self, place: Place, object: Object) {
+        if let Object::Shader(ShaderValue::Own(_)) = object {
             // A technique may now write other registers than its blocks hold.
             self.drop_state_blocks();
         }
-        self.values.write_object(place, Object::Shader(value));
+        self.hold(&object);
+        let old = self.values.replace_object(place, object);
+        self.let_go(&old);
+    }
+
+    /// Has a failed reset name this effect if the object is in its way.
+    fn hold(&self, object: &Object) {
+        if let Some(texture) = object.default_pool_texture() {
+            self.device.access().objects.hold(&self.registration, texture.registration());
+        }
+    }
+
+    /// Undoes one [`hold`](Self::hold).
+    pub(super) fn let_go(&self, object: &Object) {
+        if let Some(texture) = object.default_pool_texture() {
+            self.device.access().objects.let_go(&self.registration, texture.registration());
+        }
     }
 }
 
@@ -114,7 +145,7 @@ macro_rules! shader_methods {
             #[doc(alias = $alias)]
             pub fn $get(&self, parameter: impl HandleOrName<ParameterHandle>) -> Result<Option<$ty>> {
                 let shader = self.shader_at(self.place(parameter)?, ir::Object::$ty)?;
-                Ok(shader.and_then(DeviceShader::$part).cloned())
+                Ok(shader.as_ref().and_then(DeviceShader::$part).cloned())
             }
         )*}
     };

@@ -1,12 +1,15 @@
 //! Techniques and passes: Begin, BeginPass, CommitChanges, EndPass and End.
 
 use super::apply::Applier;
+use super::manager::DeviceShader;
+use super::plan::Step;
 use super::saved::saved_states;
+use super::state_manager::Managed;
 use super::values::Stamp;
-use super::{Effect, HandleOrName, TechniqueHandle};
+use super::{Effect, HandleOrName, PassHandle, TechniqueHandle};
 use crate::error::require;
 use crate::resource::Resource;
-use crate::{Error, Result, StateBlock};
+use crate::{Error, Result, Stage, StateBlock};
 
 bitflags::bitflags! {
     /// What [`Effect::begin`] does not save. With none, it saves all that the technique can change.
@@ -76,6 +79,7 @@ impl Effect {
             "the effect cannot draw between on_lost_device and on_reset_device"
         );
         require!(self.current < self.plan.techniques.len(), "the effect has no technique");
+        self.sync();
         let saved = if flags.contains(BeginFlags::DONOTSAVESTATE) { None } else { Some(self.save(flags)?) };
         self.progress = Progress::Begun { saved, pass: None };
         Ok(self.plan.techniques[self.current].len() as u32)
@@ -96,6 +100,7 @@ impl Effect {
         }
         let count = self.plan.techniques[self.current].len();
         require!((index as usize) < count, "there is no pass {index}: the technique has {count}");
+        self.sync();
         let pass = OpenPass { technique: self.current, index: index as usize, sent: Stamp::NEVER };
         if let Some((selector, stray)) = self.settle_selectors(pass.technique, pass.index)? {
             return Err(self.plan.selectors[selector].out_of_range(stray));
@@ -110,6 +115,7 @@ impl Effect {
     #[track_caller]
     pub fn commit_changes(&mut self) -> Result<()> {
         let _call = self.device.enter("Effect::commit_changes");
+        self.sync();
         match self.progress {
             Progress::Begun { pass: Some(pass), .. } if pass.sent != self.values.now() => self.send(pass),
             _ => Ok(()),
@@ -169,11 +175,30 @@ impl Effect {
         Ok(first)
     }
 
+    /// The shader that a description of the pass gives.
+    pub(super) fn described_shader(
+        &mut self,
+        pass: PassHandle,
+        stage: Stage,
+    ) -> Result<Option<DeviceShader>> {
+        self.sync();
+        let source =
+            Step::shader_source(&self.plan.techniques[pass.technique.index][pass.index].steps, stage);
+        let value = self.cache.selected_shader(&self.plan, &self.values, source)?;
+        Ok(self.cache.device_shader(&value).filter(|_| !self.options.not_cloneable).cloned())
+    }
+
     /// Brings the device up to date with a pass, which is then the open one.
     fn send(&mut self, open: OpenPass) -> Result<()> {
-        let Self { plan, values, cache, device, .. } = self;
-        let mut applier = Applier { plan, values, cache, manager: &mut *device.access() };
-        applier.pass(&plan.techniques[open.technique][open.index], open.sent)?;
+        let Self { plan, values, cache, device, manager, .. } = self;
+        let pass = &plan.techniques[open.technique][open.index];
+        match manager.as_deref() {
+            None => Applier { plan, values, cache, manager: &mut *device.access() }.pass(pass, open.sent)?,
+            Some(manager) => {
+                Applier { plan, values, cache, manager: &mut Managed { manager, device } }
+                    .pass(pass, open.sent)?;
+            }
+        }
         if let Progress::Begun { pass, .. } = &mut self.progress {
             *pass = Some(OpenPass { sent: values.now(), ..open });
         }

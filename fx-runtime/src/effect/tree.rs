@@ -24,6 +24,13 @@ pub(super) struct Place {
     pub object: u32,
 }
 
+impl Place {
+    /// So many numbers and objects further on. Only its storage means anything, and not its node.
+    pub fn offset(self, numbers: u32, objects: u32) -> Self {
+        Self { number: self.number + numbers, object: self.object + objects, ..self }
+    }
+}
+
 /// What a node is, or is an array of.
 #[derive(Clone)]
 pub(super) enum Content {
@@ -107,6 +114,11 @@ impl Tree {
 
     pub fn roots(&self, range: Range<u32>) -> impl ExactSizeIterator<Item = Place> + Clone {
         range.map(|root| self.root(root).place)
+    }
+
+    /// The top-level parameters and all annotations.
+    pub fn all_roots(&self) -> impl Iterator<Item = Place> {
+        self.roots.iter().map(|root| root.place)
     }
 
     /// None unless `place` is a whole top-level parameter.

@@ -1,10 +1,17 @@
 //! What the parameters hold now, and when each last changed.
 
+use std::borrow::Cow;
+use std::cell::{Ref, RefMut};
+use std::ops::{Deref, DerefMut};
+use std::rc::Rc;
+
 use fx_parser::ir::{self, ObjectValue, ScalarKind};
 
+use super::block::Block;
 use super::manager::DeviceShader;
+use super::pool::{Entry, PooledShader, Sharing};
 use super::tree::Place;
-use crate::Texture;
+use crate::{Pool, Texture};
 
 /// A moment in the life of an effect. Each write to a parameter takes the next one.
 ///
@@ -27,24 +34,77 @@ pub(super) enum ShaderValue {
     Own(usize),
     /// A shader of the program's, which sets its constants itself.
     Foreign(DeviceShader),
+    /// A shader in a pool. Among an effect's own values, it is one whose constants the effect cannot set.
+    Pooled(Rc<PooledShader>),
 }
 
 #[derive(Clone)]
 pub(super) enum Object {
     String(String),
     Texture(Option<Texture>),
+    /// Stands for this object of a pool's entry, so that only the pool keeps a shared texture alive.
+    PooledTexture(Rc<Entry>, usize),
     /// Its place among the effect's samplers.
     Sampler(usize),
     Shader(ShaderValue),
 }
 
-#[derive(Clone)]
+impl Object {
+    pub fn texture(&self) -> Option<&Texture> {
+        if let Self::Texture(texture) = self { texture.as_ref() } else { None }
+    }
+
+    /// The texture, if it stands in the way of a reset.
+    pub fn default_pool_texture(&self) -> Option<&Texture> {
+        self.texture().filter(|texture| texture.desc().pool == Pool::Default)
+    }
+
+    pub fn release_video_memory(&mut self) {
+        if self.default_pool_texture().is_some() {
+            *self = Self::Texture(None);
+        }
+    }
+}
+
+/// Numbers that lie in the effect, or in its pool.
+pub(super) enum Words<L, P> {
+    Local(L),
+    Pooled(P),
+}
+
+impl<L: Deref<Target = [u32]>, P: Deref<Target = [u32]>> Deref for Words<L, P> {
+    type Target = [u32];
+
+    #[inline]
+    fn deref(&self) -> &[u32] {
+        match self {
+            Self::Local(words) => words,
+            Self::Pooled(words) => words,
+        }
+    }
+}
+
+impl DerefMut for Words<&mut [u32], RefMut<'_, [u32]>> {
+    #[inline]
+    fn deref_mut(&mut self) -> &mut [u32] {
+        match self {
+            Self::Local(words) => words,
+            Self::Pooled(words) => words,
+        }
+    }
+}
+
+/// Getters and setters use the methods that take a pool and a recording into account. Passes use the
+/// local copies.
 pub(super) struct Values {
     numbers: Vec<u32>,
     objects: Vec<Object>,
     /// By root.
     changed: Vec<Stamp>,
     now: Stamp,
+    pub sharing: Option<Box<Sharing>>,
+    /// Takes the setters' values while a parameter block is open.
+    pub recording: Option<Box<Block>>,
 }
 
 impl Values {
@@ -69,6 +129,8 @@ impl Values {
             objects: objects.collect(),
             changed: vec![Stamp::LOAD; roots.len()],
             now: Stamp::LOAD,
+            sharing: None,
+            recording: None,
         }
     }
 
@@ -84,38 +146,86 @@ impl Values {
     }
 
     #[inline]
-    pub fn numbers(&self, first: u32, count: u32) -> &[u32] {
+    pub fn local_numbers(&self, first: u32, count: u32) -> &[u32] {
         &self.numbers[first as usize..][..count as usize]
     }
 
-    /// The first `count` numbers of `place`, which counts as changed.
+    /// The first `count` numbers of `place`.
     #[inline]
-    pub fn write_numbers(&mut self, place: Place, count: u32) -> &mut [u32] {
+    pub fn numbers(&self, place: Place, count: u32) -> Words<&[u32], Ref<'_, [u32]>> {
+        match self.sharing.as_ref().and_then(|sharing| sharing.link(place.root)) {
+            None => Words::Local(self.local_numbers(place.number, count)),
+            Some(link) => Words::Pooled(Ref::map(link.entry.numbers.borrow(), |numbers| {
+                &numbers[link.offsets(place).0..][..count as usize]
+            })),
+        }
+    }
+
+    /// Room for the first `count` numbers of `place`, which counts as changed. All must be written.
+    #[inline]
+    pub fn write_numbers(&mut self, place: Place, count: u32) -> Words<&mut [u32], RefMut<'_, [u32]>> {
+        if self.recording.is_none() && !self.is_pooled(place) {
+            return Words::Local(self.write_local_numbers(place, count));
+        }
+        self.divert_numbers(place, count)
+    }
+
+    #[cold]
+    fn divert_numbers(&mut self, place: Place, count: u32) -> Words<&mut [u32], RefMut<'_, [u32]>> {
+        if let Some(block) = &mut self.recording {
+            return Words::Local(block.record_numbers(place, count));
+        }
+        let link = self.sharing.as_ref().and_then(|sharing| sharing.link_to_write(place.root));
+        let link = link.expect("a write is diverted to a recording or to a pool");
+        Words::Pooled(RefMut::map(link.entry.numbers.borrow_mut(), |numbers| {
+            &mut numbers[link.offsets(place).0..][..count as usize]
+        }))
+    }
+
+    #[inline]
+    pub fn write_local_numbers(&mut self, place: Place, count: u32) -> &mut [u32] {
         self.touch(place);
         &mut self.numbers[place.number as usize..][..count as usize]
     }
 
     #[inline]
+    pub fn is_pooled(&self, place: Place) -> bool {
+        self.sharing.as_ref().is_some_and(|sharing| sharing.link(place.root).is_some())
+    }
+
+    /// The local copy of an object.
+    #[inline]
     pub fn object(&self, index: u32) -> &Object {
         &self.objects[index as usize]
     }
 
-    pub fn write_object(&mut self, place: Place, object: Object) {
-        self.touch(place);
-        self.objects[place.object as usize] = object;
-    }
-
-    /// Empties the texture parameters whose texture passes the test.
-    pub fn release_textures(&mut self, test: impl Fn(&Texture) -> bool) {
-        for object in &mut self.objects {
-            if let Object::Texture(texture) = object {
-                texture.take_if(|texture| test(texture));
-            }
+    /// The first object of `place`.
+    pub fn current_object(&self, place: Place) -> Cow<'_, Object> {
+        match self.sharing.as_ref().and_then(|sharing| sharing.link(place.root)) {
+            None => Cow::Borrowed(self.object(place.object)),
+            Some(link) => Cow::Owned(link.entry.objects.borrow()[link.offsets(place).1].clone()),
         }
     }
 
+    /// Writes the local copy, and gives what it held.
+    pub fn replace_object(&mut self, place: Place, object: Object) -> Object {
+        self.touch(place);
+        std::mem::replace(&mut self.objects[place.object as usize], object)
+    }
+
+    /// Empties the parameters that hold a default-pool texture, shared and recorded ones too.
+    pub fn release_video_memory(&mut self) {
+        let recorded =
+            self.recording.iter_mut().flat_map(|block| &mut block.objects).map(|(_, object)| object);
+        self.objects.iter_mut().chain(recorded).for_each(Object::release_video_memory);
+        for entry in self.sharing.iter().flat_map(|sharing| sharing.entries()) {
+            entry.objects.borrow_mut().iter_mut().for_each(Object::release_video_memory);
+        }
+    }
+
+    /// Has `place` count as changed.
     #[inline]
-    fn touch(&mut self, place: Place) {
+    pub fn touch(&mut self, place: Place) {
         self.now.0 += 1;
         self.changed[place.root as usize] = self.now;
     }

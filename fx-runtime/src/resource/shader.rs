@@ -47,12 +47,8 @@ impl Device {
     #[track_caller]
     fn create_shader(&self, ir: Arc<Shader>, stage: Stage) -> Result<Rc<ShaderData>> {
         let mut inner = self.access();
-        let highest = match stage {
-            Stage::Vertex => inner.capabilities.vertex_shader_version,
-            Stage::Pixel => inner.capabilities.pixel_shader_version,
-        };
         require!(ir.profile.stage() == stage, "a {} shader is not for the {stage:?} stage", ir.profile);
-        require!(ir.profile.version() <= highest, "the device cannot run {}", ir.profile);
+        require!(inner.capabilities.can_run(ir.profile), "the device cannot run {}", ir.profile);
         Ok(Rc::new(ShaderData { registration: inner.objects.register(ResourceKind::Shader, None), ir }))
     }
 }

@@ -23,8 +23,16 @@ const MAX_COMPUTATION_REGISTERS: u32 = 1 << 22;
 
 impl Plan {
     /// `roots` are the declarations of the tree's roots, and `values` their first values.
-    pub fn new(effect: &ir::Effect, roots: &[&ir::Parameter], tree: &Tree, values: &Values) -> Result<Self> {
-        let mut builder = Builder { effect, tree, values, plan: Plan::default() };
+    pub fn new(
+        effect: &ir::Effect,
+        roots: &[&ir::Parameter],
+        tree: &Tree,
+        values: &Values,
+        skipped: &[String],
+    ) -> Result<Self> {
+        let skipped = skipped.iter().filter_map(|name| Some(tree.find(name)?.root)).collect();
+        let mut plan = Plan { skipped, ..Plan::default() };
+        let mut builder = Builder { effect, tree, values, plan: &mut plan };
         for object in roots.iter().flat_map(|root| &root.value.objects) {
             match object {
                 ObjectValue::Sampler(states) => builder.add_sampler(states)?,
@@ -39,7 +47,29 @@ impl Plan {
             let passes = technique.passes.iter().map(|pass| builder.pass(pass)).collect::<Result<_>>()?;
             builder.plan.techniques.push(passes);
         }
-        Ok(builder.plan)
+        Ok(plan)
+    }
+
+    /// Adds a shader of another effect, unless it reads a parameter that this one lacks or declares otherwise.
+    pub fn adopt(
+        &mut self,
+        code: &EffectShader,
+        effect: &ir::Effect,
+        tree: &Tree,
+        values: &Values,
+    ) -> Option<&ShaderPlan> {
+        let programs = code.preshader.iter().map(|(program, _)| &**program).chain([&code.shader.program]);
+        let fits = |entry: &ConstantEntry| {
+            tree.find(&entry.name)
+                .is_some_and(|place| tree.node(place).numbers as usize == entry.ty.components())
+        };
+        programs.flat_map(|program| &program.constants).all(fits).then_some(())?;
+        Builder { effect, tree, values, plan: self }.add_shader(code).ok()?;
+        let shader = self.shaders.last_mut()?;
+        for (&root, elements) in &self.array_ranges {
+            shader.uploads.iter_mut().for_each(|upload| upload.narrow(root, elements));
+        }
+        Some(shader)
     }
 }
 
@@ -47,7 +77,7 @@ struct Builder<'a> {
     effect: &'a ir::Effect,
     tree: &'a Tree,
     values: &'a Values,
-    plan: Plan,
+    plan: &'a mut Plan,
 }
 
 impl Builder<'_> {
@@ -147,7 +177,7 @@ impl Builder<'_> {
     fn object_of(&self, place: Place, offset: u32, state: State) -> Result<ObjectSource> {
         let node = self.tree.node(place);
         match (state, (offset < node.objects).then(|| self.values.object(place.object + offset))) {
-            (State::Texture, Some(Object::Texture(_)))
+            (State::Texture, Some(Object::Texture(_) | Object::PooledTexture(..)))
             | (State::SamplerObject, Some(Object::Sampler(_)))
             | (State::VertexShader | State::PixelShader, Some(Object::Shader(_))) => {
                 Ok(ObjectSource::Object { root: place.root, index: place.object + offset })
@@ -156,18 +186,22 @@ impl Builder<'_> {
         }
     }
 
-    fn add_shader(&mut self, EffectShader { shader, preshader }: &EffectShader) -> Result<()> {
+    fn add_shader(&mut self, code: &EffectShader) -> Result<()> {
+        let EffectShader { shader, preshader } = code;
         let stage = shader.profile.stage();
         let check = |registers: Registers| check_registers(registers, stage.register_limit(registers.set));
         let mut uploads = Vec::with_capacity(shader.program.constants.len());
         for entry in &shader.program.constants {
             let registers = check(entry.registers)?;
             let (root, runs) = self.add_runs(entry)?;
-            uploads.push(Upload { registers, source: UploadSource::Parameter { root, runs } });
+            if !(entry.explicit && self.plan.skipped.contains(&root)) {
+                let stride = entry.ty.innermost().register_count(entry.majority, registers.set);
+                uploads.push(Upload::new(registers, UploadSource::Parameter { root, runs, stride }));
+            }
         }
         let mut first = 0;
         for &registers in preshader.iter().flat_map(|(_, outputs)| outputs) {
-            uploads.push(Upload { registers: check(registers)?, source: UploadSource::Preshader { first } });
+            uploads.push(Upload::new(check(registers)?, UploadSource::Preshader { first }));
             first += registers.count as usize * registers.set.width();
         }
         uploads.sort_by_key(|upload| (upload.registers.set, upload.registers.start));
@@ -176,7 +210,7 @@ impl Builder<'_> {
         for entry in &shader.samplers {
             self.bind_sampler(stage, entry, &mut samplers)?;
         }
-        self.plan.shaders.push(ShaderPlan { stage, uploads, preshader, samplers });
+        self.plan.shaders.push(ShaderPlan { code: code.clone(), stage, uploads, preshader, samplers });
         Ok(())
     }
 

@@ -1,4 +1,4 @@
-//! What each pass does, with every name resolved. A plan never changes, and knows no device.
+//! What each pass does, with every name resolved. A plan knows no device.
 
 mod build;
 mod registers;
@@ -6,8 +6,9 @@ mod registers;
 use std::ops::Range;
 use std::sync::Arc;
 
-use fx_parser::ir::{Majority, Name, Program, Registers, ScalarKind, Stage, Type};
+use fx_parser::ir::{EffectShader, Majority, Name, Program, Registers, ScalarKind, Stage, Type};
 use fx_parser::states::State;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::values::{Object, ShaderValue, Values};
 use crate::Error;
@@ -17,7 +18,7 @@ pub(super) use registers::{RegisterFile, Run};
 pub(super) struct Plan {
     /// The passes of each technique.
     pub techniques: Vec<Vec<PassPlan>>,
-    /// In the order of the IR's shaders.
+    /// The IR's shaders in order, then those adopted from a pool.
     pub shaders: Vec<ShaderPlan>,
     /// The steps of each sampler, in the order of the effect's objects. Their indices mean nothing.
     pub samplers: Vec<Vec<Step>>,
@@ -25,10 +26,21 @@ pub(super) struct Plan {
     pub selectors: Vec<Selector>,
     /// One more than the highest index of a light that is assigned to.
     pub lights: u32,
+    /// The top-level parameters whose registers are left to the program.
+    pub skipped: FxHashSet<u32>,
+    /// The elements that are sent, of the top-level arrays that are not sent whole.
+    pub array_ranges: FxHashMap<u32, Range<u32>>,
     runs: Vec<Run>,
 }
 
 impl Plan {
+    pub fn set_array_range(&mut self, root: u32, elements: Range<u32>) {
+        for upload in self.shaders.iter_mut().flat_map(|shader| &mut shader.uploads) {
+            upload.narrow(root, &elements);
+        }
+        self.array_ranges.insert(root, elements);
+    }
+
     #[inline]
     pub fn runs(&self, range: &Range<usize>) -> &[Run] {
         &self.runs[range.clone()]
@@ -147,6 +159,7 @@ pub(super) struct Computation {
 }
 
 pub(super) struct ShaderPlan {
+    pub code: EffectShader,
     pub stage: Stage,
     /// In the order of their registers, so that neighbours can go in one call.
     pub uploads: Vec<Upload>,
@@ -158,16 +171,36 @@ pub(super) struct ShaderPlan {
 /// Registers that change together.
 pub(super) struct Upload {
     pub registers: Registers,
+    /// Those of them that go to the device: all, unless an array has a range.
+    pub sent: Registers,
     pub source: UploadSource,
+}
+
+impl Upload {
+    fn new(registers: Registers, source: UploadSource) -> Self {
+        Self { registers, sent: registers, source }
+    }
+
+    /// Sends only these elements, if it is of this array.
+    fn narrow(&mut self, array: u32, elements: &Range<u32>) {
+        if let UploadSource::Parameter { root, stride, .. } = self.source
+            && root == array
+        {
+            let [start, end] = [elements.start, elements.end]
+                .map(|index| index.saturating_mul(stride).min(self.registers.count));
+            self.sent =
+                Registers { start: self.registers.start + start, count: end - start, ..self.registers };
+        }
+    }
 }
 
 pub(super) enum UploadSource {
     Parameter {
         root: u32,
         runs: Range<usize>,
+        /// How many registers an element takes.
+        stride: u32,
     },
     /// The preshader's result, from this number on.
-    Preshader {
-        first: usize,
-    },
+    Preshader { first: usize },
 }

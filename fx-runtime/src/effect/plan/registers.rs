@@ -123,7 +123,7 @@ impl Run {
 
     #[inline]
     pub fn copy(&self, values: &Values, file: &mut RegisterFile) {
-        let source = values.numbers(self.first_number, self.numbers);
+        let source = values.local_numbers(self.first_number, self.numbers);
         let target = match file.target(self.registers) {
             Target::Vectors(target) => target,
             Target::Bools(target) => return self.copy_bools(source, target),

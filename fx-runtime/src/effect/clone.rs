@@ -1,0 +1,46 @@
+//! Copying an effect.
+
+use super::values::{Object, ShaderValue};
+use super::{DeviceShader, Effect};
+use crate::{Device, Error, Result};
+
+impl Effect {
+    /// A copy with the present values, current technique, array ranges, pool and skipped constants. It has
+    /// handles of its own, and no state manager, parameter block or begun technique.
+    ///
+    /// On the same device it holds the same textures and shaders. On another its shaders are new and its
+    /// textures empty, and that fails if a pool shares textures or shaders.
+    #[doc(alias = "CloneEffect")]
+    #[track_caller]
+    pub fn clone_effect(&self, device: &Device) -> Result<Self> {
+        let _call = self.device.enter("Effect::clone_effect");
+        if self.options.not_cloneable {
+            return Err(Error::Failed("the effect was created as not cloneable".into()));
+        }
+        let same_device = *device == self.device;
+        let shaders = self.cache.shaders[..self.ir.shaders.len()].iter().map(|it| it.shader.clone());
+        let shaders = same_device.then(|| shaders.collect());
+        let mut clone = Self::create(device, self.ir.clone(), self.options.clone(), shaders)?;
+        clone.current = self.current;
+        for (&root, elements) in &self.plan.array_ranges {
+            clone.plan.set_array_range(root, elements.clone());
+        }
+        for place in self.tree.all_roots().filter(|&place| !self.values.is_pooled(place)) {
+            let node = self.tree.node(place);
+            let numbers = self.values.local_numbers(place.number, node.numbers);
+            clone.values.write_local_numbers(place, node.numbers).copy_from_slice(numbers);
+            for place in (0..node.objects).map(|offset| place.offset(0, offset)) {
+                let object = match self.values.object(place.object) {
+                    object if same_device => clone.import(self.export(object.clone())),
+                    Object::Texture(_) => Object::Texture(None),
+                    Object::Shader(ShaderValue::Foreign(shader)) => {
+                        Object::Shader(ShaderValue::Foreign(DeviceShader::new(device, shader.ir())?))
+                    }
+                    object => object.clone(),
+                };
+                clone.write_local_object(place, object);
+            }
+        }
+        Ok(clone)
+    }
+}

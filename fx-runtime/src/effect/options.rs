@@ -1,0 +1,99 @@
+//! What can be chosen when an effect is created.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use fx_parser::{CompileOptions, Compiled, ir};
+
+use super::{Effect, EffectPool};
+use crate::{Device, Result};
+
+/// Creates effects in a pool, with skipped constants, or not cloneable.
+///
+/// ```
+/// use fx_runtime::{CompileOptions, Device, EffectOptions, EffectPool};
+///
+/// let (device, compile) = (Device::null(64, 64)?, CompileOptions::default());
+/// let options = EffectOptions::new().with_pool(&EffectPool::new());
+/// let mut sky = options.create_from_memory(&device, "shared float Time; technique {}", &compile)?;
+/// let sea = options.create_from_memory(&device, "shared float Time; technique {}", &compile)?;
+/// sky.set_float("Time", 2.5)?;
+/// assert_eq!(sea.float("Time")?, 2.5);
+/// # Ok::<(), fx_runtime::Error>(())
+/// ```
+#[derive(Debug, Clone, Default)]
+pub struct EffectOptions {
+    pub(super) pool: Option<EffectPool>,
+    pub(super) skipped: Vec<String>,
+    pub(super) not_cloneable: bool,
+}
+
+impl EffectOptions {
+    /// The options of [`Effect::new`].
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Has the `shared` parameters live in a pool. Without one they are like any other.
+    #[must_use]
+    pub fn with_pool(self, pool: &EffectPool) -> Self {
+        Self { pool: Some(pool.clone()), ..self }
+    }
+
+    /// Names top-level parameters whose registers the program sets, saves and restores itself. Whatever
+    /// cannot be part of a name separates names, and unknown ones are ignored.
+    ///
+    /// Creation fails if a state or an expression reads one, or a shader does without `register(..)`.
+    #[doc(alias = "pSkipConstants")]
+    #[must_use]
+    pub fn with_skipped_constants(mut self, names: &str) -> Self {
+        self.skipped.extend(names.split(|it: char| !it.is_alphanumeric() && it != '_').map(String::from));
+        self.skipped.retain(|name| !name.is_empty());
+        self
+    }
+
+    /// Has [`Effect::clone_effect`] fail, and [`Effect::pass_desc`] give no shaders.
+    #[doc(alias = "D3DXFX_NOT_CLONEABLE")]
+    #[must_use]
+    pub fn not_cloneable(self) -> Self {
+        Self { not_cloneable: true, ..self }
+    }
+
+    /// As [`Effect::new`].
+    #[track_caller]
+    pub fn create(&self, device: &Device, ir: impl Into<Arc<ir::Effect>>) -> Result<Effect> {
+        Effect::create(device, ir.into(), self.clone(), None)
+    }
+
+    /// As [`Effect::from_file`].
+    #[doc(alias = "D3DXCreateEffectFromFileEx")]
+    #[track_caller]
+    pub fn create_from_file(
+        &self,
+        device: &Device,
+        path: impl AsRef<Path>,
+        options: &CompileOptions,
+    ) -> Result<Effect> {
+        let path = path.as_ref();
+        let effect = self.create_compiled(device, fx_parser::compile_file(path, options)?)?;
+        Ok(effect.with_label(path.display().to_string()))
+    }
+
+    /// As [`Effect::from_memory`].
+    #[doc(alias = "D3DXCreateEffectEx")]
+    #[track_caller]
+    pub fn create_from_memory(
+        &self,
+        device: &Device,
+        contents: impl AsRef<[u8]>,
+        options: &CompileOptions,
+    ) -> Result<Effect> {
+        self.create_compiled(device, fx_parser::compile(contents.as_ref(), "<memory>", options)?)
+    }
+
+    #[track_caller]
+    fn create_compiled(&self, device: &Device, compiled: Compiled) -> Result<Effect> {
+        compiled.warnings().iter().for_each(|warning| log::warn!("{warning}"));
+        self.create(device, compiled.into_effect())
+    }
+}
