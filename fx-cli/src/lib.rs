@@ -6,6 +6,7 @@
 
 mod batch;
 mod commands;
+mod driver;
 mod error;
 mod input;
 mod scene;

@@ -11,5 +11,5 @@ pub mod glsl;
 
 pub use backend::GlBackend;
 #[cfg(feature = "headless")]
-pub use context::headless_device;
+pub use context::{Api, headless_device};
 pub use glow;

@@ -7,6 +7,7 @@ use fx_runtime::{Effect, PresentParameters};
 
 use crate::Status;
 use crate::batch::{Tally, for_each_file};
+use crate::driver::Driver;
 use crate::error::Error;
 use crate::input::{SourceOptions, expand_folders};
 use crate::terminal::Terminal;
@@ -19,6 +20,9 @@ pub(crate) struct Check {
     /// Also build every shader of every pass on the OpenGL driver
     #[arg(long)]
     link: bool,
+    /// The driver to link on
+    #[arg(long, value_enum, default_value_t, requires = "link")]
+    backend: Driver,
     #[command(flatten)]
     source: SourceOptions,
 }
@@ -45,15 +49,17 @@ impl Check {
 
     fn check(&self, file: &Path) -> (Diagnostics, Result<(), Error>) {
         match fx_parser::compile_file(file, &self.source.compile_options()) {
-            Ok(compiled) if self.link => (compiled.warnings().clone(), link(file, compiled.into_effect())),
+            Ok(compiled) if self.link => {
+                (compiled.warnings().clone(), link(self.backend, file, compiled.into_effect()))
+            }
             Ok(compiled) => (compiled.warnings().clone(), Ok(())),
             Err(messages) => (Diagnostics::default(), Err(messages.into())),
         }
     }
 }
 
-fn link(file: &Path, effect: ir::Effect) -> Result<(), Error> {
-    let device = fx_gl::headless_device(PresentParameters::new(1, 1))?;
+fn link(driver: Driver, file: &Path, effect: ir::Effect) -> Result<(), Error> {
+    let device = driver.device(PresentParameters::new(1, 1))?;
     let linked = Effect::new(&device, effect).and_then(|effect| effect.link());
     linked.map_err(|source| Error::Link { file: file.to_owned(), source })
 }

@@ -6,12 +6,13 @@ use fx_parser::Compiled;
 use fx_runtime::{Filter, Format, PresentParameters};
 
 use crate::Status;
+use crate::driver::Driver;
 use crate::error::Error;
 use crate::input::SourceOptions;
 use crate::scene::{Scene, Shape};
 use crate::terminal::Terminal;
 
-/// As many as every OpenGL 3.3 driver has.
+/// As many as every OpenGL 3.3 and OpenGL ES 3.0 driver has.
 const SAMPLES: u32 = 4;
 
 #[derive(clap::Args)]
@@ -30,6 +31,9 @@ pub(crate) struct Render {
     /// What to draw
     #[arg(long, value_enum, default_value_t)]
     shape: Shape,
+    /// The driver to draw on
+    #[arg(long, value_enum, default_value_t)]
+    backend: Driver,
     #[command(flatten)]
     source: SourceOptions,
 }
@@ -41,7 +45,7 @@ impl Render {
         let (width, height) = self.size;
         let mut parameters = PresentParameters::new(width, height);
         parameters.samples = SAMPLES;
-        let device = fx_gl::headless_device(parameters)?;
+        let device = self.backend.device(parameters)?;
 
         let mut scene = Scene::new(&device, compiled.into_effect(), self.shape)?;
         scene.choose_technique(self.technique.as_deref())?;

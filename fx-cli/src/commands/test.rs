@@ -25,6 +25,8 @@ pub(crate) struct Test {
 enum Backend {
     /// OpenGL, with no window
     Gl,
+    /// OpenGL ES, with no window
+    Gles,
     /// No driver at all; scripts that read pixels are skipped
     Null,
 }
@@ -39,6 +41,7 @@ impl Backend {
         let script = Script::open(file)?;
         match (self, script.first_pixel_read()) {
             (Self::Gl, _) => script.run(fx_gl::headless_device)?,
+            (Self::Gles, _) => script.run(|parameters| fx_gl::Api::OpenGlEs.headless_device(parameters))?,
             (Self::Null, None) => script.run(|parameters| Device::new(NullBackend::new(), parameters))?,
             (Self::Null, Some(line)) => return Ok(Outcome::NeedsPixels { line }),
         }

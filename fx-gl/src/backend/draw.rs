@@ -8,6 +8,7 @@ use glow::HasContext;
 
 use super::GlBackend;
 use super::driver::debug_check;
+use super::emulation::changes_emulation;
 use super::framebuffer::is_sampled_alike;
 use super::output::{BLEND_STATES, DEPTH_STENCIL_STATES, MASK_STATES};
 use super::program::{ProgramId, ProgramKey};
@@ -42,7 +43,7 @@ impl GlBackend {
         let new_primitive = self.shadow.primitive.change(call.primitive);
         let previous = self.programs.current.filter(|_| as_drawn).map(|(_, id)| id);
         let program = match previous {
-            Some(id) if !new_primitive && !changes_program(dirty) => id,
+            Some(id) if !new_primitive && !changes_program(dirty) && !changes_emulation(dirty) => id,
             _ => self.choose_program(state, call.primitive, warnings)?,
         };
         let new_program = previous != Some(program);
@@ -52,14 +53,20 @@ impl GlBackend {
         }
         self.apply_pipeline(state, dirty, warnings)?;
         if new_program || dirty.changed.contains(Changed::TARGETS) || dirty.render.intersects(MASK_STATES) {
-            self.apply_color_masks(state, self.programs[program].targets);
+            self.apply_color_masks(state, self.programs[program].targets, warnings)?;
         }
         let slots = if new_program { u32::MAX } else { dirty.textures | dirty.samplers };
         if slots != 0 {
             self.apply_samplers(state, program, slots, warnings)?;
         }
-        if new_program || dirty.streams != 0 || dirty.changed.contains(Changed::DECLARATION) {
-            self.apply_attributes(state, program)?;
+        let first_vertex =
+            if call.indices.is_some() && !self.driver.base_vertex { call.base_vertex } else { 0 };
+        if self.shadow.first_vertex.change(first_vertex)
+            || new_program
+            || dirty.streams != 0
+            || dirty.changed.contains(Changed::DECLARATION)
+        {
+            self.apply_attributes(state, program, first_vertex)?;
         }
         if call.indices.is_some() {
             self.apply_indices(state)?;
@@ -76,7 +83,7 @@ impl GlBackend {
         {
             uniforms.send_states(&self.gl, &self.driver, state, is_triangles(call.primitive));
         }
-        issue(&self.gl, call);
+        issue(&self.gl, call, call.base_vertex - first_vertex);
         debug_check(&self.gl, "drawing")?;
         self.shadow.as_drawn = true;
         Ok(())
@@ -90,6 +97,7 @@ impl GlBackend {
     ) -> Result<ProgramId> {
         let dotted = is_triangles(primitive) && state.render[FillMode] == Fill::Point as u32;
         let key = self.programs.key(state, primitive == PrimitiveType::PointList || dotted);
+        let key = self.emulating(state, key);
         let id = match self.programs.current {
             Some((current, id)) if current == key => id,
             _ => self.find_program(key)?,
@@ -122,7 +130,7 @@ impl GlBackend {
         if key.variant.flat_shading && self.driver.provoking_vertex.is_none() {
             warnings.warn(
                 "ShadeMode",
-                "flat colours come from the last vertex, since the backend was given no loader",
+                "flat colours come from the last vertex, on OpenGL ES or when the backend has no loader",
             );
         }
     }
@@ -171,7 +179,7 @@ fn is_triangles(primitive: PrimitiveType) -> bool {
     )
 }
 
-fn issue(gl: &glow::Context, call: &DrawCall) {
+fn issue(gl: &glow::Context, call: &DrawCall, base_vertex: i32) {
     let mode = match call.primitive {
         PrimitiveType::PointList => glow::POINTS,
         PrimitiveType::LineList => glow::LINES,
@@ -189,7 +197,11 @@ fn issue(gl: &glow::Context, call: &DrawCall) {
             Some(format) => {
                 let ty = if format == IndexFormat::U16 { glow::UNSIGNED_SHORT } else { glow::UNSIGNED_INT };
                 let offset = (call.first * format.size()).cast_signed();
-                gl.draw_elements_instanced_base_vertex(mode, count, ty, offset, instances, call.base_vertex);
+                if base_vertex == 0 {
+                    gl.draw_elements_instanced(mode, count, ty, offset, instances);
+                } else {
+                    gl.draw_elements_instanced_base_vertex(mode, count, ty, offset, instances, base_vertex);
+                }
             }
         }
     }

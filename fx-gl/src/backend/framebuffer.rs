@@ -7,6 +7,7 @@ use glow::HasContext;
 
 use super::GlBackend;
 use super::driver::debug_check;
+use super::emulation::to_srgb;
 use super::shadow::Switch;
 use super::texture::{Object, Texture};
 
@@ -65,6 +66,11 @@ impl GlBackend {
     }
 
     pub(super) fn apply_targets(&mut self, state: &DeviceState) -> Result<()> {
+        self.bind_targets(state, |_| true)
+    }
+
+    /// Binds the depth-stencil surface, and the render targets that are `wanted`.
+    pub(super) fn bind_targets(&mut self, state: &DeviceState, wanted: impl Fn(usize) -> bool) -> Result<()> {
         let mut attachments = Attachments::default();
         for (slot, surface) in
             attachments.0.iter_mut().zip(state.render_targets.iter().chain([&state.depth_stencil]))
@@ -72,8 +78,17 @@ impl GlBackend {
             let surface = surface.as_ref().filter(|surface| is_sampled_alike(state, surface));
             *slot = surface.map(|surface| self.image(surface)).transpose()?;
         }
+        (0..RENDER_TARGETS).filter(|&target| !wanted(target)).for_each(|target| attachments.0[target] = None);
         let framebuffer = self.framebuffer(attachments)?;
         self.bind_framebuffer(glow::DRAW_FRAMEBUFFER, Some(framebuffer));
+        Ok(())
+    }
+
+    /// Makes one face and level the source of `glReadPixels`.
+    pub(super) fn bind_for_reading(&mut self, texture: &Texture, part: Subresource) -> Result<()> {
+        self.shadow.as_drawn = false;
+        let framebuffer = self.framebuffer(Image::new(texture, part).into())?;
+        self.bind_framebuffer(glow::READ_FRAMEBUFFER, Some(framebuffer));
         Ok(())
     }
 
@@ -128,7 +143,7 @@ impl GlBackend {
         self.shadow.as_drawn = false;
         self.apply_targets(state)?;
         let (gl, shadow) = (&*self.gl, &mut self.shadow);
-        shadow.switch(gl, Switch::Srgb, state.render.enabled(RenderState::SrgbWriteEnable));
+        let srgb = shadow.switch(gl, Switch::Srgb, state.render.enabled(RenderState::SrgbWriteEnable));
         let stencil = values.stencil.map(|stencil| (stencil & 0xFF).cast_signed());
         if values.depth.is_some() {
             shadow.depth_mask(gl, true);
@@ -141,8 +156,13 @@ impl GlBackend {
             // SAFETY: the context is current, and each slice has as many values as its buffer takes.
             unsafe {
                 if let Some(color) = values.color {
-                    for target in (0..RENDER_TARGETS).filter(|&target| state.render_targets[target].is_some())
-                    {
+                    for (target, surface) in state.render_targets.iter().enumerate() {
+                        let Some(texture) =
+                            surface.as_ref().and_then(|it| self.textures.get(it.texture().id()))
+                        else {
+                            continue;
+                        };
+                        let color = if srgb && texture.emulates_srgb() { to_srgb(color) } else { color };
                         shadow.color_mask(gl, target, ColorWrite::all().bits());
                         gl.clear_buffer_f32_slice(glow::COLOR, target as u32, &color);
                     }
@@ -168,6 +188,9 @@ impl GlBackend {
     ) -> Result<()> {
         let destination = self.image(to.0)?;
         let [read, drawn] = [from.0, to.0].map(|surface| surface.texture().desc().samples);
+        if drawn > 1 && self.driver.embedded {
+            return Err(Error::NotAvailable("OpenGL ES cannot copy into a multisampled surface".into()));
+        }
         let plain = from.1 == to.1 && from.0.format() == to.0.format() && (drawn == 1 || drawn == read);
         let source = if plain { self.image(from.0)? } else { self.resolved(from.0)? };
         let framebuffer = self.framebuffer(destination.into())?;

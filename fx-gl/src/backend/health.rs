@@ -43,8 +43,11 @@ pub(super) fn load_reset_status(
     load: impl FnOnce(&CStr) -> *const c_void,
 ) -> Option<ResetStatus> {
     let has = |extension: &str| gl.supported_extensions().contains(extension);
-    let name = if (gl.version().major, gl.version().minor) >= (4, 5) || has("GL_KHR_robustness") {
+    let version = gl.version();
+    let name = if (version.major, version.minor) >= if version.is_embedded { (3, 2) } else { (4, 5) } {
         c"glGetGraphicsResetStatus"
+    } else if has("GL_KHR_robustness") {
+        if version.is_embedded { c"glGetGraphicsResetStatusKHR" } else { c"glGetGraphicsResetStatus" }
     } else if has("GL_ARB_robustness") {
         c"glGetGraphicsResetStatusARB"
     } else if has("GL_EXT_robustness") {

@@ -1,4 +1,4 @@
-//! The [`Backend`] on OpenGL 3.3.
+//! The [`Backend`] on OpenGL 3.3 and OpenGL ES 3.0.
 //!
 //! Everything is drawn into textures with Y flipped by the vertex shader, so row 0 of every target
 //! and texture is its top, and rectangles pass to OpenGL as they are.
@@ -10,6 +10,7 @@ mod buffer;
 mod constants;
 mod draw;
 mod driver;
+mod emulation;
 mod format;
 mod framebuffer;
 mod health;
@@ -17,6 +18,7 @@ mod output;
 mod program;
 mod query;
 mod raster;
+mod readback;
 mod sampler;
 mod shadow;
 #[cfg(all(test, feature = "headless"))]
@@ -44,7 +46,7 @@ use health::Health;
 pub(crate) use health::OwnContext;
 use shadow::Shadow;
 
-/// Carries a [`Device`](fx_runtime::Device) on OpenGL 3.3.
+/// Carries a [`Device`](fx_runtime::Device) on OpenGL 3.3 or OpenGL ES 3.0.
 ///
 /// It changes the context's state as it needs, and does not put it back. It also remembers that state,
 /// so call [`invalidate`](Self::invalidate) after any OpenGL calls of your own.
@@ -59,6 +61,8 @@ pub struct GlBackend {
     framebuffers: FxHashMap<framebuffer::Attachments, glow::Framebuffer>,
     programs: program::Programs,
     queries: query::Queries,
+    /// A bit for each texture unit that a shader reads.
+    sampled_slots: SecondaryMap<ShaderId, u32>,
     window: Option<framebuffer::Window>,
     /// Where a multisampled surface is resolved on its way to being stretched.
     resolve_target: Option<texture::Texture>,
@@ -68,7 +72,7 @@ pub struct GlBackend {
 }
 
 impl GlBackend {
-    /// A backend on the caller's context, which must be OpenGL 3.3 or later.
+    /// A backend on the caller's context, which must be OpenGL 3.3, OpenGL ES 3.0, or later.
     ///
     /// # Safety
     ///
@@ -80,8 +84,9 @@ impl GlBackend {
         let vertex_array = unsafe { gl.create_vertex_array() }.map_err(Error::Driver)?;
         Ok(Self {
             gl,
+            shadow: Shadow::new(&driver),
             driver,
-            shadow: Shadow::default(),
+            sampled_slots: SecondaryMap::new(),
             vertex_array,
             textures: SecondaryMap::new(),
             buffers: SecondaryMap::new(),
@@ -103,7 +108,7 @@ impl GlBackend {
     ///
     /// `load` must give the context's function of that name, or null.
     pub unsafe fn with_loader(mut self, mut load: impl FnMut(&CStr) -> *const c_void) -> Self {
-        let address = load(c"glProvokingVertex");
+        let address = if self.driver.embedded { std::ptr::null() } else { load(c"glProvokingVertex") };
         // SAFETY: the address is null, which is `None`, or that of a function with this signature.
         self.driver.provoking_vertex =
             unsafe { std::mem::transmute::<*const c_void, Option<driver::ProvokingVertex>>(address) };
@@ -119,7 +124,7 @@ impl GlBackend {
 
     /// Forgets what the context's state was, because other code may have changed it.
     pub fn invalidate(&mut self) {
-        self.shadow = Shadow::default();
+        self.shadow = Shadow::new(&self.driver);
     }
 
     /// Makes each present stretch the back buffer over `width` by `height` pixels of a framebuffer,
@@ -141,7 +146,7 @@ impl Backend for GlBackend {
     }
 
     fn supports_format(&self, format: Format, usage: ResourceUsage) -> bool {
-        format::is_supported(format, usage)
+        format::is_supported(format, usage, &self.driver)
     }
 
     fn create_texture(&mut self, id: TextureId, desc: &TextureDesc) -> Result<()> {
@@ -186,10 +191,12 @@ impl Backend for GlBackend {
 
     fn create_shader(&mut self, id: ShaderId, shader: &Arc<Shader>) -> Result<()> {
         self.programs.add_shader(id, shader);
+        self.sampled_slots.insert(id, emulation::sampled_slots(shader));
         Ok(())
     }
 
     fn destroy_shader(&mut self, id: ShaderId) {
+        self.sampled_slots.remove(id);
         self.release(|backend| backend.delete_shader(id));
     }
 
@@ -208,7 +215,9 @@ impl Backend for GlBackend {
     }
 
     fn link(&mut self, state: &DeviceState, _: &mut Warnings) -> Result<()> {
-        self.enter(|backend| backend.find_program(backend.programs.key(state, false)).map(drop))
+        self.enter(|backend| {
+            backend.find_program(backend.emulating(state, backend.programs.key(state, false))).map(drop)
+        })
     }
 
     fn blit(&mut self, from: (&Surface, Rect), to: (&Surface, Rect), filter: Filter) -> Result<()> {

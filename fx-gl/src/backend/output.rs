@@ -2,12 +2,15 @@
 
 use fx_parser::states::RenderState::*;
 use fx_parser::states::{Blend, BlendOp as Equation, ColorWrite, Compare, RenderState, StencilOp};
+use fx_runtime::Result;
 use fx_runtime::backend::{DeviceState, RenderStateSet, RenderStates, Warnings};
 use glow::HasContext;
 
 use super::GlBackend;
+use super::format::has_gamma;
 use super::raster::read;
 use super::shadow::Switch;
+use super::texture::Texture;
 
 pub(super) const DEPTH_STENCIL_STATES: RenderStateSet = RenderStateSet::of(&[
     ZEnable,
@@ -86,12 +89,20 @@ impl GlBackend {
         let target =
             state.render_targets[0].as_ref().and_then(|target| self.textures.get(target.texture().id()));
         shadow.switch(gl, Switch::Dither, render.enabled(DitherEnable));
-        if shadow.switch(gl, Switch::Srgb, render.enabled(SrgbWriteEnable))
-            && target.is_some_and(|target| !target.storage.is_srgb())
-        {
+        let srgb = shadow.switch(gl, Switch::Srgb, render.enabled(SrgbWriteEnable));
+        let mut blends = render.enabled(AlphaBlendEnable);
+        if srgb && target.is_some_and(|target| !has_gamma(target.desc.format)) {
             warnings.warn("SRGBWriteEnable", "targets of this format are written unconverted");
+        } else if srgb && blends && target.is_some_and(Texture::emulates_srgb) {
+            warnings.warn("SRGBWriteEnable", "colours are converted before they are blended, not after");
         }
-        if !shadow.switch(gl, Switch::Blend, render.enabled(AlphaBlendEnable)) {
+        let mut targets =
+            state.render_targets.iter().flatten().filter_map(|it| self.textures.get(it.texture().id()));
+        if blends && !self.driver.float_blending && targets.any(|target| target.storage.is_float32()) {
+            warnings.warn("AlphaBlendEnable", "the driver cannot blend into 32-bit floats");
+            blends = false;
+        }
+        if !shadow.switch(gl, Switch::Blend, blends) {
             return;
         }
         let opaque = target.is_some_and(|target| !target.desc.format.has_alpha());
@@ -117,14 +128,32 @@ impl GlBackend {
     }
 
     /// A target that has no bit in `written` keeps its contents, where OpenGL would fill it with anything.
-    pub(super) fn apply_color_masks(&mut self, state: &DeviceState, written: u16) {
-        for (target, mask) in
-            MASKS.into_iter().enumerate().filter(|&(target, _)| state.render_targets[target].is_some())
-        {
-            let channels =
-                if written >> target & 1 != 0 { state.render[mask] & ColorWrite::all().bits() } else { 0 };
-            self.shadow.color_mask(&self.gl, target, channels);
+    pub(super) fn apply_color_masks(
+        &mut self,
+        state: &DeviceState,
+        written: u16,
+        warnings: &mut Warnings,
+    ) -> Result<()> {
+        let masks: [u32; MASKS.len()] = std::array::from_fn(|target| {
+            let drawn = written >> target & 1 != 0 && state.render_targets[target].is_some();
+            if drawn { state.render[MASKS[target]] & ColorWrite::all().bits() } else { 0 }
+        });
+        if self.driver.indexed_masks {
+            for (target, channels) in masks.into_iter().enumerate() {
+                self.shadow.color_mask(&self.gl, target, channels);
+            }
+            return Ok(());
         }
+        // One mask serves all, so a target that must stay as it is leaves the framebuffer.
+        let shared = masks.into_iter().find(|&channels| channels != 0).unwrap_or(0);
+        if masks.iter().any(|&channels| channels != 0 && channels != shared) {
+            warnings.warn(
+                "ColorWriteEnable1",
+                "before OpenGL ES 3.2, all targets that are written take the first one's mask",
+            );
+        }
+        self.shadow.color_mask(&self.gl, 0, shared);
+        self.bind_targets(state, |target| shared == 0 || masks[target] != 0)
     }
 }
 

@@ -121,11 +121,11 @@ impl Programs {
         ProgramKey { vertex, pixel, variant }
     }
 
-    fn translate(&self, key: &ProgramKey) -> Result<Translation> {
+    fn translate(&self, key: &ProgramKey, dialect: Dialect) -> Result<Translation> {
         let ir =
             |id: ShaderId| self.sources.get(id).map(|source| &*source.ir).ok_or_else(|| unknown("shader"));
         let (vertex, pixel) = (key.vertex.map(ir).transpose()?, key.pixel.map(ir).transpose()?);
-        glsl::translate_variant(vertex, pixel, &key.variant, Dialect::Glsl330)
+        glsl::translate_variant(vertex, pixel, &key.variant, dialect)
             .map_err(|error| Error::Link(error.to_string()))
     }
 }
@@ -141,7 +141,7 @@ impl GlBackend {
     }
 
     fn build_program(&mut self, key: &ProgramKey) -> Result<ProgramId> {
-        let translation = self.programs.translate(key)?;
+        let translation = self.programs.translate(key, self.driver.dialect())?;
         let gl = &*self.gl;
         let object = link(gl, &translation)?;
         self.shadow.as_drawn = false;

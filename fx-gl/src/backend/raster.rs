@@ -35,6 +35,12 @@ impl GlBackend {
             Fill::Wireframe => glow::LINE,
             Fill::Solid => glow::FILL,
         };
+        if self.driver.embedded && polygon_mode != glow::FILL {
+            warnings.warn("FillMode", "OpenGL ES draws only solid triangles");
+        }
+        if self.driver.embedded && !render.enabled(MultiSampleAntialias) {
+            warnings.warn("MultiSampleAntialias", "OpenGL ES always uses every sample of a target");
+        }
         let slope_bias = render.float(SlopeScaleDepthBias);
         let area = [viewport.x, viewport.y, viewport.width, viewport.height];
         shadow.scissor(gl, render.enabled(ScissorTestEnable).then_some(state.scissor));
@@ -44,7 +50,7 @@ impl GlBackend {
             if shadow.switch(gl, Switch::Cull, cull != Cull::None) && shadow.cull_face.change(culled_face) {
                 gl.cull_face(culled_face);
             }
-            if shadow.polygon_mode.change(polygon_mode) {
+            if !self.driver.embedded && shadow.polygon_mode.change(polygon_mode) {
                 gl.polygon_mode(glow::FRONT_AND_BACK, polygon_mode);
             }
             if shadow.switch(gl, Switch::PolygonOffset, slope_bias != 0.0)
@@ -57,7 +63,7 @@ impl GlBackend {
                 gl.viewport(x, y, width, height);
             }
             if shadow.depth_range.change([viewport.min_z, viewport.max_z]) {
-                gl.depth_range_f64(viewport.min_z.into(), viewport.max_z.into());
+                gl.depth_range(viewport.min_z.into(), viewport.max_z.into());
             }
         }
     }

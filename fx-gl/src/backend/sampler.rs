@@ -6,6 +6,7 @@ use fx_runtime::{Error, Result};
 use glow::HasContext;
 
 use super::GlBackend;
+use super::format::{has_gamma, is_shadow_map};
 use super::program::ProgramId;
 use super::texture::Object;
 
@@ -23,6 +24,10 @@ pub(super) struct SamplerKey {
     states: SamplerStates,
     /// Address modes do not apply to a cube.
     cube: bool,
+    /// Whether a read is a shadow comparison.
+    compares: bool,
+    /// Whether the driver can filter the texture. Asking it to when it cannot gives black.
+    filters: bool,
 }
 
 impl GlBackend {
@@ -67,14 +72,17 @@ impl GlBackend {
             }
         };
         let states = state.samplers[unit];
-        if texture.desc.format.is_depth() {
-            warnings.warn("Texture", "a depth texture gives its depth, not a shadow comparison");
-        }
-        if states.enabled(SamplerState::SrgbTexture) && !texture.storage.is_srgb() {
+        let format = texture.desc.format;
+        if states.enabled(SamplerState::SrgbTexture) && !has_gamma(format) {
             warnings.warn("SRGBTexture", "textures of this format are read unconverted");
         }
+        let compares = is_shadow_map(format) && target == glow::TEXTURE_2D;
+        let filters = match format.is_depth() {
+            true => compares || !self.driver.embedded,
+            false => self.driver.float_filtering || !texture.storage.is_float32(),
+        };
         self.shadow.bind_texture(&self.gl, unit, target, Some(object));
-        let key = SamplerKey { states, cube: target == glow::TEXTURE_CUBE_MAP };
+        let key = SamplerKey { states, cube: target == glow::TEXTURE_CUBE_MAP, compares, filters };
         let sampler = match self.samplers.get(&key) {
             Some(&sampler) => sampler,
             None => self.create_sampler(key, warnings)?,
@@ -90,7 +98,13 @@ impl GlBackend {
         use SamplerState::*;
         let (gl, states) = (&self.gl, &key.states);
         let [magnify, minify, mip] =
-            [MagFilter, MinFilter, MipFilter].map(|state| filter(states, state, warnings));
+            [MagFilter, MinFilter, MipFilter].map(|state| match filter(states, state, warnings) {
+                Filter::Linear | Filter::Anisotropic if !key.filters => {
+                    warnings.warn(name(state), "the driver cannot filter this format, so POINT is used");
+                    Filter::Point
+                }
+                filter => filter,
+            });
         let smooth = |filter| !matches!(filter, Filter::None | Filter::Point);
         let minification = match mip {
             Filter::None => [glow::NEAREST, glow::LINEAR],
@@ -108,8 +122,20 @@ impl GlBackend {
             set(glow::TEXTURE_WRAP_S, u);
             set(glow::TEXTURE_WRAP_T, v);
             set(glow::TEXTURE_WRAP_R, w);
-            gl.sampler_parameter_f32_slice(sampler, glow::TEXTURE_BORDER_COLOR, &states.color(BorderColor));
-            gl.sampler_parameter_f32(sampler, glow::TEXTURE_LOD_BIAS, states.float(MipMapLodBias));
+            if self.driver.border_clamp {
+                gl.sampler_parameter_f32_slice(
+                    sampler,
+                    glow::TEXTURE_BORDER_COLOR,
+                    &states.color(BorderColor),
+                );
+            }
+            if !self.driver.embedded {
+                gl.sampler_parameter_f32(sampler, glow::TEXTURE_LOD_BIAS, states.float(MipMapLodBias));
+            }
+            if key.compares {
+                set(glow::TEXTURE_COMPARE_MODE, glow::COMPARE_REF_TO_TEXTURE);
+                set(glow::TEXTURE_COMPARE_FUNC, glow::LEQUAL);
+            }
             if mip != Filter::None && states[MaxMipLevel] > 0 {
                 gl.sampler_parameter_f32(
                     sampler,
@@ -135,7 +161,11 @@ impl GlBackend {
             Some(Address::Wrap) => glow::REPEAT,
             Some(Address::Mirror) => glow::MIRRORED_REPEAT,
             Some(Address::Clamp) => glow::CLAMP_TO_EDGE,
-            Some(Address::Border) => glow::CLAMP_TO_BORDER,
+            Some(Address::Border) if self.driver.border_clamp => glow::CLAMP_TO_BORDER,
+            Some(Address::Border) => {
+                warnings.warn(name(state), "the driver lacks BORDER, so CLAMP is used");
+                glow::CLAMP_TO_EDGE
+            }
             Some(Address::MirrorOnce) if self.driver.mirror_once => glow::MIRROR_CLAMP_TO_EDGE,
             Some(Address::MirrorOnce) => {
                 warnings.warn(name(state), "the driver lacks MIRRORONCE, so MIRROR is used");

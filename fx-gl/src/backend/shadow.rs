@@ -65,12 +65,18 @@ pub(super) struct Shadow {
     pub as_drawn: bool,
     pub primitive: Known<PrimitiveType>,
     switches: [Known<bool>; SWITCHES.len()],
+    /// A bit for each switch that the driver lacks.
+    missing_switches: u16,
+    /// Whether one write mask serves all render targets.
+    shared_mask: bool,
     pub program: Known<glow::Program>,
     pub draw_framebuffer: Known<Option<glow::Framebuffer>>,
     pub read_framebuffer: Known<Option<glow::Framebuffer>>,
     pub array_buffer: Known<glow::Buffer>,
     pub index_buffer: Known<glow::Buffer>,
     pub attributes: [AttributeShadow; ATTRIBUTES],
+    /// The vertex that the attributes start at.
+    pub first_vertex: Known<i32>,
     active_unit: Known<usize>,
     /// The last unit is for making and filling textures.
     pub textures: [Known<(u32, Option<glow::Texture>)>; UNITS + 1],
@@ -93,9 +99,15 @@ pub(super) struct Shadow {
 }
 
 impl Shadow {
+    pub fn new(driver: &Driver) -> Self {
+        let missing_switches = u16::from(driver.embedded) << Switch::Multisample as u16
+            | u16::from(!driver.srgb_write_control) << Switch::Srgb as u16;
+        Self { missing_switches, shared_mask: !driver.indexed_masks, ..Self::default() }
+    }
+
     /// Sets a switch, and returns `on`.
     pub fn switch(&mut self, gl: &glow::Context, switch: Switch, on: bool) -> bool {
-        if self.switches[switch as usize].change(on) {
+        if self.switches[switch as usize].change(on) && self.missing_switches >> switch as u16 & 1 == 0 {
             let name = SWITCHES[switch as usize];
             // SAFETY: the context is current.
             unsafe { if on { gl.enable(name) } else { gl.disable(name) } }
@@ -112,7 +124,7 @@ impl Shadow {
 
     pub fn activate_unit(&mut self, gl: &glow::Context, unit: usize) {
         if self.active_unit.change(unit) {
-            // SAFETY: the context is current, and OpenGL 3.3 has at least 48 units.
+            // SAFETY: the context is current, and every driver has at least 32 units.
             unsafe { gl.active_texture(glow::TEXTURE0 + unit as u32) };
         }
     }
@@ -145,10 +157,16 @@ impl Shadow {
 
     /// `channels` has red in its lowest bit.
     pub fn color_mask(&mut self, gl: &glow::Context, target: usize, channels: u32) {
-        if self.color_masks[target].change(channels) {
+        if self.color_masks[if self.shared_mask { 0 } else { target }].change(channels) {
             let [red, green, blue, alpha] = [1, 2, 4, 8].map(|bit| channels & bit != 0);
-            // SAFETY: the context is current, and OpenGL 3.3 has at least 8 draw buffers.
-            unsafe { gl.color_mask_draw_buffer(target as u32, red, green, blue, alpha) };
+            // SAFETY: the context is current, and every driver has at least 4 draw buffers.
+            unsafe {
+                if self.shared_mask {
+                    gl.color_mask(red, green, blue, alpha);
+                } else {
+                    gl.color_mask_draw_buffer(target as u32, red, green, blue, alpha);
+                }
+            }
         }
     }
 
@@ -171,7 +189,8 @@ impl Shadow {
 pub(super) fn set_baseline(gl: &glow::Context, driver: &Driver, vertex_array: glow::VertexArray) {
     /// OpenGL keeps at most one error of each kind.
     const ERROR_KINDS: usize = 8;
-    let off = [
+    let off = [glow::RASTERIZER_DISCARD, glow::SAMPLE_ALPHA_TO_COVERAGE, glow::SAMPLE_COVERAGE];
+    let desktop_off = [
         glow::COLOR_LOGIC_OP,
         glow::DEPTH_CLAMP,
         glow::LINE_SMOOTH,
@@ -179,27 +198,33 @@ pub(super) fn set_baseline(gl: &glow::Context, driver: &Driver, vertex_array: gl
         glow::POLYGON_OFFSET_POINT,
         glow::POLYGON_SMOOTH,
         glow::PRIMITIVE_RESTART,
-        glow::RASTERIZER_DISCARD,
-        glow::SAMPLE_ALPHA_TO_COVERAGE,
         glow::SAMPLE_ALPHA_TO_ONE,
-        glow::SAMPLE_COVERAGE,
         glow::SAMPLE_MASK,
         glow::TEXTURE_CUBE_MAP_SEAMLESS,
     ];
     let no_padding = [
         [glow::PACK_ROW_LENGTH, glow::UNPACK_ROW_LENGTH],
-        [glow::PACK_IMAGE_HEIGHT, glow::UNPACK_IMAGE_HEIGHT],
         [glow::PACK_SKIP_PIXELS, glow::UNPACK_SKIP_PIXELS],
         [glow::PACK_SKIP_ROWS, glow::UNPACK_SKIP_ROWS],
-        [glow::PACK_SKIP_IMAGES, glow::UNPACK_SKIP_IMAGES],
-        [glow::PACK_SWAP_BYTES, glow::UNPACK_SWAP_BYTES],
+        [glow::UNPACK_IMAGE_HEIGHT, glow::UNPACK_SKIP_IMAGES],
     ];
+    let desktop_no_padding =
+        [glow::PACK_IMAGE_HEIGHT, glow::PACK_SKIP_IMAGES, glow::PACK_SWAP_BYTES, glow::UNPACK_SWAP_BYTES];
     // SAFETY: the context is current, the vertex array is alive, and no call takes a pointer.
     unsafe {
         // The host's errors are not ours to report.
         (0..ERROR_KINDS).find(|_| gl.get_error() == glow::NO_ERROR);
-        off.into_iter().chain(glow::CLIP_DISTANCE0..=glow::CLIP_DISTANCE7).for_each(|name| gl.disable(name));
-        gl.enable(glow::PROGRAM_POINT_SIZE);
+        off.into_iter().for_each(|name| gl.disable(name));
+        if driver.embedded {
+            gl.disable(glow::PRIMITIVE_RESTART_FIXED_INDEX);
+        } else {
+            desktop_no_padding.into_iter().for_each(|name| gl.pixel_store_i32(name, 0));
+            desktop_off
+                .into_iter()
+                .chain(glow::CLIP_DISTANCE0..=glow::CLIP_DISTANCE7)
+                .for_each(|name| gl.disable(name));
+            gl.enable(glow::PROGRAM_POINT_SIZE);
+        }
         gl.front_face(glow::CCW);
         gl.line_width(1.0);
         if let Some(provoking_vertex) = driver.provoking_vertex {

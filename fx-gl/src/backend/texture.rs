@@ -2,10 +2,10 @@
 
 use fx_runtime::backend::TextureId;
 use fx_runtime::{Error, Region, Result, Subresource, TextureDesc, TextureKind};
-use glow::{CompressedPixelUnpackData, HasContext, PixelPackData, PixelUnpackData};
+use glow::{CompressedPixelUnpackData, HasContext, PixelUnpackData};
 
 use super::driver::{check, debug_check};
-use super::format::{Storage, Transfer};
+use super::format::{Storage, Transfer, has_gamma};
 use super::sampler::{SKIP_DECODE, TEXTURE_SRGB_DECODE, UNITS};
 use super::{GlBackend, unknown};
 
@@ -41,16 +41,13 @@ impl Texture {
         }
     }
 
-    /// The layout and type of the texels that are sent and read.
-    fn pixels(&self) -> (u32, u32) {
-        match self.storage.transfer {
-            Transfer::Direct(layout, ty) => (layout, ty),
-            Transfer::Compressed | Transfer::Converted => (glow::RGBA, glow::FLOAT),
-        }
+    /// Whether its conversions from and to sRGB fall to the shader.
+    pub fn emulates_srgb(&self) -> bool {
+        has_gamma(self.desc.format) && !self.storage.is_srgb()
     }
 
     /// OpenGL trusts the length of what it is given.
-    fn check_length(&self, [width, height, depth]: [u32; 3], bytes: usize) -> Result<()> {
+    pub fn check_length(&self, [width, height, depth]: [u32; 3], bytes: usize) -> Result<()> {
         let format = self.desc.format;
         // The one format whose texels are wider in OpenGL.
         if bytes == format.image_bytes(width, height, depth) && format != fx_runtime::Format::D15S1 {
@@ -100,20 +97,33 @@ impl GlBackend {
 
     fn allocate_levels(&self, texture: &Texture) {
         let (gl, desc, target) = (&self.gl, &texture.desc, texture.target());
-        let (internal, (layout, ty)) = (texture.storage.internal.cast_signed(), texture.pixels());
+        let (internal, (layout, ty)) =
+            (texture.storage.internal.cast_signed(), texture.storage.transfer.pixels());
         // SAFETY: the context is current and the texture bound; no data is passed.
         unsafe {
-            for part in desc.subresources() {
-                let (face, level) = (texture.face_target(part), part.level.cast_signed());
-                let [width, height, depth] = desc.level_size(part.level).map(u32::cast_signed);
-                let nothing = PixelUnpackData::Slice(None);
-                if desc.kind == TextureKind::Volume {
-                    gl.tex_image_3d(face, level, internal, width, height, depth, 0, layout, ty, nothing);
-                } else {
-                    gl.tex_image_2d(face, level, internal, width, height, 0, layout, ty, nothing);
+            let [levels, width, height, depth] =
+                [desc.levels, desc.width, desc.height, desc.depth].map(u32::cast_signed);
+            match (self.driver.embedded, desc.kind) {
+                (true, TextureKind::Volume) => {
+                    gl.tex_storage_3d(target, levels, texture.storage.internal, width, height, depth)
+                }
+                (true, _) => gl.tex_storage_2d(target, levels, texture.storage.internal, width, height),
+                (false, _) => {
+                    for part in desc.subresources() {
+                        let (face, level) = (texture.face_target(part), part.level.cast_signed());
+                        let [width, height, depth] = desc.level_size(part.level).map(u32::cast_signed);
+                        let nothing = PixelUnpackData::Slice(None);
+                        if desc.kind == TextureKind::Volume {
+                            gl.tex_image_3d(
+                                face, level, internal, width, height, depth, 0, layout, ty, nothing,
+                            );
+                        } else {
+                            gl.tex_image_2d(face, level, internal, width, height, 0, layout, ty, nothing);
+                        }
+                    }
                 }
             }
-            gl.tex_parameter_i32(target, glow::TEXTURE_MAX_LEVEL, desc.levels.cast_signed() - 1);
+            gl.tex_parameter_i32(target, glow::TEXTURE_MAX_LEVEL, levels - 1);
             for (name, source) in (glow::TEXTURE_SWIZZLE_R..).zip(texture.storage.swizzle) {
                 gl.tex_parameter_i32(target, name, source.cast_signed());
             }
@@ -125,7 +135,7 @@ impl GlBackend {
     }
 
     /// Binds a texture to the unit that no shader reads, and makes that unit active.
-    fn edit(&mut self, texture: &Texture) -> Result<()> {
+    pub(super) fn edit(&mut self, texture: &Texture) -> Result<()> {
         let Object::Texture(object) = texture.object else {
             return Err(Error::invalid_call("the texels of a multisampled surface cannot be reached"));
         };
@@ -159,17 +169,23 @@ impl GlBackend {
         let texture = self.texture(id)?;
         texture.check_length(region.size, data.len())?;
         self.edit(&texture)?;
-        let converted;
-        let data = if texture.storage.transfer == Transfer::Converted {
-            converted = texture.desc.format.decode(data, region.size[0], region.size[1])?;
-            bytemuck::cast_slice(&converted)
-        } else {
-            data
+        let converted: Vec<u8>;
+        let data = match texture.storage.transfer {
+            Transfer::Direct(..) | Transfer::Compressed => data,
+            Transfer::Swapped => {
+                converted = data.chunks_exact(4).flat_map(|it| [it[2], it[1], it[0], it[3]]).collect();
+                &converted
+            }
+            Transfer::Converted(sent) => {
+                converted =
+                    sent.encode(&texture.desc.format.decode(data, region.size[0], region.size[1])?)?;
+                &converted
+            }
         };
         let (gl, face, level) = (&self.gl, texture.face_target(part), part.level.cast_signed());
         let ([x, y, z], [width, height, depth]) =
             (region.origin.map(u32::cast_signed), region.size.map(u32::cast_signed));
-        let ((layout, ty), pixels) = (texture.pixels(), PixelUnpackData::Slice(Some(data)));
+        let ((layout, ty), pixels) = (texture.storage.transfer.pixels(), PixelUnpackData::Slice(Some(data)));
         // SAFETY: the context is current, the texture bound, rows unpadded, and `data` fills the region.
         unsafe {
             if texture.storage.transfer == Transfer::Compressed {
@@ -191,27 +207,6 @@ impl GlBackend {
             }
         }
         debug_check(gl, "filling a texture")
-    }
-
-    pub(super) fn download(&mut self, id: TextureId, part: Subresource, data: &mut [u8]) -> Result<()> {
-        let texture = self.texture(id)?;
-        let size = texture.desc.level_size(part.level);
-        texture.check_length(size, data.len())?;
-        self.edit(&texture)?;
-        let (layout, ty) = texture.pixels();
-        let read = |bytes: &mut [u8]| {
-            let (face, level) = (texture.face_target(part), part.level.cast_signed());
-            // SAFETY: the context is current, the texture bound, rows unpadded, and `bytes` holds the level.
-            unsafe { self.gl.get_tex_image(face, level, layout, ty, PixelPackData::Slice(Some(bytes))) };
-        };
-        if let Transfer::Direct(..) = texture.storage.transfer {
-            read(data);
-        } else {
-            let mut texels = vec![[0.0; 4]; size.iter().map(|&side| side as usize).product()];
-            read(bytemuck::cast_slice_mut(&mut texels));
-            data.copy_from_slice(&texture.desc.format.encode(&texels)?);
-        }
-        check(&self.gl, "reading a texture")
     }
 
     pub(super) fn filter_levels(&mut self, id: TextureId) -> Result<()> {

@@ -34,12 +34,14 @@ impl AttributeShadow {
 }
 
 /// The size, type and normalisation of an attribute.
-fn layout(ty: ElementType) -> (u32, u32, bool) {
+fn layout(ty: ElementType, embedded: bool) -> (u32, u32, bool) {
     use ElementType::*;
     let size = ty.components();
     match ty {
         Float1 | Float2 | Float3 | Float4 => (size, glow::FLOAT, false),
         Half2 | Half4 => (size, glow::HALF_FLOAT, false),
+        // The shader swaps red and blue.
+        Color if embedded => (4, glow::UNSIGNED_BYTE, true),
         Color => (glow::BGRA, glow::UNSIGNED_BYTE, true),
         UByte4 | UByte4N => (size, glow::UNSIGNED_BYTE, ty == UByte4N),
         Short2 | Short4 => (size, glow::SHORT, false),
@@ -56,12 +58,19 @@ pub(super) fn elements(state: &DeviceState) -> &[VertexElement] {
 }
 
 impl GlBackend {
-    pub(super) fn apply_attributes(&mut self, state: &DeviceState, program: ProgramId) -> Result<()> {
+    /// `first_vertex` stands in for a base vertex, on a driver that has none.
+    pub(super) fn apply_attributes(
+        &mut self,
+        state: &DeviceState,
+        program: ProgramId,
+        first_vertex: i32,
+    ) -> Result<()> {
         for location in 0..ATTRIBUTES {
             let semantic = self.programs[program].attributes.get(location);
             let element =
                 semantic.and_then(|&semantic| elements(state).iter().find(|it| it.semantic == semantic));
-            let fed = element.map_or(Ok(false), |element| self.point_attribute(state, location, element))?;
+            let fed = element
+                .map_or(Ok(false), |element| self.point_attribute(state, location, element, first_vertex))?;
             if self.shadow.attributes[location].enabled.change(fed) {
                 // SAFETY: the context is current, and an array is enabled only once it points into a buffer.
                 unsafe {
@@ -83,6 +92,7 @@ impl GlBackend {
         state: &DeviceState,
         location: usize,
         element: &VertexElement,
+        first_vertex: i32,
     ) -> Result<bool> {
         let stream = &state.streams[element.stream as usize];
         let Some(buffer) = &stream.buffer else { return Ok(false) };
@@ -94,7 +104,13 @@ impl GlBackend {
             return Err(Error::NotAvailable(reason.into()));
         }
         let buffer = self.buffer(buffer.id())?.object;
-        let offset = stream.offset.saturating_add(element.offset);
+        let per_instance = matches!(stream.frequency, StreamFrequency::PerInstance(_));
+        let skipped = if per_instance { 0 } else { first_vertex.saturating_mul(stream.stride.cast_signed()) };
+        let offset = stream.offset.saturating_add(element.offset).checked_add_signed(skipped).ok_or(
+            Error::NotAvailable(
+                "before OpenGL ES 3.2, a base vertex cannot lie before the start of a buffer".into(),
+            ),
+        )?;
         if self.shadow.attributes[location].pointer.change(Pointer {
             buffer,
             ty: element.ty,
@@ -102,7 +118,7 @@ impl GlBackend {
             offset,
         }) {
             self.bind_array_buffer(buffer);
-            let (size, ty, normalized) = layout(element.ty);
+            let (size, ty, normalized) = layout(element.ty, self.driver.embedded);
             let [size, stride, offset] = [size, stream.stride, offset].map(u32::cast_signed);
             // SAFETY: the context is current, and with a buffer bound the offset is no pointer.
             unsafe {

@@ -24,6 +24,8 @@ pub(super) enum Helper {
     Or,
     Select,
     Project,
+    FromSrgb,
+    ToSrgb,
 }
 
 impl Helper {
@@ -69,6 +71,22 @@ impl Helper {
                 "fx_select",
                 "$B pick, $T x, $T y",
                 &["return $T($I(pick) * $I(x) + $I(not(pick)) * $I(y));"],
+            ),
+            Self::FromSrgb => (
+                "fx_from_srgb",
+                "vec4 c",
+                &[
+                    "vec3 curve = pow((c.rgb + 0.055) / 1.055, vec3(2.4));",
+                    "return vec4(mix(c.rgb / 12.92, curve, greaterThan(c.rgb, vec3(0.04045))), c.a);",
+                ],
+            ),
+            Self::ToSrgb => (
+                "fx_to_srgb",
+                "vec4 c",
+                &[
+                    "vec3 curve = 1.055 * pow(max(c.rgb, 0.0), vec3(1.0 / 2.4)) - 0.055;",
+                    "return vec4(mix(c.rgb * 12.92, curve, greaterThan(c.rgb, vec3(0.0031308))), c.a);",
+                ],
             ),
             Self::Project => ("fx_project", "vec4 v", &["return v.xyz / fx_nonzero(v.w);"]),
         }

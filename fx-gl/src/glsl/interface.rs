@@ -113,6 +113,7 @@ impl Writer<'_> {
                     0 => put!(self.out, "{}", Port::Attribute(semantic)),
                     _ => put!(self.out, "vec4({}.xyz, 1.0)", Port::Attribute(semantic)),
                 }
+                self.push(if self.variant.emulation.is_swapped(semantic) { ".bgra" } else { "" });
             }
             (&Space::Input { semantic, .. }, Stage::Pixel) => put!(self.out, "{}", Port::Varying(semantic)),
             (&Space::Output(semantic), _) => put!(self.out, "{}", Port::Output(semantic)),
@@ -186,6 +187,7 @@ impl Writer<'_> {
             Stage::Vertex => self.finish_vertex(&outputs),
             Stage::Pixel => self.finish_pixel(&outputs),
         }
+        self.encode_outputs(&outputs, |semantic| Port::Output(semantic).to_string());
         self.push("}\n");
     }
 

@@ -4,6 +4,7 @@
 //! column in GLSL, so `float4x3` is `mat4x3` and the operands of a product change places. Every
 //! name that the writer adds begins with `fx_`.
 
+mod emulation;
 mod expression;
 mod helpers;
 mod interface;
@@ -23,6 +24,7 @@ mod writer;
 
 use fx_parser::ir::{Semantic, Shader, Stage};
 
+pub(crate) use emulation::Read;
 pub(crate) use interface::{ALPHA_REFERENCE, POINT_SIZE, POSITION_ADJUST, input_semantics};
 pub(crate) use registers::register_array;
 pub(crate) use sample::sampler_prefix;

@@ -1,7 +1,8 @@
 //! Texture reads.
 
-use fx_parser::ir::{Expr, Level, Numeric, Sample, SamplerDimension, Space, Stage, Swizzle};
+use fx_parser::ir::{Expr, ExpressionKind, Level, Numeric, Sample, SamplerDimension, Space, Stage, Swizzle};
 
+use super::emulation::Read;
 use super::expression::Precedence;
 use super::helpers::Helper;
 use super::writer::{Writer, put};
@@ -26,10 +27,22 @@ impl Writer<'_> {
         let len = if kind == SamplerKind::Flat { 2 } else { 3 };
         // GLSL has no projected read of a cube.
         let projects = sample.projected && kind != SamplerKind::Cube;
+        let read = self.variant.emulation.read(self.stage, slot);
+        let compares = read.compares && kind == SamplerKind::Flat;
+        // A comparison gives one number, which fills every channel.
+        let wrapper = if read.from_srgb {
+            Some(self.helpers.require(Helper::FromSrgb, Numeric::floats(4)))
+        } else {
+            compares.then_some("vec4")
+        };
+        if let Some(wrapper) = wrapper {
+            put!(self.out, "{wrapper}(");
+        }
         self.push(if projects { "textureProj" } else { "texture" });
         self.push(match sample.level {
             Level::Exact(_) => "Lod",
             // With no derivatives, a bias counts from the top level.
+            Level::Automatic if self.stage == Stage::Vertex && read.bias != 0 => "Lod",
             Level::Bias(_) if self.stage == Stage::Vertex => "Lod",
             Level::Gradient { .. } => "Grad",
             Level::Automatic | Level::Bias(_) => "",
@@ -39,20 +52,43 @@ impl Writer<'_> {
             self.value(sample.coordinates);
         } else if sample.projected {
             self.call_helper(Helper::Project, Numeric::floats(3), &[sample.coordinates]);
+        } else if compares {
+            self.shadow_coordinates(sample.coordinates);
         } else {
             self.resized(sample.coordinates, len);
         }
+        let bias = f32::from(read.bias) / Read::BIAS_STEPS;
         match sample.level {
-            Level::Automatic => {}
-            Level::Bias(level) | Level::Exact(level) => self.surround(", ", level, ""),
+            Level::Automatic if read.bias == 0 => {}
+            Level::Automatic => put!(self.out, ", {bias:?}"),
+            Level::Bias(level) | Level::Exact(level) if read.bias == 0 => self.surround(", ", level, ""),
+            Level::Bias(level) | Level::Exact(level) => self.surround(&format!(", {bias:?} + ("), level, ")"),
             Level::Gradient { x, y } => {
                 for gradient in [x, y] {
                     self.push(", ");
+                    if read.bias != 0 {
+                        put!(self.out, "{:?} * (", bias.exp2());
+                    }
                     self.resized(gradient, len);
+                    self.push(if read.bias == 0 { "" } else { ")" });
                 }
             }
         }
-        self.push(")");
+        self.push(if wrapper.is_some() { "))" } else { ")" });
+    }
+
+    /// The instruction compares with the z of its register, which HLSL's `tex2D` seems to cut off.
+    fn shadow_coordinates(&mut self, coordinates: Expr) {
+        let whole = match self.module.expressions[coordinates].kind {
+            ExpressionKind::Swizzle { base, pattern } if pattern == Swizzle::new(0..2) => base,
+            _ => coordinates,
+        };
+        if self.module.numeric(whole).shape.columns() >= 3 {
+            return self.resized(whole, 3);
+        }
+        self.push("vec3(");
+        self.resized(coordinates, 2);
+        self.push(", 0.0)");
     }
 
     /// A sampler has one type, which its first read decides.
@@ -80,6 +116,9 @@ impl Writer<'_> {
         self.samplers.sort_by_key(|&(slot, _)| slot);
         for (slot, kind) in &self.samplers {
             let ty = match kind {
+                SamplerKind::Flat if self.variant.emulation.read(self.stage, *slot).compares => {
+                    "sampler2DShadow"
+                }
                 SamplerKind::Flat => "sampler2D",
                 SamplerKind::Cube => "samplerCube",
                 SamplerKind::Volume => "sampler3D",

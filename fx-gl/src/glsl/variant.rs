@@ -6,6 +6,7 @@ use fx_parser::states::Compare;
 /// With the two shaders, this decides a program. State that a uniform can carry stays out of it.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub(crate) struct Variant {
+    pub emulation: super::emulation::Emulation,
     /// The test that a pixel's alpha must pass, unless all do.
     pub alpha_test: Option<Compare>,
     /// Whether colours come from one vertex of each primitive.

@@ -4,9 +4,11 @@ use fx_parser::states::{Filter, RenderState};
 
 use super::states::checked_index;
 use super::{Device, Inner};
-use crate::backend::Changed;
+use crate::backend::{Changed, DeviceState};
 use crate::error::require;
-use crate::{Clear, Error, Pool, RENDER_TARGETS, Rect, ResourceUsage, Result, Surface, Viewport};
+use crate::{
+    Clear, Error, Pool, RENDER_TARGETS, Rect, Region, ResourceUsage, Result, Surface, TextureKind, Viewport,
+};
 
 impl Device {
     /// Binds a render target. The first cannot be unbound, and binding it sets the viewport and the
@@ -115,9 +117,40 @@ impl Device {
         destination.texture().refresh_mipmaps(&mut inner.objects)
     }
 
+    /// Fills a rectangle, or all, of a render target or a default-pool offscreen surface with
+    /// `0xAARRGGBB`. No state of the device has a bearing on it.
+    #[doc(alias = "ColorFill")]
+    #[track_caller]
+    pub fn color_fill(&self, surface: &Surface, rect: Option<Rect>, color: u32) -> Result<()> {
+        let _call = self.try_enter("color_fill")?;
+        let rect = self.copied_part(surface, rect)?;
+        if !surface.is_for(ResourceUsage::RENDER_TARGET) {
+            require!(
+                surface.texture().desc().kind == TextureKind::Surface,
+                "only a render target or an offscreen surface can be filled"
+            );
+            let origin = [rect.left, rect.top, 0].map(i32::cast_unsigned);
+            let size = [rect.width(), rect.height(), 1];
+            let texel = surface.format().encode(&[fx_parser::states::unpack_color(color)])?;
+            let texels = texel.repeat(size[0] as usize * size[1] as usize);
+            return surface.texture().write_region(0, Region { origin, size }, &texels);
+        }
+        let mut state = DeviceState::default();
+        state.render_targets[0] = Some(surface.clone());
+        let mut inner = self.access();
+        if !inner.is_operational() {
+            return Ok(());
+        }
+        inner.objects.backend.clear(&state, Clear::color(color), &[rect])?;
+        surface.texture().refresh_mipmaps(&mut inner.objects)
+    }
+
     fn copied_part(&self, surface: &Surface, rect: Option<Rect>) -> Result<Rect> {
         self.check_owns(Some(surface))?;
-        require!(surface.texture().desc().pool == Pool::Default, "only default-pool surfaces can be copied");
+        require!(
+            surface.texture().desc().pool == Pool::Default,
+            "only default-pool surfaces can be copied or filled"
+        );
         let rect = rect.unwrap_or(surface.rect());
         require!(rect.intersection(surface.rect()) == Some(rect), "{rect:?} is empty or outside its surface");
         Ok(rect)

@@ -117,6 +117,11 @@ formats! {
     D16 "D16" = 80, 2, depth;
     D32FLockable "D32F_LOCKABLE" = 82, 4, depth;
     D24FS8 "D24FS8" = 83, 4, depth_stencil;
+    // Cards added these: depth that a shader reads as it is, and a target that keeps nothing.
+    Intz "INTZ" = 0x5A54_4E49, 4, depth_stencil;
+    Df16 "DF16" = 0x3631_4644, 2, depth;
+    Df24 "DF24" = 0x3432_4644, 4, depth;
+    Null "NULL" = 0x4C4C_554E, 1, [ZERO, ZERO, ZERO, ONE];
 }
 
 impl Format {

@@ -56,12 +56,21 @@ pub fn find(shared: &Path) -> Vec<Case> {
             }
         }
     }
+    let embedded: Vec<Case> = cases.iter().filter_map(Case::on_gles).collect();
+    cases.extend(embedded);
     cases
 }
 
 const FORMS: [&str; 2] = ["source", "binary"];
 
 impl Case {
+    /// The same case on OpenGL ES, if it uses a driver. It keeps its name, and so its known differences.
+    fn on_gles(&self) -> Option<Self> {
+        let command = self.command.iter().cloned().chain(["--backend", "gles"].map(OsString::from)).collect();
+        let set = format!("ES: {}", self.set);
+        self.reflection.is_none().then(|| Self { name: self.name.clone(), set, command, reflection: None })
+    }
+
     pub fn run(&self) -> Result<(), String> {
         let (mut results, mut diagnostics) = (Vec::new(), Vec::new());
         let status = fx_cli::run(&self.command, Terminal::new(&mut results, &mut diagnostics));

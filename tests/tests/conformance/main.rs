@@ -1,5 +1,5 @@
 //! Runs `fxnine` on the corpus and the conformance cases in the folder that `FXNINE_SHARED` names, and
-//! judges the outcome against `known-differences.txt`.
+//! judges the outcome against `known-differences.txt`. What needs a driver runs on OpenGL and on OpenGL ES.
 //!
 //! `FXNINE_CASES=TEXT` runs only the cases whose name holds that text, and shows why each one fails.
 
@@ -89,14 +89,16 @@ fn judge(cases: &[Case], outcomes: &[Result<(), String>], filtered: bool) -> usi
         count.passed += usize::from(outcome.is_ok());
         match (outcome, known.reason(name)) {
             (Ok(()), None) => {}
-            (Ok(()), Some(reason)) => problems.push(format!("NOW PASSES {name}, listed as: {reason}")),
+            (Ok(()), Some(reason)) => {
+                problems.push(format!("NOW PASSES {name} ({set}), listed as: {reason}"))
+            }
             (Err(why), Some(_)) if why != PANICKED => {
                 count.known += 1;
                 if filtered {
-                    println!("known {name}: {why}");
+                    println!("known {name} ({set}): {why}");
                 }
             }
-            (Err(why), _) => problems.push(format!("FAIL {name}: {why}")),
+            (Err(why), _) => problems.push(format!("FAIL {name} ({set}): {why}")),
         }
     }
     if !filtered {

@@ -1,0 +1,72 @@
+//! Decides what the shaders must do for the bound textures, targets and vertices.
+
+use fx_parser::ir::{Shader, Space, Stage};
+use fx_parser::states::{RenderState, SamplerState};
+use fx_runtime::ElementType;
+use fx_runtime::backend::{Changed, DeviceState, Dirty, FIRST_VERTEX_SLOT, RenderStateSet, ShaderId};
+
+use super::GlBackend;
+use super::format::is_shadow_map;
+use super::program::ProgramKey;
+use super::sampler::UNITS;
+use super::vertex::elements;
+use crate::glsl::Read;
+
+/// The samplers of the eight texture stages.
+const STAGE_SLOTS: u32 = 0xFF;
+const STATES: RenderStateSet = RenderStateSet::of(&[RenderState::SrgbWriteEnable]);
+
+/// A bit for each texture unit that a shader reads.
+pub(super) fn sampled_slots(shader: &Shader) -> u32 {
+    let first = if shader.profile.stage() == Stage::Vertex { FIRST_VERTEX_SLOT as u32 } else { 0 };
+    shader.program.module.variables.as_slice().iter().fold(0, |slots, variable| match variable.space {
+        Space::Sampler { slot } => slots | 1_u32.unbounded_shl(first + u32::from(slot)),
+        _ => slots,
+    })
+}
+
+pub(super) fn changes_emulation(dirty: &Dirty) -> bool {
+    dirty.textures | dirty.samplers != 0
+        || dirty.changed.intersects(Changed::TARGETS | Changed::DECLARATION)
+        || dirty.render.intersects(STATES)
+}
+
+/// The colour in the sRGB encoding. Alpha stays linear.
+pub(super) fn to_srgb([red, green, blue, alpha]: [f32; 4]) -> [f32; 4] {
+    let encode = |x: f32| if x <= 0.003_130_8 { x * 12.92 } else { 1.055 * x.powf(2.4_f32.recip()) - 0.055 };
+    [encode(red), encode(green), encode(blue), alpha]
+}
+
+impl GlBackend {
+    /// Completes a key with what depends on formats and on the driver.
+    pub(super) fn emulating(&self, state: &DeviceState, mut key: ProgramKey) -> ProgramKey {
+        let emulation = &mut key.variant.emulation;
+        let slots = |shader: Option<&ShaderId>| self.sampled_slots.get(*shader?).copied();
+        let slots =
+            slots(key.vertex.as_ref()).unwrap_or(0) | slots(key.pixel.as_ref()).unwrap_or(STAGE_SLOTS);
+        for unit in (0..UNITS).filter(|unit| slots >> unit & 1 != 0) {
+            let Some(texture) = state.textures[unit].as_ref().and_then(|it| self.textures.get(it.id()))
+            else {
+                continue;
+            };
+            let states = &state.samplers[unit];
+            let bias = if self.driver.embedded { states.float(SamplerState::MipMapLodBias) } else { 0.0 };
+            emulation.reads[unit] = Read {
+                compares: is_shadow_map(texture.desc.format) && texture.target() == glow::TEXTURE_2D,
+                from_srgb: states.enabled(SamplerState::SrgbTexture) && texture.emulates_srgb(),
+                bias: (bias * Read::BIAS_STEPS).round() as i8,
+            };
+        }
+        if state.render.enabled(RenderState::SrgbWriteEnable) {
+            for (converts, target) in emulation.to_srgb.iter_mut().zip(&state.render_targets) {
+                let texture = target.as_ref().and_then(|it| self.textures.get(it.texture().id()));
+                *converts = texture.is_some_and(|texture| texture.emulates_srgb());
+            }
+        }
+        for element in elements(state).iter().filter(|it| self.driver.embedded && it.ty == ElementType::Color)
+        {
+            emulation.swap(element.semantic);
+        }
+        key
+    }
+}
