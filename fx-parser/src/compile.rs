@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
+use crate::binary;
 use crate::diagnostic::{Diagnostic, Diagnostics, Severity};
 use crate::front::lower::lower;
 use crate::front::syntax::{self, Parsed};
@@ -40,6 +41,9 @@ impl Compiled {
 
 /// Compiles an effect from memory. `path` names it in messages, and is where includes are sought.
 ///
+/// The bytes may be source, an fx_2_0 binary or an XNA `.xnb`: their content tells which.
+/// `options` matter only to source.
+///
 /// ```
 /// use fx_parser::{CompileOptions, compile};
 ///
@@ -58,6 +62,10 @@ pub fn compile(
     options: &CompileOptions,
 ) -> Result<Compiled, Diagnostics> {
     let path = path.as_ref();
+    if let Some(effect) = binary::read_effect(source) {
+        let effect = effect.map_err(|cause| failure(&format!("{}: {cause}", path.display())))?;
+        return Ok(Compiled { effect, warnings: Diagnostics::default(), files: vec![path.to_owned()] });
+    }
     let Parsed { items, interner, sources, mut report, includes } = syntax::parse(source, path, options);
     let effect = (!report.has_errors()).then(|| lower(&items, &interner, &mut report));
     match (effect.filter(|_| !report.has_errors()), report.finish(&sources)) {

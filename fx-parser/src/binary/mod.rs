@@ -1,0 +1,23 @@
+//! Reads what Direct3D 9's compiler writes: fx_2_0 effects, and shaders with their constant tables.
+//!
+//! [`compile`](crate::compile) takes compiled effects as it takes source. This module is for
+//! single shaders; see also [`Shader::from_bytecode`](crate::ir::Shader::from_bytecode).
+
+mod container;
+mod directory;
+mod effect;
+mod format;
+mod parameter;
+mod preshader;
+mod read;
+mod shader;
+mod state;
+mod table;
+#[cfg(test)]
+mod tests;
+mod xnb;
+
+pub(crate) use container::read_effect;
+pub use read::ReadError;
+pub use shader::preshader_listing;
+pub use table::ConstantTable;

@@ -1,0 +1,233 @@
+//! Preshaders: the code that an effect runs on the CPU, for a shader's constants or a state's value.
+
+mod lift;
+mod listing;
+
+use nom::number::complete::{le_f64, le_u16};
+
+use super::format::{PRESHADER_CODE, PRESHADER_LITERALS, PRESHADER_TAG};
+use super::read::{Budget, Fault, Result, comment, list, next, word, words};
+use super::table::{ConstantTable, Defaults};
+use crate::ir::{ConstantEntry, RegisterSet};
+
+/// How many temporary registers, or float outputs, a preshader may have.
+const MAX_REGISTERS: u32 = 4096;
+/// How many numbers one instruction may compute.
+const MAX_WIDTH: u32 = 16;
+/// What lifting one number of an instruction, or one output register, counts as against the budget.
+const NUMBER_BYTES: usize = 16;
+
+/// In an instruction's first word: its first source is one number, used for every component.
+pub(crate) const SCALAR_FLAG: u32 = 1 << 31;
+pub(crate) const OPCODE_SHIFT: u32 = 20;
+const WIDTH_MASK: u32 = 0xFFFF;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Opcode {
+    Mov,
+    Neg,
+    Rcp,
+    Frc,
+    Exp,
+    Log,
+    Rsq,
+    Sin,
+    Cos,
+    Asin,
+    Acos,
+    Atan,
+    Min,
+    Max,
+    Lt,
+    Ge,
+    Add,
+    Mul,
+    Atan2,
+    Div,
+    Cmp,
+    Movc,
+    Dot,
+    Noise,
+    /// A dot product whose vectors are given number by number.
+    DotSwizzle,
+}
+
+/// Each opcode's number, name and counts of sources.
+pub(crate) const OPCODES: [(Opcode, u32, &str, &[u32]); 25] = [
+    (Opcode::Mov, 0x100, "mov", &[1]),
+    (Opcode::Neg, 0x101, "neg", &[1]),
+    (Opcode::Rcp, 0x103, "rcp", &[1]),
+    (Opcode::Frc, 0x104, "frc", &[1]),
+    (Opcode::Exp, 0x105, "exp", &[1]),
+    (Opcode::Log, 0x106, "log", &[1]),
+    (Opcode::Rsq, 0x107, "rsq", &[1]),
+    (Opcode::Sin, 0x108, "sin", &[1]),
+    (Opcode::Cos, 0x109, "cos", &[1]),
+    (Opcode::Asin, 0x10A, "asin", &[1]),
+    (Opcode::Acos, 0x10B, "acos", &[1]),
+    (Opcode::Atan, 0x10C, "atan", &[1]),
+    (Opcode::Min, 0x200, "min", &[2]),
+    (Opcode::Max, 0x201, "max", &[2]),
+    (Opcode::Lt, 0x202, "lt", &[2]),
+    (Opcode::Ge, 0x203, "ge", &[2]),
+    (Opcode::Add, 0x204, "add", &[2]),
+    (Opcode::Mul, 0x205, "mul", &[2]),
+    (Opcode::Atan2, 0x206, "atan2", &[2]),
+    (Opcode::Div, 0x208, "div", &[2]),
+    (Opcode::Cmp, 0x300, "cmp", &[3]),
+    (Opcode::Movc, 0x301, "movc", &[3]),
+    (Opcode::Dot, 0x500, "dot", &[2]),
+    (Opcode::Noise, 0x502, "noise", &[1, 2]),
+    (Opcode::DotSwizzle, 0x70E, "d3ds_dotswiz", &[4, 6, 8]),
+];
+
+impl Opcode {
+    /// Whether it makes one number of whole vectors.
+    fn reduces(self) -> bool {
+        matches!(self, Self::Dot | Self::Noise)
+    }
+}
+
+/// A file of registers, four numbers to each.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum File {
+    Literal,
+    /// Filled from parameters, as the constant table says.
+    Input,
+    /// A bool register takes its first number.
+    Output(RegisterSet),
+    Temporary,
+}
+
+pub(crate) const FILES: [(File, u32); 6] = [
+    (File::Literal, 1),
+    (File::Input, 2),
+    (File::Output(RegisterSet::Float), 4),
+    (File::Output(RegisterSet::Bool), 5),
+    (File::Output(RegisterSet::Int), 6),
+    (File::Temporary, 7),
+];
+
+/// One number of a file.
+#[derive(Clone, Copy, Debug)]
+struct Place {
+    file: File,
+    /// Counted in numbers, not registers.
+    offset: u32,
+}
+
+impl Place {
+    fn advanced(self, numbers: u32) -> Self {
+        Self { offset: self.offset + numbers, ..self }
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Source {
+    first: Place,
+    /// Holds a count of registers to add.
+    index: Option<Place>,
+}
+
+#[derive(Debug)]
+struct Instruction {
+    opcode: Opcode,
+    /// How many numbers it takes of each source.
+    width: u32,
+    is_first_scalar: bool,
+    sources: Vec<Source>,
+    destination: Place,
+}
+
+impl Instruction {
+    fn result_width(&self) -> u32 {
+        if self.opcode.reduces() { 1 } else { self.width }
+    }
+
+    fn source_width(&self, position: usize) -> u32 {
+        if position == 0 && self.is_first_scalar { 1 } else { self.width }
+    }
+}
+
+#[derive(Debug)]
+pub(super) struct Preshader {
+    inputs: Vec<ConstantEntry>,
+    literals: Vec<f64>,
+    instructions: Vec<Instruction>,
+}
+
+impl Preshader {
+    pub fn read(code: &[u8], budget: &Budget) -> Result<Self> {
+        let (_version, tag) = next(&mut { code }, (le_u16, le_u16))?;
+        let Some(mut input) = comment(code, PRESHADER_CODE)?.filter(|_| tag == PRESHADER_TAG) else {
+            return Err(Fault::new(code, "expected a preshader"));
+        };
+        let inputs = ConstantTable::read(code, budget, Defaults::Skip)?.constants;
+        if inputs.iter().any(|entry| entry.registers.set != RegisterSet::Float) {
+            return Err(Fault::new(code, "a preshader's inputs are not all in float registers"));
+        }
+        let mut literals = Vec::new();
+        if let Some(mut input) = comment(code, PRESHADER_LITERALS)? {
+            let len = next(&mut input, word)?;
+            literals = next(&mut input, |input| list(input, len, le_f64))?;
+        }
+        let instructions = (0..next(&mut input, word)?).map(|_| instruction(&mut input));
+        let instructions: Vec<_> = instructions.collect::<Result<_>>()?;
+        let numbers: usize = instructions.iter().map(|each| each.width as usize).sum();
+        let last = instructions.iter().map(|each| each.destination.offset).max().unwrap_or(0);
+        budget.spend(NUMBER_BYTES * (numbers + last as usize / 4), code)?;
+        Ok(Self { inputs, literals, instructions })
+    }
+}
+
+fn instruction(input: &mut &[u8]) -> Result<Instruction> {
+    let at = *input;
+    let refuse = |cause: String| Err(Fault::new(at, cause));
+    let [token, sources] = next(input, words)?;
+    let (number, width) = ((token & !SCALAR_FLAG) >> OPCODE_SHIFT, token & WIDTH_MASK);
+    let Some(&(opcode, _, name, counts)) = OPCODES.iter().find(|row| row.1 == number) else {
+        return refuse(format!("{number:#x} is no known preshader opcode"));
+    };
+    if !counts.contains(&sources) || !(1..=if opcode.reduces() { 4 } else { MAX_WIDTH }).contains(&width) {
+        return refuse(format!("a preshader's `{name}` cannot take {sources} sources of {width} numbers"));
+    }
+    let sources = (0..sources).map(|_| source(input)).collect::<Result<_>>()?;
+    match source(input)? {
+        Source {
+            first: destination @ Place { file: File::Output(_) | File::Temporary, .. },
+            index: None,
+        } => {
+            Ok(Instruction { opcode, width, is_first_scalar: token & SCALAR_FLAG != 0, sources, destination })
+        }
+        _ => refuse(format!("a preshader's `{name}` writes to neither a temporary nor an output")),
+    }
+}
+
+fn source(input: &mut &[u8]) -> Result<Source> {
+    let at = *input;
+    let index = match next(input, word)? {
+        0 => None,
+        1 => Some(place(input)?),
+        _ => return Err(Fault::new(at, "a preshader's operand has more than one index")),
+    };
+    match place(input)? {
+        Place { file: File::Output(_), .. } if index.is_some() => {
+            Err(Fault::new(at, "a preshader indexes its outputs"))
+        }
+        first => Ok(Source { first, index }),
+    }
+}
+
+fn place(input: &mut &[u8]) -> Result<Place> {
+    let at = *input;
+    let [number, offset] = next(input, words)?;
+    let Some(&(file, _)) = FILES.iter().find(|row| row.1 == number) else {
+        return Err(Fault::new(at, format!("{number} is no known file of preshader registers")));
+    };
+    // A constant table numbers its registers with 16 bits.
+    let limit = if matches!(file, File::Input | File::Literal) { 1 << 17 } else { MAX_REGISTERS };
+    if offset / 4 >= limit {
+        return Err(Fault::new(at, format!("a preshader uses register {} of {limit}", offset / 4)));
+    }
+    Ok(Place { file, offset })
+}

@@ -1,0 +1,48 @@
+//! Compiled shaders: bytecode, with a constant table and perhaps a preshader in its comments.
+
+use std::sync::Arc;
+
+use super::format::PRESHADER;
+use super::preshader::Preshader;
+use super::read::{Budget, Fault, ReadError, Result, comment, read_words};
+use super::table::{ConstantTable, Defaults};
+use crate::bytecode;
+use crate::ir::{EffectShader, Shader};
+
+impl Shader {
+    /// Reads a compiled vertex or pixel shader. Its constant table, if it has one, names its
+    /// constants and samplers.
+    pub fn from_bytecode(words: &[u32]) -> std::result::Result<Self, ReadError> {
+        read_words(words, read_code)
+    }
+}
+
+/// The preshader of a compiled shader as text, an instruction to a line. `None` if it has none.
+pub fn preshader_listing(words: &[u32]) -> std::result::Result<Option<String>, ReadError> {
+    Ok(read_words(words, read_preshader)?.map(|preshader| preshader.to_string()))
+}
+
+pub(super) fn read_shader(code: &[u8], budget: &Budget) -> Result<EffectShader> {
+    let shader = Arc::new(read_code(code, budget)?);
+    let preshader = read_preshader(code, budget)?.map(Preshader::lift_registers);
+    let preshader = preshader.filter(|(_, outputs)| !outputs.is_empty());
+    Ok(EffectShader { shader, preshader: preshader.map(|(program, outputs)| (Arc::new(program), outputs)) })
+}
+
+fn read_preshader(code: &[u8], budget: &Budget) -> Result<Option<Preshader>> {
+    comment(code, PRESHADER)?.map(|code| Preshader::read(code, budget)).transpose()
+}
+
+fn read_code(code: &[u8], budget: &Budget) -> Result<Shader> {
+    let refuse = |error: &dyn std::fmt::Display| Fault::new(code, format!("in the shader here, {error}"));
+    let words: Arc<[u32]> = code.as_chunks().0.iter().map(|&bytes| u32::from_le_bytes(bytes)).collect();
+    let decoded = bytecode::decode(&words).map_err(|error| refuse(&error))?;
+    let mut program = bytecode::lift(&decoded).map_err(|error| refuse(&error))?;
+    let ConstantTable { constants, mut samplers, .. } = ConstantTable::read(code, budget, Defaults::Skip)?;
+    program.constants = constants;
+    let profile = decoded.profile();
+    if profile.model() == 1 {
+        samplers.iter_mut().for_each(|sampler| sampler.dimension = None);
+    }
+    Ok(Shader { name: None, profile, program, samplers, bytecode: Some(words) })
+}

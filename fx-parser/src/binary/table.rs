@@ -1,0 +1,149 @@
+//! The `CTAB` comment, which says what a shader or preshader wants in its registers.
+
+use std::sync::Arc;
+
+use nom::number::complete::le_u16;
+
+use super::format::{BaseType, CONSTANT_TABLE, Class, REGISTER_SETS, SAMPLER_SET};
+use super::read::{
+    Budget, Fault, ReadError, Result, check_depth, comment, next, numbered, read_words, seek, word, words,
+};
+use crate::ir::{
+    ConstantEntry, Majority, Member, Name, Numeric, Object, Registers, SamplerEntry, Stage, StructType, Type,
+};
+
+/// What a type and the record that names it take in the file, at least.
+const ENTRY_BYTES: usize = 24;
+/// How many numbers one constant's type may hold, used or not.
+const MAX_COMPONENTS: usize = 1 << 20;
+
+/// The names, types and registers of a shader's constants and samplers.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[doc(alias = "ID3DXConstantTable")]
+pub struct ConstantTable {
+    pub(super) constants: Vec<ConstantEntry>,
+    pub(super) samplers: Vec<SamplerEntry>,
+    defaults: Vec<(Registers, Vec<u32>)>,
+}
+
+impl ConstantTable {
+    /// The table of a compiled shader. It is empty if the shader has none.
+    #[doc(alias = "D3DXGetShaderConstantTable")]
+    pub fn from_bytecode(words: &[u32]) -> std::result::Result<Self, ReadError> {
+        read_words(words, |code, budget| Self::read(code, budget, Defaults::Read))
+    }
+
+    /// The numeric constants. One that lies in two register sets has two entries.
+    pub fn constants(&self) -> &[ConstantEntry] {
+        &self.constants
+    }
+
+    /// The samplers, an entry for each register.
+    pub fn samplers(&self) -> &[SamplerEntry] {
+        &self.samplers
+    }
+
+    /// The registers of the constants that have initialisers, with the bits to put in them.
+    pub fn defaults(&self) -> impl Iterator<Item = (Registers, &[u32])> {
+        self.defaults.iter().map(|(registers, words)| (*registers, &words[..]))
+    }
+
+    pub(super) fn read(code: &[u8], budget: &Budget, defaults: Defaults) -> Result<Self> {
+        let mut table = Self::default();
+        let Some(data) = comment(code, CONSTANT_TABLE)? else { return Ok(table) };
+        let [_size, _creator, _version, len, offset] = next(&mut { data }, words)?;
+        let (reader, mut input) = (TableReader { data, budget }, seek(data, offset, data)?);
+        for _ in 0..len {
+            let at = input;
+            let (name, set, start, count, binding, [ty, default]) =
+                next(&mut input, (word, le_u16, le_u16, le_u16, le_u16, words))?;
+            let Member { name, ty, majority, .. } = reader.member(name, ty, at, 0)?;
+            if set == SAMPLER_SET {
+                table.add_samplers(name, &ty, start.into(), count.into(), at)?;
+                continue;
+            }
+            if ty.objects() > 0 || ty.components() > MAX_COMPONENTS {
+                return Err(Fault::new(at, format!("registers cannot hold a `{ty}`")));
+            }
+            let set = numbered(&REGISTER_SETS, set.into(), at, "register set")?;
+            let registers = Registers { set, start: start.into(), count: count.into() };
+            if defaults == Defaults::Read && default != 0 {
+                let (mut input, len) = (seek(data, default, at)?, usize::from(count) * set.width());
+                budget.spend(4 * len, at)?;
+                let words = (0..len).map(|_| next(&mut input, word)).collect::<Result<_>>()?;
+                table.defaults.push((registers, words));
+            }
+            table.constants.push(ConstantEntry { name, ty, majority, registers, explicit: binding != 0 });
+        }
+        Ok(table)
+    }
+
+    fn add_samplers(&mut self, name: Name, ty: &Type, start: u32, count: u32, at: &[u8]) -> Result<()> {
+        if start + count > Stage::Pixel.sampler_limit().into() {
+            return Err(Fault::new(at, format!("there is no sampler register s{}", start + count - 1)));
+        }
+        let dimension = match *ty.innermost() {
+            Type::Object(Object::Sampler(dimension) | Object::Texture(dimension)) => dimension,
+            _ => None,
+        };
+        // The compiler names the pair in `texture.Sample(sampler, ..)` "sampler+texture".
+        let (name, texture) = match name.split_once('+') {
+            Some((sampler, texture)) => (sampler.into(), Some(Name::from(texture))),
+            None => (name, None),
+        };
+        self.samplers.extend((0..count).map(|element| SamplerEntry {
+            name: name.clone(),
+            element,
+            texture: texture.clone(),
+            slot: (start + element) as u8,
+            dimension,
+        }));
+        Ok(())
+    }
+}
+
+/// An effect has no use for a table's defaults: its parameters have their own.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Defaults {
+    Read,
+    Skip,
+}
+
+struct TableReader<'a> {
+    /// What offsets count from.
+    data: &'a [u8],
+    budget: &'a Budget,
+}
+
+impl TableReader<'_> {
+    fn member(&self, name: u32, ty: u32, origin: &[u8], depth: usize) -> Result<Member> {
+        let name = self.budget.text(seek(self.data, name, origin)?)?.into();
+        let at = seek(self.data, ty, origin)?;
+        check_depth(depth, at)?;
+        self.budget.spend(ENTRY_BYTES, at)?;
+        let (class, base, rows, columns, elements, members, first_member) =
+            next(&mut { at }, (le_u16, le_u16, le_u16, le_u16, le_u16, le_u16, word))?;
+        let class = numbered(&Class::ALL, class.into(), at, "parameter class")?;
+        let base = numbered(&BaseType::ALL, base.into(), at, "parameter type")?;
+        let ty = match (class, base, class.shape(rows.into(), columns.into())) {
+            (Class::Struct, ..) => {
+                let mut input = seek(self.data, first_member, at)?;
+                let members = (0..members).map(|_| {
+                    let [name, ty] = next(&mut input, words)?;
+                    self.member(name, ty, at, depth + 1)
+                });
+                Type::Struct(Arc::new(StructType { name: None, members: members.collect::<Result<_>>()? }))
+            }
+            (Class::Object, BaseType::Object(object), _) => object.into(),
+            (_, BaseType::Number(scalar), Some(shape)) => Numeric { scalar, shape }.into(),
+            _ => return Err(Fault::new(at, "a constant's type does not suit its class")),
+        };
+        Ok(Member {
+            name,
+            // The table does not tell an array of one from its element.
+            ty: if elements > 1 { Type::array(ty, elements.into()) } else { ty },
+            semantic: None,
+            majority: if class == Class::MatrixRows { Majority::Row } else { Majority::Column },
+        })
+    }
+}
