@@ -37,9 +37,8 @@ fn read_code(code: &[u8], budget: &Budget) -> Result<Shader> {
     let refuse = |error: &dyn std::fmt::Display| Fault::new(code, format!("in the shader here, {error}"));
     let words: Arc<[u32]> = code.as_chunks().0.iter().map(|&bytes| u32::from_le_bytes(bytes)).collect();
     let decoded = bytecode::decode(&words).map_err(|error| refuse(&error))?;
-    let mut program = bytecode::lift(&decoded).map_err(|error| refuse(&error))?;
     let ConstantTable { constants, mut samplers, .. } = ConstantTable::read(code, budget, Defaults::Skip)?;
-    program.constants = constants;
+    let program = bytecode::lift_with_constants(&decoded, constants).map_err(|error| refuse(&error))?;
     let profile = decoded.profile();
     if profile.model() == 1 {
         samplers.iter_mut().for_each(|sampler| sampler.dimension = None);
