@@ -19,6 +19,7 @@ mod text;
 
 pub use compile::{Compiled, compile, compile_file, parse_state};
 pub use diagnostic::{Diagnostic, Diagnostics, Location, Severity};
+pub use front::assembly::assemble_shader;
 pub use function::{CompiledFunction, FunctionCompiler};
 pub use options::{CompileOptions, IncludeHandler, IncludeKind};
 pub use text::decode_text;

@@ -1,9 +1,10 @@
 //! Words to instructions.
 
 use super::model::USAGES;
+use super::spelling::COMPARISONS;
 use super::{
-    Bytecode, Comment, Comparison, Control, Declaration, Destination, Instruction, Mask, Opcode, Operation,
-    Register, RegisterKind, Relative, Source, SourceModifier, Swizzle, Version, word,
+    Bytecode, Comment, Control, Declaration, Destination, Instruction, Mask, Opcode, Operation, Register,
+    RegisterKind, Relative, Source, SourceModifier, Swizzle, Version, word,
 };
 use crate::ir::{Profile, SamplerDimension, Stage};
 
@@ -138,7 +139,7 @@ impl<'a> Reader<'a> {
                 let number = word::USAGE.get(bits) as usize;
                 let usage =
                     USAGES.get(number).ok_or_else(|| self.error(format!("there is no usage {number}")))?;
-                Declaration::Semantic(*usage, word::USAGE_INDEX.get(bits) as u8)
+                Declaration::Semantic(usage.0, word::USAGE_INDEX.get(bits) as u8)
             }
         };
         Ok(Instruction::Declare(declaration, destination))
@@ -152,7 +153,10 @@ impl<'a> Reader<'a> {
             (Opcode::TexLd, 1) => Control::Project,
             (Opcode::TexLd, 2) => Control::Bias,
             (_, bits) if opcode.compares() => {
-                let comparison = Comparison::ALL.into_iter().find(|&comparison| comparison as u32 == bits);
+                let comparison = COMPARISONS
+                    .into_iter()
+                    .map(|entry| entry.0)
+                    .find(|&comparison| comparison as u32 == bits);
                 Control::Compare(
                     comparison.ok_or_else(|| self.error(format!("there is no comparison {bits}")))?,
                 )

@@ -26,6 +26,11 @@ impl Bytecode {
         })
     }
 
+    /// How many instruction slots it takes. A pair of instructions shares one.
+    pub fn slots(&self) -> u32 {
+        self.operations().filter(|each| !each.co_issue).map(|each| each.opcode.slots(self.profile())).sum()
+    }
+
     /// The instructions that run.
     pub fn operations(&self) -> impl Iterator<Item = &Operation> + Clone {
         self.instructions.iter().filter_map(|instruction| match instruction {
@@ -44,7 +49,7 @@ pub struct Version {
 }
 
 /// The minor version of the software profiles.
-pub(super) const SOFTWARE: u8 = 0xFF;
+pub(crate) const SOFTWARE: u8 = 0xFF;
 
 impl Version {
     /// The version with these numbers, if Direct3D 9 has it. The `2_x` profiles are 2.1.
@@ -69,6 +74,11 @@ impl Version {
     /// The shader model.
     pub fn profile(self) -> Profile {
         self.profile
+    }
+
+    /// Whether it is one of the `_sw` versions, which only software vertex processing runs.
+    pub fn is_software(self) -> bool {
+        self.minor == SOFTWARE
     }
 
     /// 1, 2 or 3.
@@ -115,21 +125,21 @@ pub enum Declaration {
 }
 
 /// `D3DDECLUSAGE`, by number.
-pub(super) const USAGES: [Usage; 14] = [
-    Usage::Position,
-    Usage::BlendWeight,
-    Usage::BlendIndices,
-    Usage::Normal,
-    Usage::PointSize,
-    Usage::TexCoord,
-    Usage::Tangent,
-    Usage::Binormal,
-    Usage::TessFactor,
-    Usage::PositionT,
-    Usage::Color,
-    Usage::Fog,
-    Usage::Depth,
-    Usage::Sample,
+pub(crate) const USAGES: [(Usage, &str); 14] = [
+    (Usage::Position, "position"),
+    (Usage::BlendWeight, "blendweight"),
+    (Usage::BlendIndices, "blendindices"),
+    (Usage::Normal, "normal"),
+    (Usage::PointSize, "psize"),
+    (Usage::TexCoord, "texcoord"),
+    (Usage::Tangent, "tangent"),
+    (Usage::Binormal, "binormal"),
+    (Usage::TessFactor, "tessfactor"),
+    (Usage::PositionT, "positiont"),
+    (Usage::Color, "color"),
+    (Usage::Fog, "fog"),
+    (Usage::Depth, "depth"),
+    (Usage::Sample, "sample"),
 ];
 
 /// An instruction that runs.
@@ -172,9 +182,4 @@ pub enum Comparison {
     Less,
     NotEqual,
     LessEqual,
-}
-
-impl Comparison {
-    pub(super) const ALL: [Self; 6] =
-        [Self::Greater, Self::Equal, Self::GreaterEqual, Self::Less, Self::NotEqual, Self::LessEqual];
 }

@@ -183,6 +183,16 @@ impl Opcode {
         self.name().starts_with("tex")
     }
 
+    /// Whether a block starts after it.
+    pub(super) fn opens_block(self) -> bool {
+        matches!(self, Self::If | Self::IfC | Self::Else | Self::Loop | Self::Rep)
+    }
+
+    /// Whether a block ends before it.
+    pub(super) fn closes_block(self) -> bool {
+        matches!(self, Self::Else | Self::EndIf | Self::EndLoop | Self::EndRep)
+    }
+
     /// How many sources it has in `profile`.
     pub fn source_count(self, profile: Profile) -> usize {
         match (self, profile) {

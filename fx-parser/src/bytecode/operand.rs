@@ -81,6 +81,15 @@ impl Register {
         Self { kind, index }
     }
 
+    /// The number of its file, and its index there.
+    pub(super) fn numbers(self) -> (u32, u16) {
+        let kind = match (self.kind, self.index / BANK_SIZE) {
+            (RegisterKind::Const, bank @ 1..=3) => SECOND_CONSTANT_BANK + u32::from(bank - 1),
+            (kind, _) => super::spelling::spelling(&KIND_NUMBERS, kind).unwrap_or_default(),
+        };
+        (kind, self.index % BANK_SIZE)
+    }
+
     pub(super) fn from_numbers(kind: u32, index: u16, stage: Stage) -> Option<Self> {
         if let Some(bank @ 0..3) = kind.checked_sub(SECOND_CONSTANT_BANK) {
             return Some(Self::new(RegisterKind::Const, index + BANK_SIZE * (bank as u16 + 1)));

@@ -20,6 +20,10 @@ impl Field {
         (word >> self.first) & self.max()
     }
 
+    pub fn put(self, value: impl Into<u32>) -> u32 {
+        (value.into() & self.max()) << self.first
+    }
+
     pub fn is_set(self, word: u32) -> bool {
         self.get(word) != 0
     }

@@ -1,5 +1,6 @@
 //! The compiler for effect source.
 
+pub(crate) mod assembly;
 mod literal;
 pub(crate) mod lower;
 mod operator;

@@ -1,5 +1,6 @@
 //! `fxnine inspect`
 
+mod disassembly;
 mod json;
 mod states;
 mod text;
@@ -19,6 +20,9 @@ pub(crate) struct Inspect {
     /// Write JSON, with the names and values that ID3DXEffect reports
     #[arg(long)]
     json: bool,
+    /// List the assembly of each shader that has bytecode: those of a compiled effect, and `asm` blocks
+    #[arg(long, conflicts_with = "json")]
+    disassemble: bool,
     #[command(flatten)]
     source: SourceOptions,
 }
@@ -26,7 +30,13 @@ pub(crate) struct Inspect {
 impl Inspect {
     pub(crate) fn run(&self, terminal: &mut Terminal<'_>) -> Result<Status, Error> {
         let effect = self.source.compile(&self.file, terminal)?.into_effect();
-        terminal.result(if self.json { json::describe(&effect) } else { text::describe(&effect) });
+        terminal.result(if self.json {
+            json::describe(&effect)
+        } else if self.disassemble {
+            disassembly::describe(&effect)
+        } else {
+            text::describe(&effect)
+        });
         Ok(Status::Success)
     }
 }

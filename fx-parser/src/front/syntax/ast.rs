@@ -397,7 +397,6 @@ pub(crate) struct Compile {
 /// `asm { .. }`, `decl { .. }` or `decl { .. } asm { .. }`: the preprocessed tokens between the braces.
 /// [`Token::starts_line`] keeps the line breaks.
 #[derive(Debug)]
-#[cfg_attr(not(test), expect(dead_code, reason = "there is no assembler"))]
 pub(crate) struct Asm {
     pub(crate) declaration: Vec<Token>,
     pub(crate) code: Vec<Token>,

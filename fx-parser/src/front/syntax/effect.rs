@@ -8,7 +8,9 @@ use super::ast::{Asm, Compile, Expr, ExprKind, Ident, Pass, StateAssignment, Tec
 use super::declaration::annotations;
 use super::error::{braced, semicolon};
 use super::expression::{arguments, expression, initializer, list, node};
-use super::input::{Input, Parse, Rule, bracketed, parenthesised, path, raw_block, token, word};
+use super::input::{
+    Input, Parse, Rule, assembly_block, bracketed, parenthesised, path, raw_block, token, word,
+};
 use super::words::Keyword;
 use crate::front::token::{Token, TokenKind};
 
@@ -115,5 +117,6 @@ pub(super) fn object(input: Input<'_>, keyword: Keyword) -> Option<Parse<'_, Exp
 fn assembly<'a>(keyword: Keyword) -> impl Rule<'a, Vec<Token>> {
     let start =
         verify(|input: Input<'a>| Ok((input.skip(1), input)), move |at: &Input<'a>| at.at_keyword(keyword));
-    opt(preceded(start, raw_block)).map(|tokens| tokens.unwrap_or_default().to_vec())
+    let block = if keyword == Keyword::Asm { assembly_block } else { raw_block };
+    opt(preceded(start, block)).map(|tokens| tokens.unwrap_or_default().to_vec())
 }

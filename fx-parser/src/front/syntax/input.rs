@@ -298,11 +298,29 @@ pub(super) fn parenthesised_list<'a, T>(
 
 /// `{ .. }`, giving the tokens between the braces unparsed.
 pub(super) fn raw_block(input: Input<'_>) -> Parse<'_, &[Token]> {
+    block(input, |_| true)
+}
+
+/// The same, where `;` starts a comment. A brace in that counts only as the `};` that ends the block.
+pub(super) fn assembly_block(input: Input<'_>) -> Parse<'_, &[Token]> {
+    let mut in_comment = false;
+    block(input, |rest| {
+        in_comment = rest[0].kind == TokenKind::Semicolon || (in_comment && !rest[0].starts_line());
+        let is_followed =
+            rest.get(1).is_some_and(|next| matches!(next.kind, TokenKind::Semicolon | TokenKind::Comma));
+        !in_comment || (rest[0].kind == TokenKind::CloseBrace && is_followed)
+    })
+}
+
+/// `counts` is given the tokens from each in turn, and says whether the first may open or close a block.
+fn block(input: Input<'_>, mut counts: impl FnMut(&[Token]) -> bool) -> Parse<'_, &[Token]> {
     let (inside, _) = token(TokenKind::OpenBrace).parse(input)?;
     let mut depth = 1usize;
-    let close = inside.tokens.iter().position(|token| {
-        depth += usize::from(token.kind == TokenKind::OpenBrace);
-        depth -= usize::from(token.kind == TokenKind::CloseBrace);
+    let close = inside.tokens.iter().enumerate().position(|(index, token)| {
+        if counts(&inside.tokens[index..]) {
+            depth += usize::from(token.kind == TokenKind::OpenBrace);
+            depth -= usize::from(token.kind == TokenKind::CloseBrace);
+        }
         depth == 0
     });
     match close {

@@ -5,14 +5,15 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::entry::is_uniform;
-use crate::eval;
+use crate::front::assembly;
 use crate::front::lower::convert::converts;
 use crate::front::lower::emit::Operand;
 use crate::front::lower::{Failed, Lowered, Lowerer};
 use crate::front::syntax::ast;
-use crate::ir::{Block, EffectShader, Expr, Function, Handle, Profile, Stage};
+use crate::ir::{Block, EffectShader, Expr, Function, Handle, Profile, Shader, Stage, StateValue};
 use crate::link::{self, LinkError};
 use crate::source::Span;
+use crate::{bytecode, eval};
 
 /// Shaders already made, so that passes which compile the same thing share it.
 #[derive(Debug, Default)]
@@ -69,11 +70,29 @@ impl<'a> Lowerer<'a> {
 
     pub(super) fn assemble_shader(
         &mut self,
-        _asm: &ast::Asm,
-        _stage: Stage,
+        asm: &ast::Asm,
+        stage: Stage,
         span: Span,
-    ) -> Lowered<Handle<EffectShader>> {
-        Err(self.error(span, "`asm` blocks are not supported"))
+    ) -> Lowered<StateValue> {
+        if let Some(first) = asm.declaration.first() {
+            self.report
+                .warning(first.span, "a `decl` block is ignored: the device's vertex declaration is used");
+            // Alone, it asks for fixed-function vertex processing.
+            if asm.code.is_empty() {
+                return Ok(StateValue::Null);
+            }
+        }
+        let assembled = assembly::assemble(&asm.code, span, self.interner, self.report).ok_or(Failed)?;
+        let profile = assembled.bytecode.profile();
+        if profile.stage() != stage {
+            return Err(
+                self.error(assembled.version_span, format!("`{profile}` is a profile of the other stage"))
+            );
+        }
+        let program = assembled.lift(self.report).ok_or(Failed)?;
+        let bytecode = Some(bytecode::encode(&assembled.bytecode).into());
+        let shader = Arc::new(Shader { name: None, profile, program, samplers: Vec::new(), bytecode });
+        Ok(StateValue::Shader(self.effect.shaders.push(EffectShader { shader, preshader: None })))
     }
 
     fn profile(&mut self, written: ast::Ident, stage: Stage) -> Lowered<Profile> {

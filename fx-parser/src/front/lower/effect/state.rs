@@ -143,7 +143,7 @@ impl<'a> Lowerer<'a> {
                 return self.compile(compile, stage, expr.span).map(StateValue::Shader);
             }
             (ExprKind::Asm(asm), Some(stage)) => {
-                return self.assemble_shader(asm, stage, expr.span).map(StateValue::Shader);
+                return self.assemble_shader(asm, stage, expr.span);
             }
             (ExprKind::Literal(Literal::Int(0)), _) => return Ok(StateValue::Null),
             (ExprKind::Name(path), _)
@@ -180,7 +180,8 @@ impl<'a> Lowerer<'a> {
         let numbers: Vec<_> =
             (0..ty.components()).map(|at| constant.as_ref().map_or(0.0, |known| known.get(at))).collect();
         let mut words = Vec::new();
-        if let Err(cause) = state.encode(&ty, Majority::default(), &numbers, &mut words) {
+        // A constant matrix fills registers in the order in which it is written.
+        if let Err(cause) = state.encode(&ty, Majority::Row, &numbers, &mut words) {
             return Err(self.error(expr.span, cause.to_string()));
         }
         if constant.is_some() {

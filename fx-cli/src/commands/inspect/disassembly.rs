@@ -1,0 +1,48 @@
+//! The assembly of each shader, under the places that use it.
+
+use fx_parser::bytecode::decode;
+use fx_parser::ir::{Effect, ObjectValue, Shader, StateValue, Type};
+
+use crate::terminal::one_line;
+
+pub(super) fn describe(effect: &Effect) -> String {
+    let shaders = effect.shaders.as_slice().iter().zip(headings(effect));
+    let listings: Vec<_> = shaders.map(|(each, heading)| heading + &listing(&each.shader)).collect();
+    if listings.is_empty() { "// no shaders".into() } else { listings.join("\n").trim_end().into() }
+}
+
+/// For each shader, a comment for each parameter and pass that holds it.
+fn headings(effect: &Effect) -> Vec<String> {
+    let mut headings = vec![String::new(); effect.shaders.as_slice().len()];
+    let mut add = |shader: usize, place: &str| headings[shader] += &format!("// {}\n", one_line(place));
+    for parameter in effect.parameters.as_slice() {
+        for (index, object) in parameter.value.objects.iter().enumerate() {
+            let ObjectValue::Shader(Some(shader)) = object else { continue };
+            match parameter.ty {
+                Type::Object(_) => add(shader.index(), &parameter.name),
+                _ => add(shader.index(), &format!("{}[{index}]", parameter.name)),
+            }
+        }
+    }
+    let name = |name: Option<&str>, index: usize| name.map_or_else(|| index.to_string(), str::to_owned);
+    for (index, technique) in effect.techniques.iter().enumerate() {
+        let technique_name = name(technique.name.as_deref(), index);
+        for (index, pass) in technique.passes.iter().enumerate() {
+            let place = format!("technique {technique_name}, pass {}", name(pass.name.as_deref(), index));
+            for assignment in &pass.states {
+                if let StateValue::Shader(shader) = assignment.value {
+                    add(shader.index(), &place);
+                }
+            }
+        }
+    }
+    headings
+}
+
+fn listing(shader: &Shader) -> String {
+    match shader.bytecode.as_deref().map(decode) {
+        Some(Ok(bytecode)) => bytecode.to_string(),
+        Some(Err(error)) => format!("// {error}\n"),
+        None => format!("// {} from HLSL, which has no bytecode\n", shader.profile),
+    }
+}

@@ -1,0 +1,96 @@
+//! Reads the tokens of assembly. A line break only ends a `;` comment, so a macro may hold many instructions.
+
+use crate::diagnostic::Report;
+use crate::front::token::{Token, TokenKind};
+use crate::source::Span;
+use crate::symbol::Interner;
+
+pub(super) struct Fault {
+    span: Span,
+    message: String,
+}
+
+impl Fault {
+    pub fn new(span: Span, message: impl Into<String>) -> Self {
+        Self { span, message: message.into() }
+    }
+
+    pub fn report(self, report: &mut Report) {
+        report.error(self.span, self.message);
+    }
+}
+
+pub(super) type Parsed<T> = Result<T, Fault>;
+
+pub(super) struct Cursor<'a> {
+    tokens: Vec<Token>,
+    next: usize,
+    end: Token,
+    interner: &'a Interner,
+}
+
+impl<'a> Cursor<'a> {
+    pub fn new(tokens: &[Token], whole: Span, interner: &'a Interner) -> Self {
+        let mut in_comment = false;
+        let mut tokens = tokens.to_vec();
+        tokens.retain(|token| {
+            in_comment = token.kind == TokenKind::Semicolon || (in_comment && !token.starts_line());
+            !in_comment
+        });
+        let end = Token::end(tokens.last().map_or(whole, |last| last.span.after()));
+        Self { tokens, next: 0, end, interner }
+    }
+
+    pub fn position(&self) -> usize {
+        self.next
+    }
+
+    pub fn is_at_end(&self) -> bool {
+        self.next == self.tokens.len()
+    }
+
+    pub fn peek(&self) -> Token {
+        self.tokens.get(self.next).copied().unwrap_or(self.end)
+    }
+
+    pub fn peek_text(&self) -> &'a str {
+        self.peek().spelling(self.interner)
+    }
+
+    /// From `start` to the token last taken.
+    pub fn span_from(&self, start: Span) -> Span {
+        self.tokens[..self.next].last().map_or(start, |last| start.to(last.span))
+    }
+
+    pub fn eat(&mut self, kind: TokenKind) -> bool {
+        let found = self.peek().kind == kind;
+        self.next += usize::from(found);
+        found
+    }
+
+    /// Takes a token of `kind`, and gives its text. `what` describes it in the error.
+    pub fn expect(&mut self, kind: TokenKind, what: &str) -> Parsed<(&'a str, Span)> {
+        let (text, span) = (self.peek_text(), self.peek().span);
+        if self.eat(kind) {
+            return Ok((text, span));
+        }
+        let found = if self.is_at_end() { "the end of the shader".to_owned() } else { format!("`{text}`") };
+        Err(Fault::new(span, format!("expected {what}, found {found}")))
+    }
+
+    /// Takes the tokens up to the next white space.
+    pub fn unspaced_text(&mut self) -> (String, Span) {
+        let (start, mut text) = (self.peek().span, String::new());
+        while !self.is_at_end() && (text.is_empty() || !self.peek().is_spaced()) {
+            text.push_str(self.peek_text());
+            self.next += 1;
+        }
+        (text, self.span_from(start))
+    }
+
+    /// Moves to the next line, after an error in the instruction at `start`.
+    pub fn recover(&mut self, start: usize) {
+        self.next = self.next.max(start + 1);
+        self.next += self.tokens[self.next..].iter().take_while(|token| !token.starts_line()).count();
+    }
+}

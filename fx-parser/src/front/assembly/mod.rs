@@ -1,0 +1,154 @@
+//! The assembler: preprocessed tokens to bytecode.
+
+mod cursor;
+mod instruction;
+mod operand;
+#[cfg(test)]
+mod tests;
+
+use std::collections::BTreeSet;
+use std::path::Path;
+
+use self::cursor::{Cursor, Fault, Parsed};
+use super::preprocess::{Preprocessed, preprocess};
+use super::token::Token;
+use crate::bytecode::{self, Bytecode, Declaration, Instruction, Register, RegisterKind, SOFTWARE, Version};
+use crate::diagnostic::{Diagnostics, Report};
+use crate::ir::{Profile, Program, Usage};
+use crate::options::CompileOptions;
+use crate::source::Span;
+use crate::symbol::Interner;
+
+/// Assembles a vertex or pixel shader, and gives it with its warnings. `path` names it in messages, and is
+/// where includes are sought.
+///
+/// ```
+/// use fx_parser::{CompileOptions, assemble_shader, bytecode};
+///
+/// let (shader, _warnings) = assemble_shader(b"ps.1.1 \n mov r0, v0", "flat.psh", &CompileOptions::new())?;
+/// assert_eq!(bytecode::encode(&shader), [0xFFFF_0101, 1, 0x800F_0000, 0x90E4_0000, 0xFFFF]);
+/// # Ok::<(), fx_parser::Diagnostics>(())
+/// ```
+#[doc(alias = "D3DXAssembleShader")]
+pub fn assemble_shader(
+    source: &[u8],
+    path: impl AsRef<Path>,
+    options: &CompileOptions,
+) -> Result<(Bytecode, Diagnostics), Diagnostics> {
+    let Preprocessed { tokens, interner, sources, mut report, .. } =
+        preprocess(source, path.as_ref(), options);
+    let assembled =
+        if report.has_errors() { None } else { assemble(&tokens, Span::default(), &interner, &mut report) };
+    let messages = report.finish(&sources);
+    match assembled {
+        Some(assembled) => Ok((assembled.bytecode, messages)),
+        None => Err(messages),
+    }
+}
+
+/// A shader, and where its parts were written.
+pub(crate) struct Assembled {
+    pub bytecode: Bytecode,
+    pub version_span: Span,
+    /// One for each instruction.
+    spans: Vec<Span>,
+}
+
+/// Gives `None` after reporting errors. `whole` is blamed if there are no tokens.
+pub(crate) fn assemble(
+    tokens: &[Token],
+    whole: Span,
+    interner: &Interner,
+    report: &mut Report,
+) -> Option<Assembled> {
+    let mut cursor = Cursor::new(tokens, whole, interner);
+    let (version, version_span) = version(&mut cursor).map_err(|fault| fault.report(report)).ok()?;
+    let bytecode = Bytecode { version, instructions: Vec::new() };
+    let mut assembled = Assembled { bytecode, version_span, spans: Vec::new() };
+    let mut failed = false;
+    while !cursor.is_at_end() && !report.is_full() {
+        let start = cursor.position();
+        match instruction::parse(&mut cursor, version) {
+            Ok((instruction, span)) => {
+                assembled.bytecode.instructions.push(instruction);
+                assembled.spans.push(span);
+            }
+            Err(fault) => {
+                fault.report(report);
+                failed = true;
+                cursor.recover(start);
+            }
+        }
+    }
+    if failed || !cursor.is_at_end() {
+        return None;
+    }
+    let (slots, limit) = (assembled.bytecode.slots(), version.slot_limit());
+    if slots > limit {
+        report.warning(
+            version_span,
+            format!("the shader takes {slots} instruction slots, and {version} has {limit}"),
+        );
+    }
+    assembled.declare_fixed_inputs();
+    Some(assembled)
+}
+
+/// `vs_1_1`, `vs.1.1`, `ps_2_x`, `vs_3_sw` and so on.
+fn version(cursor: &mut Cursor<'_>) -> Parsed<(Version, Span)> {
+    let (written, span) = cursor.unspaced_text();
+    let name = written.to_ascii_lowercase().replace('.', "_");
+    let version = Profile::from_name(&name).and_then(|profile| {
+        let (major, minor) = profile.version();
+        let minor = match name.rsplit('_').next() {
+            Some("sw") => SOFTWARE,
+            Some("0") => 0,
+            _ => minor,
+        };
+        Version::new(profile.stage(), major, minor)
+    });
+    let fault = || {
+        Fault::new(span, "assembly must start with its version, from vs_1_1 to vs_3_0 or ps_1_1 to ps_3_0")
+    };
+    Ok((version.ok_or_else(fault)?, span))
+}
+
+impl Assembled {
+    /// Gives `None` after reporting why the shader cannot run.
+    pub fn lift(&self, report: &mut Report) -> Option<Program> {
+        let blame = |error: bytecode::LiftError| {
+            let span = self.spans.get(error.instruction());
+            report.error(*span.unwrap_or(&self.version_span), error.to_string());
+        };
+        bytecode::lift(&self.bytecode).map_err(blame).ok()
+    }
+
+    /// Direct3D 8 had no `dcl`: a register's number gave its meaning.
+    fn declare_fixed_inputs(&mut self) {
+        let code = &mut self.bytecode;
+        if code.profile() != Profile::Vs1_1
+            || code.instructions.iter().any(|each| matches!(each, Instruction::Declare(..)))
+        {
+            return;
+        }
+        let read = code.operations().flat_map(|operation| &operation.sources).map(|source| source.register);
+        let inputs: BTreeSet<_> = read.filter(|register| register.kind == RegisterKind::Input).collect();
+        self.spans.splice(..0, inputs.iter().map(|_| self.version_span));
+        code.instructions.splice(..0, inputs.into_iter().map(fixed_input));
+    }
+}
+
+/// `D3DVSDE_POSITION` to `D3DVSDE_POSITION2`.
+fn fixed_input(register: Register) -> Instruction {
+    let (usage, index) = match register.index as u8 {
+        0 => (Usage::Position, 0),
+        1 => (Usage::BlendWeight, 0),
+        2 => (Usage::BlendIndices, 0),
+        3 => (Usage::Normal, 0),
+        4 => (Usage::PointSize, 0),
+        number @ 5..=6 => (Usage::Color, number - 5),
+        number @ 7..=14 => (Usage::TexCoord, number - 7),
+        _ => (Usage::Position, 1),
+    };
+    Instruction::Declare(Declaration::Semantic(usage, index), register.into())
+}

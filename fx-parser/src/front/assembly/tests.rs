@@ -1,0 +1,135 @@
+use proptest::prelude::*;
+
+use super::*;
+use crate::bytecode::{decode, encode};
+
+fn assembled(text: &str) -> Result<Bytecode, Diagnostics> {
+    assemble_shader(text.as_bytes(), "test.vsh", &CompileOptions::new()).map(|(bytecode, _)| bytecode)
+}
+
+/// The words of `text`, which must also survive decoding and a listing.
+fn words(text: &str) -> Vec<u32> {
+    let bytecode = assembled(text).unwrap();
+    let words = encode(&bytecode);
+    assert_eq!(decode(&words).unwrap(), bytecode);
+    assert_eq!(assembled(&bytecode.to_string()).unwrap(), bytecode);
+    words
+}
+
+#[test]
+fn operands_are_laid_out_as_d3d9types_says() {
+    assert_eq!(
+        words("ps.1.4\n mul_x2_sat r0.rgb, 1-r1, -r2_bx2.a\n +mov_d4 r0.a, c1"),
+        [
+            0xFFFF_0104,
+            5,
+            0x8117_0000,
+            0x86E4_0001,
+            0x85FF_0002,
+            0x4000_0001,
+            0x8E08_0000,
+            0xA0E4_0001,
+            0xFFFF
+        ]
+    );
+    assert_eq!(words("vs.1.1 mov oPos, c[a0.x + 3]"), [0xFFFE_0101, 1, 0xC00F_0000, 0xA0E4_2003, 0xFFFF]);
+    assert_eq!(
+        words("vs_3_0 (!p0.y) mov o1[aL], c3[a0.z].xy")[1..7],
+        [0x1500_0001, 0xE00F_2001, 0xF0E4_0800, 0xBD55_1000, 0xA054_2003, 0xB0AA_0000]
+    );
+    assert_eq!(words("ps_3_0 dcl_texcoord3_centroid v1.xy")[1..4], [0x0200_001F, 0x8003_0005, 0x9043_0001]);
+    assert_eq!(words("vs_3_sw mov r0, c2049")[..4], [0xFFFE_03FF, 0x0200_0001, 0x800F_0000, 0xB0E4_0801]);
+}
+
+#[test]
+fn spellings_agree() {
+    for (one, other) in [
+        ("VS.2.x MOV R0.RG, C[1 + a0.x + 3 - 1]", "vs_2_a mov r0.xy, c3[a0.x].xyzw"),
+        ("ps_1_4 texld r0, t0_da.rga", "ps.1.4 texld r0, t0.xyww_dw"),
+        ("vs_3_0 mov r0, -c[2]_abs.x", "vs_3_0 mov r0, -c2_abs.xxxx"),
+        ("vs_1_1 def c0, 010, -.5f, +1e2, 1.#INF", "vs_1_1 def c0, 10, -0.5, 100., 1e99"),
+        ("ps.1.1;it's #1, \"a\n#define TWO tex t0 tex t1\nTWO ; mov", "ps_1_1\ntex t0\ntex t1"),
+        ("vs.1.0 add r0, v8, v3", "vs_1_0 dcl_normal0 v3 dcl_texcoord1 v8 add r0, v8, v3"),
+    ] {
+        assert_eq!(words(one), words(other), "{one}");
+    }
+}
+
+#[test]
+fn a_listing_is_in_the_style_of_fxc() {
+    let listing = "    ps_3_0
+    def c0, 1, -0.25, 1e-10, 0
+    defi i0, 3, 0, -1, 0
+    defb b1, true
+    dcl_color1_pp v0
+    dcl vPos.xy
+    dcl_cube s2
+    rep i0
+      if_ge v0.x, c0.y
+        texldb_pp r0, v0.yzxx, s2
+      else
+        breakp !p0.w
+      endif
+    endrep
+
+// approximately 14 instruction slots used
+";
+    assert_eq!(decode(&words(listing)).unwrap().to_string(), listing);
+}
+
+#[test]
+fn errors_point_at_the_cause() {
+    for (version, line, column, message) in [
+        ("ps_1_1", "rcp r0, r1", 1, "ps_1_1 has no `rcp`"),
+        ("ps_1_1", "mov r2, v0", 5, "ps_1_1 has no `r2`: the last is `r1`"),
+        ("ps_1_1", "mov_x8 r0, v0", 1, "no such scale"),
+        ("ps_2_0", "add r0, r1, r2_bx2", 13, "no such modifier of `r2`"),
+        ("ps_2_0", "texld r0, t0, c0", 15, "expected a sampler"),
+        ("ps_2_0", "dcl_color v0", 11, "a plain `dcl`"),
+        ("vs_1_1", "mov r0, c[a0.y]", 9, "cannot index"),
+        ("vs_1_1", "mov r0, oPos", 9, "found `oPos`"),
+        ("vs_2_0", "mov a0.x, r0", 5, "`mov` cannot write `a0`"),
+        ("vs_2_0", "mov r0.yx, r1", 5, "write mask"),
+        ("vs_2_0", "add r0, r1", 1, "given 2 operands, but takes 3"),
+        ("vs_2_0", "mov r0, c[a0.x - 1]", 11, "no register -1"),
+        ("vs_3_0", "setp p0, r0, r1", 1, "needs a comparison"),
+        ("vs_3_0", "mov_foo r0, r1", 1, "`_foo`"),
+    ] {
+        let errors = assembled(&format!("{version}\n{line}\nnop")).unwrap_err();
+        let [error] = &errors.iter().collect::<Vec<_>>()[..] else { panic!("{errors}") };
+        let place = error.location().unwrap();
+        assert_eq!((place.line(), place.column()), (2, column), "{errors}");
+        assert!(error.message().contains(message), "{errors}");
+    }
+}
+
+#[test]
+fn braces_in_comments_do_not_end_a_block() {
+    let source = "technique { pass {
+        VertexShader = decl { stream 0; float v0[3]; } asm { vs.1.1 ; a } b
+            mov oPos, v0 ; {
+        };
+        PixelShader = asm { ps.1.1
+            mov r0, v0; }; } }";
+    let compiled = crate::compile(source.as_bytes(), "test.fx", &CompileOptions::new()).unwrap();
+    assert_eq!(compiled.effect().shaders.as_slice().len(), 2);
+}
+
+#[test]
+fn bytecode_that_is_cut_short_names_the_missing_word() {
+    let words = words("vs_2_0 def c0, 1, 2, 3, 4 mov r0, c[a0.x]");
+    for length in 0..words.len() {
+        assert_eq!(decode(&words[..length]).unwrap_err().offset(), length);
+    }
+}
+
+proptest! {
+    #[test]
+    fn damaged_bytecode_is_refused_or_can_be_written(at in 0..17_usize, bit in 0..32_u32) {
+        let mut words = words("vs_3_0 dcl_2d s0 setp_lt p0, c[a0.x], r0 (p0) texldl r0, v[aL], s0 ret");
+        words[at] ^= 1_u32 << bit;
+        if let Ok(bytecode) = decode(&words) {
+            prop_assert_eq!(decode(&encode(&bytecode)).unwrap().to_string(), bytecode.to_string());
+        }
+    }
+}
