@@ -5,6 +5,7 @@ mod conversions;
 mod defaults;
 mod lifetime;
 mod lookup;
+mod manual;
 mod names;
 mod passes;
 mod samplers;
