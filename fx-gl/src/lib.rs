@@ -7,6 +7,7 @@
 mod backend;
 #[cfg(feature = "headless")]
 mod context;
+mod fixed;
 pub mod glsl;
 
 pub use backend::GlBackend;

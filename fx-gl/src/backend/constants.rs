@@ -2,13 +2,14 @@
 
 use std::ops::Range;
 
-use fx_parser::ir::{RegisterSet, Stage, StageValue};
-use fx_parser::states::{RenderState, StageState, TextureTransformFlags};
+use fx_parser::ir::{RegisterSet, Stage};
+use fx_parser::states::RenderState;
 use fx_runtime::backend::{ConstantChanges, Constants, DeviceState, Dirty};
 use glow::{HasContext, UniformLocation};
 
 use super::driver::Driver;
-use crate::glsl::{self, StageSource, StageUniform, Translation};
+use crate::fixed::{Dependencies, Value, ValueType};
+use crate::glsl::{self, StageSource, Translation};
 
 /// A uniform array, whose elements start as zero. An element that the driver dropped has no location.
 struct Array<T> {
@@ -83,26 +84,64 @@ impl Registers {
     }
 }
 
+/// A uniform that is computed from device state.
+struct Computed {
+    value: Value,
+    dependencies: Dependencies,
+    location: UniformLocation,
+    sent: Box<[[f32; 4]]>,
+}
+
+impl Computed {
+    /// `None` if the driver dropped it.
+    fn new(gl: &glow::Context, program: glow::Program, value: Value) -> Option<Self> {
+        // SAFETY: the context is current, and the program linked.
+        let location = unsafe { gl.get_uniform_location(program, &format!("fx_{value}")) }?;
+        let sent = vec![[0.0; 4]; value.ty().vectors()].into();
+        Some(Self { value, dependencies: value.dependencies(), location, sent })
+    }
+
+    fn send(&mut self, gl: &glow::Context, state: &DeviceState, scratch: &mut [[f32; 4]]) {
+        let fresh = &mut scratch[..self.sent.len()];
+        self.value.compute(state, fresh);
+        let Some(last) = fresh.iter().zip(&self.sent).rposition(|(fresh, sent)| fresh != sent) else {
+            return;
+        };
+        self.sent.copy_from_slice(fresh);
+        // SAFETY: the context is current and the program in use; glow passes the length of each slice.
+        unsafe {
+            if self.value.ty() == ValueType::Matrix {
+                gl.uniform_matrix_4_f32_slice(Some(&self.location), false, fresh.as_flattened());
+            } else {
+                gl.uniform_4_f32_slice(Some(&self.location), fresh[..=last].as_flattened());
+            }
+        }
+    }
+}
+
 pub(super) struct Uniforms {
     vertex: Registers,
     pixel: Registers,
     position_adjust: Array<[f32; 3]>,
     point_size: Array<[f32; 3]>,
     alpha_reference: Array<f32>,
-    stages: Vec<(StageUniform, Array<[f32; 4]>)>,
+    computed: Vec<Computed>,
+    /// Room for the largest of `computed`.
+    scratch: Box<[[f32; 4]]>,
 }
 
 impl Uniforms {
     pub fn new(gl: &glow::Context, program: glow::Program, translation: &Translation) -> Self {
+        let values = translation.values.iter();
+        let largest = values.clone().map(|value| value.ty().vectors()).max().unwrap_or(0);
         Self {
             vertex: Registers::new(gl, program, Stage::Vertex, &translation.vertex),
             pixel: Registers::new(gl, program, Stage::Pixel, &translation.pixel),
             position_adjust: Array::new(gl, program, [glsl::POSITION_ADJUST].iter()),
             point_size: Array::new(gl, program, [glsl::POINT_SIZE].iter()),
             alpha_reference: Array::new(gl, program, [glsl::ALPHA_REFERENCE].iter()),
-            stages: (translation.stage_uniforms.iter())
-                .map(|&uniform| (uniform, Array::new(gl, program, [uniform.to_string()].iter())))
-                .collect(),
+            computed: values.filter_map(|&value| Computed::new(gl, program, value)).collect(),
+            scratch: vec![[0.0; 4]; largest].into(),
         }
     }
 
@@ -112,12 +151,11 @@ impl Uniforms {
         self.pixel.send(gl, &state.pixel_constants, dirty.map(|dirty| &dirty.pixel_constants));
     }
 
-    /// Sends what the pixel shader reads of the texture stages.
-    pub fn send_stages(&mut self, gl: &glow::Context, state: &DeviceState) {
-        for (uniform, array) in &mut self.stages {
-            if let Some((location, values)) = array.update_all(&[stage_value(state, *uniform)]) {
-                // SAFETY: the context is current and the program in use; the slice is one `vec4`.
-                unsafe { gl.uniform_4_f32_slice(Some(location), values.as_flattened()) };
+    /// Recomputes the device values that `dirty` touches, or all of them, and sends those that differ.
+    pub fn send_values(&mut self, gl: &glow::Context, state: &DeviceState, dirty: Option<&Dirty>) {
+        for computed in &mut self.computed {
+            if dirty.is_none_or(|dirty| computed.dependencies.are_in(dirty)) {
+                computed.send(gl, state, &mut self.scratch);
             }
         }
     }
@@ -143,26 +181,6 @@ impl Uniforms {
                 self.alpha_reference.update_all(&[f32::from(render[AlphaRef] as u8)])
             {
                 gl.uniform_1_f32_slice(Some(location), values);
-            }
-        }
-    }
-}
-
-fn stage_value(state: &DeviceState, uniform: StageUniform) -> [f32; 4] {
-    use StageState::{BumpEnvLOffset, BumpEnvLScale, BumpEnvMat00, BumpEnvMat01, BumpEnvMat10, BumpEnvMat11};
-    let stage = &state.stages[usize::from(uniform.stage)];
-    match uniform.value {
-        StageValue::BumpMatrix => {
-            [BumpEnvMat00, BumpEnvMat01, BumpEnvMat10, BumpEnvMat11].map(|it| stage.float(it))
-        }
-        StageValue::BumpLuminance => [stage.float(BumpEnvLScale), stage.float(BumpEnvLOffset), 0.0, 0.0],
-        StageValue::Projection => {
-            let flags = stage[StageState::TextureTransformFlags];
-            match flags.checked_sub(TextureTransformFlags::PROJECTED.bits()) {
-                None | Some(1) => [0.0, 0.0, 0.0, 1.0],
-                Some(2) => [1.0, 0.0, 0.0, 0.0],
-                Some(3) => [0.0, 1.0, 0.0, 0.0],
-                Some(_) => [0.0, 0.0, 1.0, 0.0],
             }
         }
     }

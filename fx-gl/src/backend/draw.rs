@@ -11,14 +11,9 @@ use super::driver::debug_check;
 use super::emulation::changes_emulation;
 use super::framebuffer::is_sampled_alike;
 use super::output::{BLEND_STATES, DEPTH_STENCIL_STATES, MASK_STATES};
-use super::program::{ProgramId, ProgramKey};
+use super::program::{Program, ProgramId, ProgramKey};
 use super::raster::{RASTER_STATES, warn_of_ignored};
 
-/// What can change which program is used, or what is warned of with it.
-const PROGRAM_STATES: RenderStateSet =
-    RenderStateSet::of(&[AlphaTestEnable, AlphaFunc, ShadeMode, FillMode, FogEnable]);
-const PROGRAM_PARTS: Changed =
-    Changed::VERTEX_SHADER.union(Changed::PIXEL_SHADER).union(Changed::DECLARATION);
 /// What the shaders take as uniforms.
 const UNIFORM_STATES: RenderStateSet =
     RenderStateSet::of(&[AlphaRef, DepthBias, PointSize, PointSizeMin, PointSizeMax]);
@@ -41,9 +36,15 @@ impl GlBackend {
             &everything
         };
         let new_primitive = self.shadow.primitive.change(call.primitive);
-        let previous = self.programs.current.filter(|_| as_drawn).map(|(_, id)| id);
+        let previous = self.programs.current.as_ref().filter(|_| as_drawn).map(|&(_, id)| id);
         let program = match previous {
-            Some(id) if !new_primitive && !changes_program(dirty) && !changes_emulation(dirty) => id,
+            Some(id)
+                if !new_primitive
+                    && !changes_program(&self.programs[id], dirty)
+                    && !changes_emulation(dirty) =>
+            {
+                id
+            }
             _ => self.choose_program(state, call.primitive, warnings)?,
         };
         let new_program = previous != Some(program);
@@ -73,9 +74,7 @@ impl GlBackend {
         }
         let uniforms = &mut self.programs[program].uniforms;
         uniforms.send_registers(&self.gl, state, (!new_program).then_some(dirty));
-        if new_program || dirty.stages != 0 {
-            uniforms.send_stages(&self.gl, state);
-        }
+        uniforms.send_values(&self.gl, state, (!new_program).then_some(dirty));
         if new_program
             || new_primitive
             || dirty.changed.contains(Changed::VIEWPORT)
@@ -96,7 +95,7 @@ impl GlBackend {
         warnings: &mut Warnings,
     ) -> Result<ProgramId> {
         let dotted = is_triangles(primitive) && state.render[FillMode] == Fill::Point as u32;
-        let key = self.programs.key(state, primitive == PrimitiveType::PointList || dotted);
+        let key = self.programs.key(state, primitive == PrimitiveType::PointList || dotted, &self.driver);
         let key = self.emulating(state, key);
         let id = match self.programs.current {
             Some((current, id)) if current == key => id,
@@ -104,28 +103,16 @@ impl GlBackend {
         };
         self.programs.current = Some((key, id));
         self.shadow.use_program(&self.gl, self.programs[id].object);
+        if !self.driver.embedded {
+            self.shadow.clip_planes(&self.gl, key.variant.clip_planes);
+        }
         self.warn_of_program(state, &key, warnings);
         Ok(id)
     }
 
     fn warn_of_program(&self, state: &DeviceState, key: &ProgramKey, warnings: &mut Warnings) {
-        if key.vertex.is_none() {
-            warnings.warn(
-                "VertexShader",
-                "there is no fixed-function vertex stage, so vertices are drawn untransformed and unlit",
-            );
-        }
-        if key.pixel.is_none() {
-            warnings.warn(
-                "PixelShader",
-                "there are no fixed-function texture stages, so pixels take the diffuse colour",
-            );
-        }
-        // From shader model 3 on, fog is the pixel shader's business.
-        if state.render.enabled(FogEnable)
-            && state.pixel_shader.as_ref().is_none_or(|it| it.ir().profile.model() < 3)
-        {
-            warnings.warn("FogEnable", "no fog is drawn");
+        if let Some((name, consequence)) = key.variant.vertex.as_ref().and_then(|it| it.shortfall(state)) {
+            warnings.warn(name, consequence);
         }
         if key.variant.flat_shading && self.driver.provoking_vertex.is_none() {
             warnings.warn(
@@ -168,8 +155,8 @@ fn warn_of_targets(state: &DeviceState, warnings: &mut Warnings) {
     }
 }
 
-fn changes_program(dirty: &Dirty) -> bool {
-    dirty.changed.intersects(PROGRAM_PARTS) || dirty.render.intersects(PROGRAM_STATES) || dirty.textures != 0
+fn changes_program(program: &Program, dirty: &Dirty) -> bool {
+    program.dependencies.are_in(dirty) || dirty.textures != 0
 }
 
 fn is_triangles(primitive: PrimitiveType) -> bool {

@@ -30,6 +30,8 @@ pub(super) struct Driver {
     /// Whether each render target has a write mask of its own.
     pub indexed_masks: bool,
     pub base_vertex: bool,
+    /// How many `vec4` uniforms a vertex shader may have.
+    pub vertex_uniform_vectors: u32,
     pub mirror_once: bool,
     /// How far, in pixels, geometry moves right and down to put Direct3D's pixel centres on OpenGL's.
     pub center_offset: f32,
@@ -92,6 +94,7 @@ impl Driver {
             center_offset: if version.contains("Mesa") { 0.5 } else { 0.5 - 1.0 / 128.0 },
             provoking_vertex: None,
             reset_status: None,
+            vertex_uniform_vectors: limit(glow::MAX_VERTEX_UNIFORM_COMPONENTS) / 4,
             name,
         })
     }

@@ -216,7 +216,9 @@ impl Backend for GlBackend {
 
     fn link(&mut self, state: &DeviceState, _: &mut Warnings) -> Result<()> {
         self.enter(|backend| {
-            backend.find_program(backend.emulating(state, backend.programs.key(state, false))).map(drop)
+            backend
+                .find_program(backend.emulating(state, backend.programs.key(state, false, &backend.driver)))
+                .map(drop)
         })
     }
 

@@ -2,18 +2,18 @@
 
 use std::sync::Arc;
 
-use fx_parser::ir::{ExpressionKind, Semantic, Shader, Space, Stage, Usage};
-use fx_parser::states::{Compare, RenderState, Shade};
+use fx_parser::ir::{Semantic, Shader, Stage};
 use fx_runtime::backend::{DeviceState, FIRST_VERTEX_SLOT, ShaderId};
-use fx_runtime::{ElementType, Error, Result, TextureKind};
+use fx_runtime::{Error, Result};
 use glow::HasContext;
 use rustc_hash::FxHashMap;
 use slotmap::{SecondaryMap, SlotMap};
 
 use super::constants::Uniforms;
-use super::vertex::elements;
+use super::driver::Driver;
 use super::{GlBackend, unknown};
-use crate::glsl::{self, Dialect, SamplerKind, Translation, Variant};
+use crate::fixed::{Dependencies, is_pretransformed};
+use crate::glsl::{self, Dialect, SamplerKind, ShaderFacts, Translation, Variant};
 
 slotmap::new_key_type! {
     pub(super) struct ProgramId;
@@ -36,14 +36,14 @@ pub(super) struct Program {
     /// A bit for each render target that it writes.
     pub targets: u16,
     pub uniforms: Uniforms,
+    /// What its key is made from.
+    pub dependencies: Dependencies,
 }
 
 /// A shader, and the facts about it that a key is made from.
 struct Source {
     ir: Arc<Shader>,
-    inputs: Vec<Semantic>,
-    /// The samplers that read whatever kind of texture is bound.
-    untyped_samplers: Vec<u8>,
+    facts: ShaderFacts,
 }
 
 #[derive(Default)]
@@ -72,52 +72,15 @@ impl std::ops::IndexMut<ProgramId> for Programs {
 
 impl Programs {
     pub fn add_shader(&mut self, id: ShaderId, shader: &Arc<Shader>) {
-        let module = &shader.program.module;
-        let untyped = module.expressions.as_slice().iter().filter_map(|expression| match &expression.kind {
-            ExpressionKind::Sample(sample) if sample.dimension.is_none() => {
-                match module.variables[module.root_variable(sample.sampler)?].space {
-                    Space::Sampler { slot } if slot < Stage::Pixel.sampler_limit() => Some(slot),
-                    _ => None,
-                }
-            }
-            _ => None,
-        });
-        let inputs = glsl::input_semantics(shader);
-        self.sources.insert(id, Source { ir: shader.clone(), inputs, untyped_samplers: untyped.collect() });
+        self.sources.insert(id, Source { ir: shader.clone(), facts: ShaderFacts::new(shader) });
     }
 
-    pub fn key(&self, state: &DeviceState, points: bool) -> ProgramKey {
-        let render = &state.render;
-        // Vertices that are already in pixels pass by any vertex shader.
-        let transformed = elements(state).iter().any(|element| element.semantic.usage == Usage::PositionT);
-        let vertex = state.vertex_shader.as_ref().filter(|_| !transformed).map(|shader| shader.id());
+    pub fn key(&self, state: &DeviceState, points: bool, driver: &Driver) -> ProgramKey {
+        let vertex =
+            state.vertex_shader.as_ref().filter(|_| !is_pretransformed(state)).map(|shader| shader.id());
         let pixel = state.pixel_shader.as_ref().map(|shader| shader.id());
-        let mut variant = Variant {
-            alpha_test: Compare::from_bits(render[RenderState::AlphaFunc])
-                .filter(|&test| render.enabled(RenderState::AlphaTestEnable) && test != Compare::Always),
-            flat_shading: render[RenderState::ShadeMode] == Shade::Flat as u32,
-            points,
-            ..Variant::default()
-        };
-        let source = |id: Option<ShaderId>| self.sources.get(id?);
-        for element in
-            elements(state).iter().filter(|it| matches!(it.ty, ElementType::UDec3 | ElementType::Dec3N))
-        {
-            if let Some(Ok(location)) =
-                source(vertex).map(|source| source.inputs.binary_search(&element.semantic))
-            {
-                variant.xyz_attributes |= 1_u16.unbounded_shl(location as u32);
-            }
-        }
-        for slot in
-            source(pixel).iter().flat_map(|source| &source.untyped_samplers).map(|&slot| usize::from(slot))
-        {
-            variant.samplers[slot] = match state.textures[slot].as_ref().map(|texture| texture.desc().kind) {
-                Some(TextureKind::Cube) => SamplerKind::Cube,
-                Some(TextureKind::Volume) => SamplerKind::Volume,
-                _ => SamplerKind::Flat,
-            };
-        }
+        let facts = [vertex, pixel].map(|id| Some(&self.sources.get(id?)?.facts));
+        let variant = Variant::new(state, facts, points, driver.vertex_uniform_vectors);
         ProgramKey { vertex, pixel, variant }
     }
 
@@ -165,7 +128,15 @@ impl GlBackend {
         }
         let uniforms = Uniforms::new(gl, object, &translation);
         let Translation { attributes, targets, .. } = translation;
-        Ok(self.programs.linked.insert(Program { object, attributes, samplers, targets, uniforms }))
+        let dependencies = key.variant.dependencies();
+        Ok(self.programs.linked.insert(Program {
+            object,
+            attributes,
+            samplers,
+            targets,
+            uniforms,
+            dependencies,
+        }))
     }
 
     pub(super) fn delete_shader(&mut self, id: ShaderId) {

@@ -73,8 +73,6 @@ impl GlBackend {
 pub(super) fn warn_of_ignored(render: &RenderStates, changed: RenderStateSet, warnings: &mut Warnings) {
     for state in changed.iter().filter(|&state| render[state] != state.default_value()) {
         let consequence = match state {
-            ClipPlaneEnable => "user clip planes do not clip",
-            PointSpriteEnable => "points keep the texture coordinates of their vertex",
             MultiSampleMask => "every sample is written",
             AntialiasedLineEnable => "lines are not smoothed",
             EnableAdaptiveTessellation => "nothing is tessellated",

@@ -84,6 +84,7 @@ pub(super) struct Shadow {
     pub viewport: Known<[u32; 4]>,
     pub depth_range: Known<[f32; 2]>,
     scissor: Known<Rect>,
+    clip_planes: Known<u8>,
     pub cull_face: Known<u32>,
     pub polygon_mode: Known<u32>,
     pub slope_bias: Known<f32>,
@@ -119,6 +120,16 @@ impl Shadow {
         if self.program.change(program) {
             // SAFETY: the context is current, and the program is linked.
             unsafe { gl.use_program(Some(program)) };
+        }
+    }
+
+    /// Switches on the clip distances that have a bit in `planes`, and the others off.
+    pub fn clip_planes(&mut self, gl: &glow::Context, planes: u8) {
+        if self.clip_planes.change(planes) {
+            for (plane, name) in (glow::CLIP_DISTANCE0..=glow::CLIP_DISTANCE7).enumerate() {
+                // SAFETY: the context is current.
+                unsafe { if planes >> plane & 1 != 0 { gl.enable(name) } else { gl.disable(name) } }
+            }
         }
     }
 

@@ -2,11 +2,14 @@
 
 use std::fmt;
 
-use fx_parser::ir::{Semantic, Shader, Space, Stage, Usage};
+use fx_parser::ir::{Semantic, Shader, Space, Stage, Usage, Variable};
 use fx_parser::states::Compare;
 
-use super::Error;
+use super::rasterizer::FOG;
+use super::variant::Fog;
 use super::writer::{Writer, put};
+use super::{Error, Variant};
+use crate::fixed::{Value, ValueType, distinct_values};
 
 /// A `vec3` that is added to the position, times w: half a pixel, and twice the depth bias less 1.
 pub(crate) const POSITION_ADJUST: &str = "fx_position_adjust";
@@ -17,8 +20,8 @@ pub(crate) const ALPHA_REFERENCE: &str = "fx_alpha_reference";
 
 /// The inputs of a vertex shader, in Direct3D 9 and at the least in OpenGL.
 const MAX_ATTRIBUTES: usize = 16;
-const POSITION: Semantic = Semantic::new(Usage::Position, 0);
-const COLOR: Semantic = Semantic::new(Usage::Color, 0);
+pub(super) const POSITION: Semantic = Semantic::new(Usage::Position, 0);
+pub(super) const COLOR: Semantic = Semantic::new(Usage::Color, 0);
 const SIZE: Semantic = Semantic::new(Usage::PointSize, 0);
 const DEPTH: Semantic = Semantic::new(Usage::Depth, 0);
 
@@ -28,6 +31,8 @@ pub(super) struct Link {
     pub attributes: Vec<Semantic>,
     /// The pixel shader's inputs.
     varyings: Vec<Varying>,
+    /// The device state that each stage reads.
+    pub values: [Vec<Value>; 2],
 }
 
 struct Varying {
@@ -46,8 +51,25 @@ fn inputs(shader: &Shader) -> impl Iterator<Item = (Semantic, bool)> {
 }
 
 /// What a shader reads, in the order of its locations.
-pub(crate) fn input_semantics(shader: &Shader) -> Vec<Semantic> {
+pub(super) fn input_semantics(shader: &Shader) -> Vec<Semantic> {
     distinct(inputs(shader).map(|(semantic, _)| semantic))
+}
+
+/// What a pixel shader reads, with what fog after it reads.
+pub(super) fn varyings(pixel: &Shader, variant: &Variant) -> Vec<Semantic> {
+    let fog = (variant.fog == Some(Fog::Factor)).then_some(FOG);
+    distinct(inputs(pixel).map(|(semantic, _)| semantic).chain(fog))
+}
+
+/// The uniforms of a stage, given those of its external variables.
+fn values(shader: &Shader, external: &[Value], variant: &Variant) -> Vec<Value> {
+    let of_stages =
+        shader.program.module.variables.as_slice().iter().filter_map(|variable| match variable.space {
+            Space::TextureStage { stage, value } => Some(Value::Stage(stage, value)),
+            _ => None,
+        });
+    let around = variant.rasterizer_values(shader.profile.stage());
+    distinct_values(external.iter().copied().chain(of_stages).chain(around))
 }
 
 /// A bit for each render target that a pixel shader writes.
@@ -71,7 +93,12 @@ fn distinct(semantics: impl Iterator<Item = Semantic>) -> Vec<Semantic> {
 }
 
 impl Link {
-    pub fn new(vertex: &Shader, pixel: &Shader) -> Result<Self, Error> {
+    pub fn new(
+        vertex: &Shader,
+        pixel: &Shader,
+        external: [&[Value]; 2],
+        variant: &Variant,
+    ) -> Result<Self, Error> {
         let attributes = input_semantics(vertex);
         if attributes.len() > MAX_ATTRIBUTES {
             return Err(Error::TooLarge { what: "vertex inputs", limit: MAX_ATTRIBUTES });
@@ -82,13 +109,18 @@ impl Link {
             centroid: inputs(pixel).any(|input| input == (semantic, true)),
             written: given.contains(&semantic),
         };
-        Ok(Self { attributes, varyings: input_semantics(pixel).into_iter().map(varying).collect() })
+        let interpolated = |semantic: &Semantic| !variant.sprites || semantic.usage != Usage::TexCoord;
+        Ok(Self {
+            attributes,
+            varyings: varyings(pixel, variant).into_iter().filter(interpolated).map(varying).collect(),
+            values: [values(vertex, external[0], variant), values(pixel, external[1], variant)],
+        })
     }
 }
 
 /// The name of a value at the edge of a stage.
 #[derive(Clone, Copy)]
-enum Port {
+pub(super) enum Port {
     Attribute(Semantic),
     Varying(Semantic),
     Output(Semantic),
@@ -105,8 +137,8 @@ impl fmt::Display for Port {
 }
 
 impl Writer<'_> {
-    pub fn interface_variable(&mut self, space: &Space) {
-        match (space, self.stage) {
+    pub fn interface_variable(&mut self, variable: &Variable) {
+        match (&variable.space, self.stage) {
             (&Space::Input { semantic, .. }, Stage::Vertex) => {
                 let location = self.link.attributes.partition_point(|&other| other < semantic);
                 match self.variant.xyz_attributes >> location & 1 {
@@ -115,6 +147,12 @@ impl Writer<'_> {
                 }
                 self.push(if self.variant.emulation.is_swapped(semantic) { ".bgra" } else { "" });
             }
+            // The flip puts a sprite's top where OpenGL has its bottom.
+            (Space::Input { semantic, .. }, _)
+                if self.variant.sprites && semantic.usage == Usage::TexCoord =>
+            {
+                self.push("vec4(gl_PointCoord.x, 1.0 - gl_PointCoord.y, 0.0, 1.0)");
+            }
             (&Space::Input { semantic, .. }, Stage::Pixel) => put!(self.out, "{}", Port::Varying(semantic)),
             (&Space::Output(semantic), _) => put!(self.out, "{}", Port::Output(semantic)),
             // D3D9 pixel centres lie on whole coordinates.
@@ -122,13 +160,21 @@ impl Writer<'_> {
             // The flip turns clockwise triangles into OpenGL's counter-clockwise front faces.
             (Space::Facing, _) => self.push("(gl_FrontFacing ? 1.0 : -1.0)"),
             (&Space::TextureStage { stage, value }, Stage::Pixel) => {
-                put!(self.out, "{}", super::StageUniform { stage, value });
+                put!(self.out, "fx_{}", Value::Stage(stage, value));
             }
+            (Space::External, _) => put!(self.out, "fx_{}", variable.name),
             _ => self.fail(Error::Unsupported("a variable with no register")),
         }
     }
 
     pub fn declare_interface(&mut self) {
+        for value in &self.link.values[usize::from(self.stage == Stage::Pixel)] {
+            match value.ty() {
+                ValueType::Vector => put!(self.out, "uniform vec4 fx_{value};\n"),
+                ValueType::Matrix => put!(self.out, "uniform mat4 fx_{value};\n"),
+                ValueType::Array(len) => put!(self.out, "uniform vec4 fx_{value}[{len}];\n"),
+            }
+        }
         if self.stage == Stage::Vertex {
             put!(self.out, "uniform vec3 {POSITION_ADJUST};\n");
             if self.variant.points {
@@ -143,6 +189,7 @@ impl Writer<'_> {
             put!(self.out, "uniform float {ALPHA_REFERENCE};\n");
         }
         self.link.varyings.iter().for_each(|varying| self.declare_varying(varying));
+        self.declare_clip_distances();
         for semantic in self.stage_outputs() {
             if self.stage == Stage::Pixel && semantic.usage == Usage::Color {
                 put!(self.out, "layout(location = {}) out ", semantic.index);
@@ -194,7 +241,8 @@ impl Writer<'_> {
     fn finish_vertex(&mut self, outputs: &[Semantic]) {
         for varying in self.link.varyings.iter().filter(|varying| varying.written) {
             let (to, from) = (Port::Varying(varying.semantic), Port::Output(varying.semantic));
-            if varying.semantic.usage == Usage::Color && self.shader.profile.model() < 3 {
+            if matches!(varying.semantic.usage, Usage::Color | Usage::Fog) && self.shader.profile.model() < 3
+            {
                 put!(self.out, "    {to} = clamp({from}, 0.0, 1.0);\n");
             } else {
                 put!(self.out, "    {to} = {from};\n");
@@ -205,6 +253,7 @@ impl Writer<'_> {
                 if outputs.contains(&SIZE) { Port::Output(SIZE).to_string() } else { POINT_SIZE.into() };
             put!(self.out, "    gl_PointSize = min(max({size}.x, {POINT_SIZE}.y), {POINT_SIZE}.z);\n");
         }
+        self.write_clip_distances();
         // Y is flipped so that row 0 is the top, and depth goes from 0..w to -w..w.
         put!(self.out, "    gl_Position = {} * vec4(1.0, -1.0, 2.0, 1.0);\n", Port::Output(POSITION));
         put!(self.out, "    gl_Position.xyz += {POSITION_ADJUST} * gl_Position.w;\n");
@@ -214,6 +263,8 @@ impl Writer<'_> {
         if outputs.contains(&DEPTH) {
             put!(self.out, "    gl_FragDepth = {}.x;\n", Port::Output(DEPTH));
         }
+        self.discard_clipped();
+        self.apply_fog();
         let failure = match self.variant.alpha_test {
             None | Some(Compare::Always) => return,
             Some(Compare::Never) => return self.push("    discard;\n"),

@@ -12,26 +12,27 @@ mod limits;
 mod loops;
 mod math;
 mod namer;
+mod rasterizer;
 mod registers;
 mod reserved;
 mod sample;
-mod stage_values;
-mod stand_in;
 mod statement;
 mod types;
 mod variant;
 mod writer;
 
 use fx_parser::ir::{Semantic, Shader, Stage};
+use fx_runtime::backend::DeviceState;
 
 pub(crate) use emulation::Read;
-pub(crate) use interface::{ALPHA_REFERENCE, POINT_SIZE, POSITION_ADJUST, input_semantics};
+pub(crate) use interface::{ALPHA_REFERENCE, POINT_SIZE, POSITION_ADJUST};
 pub(crate) use registers::register_array;
 pub(crate) use sample::sampler_prefix;
-pub(crate) use stage_values::StageUniform;
-pub(crate) use variant::{SamplerKind, Variant};
+pub(crate) use variant::{SamplerKind, ShaderFacts, Variant};
 pub(crate) use writer::StageSource;
 use writer::Writer;
+
+use crate::fixed::{self, Value};
 
 /// A version of GLSL.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -72,8 +73,8 @@ pub struct Translation {
     pub(crate) attributes: Vec<Semantic>,
     /// A bit for each render target that is written.
     pub(crate) targets: u16,
-    /// What the pixel shader reads of the texture stages.
-    pub(crate) stage_uniforms: Vec<StageUniform>,
+    /// The device state that either stage reads, each value once.
+    pub(crate) values: Vec<Value>,
 }
 
 impl Translation {
@@ -89,13 +90,29 @@ impl Translation {
 }
 
 /// Translates the shaders of a pass, for a device in its default state. A stage that is missing
-/// passes its inputs on.
+/// is that of the fixed-function pipeline.
 pub fn translate(
     vertex: Option<&Shader>,
     pixel: Option<&Shader>,
     dialect: Dialect,
 ) -> Result<Translation, Error> {
-    translate_variant(vertex, pixel, &Variant::default(), dialect)
+    translate_for_state(vertex, pixel, &DeviceState::default(), dialect)
+}
+
+/// As [`translate`], for triangles that are drawn in `state`, on any driver. The state's own shaders
+/// are ignored. If it has no vertex declaration, vertices are taken to hold all that is read.
+pub(crate) fn translate_for_state(
+    vertex: Option<&Shader>,
+    pixel: Option<&Shader>,
+    state: &DeviceState,
+    dialect: Dialect,
+) -> Result<Translation, Error> {
+    /// The uniform vectors that every driver gives a vertex shader.
+    const UNIFORM_VECTORS: u32 = 256;
+    let vertex = vertex.filter(|_| !fixed::is_pretransformed(state));
+    let facts = [vertex, pixel].map(|shader| shader.map(ShaderFacts::new));
+    let variant = Variant::new(state, facts.each_ref().map(Option::as_ref), false, UNIFORM_VECTORS);
+    translate_variant(vertex, pixel, &variant, dialect)
 }
 
 pub(crate) fn translate_variant(
@@ -104,30 +121,20 @@ pub(crate) fn translate_variant(
     variant: &Variant,
     dialect: Dialect,
 ) -> Result<Translation, Error> {
-    let (generated_vertex, generated_pixel);
-    let pixel = match pixel {
-        Some(shader) => shader,
-        None => {
-            generated_pixel = stand_in::pixel_shader();
-            &generated_pixel
-        }
-    };
-    let vertex = match vertex {
-        Some(shader) => shader,
-        None => {
-            generated_vertex = stand_in::vertex_shader(pixel);
-            &generated_vertex
-        }
-    };
+    let generated_pixel = variant.pixel.map(|key| key.generate());
+    let pixel = generated_pixel.as_ref().map(|it| &it.shader).or(pixel).ok_or(Error::WrongStage)?;
+    let generated_vertex = variant.vertex.map(|key| key.generate(&interface::varyings(pixel, variant)));
+    let vertex = generated_vertex.as_ref().map(|it| &it.shader).or(vertex).ok_or(Error::WrongStage)?;
     if vertex.profile.stage() != Stage::Vertex || pixel.profile.stage() != Stage::Pixel {
         return Err(Error::WrongStage);
     }
-    let link = interface::Link::new(vertex, pixel)?;
+    let values = [&generated_vertex, &generated_pixel].map(|it| it.as_ref().map_or(&[][..], |it| &it.values));
+    let link = interface::Link::new(vertex, pixel, values, variant)?;
     Ok(Translation {
         vertex: Writer::new(vertex, &link, variant, dialect).write()?,
         pixel: Writer::new(pixel, &link, variant, dialect).write()?,
         attributes: link.attributes,
         targets: interface::written_targets(pixel),
-        stage_uniforms: stage_values::stage_uniforms(&pixel.program.module),
+        values: fixed::distinct_values(link.values.into_iter().flatten()),
     })
 }

@@ -1,7 +1,13 @@
 //! The device state that changes a program's code.
 
-use fx_parser::ir::Stage;
-use fx_parser::states::Compare;
+use fx_parser::ir::{ExpressionKind, Semantic, Shader, Space, Stage, Usage};
+use fx_parser::states::RenderState::*;
+use fx_parser::states::{ClipPlanes, Compare, FogMode, Shade, TEXTURE_STAGES};
+use fx_runtime::backend::{Changed, DeviceState};
+use fx_runtime::{ElementType, TextureKind};
+
+use super::interface::input_semantics;
+use crate::fixed::{Dependencies, PixelKey, VertexKey, is_pretransformed};
 
 /// With the two shaders, this decides a program. State that a uniform can carry stays out of it.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -17,6 +23,149 @@ pub(crate) struct Variant {
     pub xyz_attributes: u16,
     /// What is bound to each pixel sampler whose shader does not say what it reads.
     pub samplers: [SamplerKind; Stage::Pixel.sampler_limit() as usize],
+    /// Whether texture coordinates run across each point.
+    pub sprites: bool,
+    /// A bit for each plane that clips.
+    pub clip_planes: u8,
+    pub fog: Option<Fog>,
+    /// The fixed-function stage that stands in place of a vertex shader.
+    pub vertex: Option<VertexKey>,
+    /// The same for a pixel shader.
+    pub pixel: Option<PixelKey>,
+}
+
+/// Where a pixel's share of fog comes from.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Fog {
+    /// The vertex stage.
+    Factor,
+    /// The pixel's w, or else its depth.
+    Table { mode: FogMode, by_w: bool },
+}
+
+/// What a variant needs to know of a shader.
+pub(crate) struct ShaderFacts {
+    model: u8,
+    inputs: Vec<Semantic>,
+    /// A bit for each texture stage whose coordinates it reads.
+    coordinates: u8,
+    /// A bit for each sampler that reads whatever kind of texture is bound.
+    untyped_samplers: u16,
+}
+
+impl ShaderFacts {
+    pub fn new(shader: &Shader) -> Self {
+        let module = &shader.program.module;
+        let untyped = module.expressions.as_slice().iter().filter_map(|expression| match &expression.kind {
+            ExpressionKind::Sample(sample) if sample.dimension.is_none() => {
+                match module.variables[module.root_variable(sample.sampler)?].space {
+                    Space::Sampler { slot } => Some(1_u16.unbounded_shl(slot.into())),
+                    _ => None,
+                }
+            }
+            _ => None,
+        });
+        let inputs = input_semantics(shader);
+        let sets =
+            inputs.iter().filter(|it| it.usage == Usage::TexCoord && u32::from(it.index) < TEXTURE_STAGES);
+        Self {
+            model: shader.profile.model(),
+            coordinates: sets.fold(0, |bits, set| bits | 1 << set.index),
+            untyped_samplers: untyped.fold(0, |bits, bit| bits | bit),
+            inputs,
+        }
+    }
+}
+
+impl Variant {
+    /// `uniform_vectors` is how many the driver gives a vertex shader.
+    pub fn new(
+        state: &DeviceState,
+        [vertex, pixel]: [Option<&ShaderFacts>; 2],
+        points: bool,
+        uniform_vectors: u32,
+    ) -> Self {
+        let render = &state.render;
+        let stages = pixel.is_none().then(|| PixelKey::new(state));
+        let sampled = stages.as_ref().map_or(0, PixelKey::sampled);
+        let (coordinates, untyped) =
+            pixel.map_or((sampled, sampled.into()), |it| (it.coordinates, it.untyped_samplers));
+        let planes = (render[ClipPlaneEnable] & ClipPlanes::all().bits()) as u8;
+        let clip_planes =
+            if planes != 0 && render.enabled(Clipping) && !is_pretransformed(state) { planes } else { 0 };
+        let kind = |slot: usize| match &state.textures[slot] {
+            Some(texture) if untyped >> slot & 1 != 0 => match texture.desc().kind {
+                TextureKind::Cube => SamplerKind::Cube,
+                TextureKind::Volume => SamplerKind::Volume,
+                _ => SamplerKind::Flat,
+            },
+            _ => SamplerKind::Flat,
+        };
+        Self {
+            alpha_test: Compare::from_bits(render[AlphaFunc])
+                .filter(|&test| render.enabled(AlphaTestEnable) && test != Compare::Always),
+            flat_shading: render[ShadeMode] == Shade::Flat as u32,
+            points,
+            xyz_attributes: vertex.map_or(0, |vertex| xyz_attributes(state, &vertex.inputs)),
+            samplers: std::array::from_fn(kind),
+            sprites: points && render.enabled(PointSpriteEnable),
+            clip_planes,
+            // From shader model 3 on, fog is the pixel shader's business.
+            fog: (render.enabled(FogEnable) && pixel.is_none_or(|it| it.model < 3)).then(|| Fog::new(state)),
+            vertex: (vertex.is_none())
+                .then(|| VertexKey::new(state, coordinates, points, clip_planes != 0, uniform_vectors)),
+            pixel: stages,
+            emulation: Default::default(),
+        }
+    }
+
+    /// What must change before another variant is needed, apart from textures and the kind of primitive.
+    pub fn dependencies(&self) -> Dependencies {
+        const ALWAYS: Dependencies = Dependencies::new(
+            Changed::VERTEX_SHADER.union(Changed::PIXEL_SHADER).union(Changed::DECLARATION),
+            &[
+                AlphaTestEnable,
+                AlphaFunc,
+                ShadeMode,
+                FillMode,
+                FogEnable,
+                FogTableMode,
+                PointSpriteEnable,
+                Clipping,
+                ClipPlaneEnable,
+            ],
+            0,
+        );
+        let mut all = ALWAYS;
+        all.changed.set(Changed::PROJECTION, matches!(self.fog, Some(Fog::Table { .. })));
+        if self.vertex.is_some() {
+            all.include(VertexKey::DEPENDENCIES);
+        }
+        if self.pixel.is_some() {
+            all.include(PixelKey::DEPENDENCIES);
+        }
+        all
+    }
+}
+
+fn xyz_attributes(state: &DeviceState, inputs: &[Semantic]) -> u16 {
+    let elements = state.declaration.iter().flat_map(|declaration| declaration.elements());
+    elements
+        .filter(|element| matches!(element.ty, ElementType::UDec3 | ElementType::Dec3N))
+        .filter_map(|element| inputs.binary_search(&element.semantic).ok())
+        .fold(0, |bits, location| bits | 1_u16.unbounded_shl(location as u32))
+}
+
+impl Fog {
+    fn new(state: &DeviceState) -> Self {
+        match FogMode::from_bits(state.render[FogTableMode]) {
+            None | Some(FogMode::None) => Self::Factor,
+            // Direct3D looks at the projection matrix even when nothing else uses it.
+            Some(mode) => {
+                Self::Table { mode, by_w: state.projection.map(|row| row[3]) != [0.0, 0.0, 0.0, 1.0] }
+            }
+        }
+    }
 }
 
 /// The GLSL type of a sampler.

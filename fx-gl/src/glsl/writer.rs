@@ -34,7 +34,7 @@ pub(super) struct Writer<'a> {
     pub stage: Stage,
     pub link: &'a Link,
     pub variant: &'a Variant,
-    dialect: Dialect,
+    pub dialect: Dialect,
     pub out: String,
     pub indent: usize,
     pub namer: Namer,
@@ -98,7 +98,6 @@ impl<'a> Writer<'a> {
             Dialect::Essl300 => "#version 300 es\nprecision highp float;\nprecision highp int;\n\n",
         });
         self.declare_registers();
-        self.declare_stage_uniforms();
         self.declare_samplers(if self.dialect == Dialect::Essl300 { "highp " } else { "" });
         self.declare_interface();
         self.out.push_str(&self.definitions);
@@ -145,7 +144,7 @@ impl<'a> Writer<'a> {
     pub fn variable(&mut self, handle: Handle<Variable>) {
         match &self.variables[handle.index()] {
             Some(name) => self.out.push_str(name),
-            None => self.interface_variable(&self.module.variables[handle].space),
+            None => self.interface_variable(&self.module.variables[handle]),
         }
     }
 

@@ -95,6 +95,8 @@ pub enum Space {
     Facing,
     /// A `float4` of a texture stage's state on the device. It is only read.
     TextureStage { stage: u8, value: StageValue },
+    /// A uniform that the backend supplies to code of its own making, known by the variable's name.
+    External,
 }
 
 /// What a pixel shader can read of a texture stage.

@@ -150,6 +150,7 @@ fn check_variable(variable: &Variable) -> Check {
             require(semantic.index <= Semantic::MAX_INDEX, "a semantic's index is in range").and(is_float4)
         }
         Space::PixelPosition => is_float4,
+        Space::External => Ok(()),
         Space::TextureStage { stage, .. } => {
             require(*stage < StageValue::STAGES, "a texture stage is in range").and(is_float4)
         }
