@@ -241,3 +241,10 @@ fn the_null_backend_skips_scripts_that_read_pixels() {
     folder.run("test --backend null pixels.fxtest", 1);
     folder.run("test --backend gl pixels.fxtest", 0);
 }
+
+#[test]
+fn inspect_lists_assembly_under_the_pass_that_uses_it() {
+    let source = "technique T { pass { PixelShader = asm { ps.1.1 MOV r0.rgb, 1 - v0.a }; } }";
+    let outcome = Folder::with(&[("a.fx", source)]).run("inspect --disassemble a.fx", 0);
+    assert_holds(&outcome.stdout, &["// technique T, pass 0\n    ps_1_1\n    mov r0.xyz, 1-v0.w\n"]);
+}

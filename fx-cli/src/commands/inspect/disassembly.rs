@@ -1,5 +1,6 @@
 //! The assembly of each shader, under the places that use it.
 
+use fx_parser::binary::preshader_listing;
 use fx_parser::bytecode::decode;
 use fx_parser::ir::{Effect, ObjectValue, Shader, StateValue, Type};
 
@@ -40,9 +41,12 @@ fn headings(effect: &Effect) -> Vec<String> {
 }
 
 fn listing(shader: &Shader) -> String {
-    match shader.bytecode.as_deref().map(decode) {
-        Some(Ok(bytecode)) => bytecode.to_string(),
-        Some(Err(error)) => format!("// {error}\n"),
-        None => format!("// {} from HLSL, which has no bytecode\n", shader.profile),
-    }
+    let Some(words) = &shader.bytecode else {
+        return format!("// {} from HLSL, which has no bytecode\n", shader.profile);
+    };
+    let preshader =
+        preshader_listing(words).unwrap_or_else(|error| Some(error.to_string())).unwrap_or_default();
+    // As comments, so that the listing can be assembled.
+    let comments: String = preshader.lines().map(|line| format!("// {}\n", one_line(line))).collect();
+    comments + &decode(words).map_or_else(|error| format!("// {error}\n"), |bytecode| bytecode.to_string())
 }

@@ -133,3 +133,10 @@ proptest! {
         }
     }
 }
+
+#[test]
+fn a_constant_matrix_fills_registers_as_written() {
+    let assignment = crate::parse_state("VertexShaderConstant[0] = float2x2(1, 2, 3, 4)").unwrap();
+    let registers = [1., 2., 0., 0., 3., 4., 0., 0.].map(f32::to_bits);
+    assert_eq!(assignment.value, crate::ir::StateValue::Constant(registers.into()));
+}
