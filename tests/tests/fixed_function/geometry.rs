@@ -7,17 +7,12 @@ use super::{Scene, assert_near, gray, translation};
 
 const ORIGIN: &[[f32; 3]] = &[[0.0, 0.0, 1.0]];
 
-fn with_worlds(states: &str, moves: &[(u8, f32, f32)]) -> Scene {
-    let scene = Scene::new(states);
-    for &(index, x, y) in moves {
-        scene.device.set_transform(Transform::World(index), &translation(x, y, 0.0)).unwrap();
-    }
-    scene
-}
-
 #[test]
 fn the_last_matrix_takes_the_weight_that_is_left() {
-    let scene = with_worlds("", &[(0, 4.0, 0.0), (1, 0.0, 4.0), (2, 2.0, 2.0), (3, -4.0, 0.0)]);
+    let scene = Scene::new("");
+    for (index, x, y) in [(0, 4.0, 0.0), (1, 0.0, 4.0), (2, 2.0, 2.0), (3, -4.0, 0.0)] {
+        scene.device.set_transform(Transform::World(index), &translation(x, y, 0.0)).unwrap();
+    }
     let place = |mode: &str| {
         scene.set(&format!("VertexBlend = {mode};")).draw(ORIGIN, &[(BlendWeight, 0, &[0.25; 3])]).coverage()
     };
@@ -29,24 +24,26 @@ fn the_last_matrix_takes_the_weight_that_is_left() {
 
 #[test]
 fn indices_choose_the_matrices() {
-    let scene =
-        with_worlds("VertexBlend = 1; IndexedVertexBlendEnable = TRUE;", &[(7, 4.0, 0.0), (30, 0.0, 4.0)]);
-    let vertex = [vec![0.0, 0.0, 1.0, 0.75, f32::from_le_bytes([7, 30, 0, 0])]];
-    for ty in [ElementType::UByte4, ElementType::Color] {
-        scene.declare([
-            (ElementType::Float3, Position, 0),
-            (ElementType::Float1, BlendWeight, 0),
-            (ty, BlendIndices, 0),
-        ]);
-        assert_eq!(
-            scene.submit(PrimitiveType::PointList, &vertex).coverage(),
-            ".... ...# .... ....",
-            "{ty:?}"
-        );
+    for scene in Scene::on_each_api("VertexBlend = 1; IndexedVertexBlendEnable = TRUE;") {
+        scene.device.set_transform(Transform::World(7), &translation(4.0, 0.0, 0.0)).unwrap();
+        scene.device.set_transform(Transform::World(30), &translation(0.0, 4.0, 0.0)).unwrap();
+        let vertex = [vec![0.0, 0.0, 1.0, 0.75, f32::from_le_bytes([7, 30, 0, 0])]];
+        for ty in [ElementType::UByte4, ElementType::Color] {
+            scene.declare([
+                (ElementType::Float3, Position, 0),
+                (ElementType::Float1, BlendWeight, 0),
+                (ty, BlendIndices, 0),
+            ]);
+            assert_eq!(
+                scene.submit(PrimitiveType::PointList, &vertex).coverage(),
+                ".... ...# .... ....",
+                "{ty:?}"
+            );
+        }
+        let alone =
+            scene.set("VertexBlend = 256; WorldTransform[7] = float4x4(1,0,0,0, 0,1,0,0, 0,0,1,0, 2,0,0,1);");
+        assert_eq!(alone.submit(PrimitiveType::PointList, &vertex).coverage(), "..#. .... .... ....");
     }
-    let alone =
-        scene.set("VertexBlend = 256; WorldTransform[7] = float4x4(1,0,0,0, 0,1,0,0, 0,0,1,0, 2,0,0,1);");
-    assert_eq!(alone.submit(PrimitiveType::PointList, &vertex).coverage(), "..#. .... .... ....");
 }
 
 const LIT_FROM_THE_FRONT: &str =

@@ -8,11 +8,12 @@ mod lighting;
 mod points;
 mod stages;
 
+use fx_gl::Api;
 use fx_parser::CompileOptions;
 use fx_parser::ir::Usage;
 use fx_runtime::{
-    BeginFlags, Clear, Device, Effect, ElementType, Format, IDENTITY, Matrix, Pool, PresentParameters,
-    PrimitiveType, TextureDesc, VertexElement,
+    BeginFlags, Clear, Device, Effect, ElementType, Format, Matrix, Pool, PresentParameters, PrimitiveType,
+    TextureDesc, VertexElement,
 };
 
 type Color = [f32; 4];
@@ -33,8 +34,17 @@ struct Scene {
 impl Scene {
     /// Unlit, with the projection [`PIXELS`].
     fn new(states: &str) -> Self {
+        Self::on(Api::OpenGl, states)
+    }
+
+    /// For what OpenGL ES does in another way.
+    fn on_each_api(states: &str) -> [Self; 2] {
+        [Api::OpenGl, Api::OpenGlEs].map(|api| Self::on(api, states))
+    }
+
+    fn on(api: Api, states: &str) -> Self {
         let parameters = PresentParameters::new(SIDE, SIDE).with_format(Format::A32B32G32R32F);
-        let scene = Self { device: fx_gl::headless_device(parameters).unwrap() };
+        let scene = Self { device: api.headless_device(parameters).unwrap() };
         scene.set(&format!("{PIXELS} Lighting = FALSE; CullMode = NONE;")).set(states);
         scene
     }
@@ -121,7 +131,7 @@ impl Picture {
 }
 
 fn translation(x: f32, y: f32, z: f32) -> Matrix {
-    [IDENTITY[0], IDENTITY[1], IDENTITY[2], [x, y, z, 1.0]]
+    [[1.0, 0.0, 0.0, 0.0], [0.0, 1.0, 0.0, 0.0], [0.0, 0.0, 1.0, 0.0], [x, y, z, 1.0]]
 }
 
 fn gray(level: f32) -> Color {

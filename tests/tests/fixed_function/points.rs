@@ -31,14 +31,15 @@ fn a_scaled_size_is_a_share_of_the_viewport_that_shrinks_with_distance() {
 
 #[test]
 fn a_sprite_shows_its_texture_upright() {
-    let scene = Scene::new("PointSize = 4.0;");
-    scene.bind(0, &[0.1, 0.2, 0.3, 0.4].map(gray));
-    let corners = |states| {
-        let picture = scene.set(states).draw(MIDDLE, &[(TexCoord, 0, &[0.75, 0.25])]);
-        [(0, 0), (3, 0), (0, 3), (3, 3)].map(|(x, y)| picture.at(x, y)[0])
-    };
-    assert_near(corners("PointSpriteEnable = FALSE;"), [0.2; 4]);
-    assert_near(corners("PointSpriteEnable = TRUE;"), [0.1, 0.2, 0.3, 0.4]);
+    for scene in Scene::on_each_api("PointSize = 4.0;") {
+        scene.bind(0, &[0.1, 0.2, 0.3, 0.4].map(gray));
+        let corners = |states| {
+            let picture = scene.set(states).draw(MIDDLE, &[(TexCoord, 0, &[0.75, 0.25])]);
+            [(0, 0), (3, 0), (0, 3), (3, 3)].map(|(x, y)| picture.at(x, y)[0])
+        };
+        assert_near(corners("PointSpriteEnable = FALSE;"), [0.2; 4]);
+        assert_near(corners("PointSpriteEnable = TRUE;"), [0.1, 0.2, 0.3, 0.4]);
+    }
 }
 
 #[test]
