@@ -83,3 +83,23 @@ fn a_steady_frame_of_an_effect_allocates_nothing() -> Result<()> {
     assert_eq!(frame()?, 0);
     Ok(())
 }
+
+#[test]
+fn shared_parameters_and_parameter_blocks_allocate_nothing() -> Result<()> {
+    let (device, source) =
+        (Device::null(8, 8)?, "shared float4x4 m; technique { pass { ViewTransform = <m>; } }");
+    let options = EffectOptions::new().with_pool(&EffectPool::new());
+    let mut writer = options.create_from_memory(&device, source, &CompileOptions::default())?;
+    let mut reader = writer.clone_effect(&device)?;
+    writer.begin_parameter_block()?;
+    writer.set_matrix("m", &[[2.0; 4]; 4])?;
+    let block = writer.end_parameter_block().unwrap();
+    reader.begin(BeginFlags::empty())?;
+    reader.begin_pass(0)?;
+    let before = ALLOCATIONS.get();
+    writer.apply_parameter_block(block)?;
+    reader.commit_changes()?;
+    assert_eq!(ALLOCATIONS.get(), before);
+    assert_eq!(device.transform(Transform::View)?, [[2.0; 4]; 4]);
+    Ok(())
+}

@@ -13,7 +13,7 @@ const SOURCE: &str = "
     }";
 
 #[test]
-fn calls_out_of_order_are_refused_or_harmless() {
+fn t2_t3_t4_calls_out_of_order_are_refused_or_harmless() {
     let (_, mut effect) = load(SOURCE);
     effect.end().unwrap();
     effect.end_pass().unwrap();
@@ -28,7 +28,7 @@ fn calls_out_of_order_are_refused_or_harmless() {
 }
 
 #[test]
-fn end_restores_what_any_pass_assigns_and_nothing_else() {
+fn t5_end_restores_what_any_pass_assigns_and_nothing_else() {
     let (device, mut effect) = load(SOURCE);
     for host_value in [1_u32, 2] {
         device.set_render_state(RenderState::AlphaRef, host_value);
@@ -43,7 +43,7 @@ fn end_restores_what_any_pass_assigns_and_nothing_else() {
 }
 
 #[test]
-fn each_flag_leaves_its_states_unrestored() {
+fn t6_each_flag_leaves_its_states_unrestored() {
     let cases = [
         (BeginFlags::empty(), [false; 4]),
         (BeginFlags::DONOTSAVESTATE, [true; 4]),
@@ -67,7 +67,7 @@ fn each_flag_leaves_its_states_unrestored() {
 }
 
 #[test]
-fn a_new_pass_sets_unchanged_states_again_but_a_commit_does_not() {
+fn t7_a_new_pass_sets_unchanged_states_again_but_a_commit_does_not() {
     let (device, mut effect) = open(SOURCE);
     device.set_render_state(RenderState::CullMode, Cull::Cw);
     effect.set_float("far", 4.0).unwrap();
@@ -116,4 +116,22 @@ fn linking_leaves_the_shaders_of_the_device_alone() {
     let held = device.with_backend(|backend: &mut fx_runtime::backend::NullBackend| backend.live_objects());
     assert_eq!(held.unwrap().shaders, 1);
     assert_eq!(device.pixel_shader(), None);
+}
+
+#[test]
+fn the_vertex_format_and_n_patches_are_set_and_restored() {
+    let (device, mut effect) = load(
+        "int format = 0x42; float detail = 2; technique { pass { FVF = <format>; PatchSegments = (detail * 2); } }",
+    );
+    // Restoring no declaration would keep the pass's (K7).
+    device.set_fvf(fx_runtime::Fvf::from_bits_retain(2)).unwrap();
+    crate::start(&mut effect);
+    let held = || (device.fvf().map(|fvf| fvf.bits()), device.n_patch_mode());
+    assert_eq!(held(), (Some(0x42), 4.0));
+    effect.set_int("format", 0x112).unwrap();
+    effect.set_float("detail", 1.25).unwrap();
+    effect.commit_changes().unwrap();
+    assert_eq!(held(), (Some(0x112), 2.5));
+    effect.end().unwrap();
+    assert_eq!(held(), (Some(2), 0.0));
 }
