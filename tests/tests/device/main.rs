@@ -28,16 +28,18 @@ macro_rules! on_both_apis {
 }
 use on_both_apis;
 
-/// What Mesa is told to hide: every extension that the backend can do without, but for float targets.
+/// What Mesa is told to hide first: all that the backend can do without, but for `ALSO_HIDDEN`.
 const HIDDEN: &str = "-GL_EXT_texture_sRGB_decode -GL_EXT_sRGB_write_control -GL_EXT_texture_compression_s3tc \
-    -GL_EXT_texture_norm16 -GL_OES_texture_float_linear -GL_EXT_float_blend -GL_EXT_texture_border_clamp \
-    -GL_OES_texture_border_clamp -GL_EXT_texture_filter_anisotropic -GL_EXT_texture_mirror_clamp_to_edge";
-const NO_FLOAT_TARGETS: &str = "-GL_EXT_color_buffer_float -GL_EXT_color_buffer_half_float";
+    -GL_EXT_texture_norm16 -GL_OES_texture_float_linear -GL_EXT_float_blend \
+    -GL_EXT_texture_filter_anisotropic -GL_EXT_texture_mirror_clamp_to_edge";
+/// Mesa hides borders and float targets only together.
+const ALSO_HIDDEN: &str = "-GL_EXT_color_buffer_float -GL_EXT_color_buffer_half_float \
+    -GL_EXT_texture_border_clamp -GL_OES_texture_border_clamp";
 
 /// Mesa reads its settings once, so the tests run again in another process. Other drivers ignore them.
 #[test]
 fn the_embedded_tests_pass_with_no_extensions() {
-    for hidden in [HIDDEN.to_owned(), format!("{HIDDEN} {NO_FLOAT_TARGETS}")] {
+    for hidden in [HIDDEN.to_owned(), format!("{HIDDEN} {ALSO_HIDDEN}")] {
         let mut command = Command::new(std::env::current_exe().unwrap());
         command
             .arg("::gles::")
