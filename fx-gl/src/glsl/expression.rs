@@ -181,6 +181,9 @@ impl Writer<'_> {
         let (from, components) = (self.module.numeric(base), pattern.components());
         if components.iter().copied().eq(0..from.shape.columns()) {
             self.expression(base, least);
+        } else if let ExpressionKind::Swizzle { base, pattern: inner } = *self.module.kind(base) {
+            let both = components.iter().map(|&component| inner.components()[usize::from(component)]);
+            self.swizzle(base, Swizzle::new(both), least);
         } else if from.shape.columns() == 1 {
             self.call(row_name(from.kind(), components.len() as u8), &[base]);
         } else {
