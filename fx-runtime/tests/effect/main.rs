@@ -1,5 +1,6 @@
 //! Effects on the null backend.
 
+mod assembly;
 mod blocks;
 mod constants;
 mod conversions;

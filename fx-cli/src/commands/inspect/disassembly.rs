@@ -47,6 +47,7 @@ fn listing(shader: &Shader) -> String {
     let preshader =
         preshader_listing(words).unwrap_or_else(|error| Some(error.to_string())).unwrap_or_default();
     // As comments, so that the listing can be assembled.
-    let comments: String = preshader.lines().map(|line| format!("// {}\n", one_line(line))).collect();
+    let comments: String =
+        preshader.lines().map(|line| format!("// {}\n", one_line(line.trim_start_matches("// ")))).collect();
     comments + &decode(words).map_or_else(|error| format!("// {error}\n"), |bytecode| bytecode.to_string())
 }

@@ -41,7 +41,8 @@ impl Lifter<'_> {
 
     fn define(&mut self, register: Register, values: [f64; 4]) -> Result {
         self.constants.defined.insert(register, values);
-        self.check_constant(register)
+        // Software has more registers than a device, and a literal needs none.
+        if self.is_software { Ok(()) } else { self.check_constant(register) }
     }
 
     pub(super) fn define_floats(&mut self, index: u16, values: [f32; 4]) -> Result {

@@ -32,7 +32,7 @@ pub fn lift(bytecode: &Bytecode) -> Result<Program, LiftError> {
 /// As [`lift`], for a shader whose constant table is known. The table becomes the program's, and
 /// bounds what an indexed read of one of its arrays can reach.
 pub fn lift_with_constants(bytecode: &Bytecode, constants: Vec<ConstantEntry>) -> Result<Program, LiftError> {
-    let mut lifter = Lifter::new(bytecode.profile(), &constants);
+    let mut lifter = Lifter::new(bytecode.version, &constants);
     for (position, instruction) in bytecode.instructions.iter().enumerate() {
         lifter.survey(instruction).map_err(|cause| cause.at(position))?;
     }
@@ -44,6 +44,7 @@ pub fn lift_with_constants(bytecode: &Bytecode, constants: Vec<ConstantEntry>) -
 
 struct Lifter<'a> {
     profile: Profile,
+    is_software: bool,
     table: &'a [ConstantEntry],
     module: Module,
     /// The innermost open block.
@@ -58,9 +59,10 @@ struct Lifter<'a> {
 }
 
 impl<'a> Lifter<'a> {
-    fn new(profile: Profile, table: &'a [ConstantEntry]) -> Self {
+    fn new(version: super::Version, table: &'a [ConstantEntry]) -> Self {
         Self {
-            profile,
+            profile: version.profile(),
+            is_software: version.is_software(),
             table,
             module: Module::default(),
             block: Block::new(),
