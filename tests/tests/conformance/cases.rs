@@ -61,14 +61,21 @@ pub fn find(shared: &Path) -> Vec<Case> {
     cases
 }
 
+/// What ends the name of a case that runs on OpenGL ES.
+pub const GLES: &str = ":gles";
 const FORMS: [&str; 2] = ["source", "binary"];
 
 impl Case {
-    /// The same case on OpenGL ES, if it uses a driver. It keeps its name, and so its known differences.
+    /// The same case on OpenGL ES, if it uses a driver.
     fn on_gles(&self) -> Option<Self> {
         let command = self.command.iter().cloned().chain(["--backend", "gles"].map(OsString::from)).collect();
         let set = format!("ES: {}", self.set);
-        self.reflection.is_none().then(|| Self { name: self.name.clone(), set, command, reflection: None })
+        self.reflection.is_none().then(|| Self {
+            name: format!("{}{GLES}", self.name),
+            set,
+            command,
+            reflection: None,
+        })
     }
 
     pub fn run(&self) -> Result<(), String> {

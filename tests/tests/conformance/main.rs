@@ -87,18 +87,18 @@ fn judge(cases: &[Case], outcomes: &[Result<(), String>], filtered: bool) -> usi
         let count = counts.entry(set).or_default();
         count.total += 1;
         count.passed += usize::from(outcome.is_ok());
-        match (outcome, known.reason(name)) {
+        // What differs on OpenGL differs on OpenGL ES too.
+        let reason = known.reason(name).or_else(|| known.reason(name.strip_suffix(cases::GLES)?));
+        match (outcome, reason) {
             (Ok(()), None) => {}
-            (Ok(()), Some(reason)) => {
-                problems.push(format!("NOW PASSES {name} ({set}), listed as: {reason}"))
-            }
+            (Ok(()), Some(reason)) => problems.push(format!("NOW PASSES {name}, listed as: {reason}")),
             (Err(why), Some(_)) if why != PANICKED => {
                 count.known += 1;
                 if filtered {
-                    println!("known {name} ({set}): {why}");
+                    println!("known {name}: {why}");
                 }
             }
-            (Err(why), _) => problems.push(format!("FAIL {name} ({set}): {why}")),
+            (Err(why), _) => problems.push(format!("FAIL {name}: {why}")),
         }
     }
     if !filtered {
