@@ -26,14 +26,12 @@ impl Coordinates {
             len => code.vector([vector.pick(&"xyz"[..len]), code.constant(&padding[..4 - len])]),
         };
         // A 1 follows the last component, so the third row of a matrix moves 2D coordinates.
-        match self.transformed {
-            Some(count) => {
-                let moved =
-                    first(source, self.given, &[1.0, 0.0, 0.0]).transformed(Value::TextureMatrix(stage));
-                first(moved, count, &[0.0; 3])
-            }
-            None if self.last_divides => code.vector([source.xyz(), source.component(self.given - 1)]),
-            None => source,
-        }
+        let result = self.transformed.map_or(source, |count| {
+            let moved = first(source, self.given, &[1.0, 0.0, 0.0]).transformed(Value::TextureMatrix(stage));
+            first(moved, count, &[0.0; 3])
+        });
+        let Some(divisor @ 0..3) = self.divisor else { return result };
+        let result = result.named(&format!("coordinates{stage}"));
+        code.vector([result.xyz(), result.component(divisor)])
     }
 }

@@ -99,8 +99,8 @@ pub(super) struct Coordinates {
     pub given: u8,
     /// How many the stage's matrix makes, if it is used.
     pub transformed: Option<u8>,
-    /// Whether they are projected with no count, and so divided by their last component.
-    pub last_divides: bool,
+    /// The component that the others are divided by, which a pixel shader also finds in w.
+    pub divisor: Option<u8>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -260,7 +260,7 @@ impl Coordinates {
             source,
             given,
             transformed: count.filter(|_| transforms),
-            last_divides: flags & projected != 0 && count.is_none(),
+            divisor: (flags & projected != 0).then(|| count.unwrap_or(given) - 1),
         }
     }
 }

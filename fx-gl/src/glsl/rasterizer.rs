@@ -34,13 +34,10 @@ impl Writer<'_> {
     /// OpenGL ES has no clip distances, so there they are varyings.
     pub fn declare_clip_distances(&mut self) {
         let direction = if self.stage == Stage::Vertex { "out" } else { "in" };
-        match self.dialect {
-            Dialect::Essl300 => {
-                for (plane, _) in self.variant.planes() {
-                    put!(self.out, "{direction} float fx_clip_distance{plane};\n");
-                }
+        if self.dialect == Dialect::Essl300 {
+            for (plane, _) in self.variant.planes() {
+                put!(self.out, "{direction} float fx_clip_distance{plane};\n");
             }
-            Dialect::Glsl330 => {}
         }
     }
 

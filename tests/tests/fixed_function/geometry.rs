@@ -102,7 +102,9 @@ fn fill_modes_draw_corners_or_edges() {
     let triangle = [[0.0, 0.0, 1.0], [3.0, 0.0, 1.0], [0.0, 3.0, 1.0]];
     let scene = Scene::new("FillMode = POINT;");
     assert_eq!(scene.draw(&triangle, &[]).coverage(), "#..# .... .... #...");
-    assert_eq!(scene.set("FillMode = WIREFRAME;").draw(&triangle, &[]).coverage(), "#### #.#. ##.. #...");
+    // Its corners lie outside the target, since drivers differ on where a line ends.
+    let large = [[-2.0, 0.0, 1.0], [5.0, 0.0, 1.0], [-2.0, 7.0, 1.0]];
+    assert_eq!(scene.set("FillMode = WIREFRAME;").draw(&large, &[]).coverage(), "#### .... ...# ..#.");
 }
 
 #[test]
@@ -123,5 +125,6 @@ fn the_third_row_of_a_texture_matrix_moves_flat_coordinates() {
     let read = |states| scene.set(states).shade(1.0, &[(TexCoord, 0, &[0.25, 0.5]), (TexCoord, 1, &[0.1])]);
     assert_near(read("TextureTransformFlags[0] = COUNT2;"), [0.6, 0.7, 0.0, 0.0]);
     assert_near(read("TextureTransformFlags[0] = COUNT3;"), [0.6, 0.7, 0.5, 0.0]);
-    assert_near(read("TexCoordIndex[0] = 1;"), [0.2, 1.0, 0.0, 0.0]);
+    assert_near(read("TextureTransformFlags[0] = COUNT3 | PROJECTED;"), [0.6, 0.7, 0.5, 0.5]);
+    assert_near(read("TextureTransformFlags[0] = COUNT3; TexCoordIndex[0] = 1;"), [0.2, 1.0, 0.0, 0.0]);
 }
