@@ -22,16 +22,17 @@ pub(crate) fn for_each_file<T: Send>(
     let (next, work) = (&AtomicUsize::new(0), &work);
     thread::scope(|scope| {
         let (sender, outcomes) = mpsc::channel();
+        let mut workers = Vec::new();
         for _ in 0..thread::available_parallelism().map_or(1, NonZero::get).min(files.len()) {
             let sender = sender.clone();
-            scope.spawn(move || {
+            workers.push(scope.spawn(move || {
                 loop {
                     let index = next.fetch_add(1, Ordering::Relaxed);
                     if files.get(index).is_none_or(|file| sender.send((index, work(file))).is_err()) {
                         break;
                     }
                 }
-            });
+            }));
         }
         drop(sender);
         let (mut waiting, mut reported) = (BTreeMap::new(), 0);
@@ -41,6 +42,10 @@ pub(crate) fn for_each_file<T: Send>(
                 report(&files[reported], outcome);
                 reported += 1;
             }
+        }
+        // The scope alone does not wait for thread-local destructors, and the driver's would race its exit handlers.
+        for worker in workers {
+            worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
         }
     });
 }

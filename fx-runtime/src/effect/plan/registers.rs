@@ -137,10 +137,12 @@ impl Run {
     }
 
     fn copy_converting(&self, source: &[u32], target: &mut [[u32; 4]]) {
+        // An int register is a loop's count, start and step, so a lone count must get a step of 1.
+        let padding = [0, 0, u32::from(self.registers.set == RegisterSet::Int), 0];
         let elements = source.chunks(usize::from(self.vectors * self.lanes));
         for (element, registers) in elements.zip(target.chunks_mut(self.vectors.into())) {
             for (vector, register) in (0..).zip(registers) {
-                *register = [0; 4];
+                *register = padding;
                 for (lane, word) in (0..self.lanes).zip(register) {
                     *word = convert(element[self.offset(vector, lane)], self.kind, self.registers.set.kind());
                 }
