@@ -57,6 +57,14 @@ fn ints_and_bools_reach_their_own_registers() {
     assert_eq!((ints, bools), ([[3, 1, 2, 0]], [false, true, false]));
 }
 
+#[test]
+fn a_lone_int_becomes_a_loop_from_zero_in_steps_of_one() {
+    let (device, _effect) = open(&returning("int count : register(i0) = 5;", "p * count"));
+    let mut ints = [[9; 4]];
+    device.shader_constant_i(Vertex, 0, &mut ints).unwrap();
+    assert_eq!(ints, [[5, 0, 1, 0]]);
+}
+
 // C10
 #[test]
 fn a_commit_sends_whole_parameters_but_only_those_that_were_set() {
