@@ -58,10 +58,7 @@ impl Lifter<'_> {
             Opcode::TexCrd => self.read(&operation.sources[0], lanes).map(Some),
             Opcode::TexDepth => {
                 let [depth, divisor] = [0, 1].map(|lane| self.read(&register.into(), only(lane)));
-                // The hardware holds this divisor to at most 1.
-                let (divisor, one) = (divisor?, self.module.float(1.0));
-                let divisor = self.module.math(Math::Min, [divisor, one]);
-                self.set_depth(depth?, divisor).map(|()| None)
+                self.set_depth(depth?, divisor?).map(|()| None)
             }
             Opcode::TexLd if self.is_ps_1() => {
                 let source = &operation.sources[0];
