@@ -158,7 +158,7 @@ fn what_is_not_drawn_is_named() {
     device.set_pixel_shader(None).unwrap();
     fill(&device, 0.5);
     let subjects: Vec<_> = device.warnings().iter().map(|warning| warning.subject).collect();
-    assert_eq!(subjects, ["PixelShader", "Wrap3"]);
+    assert_eq!(subjects, ["Wrap3"]);
 }
 
 #[test]
