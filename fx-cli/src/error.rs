@@ -11,6 +11,8 @@ pub(crate) enum Error {
     Compile(#[from] Diagnostics),
     #[error(transparent)]
     Runtime(#[from] fx_runtime::Error),
+    #[error(transparent)]
+    Mesh(#[from] crate::assets::mesh::MeshError),
     #[error("{}: {source}", file.display())]
     Link { file: PathBuf, source: fx_runtime::Error },
     #[error("cannot list {}: {source}", folder.display())]

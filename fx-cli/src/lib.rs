@@ -4,6 +4,7 @@
 
 #![forbid(unsafe_code)]
 
+mod assets;
 mod batch;
 mod commands;
 mod driver;

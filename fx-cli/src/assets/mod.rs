@@ -1,0 +1,3 @@
+//! What an effect is shown with.
+
+pub(crate) mod mesh;
