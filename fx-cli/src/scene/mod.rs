@@ -2,8 +2,12 @@
 
 mod binding;
 mod camera;
+#[allow(dead_code)]
+mod script;
 mod shapes;
 mod stand_in;
+#[allow(dead_code)]
+mod targets;
 
 use std::collections::hash_map::{Entry, HashMap};
 
