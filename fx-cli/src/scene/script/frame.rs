@@ -53,6 +53,7 @@ pub(super) struct Frame<'a> {
     pub(super) parameters: &'a [(ParameterHandle, Option<Target>)],
     /// The scene, for a sampler that names no texture.
     pub(super) source: Option<&'a Texture>,
+    pub(super) only_pass: Option<u32>,
     pub(super) clear: Clear,
     pub(super) steps: u32,
 }
@@ -159,8 +160,11 @@ impl Frame<'_> {
                 device.set_sampler_state(slot, state, Address::Clamp)?;
             }
         }
+        // A hidden pass is still begun, since later ones inherit its states.
+        let is_hidden = self.output.is_screen() && self.only_pass.is_some_and(|only| only as usize != pass);
         self.effect.begin_pass(pass as u32)?;
         let drawn = match (subject, self.plan.cast) {
+            _ if is_hidden => Ok(()),
             (Subject::Buffer, _) => self.draw_quad(source),
             (Subject::Scene, _) | (Subject::Geometry, Cast::Scene) => self.draw_props(false),
             (Subject::Geometry, Cast::Mesh) => self.host.draw_mesh(self.effect),

@@ -51,6 +51,7 @@ pub(crate) struct Director {
     signals: Signals,
     /// The technique and the size of screen that the targets were made for.
     prepared: Option<(usize, [u32; 2])>,
+    only_pass: Option<u32>,
     warnings: Vec<String>,
     has_overrun: bool,
 }
@@ -84,6 +85,7 @@ impl Director {
             stage: Stage { quad: Quad::new(device)?, backdrop: None, picture: None },
             signals: Signals::new(effect),
             prepared: None,
+            only_pass: None,
             warnings,
             has_overrun: false,
         })
@@ -106,6 +108,11 @@ impl Director {
     /// Gives post-processes a picture in place of the default scene.
     pub(crate) fn set_picture(&mut self, picture: Option<Texture>) {
         self.stage.picture = picture;
+    }
+
+    /// Lets one pass alone draw to the screen. The others still fill the targets that it may read.
+    pub(crate) fn set_pass(&mut self, pass: Option<u32>) {
+        self.only_pass = pass;
     }
 
     /// The targets as the last frame left them, by name.
@@ -210,7 +217,9 @@ impl Director {
         if is_first {
             self.signals.set_reset_pulse(effect, true)?;
         }
-        let mut frame = Frame { effect, host, stage, output, plan, parameters, source, clear, steps: 0 };
+        let only_pass = self.only_pass;
+        let mut frame =
+            Frame { only_pass, effect, host, stage, output, plan, parameters, source, clear, steps: 0 };
         frame.run(&self.header.commands)?;
         if frame.steps > MAX_STEPS && !std::mem::replace(&mut self.has_overrun, true) {
             self.warnings.push(format!("the script was stopped after {MAX_STEPS} steps in one frame"));

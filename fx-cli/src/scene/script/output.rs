@@ -39,6 +39,10 @@ impl<'a> Output<'a> {
         (self.depth, self.is_bound) = (surface, false);
     }
 
+    pub(super) fn is_screen(&self) -> bool {
+        self.colors[0].is_none()
+    }
+
     pub(super) fn bind(&mut self) -> Result<()> {
         if self.is_bound {
             return Ok(());

@@ -228,3 +228,15 @@ fn an_effect_that_draws_its_mesh_to_a_map_gets_a_floor() {
     let casts: Vec<_> = rig.director.plans.iter().map(|(_, plan)| plan.cast).collect();
     assert_eq!(casts, [Cast::MeshOnFloor, Cast::Mesh]);
 }
+
+#[test]
+fn a_chosen_pass_has_the_screen_to_itself_and_its_inputs_filled() {
+    let mut rig = Rig::new(
+        r#"technique { PASS(Map, "RenderColorTarget=A", Fill(Red)) PASS(Use, "RenderColorTarget=", Show(SA, 0))
+            PASS(Cover, "", Fill(Green)) }"#,
+    );
+    rig.director.set_pass(Some(1));
+    assert_eq!(rig.color(), [255, 0, 0]);
+    rig.director.set_pass(None);
+    assert_eq!(rig.color(), [0, 255, 0]);
+}
