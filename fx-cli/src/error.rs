@@ -15,6 +15,10 @@ pub(crate) enum Error {
     Mesh(#[from] crate::assets::mesh::MeshError),
     #[error("{}: {source}", file.display())]
     Link { file: PathBuf, source: fx_runtime::Error },
+    #[error("cannot read {}: {cause}", file.display())]
+    Picture { file: PathBuf, cause: String },
+    #[error("there is no texture `{wanted}`; the effect has {known}")]
+    UnknownTexture { wanted: String, known: String },
     #[error("cannot list {}: {source}", folder.display())]
     Folder { folder: PathBuf, source: io::Error },
     #[error("{} holds no .{extensions} files", folder.display())]

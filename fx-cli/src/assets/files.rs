@@ -1,0 +1,115 @@
+//! Where assets are looked for. All reading of them goes through here.
+
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+
+/// The extensions of the pictures that can be read, in the order in which they are tried.
+const PICTURE_EXTENSIONS: [&str; 7] = ["dds", "png", "tga", "jpg", "jpeg", "bmp", "hdr"];
+/// Where tools and SDKs keep pictures, from the effect's folder or one a little above it.
+const MEDIA_FOLDERS: [&str; 12] = [
+    "",
+    "textures",
+    "texture",
+    "tex",
+    "images",
+    "media",
+    "misc",
+    "media/textures",
+    "media/misc",
+    "textures/2d",
+    "textures/cubemaps",
+    "textures/volumes",
+];
+/// How many folders above the effect's are searched.
+const MEDIA_DEPTH: usize = 2;
+
+/// The bytes of a regular file of at most `limit` bytes.
+pub(crate) fn read(path: &Path, limit: usize) -> io::Result<Vec<u8>> {
+    let metadata = path.metadata()?;
+    if !metadata.is_file() {
+        return Err(io::Error::other("it is not a regular file"));
+    }
+    if metadata.len() > limit as u64 {
+        return Err(io::Error::other(format!("it is over {limit} bytes long")));
+    }
+    let mut bytes = Vec::with_capacity(metadata.len() as usize);
+    File::open(path)?.take(limit as u64).read_to_end(&mut bytes)?;
+    Ok(bytes)
+}
+
+/// The file that Windows would find for `name` in `folder`: with either slash, in any letter case.
+pub(crate) fn find(folder: &Path, name: &str) -> Option<PathBuf> {
+    let mut path = folder.to_owned();
+    for part in Path::new(&name.trim().replace('\\', "/")).components() {
+        if !path.join(part).exists() {
+            let names = path.join(".").read_dir().ok()?.flatten().map(|entry| entry.file_name());
+            path.push(names.filter(|name| name.eq_ignore_ascii_case(part)).min()?);
+        } else {
+            path.push(part);
+        }
+    }
+    path.is_file().then_some(path)
+}
+
+/// The folders in which the pictures of an effect and its mesh may be, nearest first.
+#[derive(Clone, Debug)]
+pub(crate) struct Search {
+    folders: Vec<PathBuf>,
+    mesh_folder: Option<PathBuf>,
+}
+
+impl Search {
+    pub(crate) fn new(effect: &Path, include_folders: &[PathBuf], mesh: Option<&Path>) -> Self {
+        let folder_of = |file: &Path| file.parent().unwrap_or(Path::new("")).to_owned();
+        let mesh_folder = mesh.map(folder_of);
+        let folders = [&[folder_of(effect)], include_folders, mesh_folder.as_slice()].concat();
+        Self { folders, mesh_folder }
+    }
+
+    /// The same, starting beside the mesh.
+    pub(super) fn for_mesh(&self) -> Self {
+        Self { folders: [self.mesh_folder.as_slice(), &self.folders].concat(), mesh_folder: None }
+    }
+
+    /// Where a missing picture would most naturally be put.
+    pub(super) fn first_place(&self, name: &str) -> PathBuf {
+        self.folders[0].join(file_name(name))
+    }
+
+    /// Tries the name as written, then without its folders, then with other extensions.
+    pub(super) fn picture(&self, name: &str) -> Option<PathBuf> {
+        let others = PICTURE_EXTENSIONS.map(|extension| format!("{}.{extension}", file_stem(name)));
+        let mut names = std::iter::once(file_name(name)).chain(others.iter().map(String::as_str));
+        self.in_folders(name)
+            .or_else(|| names.find_map(|name| self.in_folders(name).or_else(|| self.in_media(name))))
+    }
+
+    fn in_folders(&self, name: &str) -> Option<PathBuf> {
+        self.folders.iter().find_map(|folder| find(folder, name))
+    }
+
+    fn in_media(&self, name: &str) -> Option<PathBuf> {
+        (0..=MEDIA_DEPTH).find_map(|depth| {
+            let above = self.folders[0].join("../".repeat(depth));
+            MEDIA_FOLDERS.iter().find_map(|media| find(&above, &format!("./{media}/{name}")))
+        })
+    }
+}
+
+fn file_name(name: &str) -> &str {
+    name.trim().rsplit(['/', '\\']).next().unwrap_or(name)
+}
+
+/// A name without its folders and its extension.
+pub(super) fn file_stem(name: &str) -> &str {
+    let name = file_name(name);
+    name.rsplit_once('.').map_or(name, |(stem, _)| stem)
+}
+
+/// Whether a name ends as that of a picture does.
+pub(super) fn is_picture(name: &str) -> bool {
+    let extension = Path::new(name.trim()).extension().unwrap_or_default();
+    let unreadable = ["tif", "tiff", "exr", "gif", "pfm", "sph", "spa"];
+    PICTURE_EXTENSIONS.iter().chain(&unreadable).any(|known| extension.eq_ignore_ascii_case(known))
+}

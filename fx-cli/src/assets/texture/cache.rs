@@ -1,0 +1,171 @@
+//! Makes textures, and keeps them so that a reload makes only what has changed.
+
+use std::cell::RefCell;
+use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
+use std::path::Path;
+use std::rc::Rc;
+use std::sync::Arc;
+
+use fx_parser::ir;
+use fx_runtime::{
+    Device, Effect, Format, ImageFile, MAX_RESOURCE_BYTES, Pool, ResourceUsage, Result, Texture, TextureDesc,
+    TextureKind, TextureShader,
+};
+
+use super::role::Role;
+use super::stand_in;
+use crate::assets::files;
+use crate::error::Error;
+
+/// The most texels in a level that a shader function fills.
+const MAX_FILLED_TEXELS: u64 = 1 << 22;
+/// The most texels in an image that is unpacked, to be given levels or another shape.
+const MAX_UNPACKED_TEXELS: u64 = 1 << 24;
+
+/// All that a texture's content depends on.
+#[derive(PartialEq)]
+enum Key {
+    Picture { hash: u64, kind: Option<TextureKind> },
+    Filled { shader: Arc<ir::TextureShader>, constants: Vec<u8>, desc: TextureDesc },
+    StandIn(Role, TextureKind),
+}
+
+struct Entry {
+    key: Key,
+    texture: Texture,
+    used: bool,
+}
+
+/// The textures made for a device. They are managed, so they outlive a reset. Clones share them.
+#[derive(Clone)]
+pub(crate) struct Textures {
+    device: Device,
+    entries: Rc<RefCell<Vec<Entry>>>,
+}
+
+impl Textures {
+    pub(crate) fn new(device: &Device) -> Self {
+        Self { device: device.clone(), entries: Rc::default() }
+    }
+
+    /// A 2D picture file.
+    pub(crate) fn open(&self, path: &Path) -> Result<Texture, Error> {
+        self.open_as(path, Some(TextureKind::Flat))
+    }
+
+    pub(super) fn open_as(&self, path: &Path, kind: Option<TextureKind>) -> Result<Texture, Error> {
+        let failed = |cause| Error::Picture { file: path.to_owned(), cause };
+        let bytes = files::read(path, MAX_RESOURCE_BYTES).map_err(|why| failed(why.to_string()))?;
+        self.decode(&bytes, kind).map_err(|why| failed(why.to_string()))
+    }
+
+    /// The texture in the bytes of a file. A 2D picture that is wanted as a cube is taken as a panorama.
+    pub(super) fn decode(&self, bytes: &[u8], kind: Option<TextureKind>) -> Result<Texture> {
+        let hash = BuildHasherDefault::<DefaultHasher>::default().hash_one(bytes);
+        self.remember(Key::Picture { hash, kind }, || {
+            let image = ImageFile::decode(bytes)?;
+            let desc = image.desc();
+            match (desc.kind, kind.unwrap_or(desc.kind)) {
+                (found, wanted) if found == wanted && desc.levels > 1 => {
+                    image.create_texture(&self.device, Pool::Managed)
+                }
+                (found, wanted) if found == wanted => {
+                    self.with_levels(&image).or_else(|_| image.create_texture(&self.device, Pool::Managed))
+                }
+                (TextureKind::Flat, TextureKind::Cube) => {
+                    check_texels(&desc, MAX_UNPACKED_TEXELS)?;
+                    let top = image.subresources().next().map_or(&[][..], |(_, data)| data);
+                    let texels = desc.format.decode(top, desc.width, desc.height)?;
+                    stand_in::cube_from_panorama(&self.device, &desc, &texels)
+                }
+                (found, wanted) => Err(invalid(format!(
+                    "it holds a {} texture, and a {} one is read",
+                    word(found),
+                    word(wanted)
+                ))),
+            }
+        })
+    }
+
+    /// Gives an image of one level all the others.
+    fn with_levels(&self, image: &ImageFile) -> Result<Texture> {
+        let stored = image.desc();
+        let mut desc = stored.with_pool(Pool::Managed).with_usage(ResourceUsage::AUTO_MIPMAP);
+        if stored.format.is_compressed() {
+            check_texels(&stored, MAX_UNPACKED_TEXELS)?;
+            desc.format = Format::A8R8G8B8;
+        }
+        let texture = self.device.create_texture(desc)?;
+        for (part, data) in image.subresources() {
+            if stored.format.is_compressed() {
+                let texels = stored.format.decode(data, stored.width, stored.height)?;
+                texture.write(part, &desc.format.encode(&texels)?)?;
+            } else {
+                texture.write(part, data)?;
+            }
+        }
+        Ok(texture)
+    }
+
+    pub(super) fn filled(
+        &self,
+        effect: &Effect,
+        shader: &TextureShader,
+        desc: TextureDesc,
+    ) -> Result<Texture> {
+        check_texels(&desc, MAX_FILLED_TEXELS)?;
+        let mut constants = Vec::new();
+        for parameter in &shader.ir().parameters {
+            if let Some(handle) = effect.parameter_by_name(None, &parameter.name) {
+                let start = constants.len();
+                constants.resize(start + effect.parameter_desc(handle)?.bytes as usize, 0);
+                effect.value(handle, &mut constants[start..])?;
+            }
+        }
+        self.remember(Key::Filled { shader: shader.ir().clone(), constants, desc }, || {
+            let texture = self.device.create_texture(desc)?;
+            shader.fill(&texture)?;
+            Ok(texture)
+        })
+    }
+
+    pub(super) fn stand_in(&self, role: Role, kind: TextureKind) -> Result<Texture> {
+        self.remember(Key::StandIn(role, kind), || stand_in::create(&self.device, role, kind))
+    }
+
+    /// Drops what has not been asked for since the last call. Stand-ins are few, and stay.
+    pub(super) fn forget_unused(&self) {
+        let mut entries = self.entries.borrow_mut();
+        entries.retain_mut(|entry| std::mem::take(&mut entry.used) || matches!(entry.key, Key::StandIn(..)));
+    }
+
+    fn remember(&self, key: Key, make: impl FnOnce() -> Result<Texture>) -> Result<Texture> {
+        let mut entries = self.entries.borrow_mut();
+        if let Some(entry) = entries.iter_mut().find(|entry| entry.key == key) {
+            entry.used = true;
+            return Ok(entry.texture.clone());
+        }
+        let texture = make()?;
+        entries.push(Entry { key, texture: texture.clone(), used: true });
+        Ok(texture)
+    }
+}
+
+fn check_texels(&TextureDesc { width, height, depth, .. }: &TextureDesc, limit: u64) -> Result<()> {
+    if (u64::from(width) * u64::from(height)).saturating_mul(depth.into()) > limit {
+        return Err(invalid(format!("{width}x{height}x{depth} is over the limit of {limit} texels")));
+    }
+    Ok(())
+}
+
+fn word(kind: TextureKind) -> &'static str {
+    match kind {
+        TextureKind::Cube => "cube",
+        TextureKind::Volume => "volume",
+        TextureKind::Flat | TextureKind::Surface => "2D",
+    }
+}
+
+fn invalid(why: String) -> fx_runtime::Error {
+    fx_runtime::Error::InvalidData(why.into())
+}
