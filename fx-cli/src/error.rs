@@ -27,6 +27,18 @@ pub(crate) enum Error {
     NoTechniques,
     #[error("there is no technique `{wanted}`; the effect has {known}")]
     UnknownTechnique { wanted: String, known: String },
-    #[error("{} is part of the effect, and will not be written over", .0.display())]
+    #[error("the effect has no numeric parameter `{0}`; `--bindings` lists those that it has")]
+    UnknownParameter(String),
+    #[error("`{name}` takes up to {holds} numbers, and was given {given}")]
+    ValueCount { name: String, holds: usize, given: usize },
+    #[error("`{0}` is not a known semantic or bind address")]
+    UnknownSource(String),
+    #[error("`{name}` cannot be bound to {wanted}: only one of the two is a matrix")]
+    UnfitSource { name: String, wanted: String },
+    #[error("the contact sheet would be {width}x{height} pixels; give a smaller --size")]
+    SheetTooLarge { width: u64, height: u64 },
+    #[error("cannot write {}: {source}", file.display())]
+    Write { file: PathBuf, source: io::Error },
+    #[error("{} is an input, and will not be written over", .0.display())]
     OutputIsInput(PathBuf),
 }

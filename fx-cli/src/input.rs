@@ -8,8 +8,11 @@ use fx_parser::{CompileOptions, Compiled};
 use crate::error::Error;
 use crate::terminal::Terminal;
 
+/// Those of the files in a folder that are taken for effects.
+pub(crate) const EFFECT_EXTENSIONS: &[&str] = &["fx", "fxb", "fxo", "cso"];
+
 /// The options of every command that reads an effect.
-#[derive(clap::Args)]
+#[derive(Clone, clap::Args)]
 pub(crate) struct SourceOptions {
     /// Define a macro; its value is 1 unless given
     #[arg(short = 'D', value_name = "NAME[=VALUE]", value_parser = parse_define)]
@@ -20,6 +23,10 @@ pub(crate) struct SourceOptions {
 }
 
 impl SourceOptions {
+    pub(crate) fn include_dirs(&self) -> &[PathBuf] {
+        &self.include_dirs
+    }
+
     pub(crate) fn compile_options(&self) -> CompileOptions {
         let defined = self
             .defines

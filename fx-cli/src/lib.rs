@@ -10,6 +10,10 @@ mod commands;
 mod driver;
 mod error;
 mod input;
+#[cfg_attr(
+    not(feature = "preview"),
+    allow(dead_code, unused_imports, reason = "parts serve only the window")
+)]
 mod scene;
 mod terminal;
 

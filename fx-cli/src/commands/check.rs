@@ -9,7 +9,7 @@ use crate::Status;
 use crate::batch::{Tally, for_each_file};
 use crate::driver::Driver;
 use crate::error::Error;
-use crate::input::{SourceOptions, expand_folders};
+use crate::input::{EFFECT_EXTENSIONS, SourceOptions, expand_folders};
 use crate::terminal::Terminal;
 
 #[derive(clap::Args)]
@@ -31,7 +31,7 @@ impl Check {
     pub(crate) fn run(&self, terminal: &mut Terminal<'_>) -> Result<Status, Error> {
         let mut tally = Tally::default();
         for_each_file(
-            &expand_folders(&self.paths, &["fx", "fxb", "fxo", "cso"])?,
+            &expand_folders(&self.paths, EFFECT_EXTENSIONS)?,
             |file| self.check(file),
             |file, (warnings, outcome)| {
                 terminal.compiler_messages(&warnings);

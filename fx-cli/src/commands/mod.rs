@@ -15,7 +15,7 @@ pub(crate) enum Command {
     Check(check::Check),
     /// List an effect's parameters, annotations, techniques and states
     Inspect(inspect::Inspect),
-    /// Draw a shape with an effect and write the picture, with no window
+    /// Draw an effect, or a contact sheet of a folder, with no window
     Render(render::Render),
     /// Run .fxtest scripts
     Test(test::Test),

@@ -1,108 +1,237 @@
-//! A shape, a camera and a light, bound to an effect by its semantics.
+//! A mesh, a camera and lights, bound to an effect with no configuration.
 
 mod binding;
 mod camera;
-#[allow(dead_code)]
+mod environment;
+mod options;
 mod script;
-mod shapes;
-mod stand_in;
-#[allow(dead_code)]
+mod subject;
 mod targets;
+mod technique;
+mod trial;
 
-use std::collections::hash_map::{Entry, HashMap};
+use std::path::{Path, PathBuf};
 
-use fx_parser::ir;
-use fx_runtime::{BeginFlags, Clear, Device, Effect, ParameterHandle, PrimitiveType, VertexElement};
+use fx_parser::Diagnostics;
+use fx_runtime::{Device, Effect, PixelShader, Texture, VertexShader};
+use glam::Vec2;
 
+use crate::assets::mesh::{Mesh, Shape};
+use crate::assets::{Search, TextureRequest, Textures};
 use crate::error::Error;
-use binding::{Binding, Environment};
-use camera::Camera;
-pub(crate) use shapes::Shape;
-use stand_in::StandIn;
+use binding::Bindings;
+pub(crate) use binding::{Binding, source_names};
+pub(crate) use camera::Camera;
+pub(crate) use environment::Frame;
+pub(crate) use options::SceneOptions;
+use script::Director;
+use subject::Subject;
 
-const BACKGROUND: u32 = 0xFF2B_303B;
+/// As many as every OpenGL 3.3 and OpenGL ES 3.0 driver has.
+pub(crate) const SAMPLES: u32 = 4;
+pub(crate) const DEFAULT_TIME: f32 = 0.0;
+const DEFAULT_SHAPE: Shape = Shape::Sphere;
+/// How long the frame before the first is said to have taken, in seconds.
+const FRAME_TIME: f32 = 1.0 / 60.0;
+
+pub(crate) type PassShaders = (Option<VertexShader>, Option<PixelShader>);
 
 pub(crate) struct Scene {
-    device: Device,
     effect: Effect,
-    bindings: Vec<(ParameterHandle, ir::Shape, Binding)>,
-    shape: Shape,
-    triangles: u32,
+    director: Director,
+    subject: Subject,
+    textures: Textures,
+    search: Search,
+    options: SceneOptions,
+    technique: usize,
+    pass: Option<u32>,
+    /// The built-in shape on show, if it is one.
+    shape: Option<Shape>,
+    files: Vec<PathBuf>,
+    compiler_warnings: Diagnostics,
+    warnings: Vec<String>,
 }
 
 impl Scene {
-    pub(crate) fn new(device: &Device, ir: ir::Effect, shape: Shape) -> Result<Self, Error> {
-        let mut effect = Effect::new(device, ir)?;
-        let (mut bindings, mut stand_ins) = (Vec::new(), Vec::new());
-        for (handle, (ir_handle, parameter)) in effect.parameters().zip(effect.ir().parameters.iter()) {
-            let bound = parameter.ty.numeric().zip(Binding::of(parameter));
-            bindings.extend(bound.map(|(numeric, binding)| (handle, numeric.shape, binding)));
-            stand_ins.extend(StandIn::of(effect.ir(), ir_handle).map(|stand_in| (handle, stand_in)));
+    /// Compiles an effect, finds its assets and binds its parameters. This draws on the back buffer.
+    pub(crate) fn load(device: &Device, file: &Path, options: &SceneOptions) -> Result<Self, Error> {
+        let compiled = fx_parser::compile_file(file, &options.source.compile_options())?;
+        let (compiler_warnings, sources) = (compiled.warnings().clone(), compiled.files().to_vec());
+        let effect = Effect::new(device, compiled.into_effect())?.with_label(file.display().to_string());
+        if effect.ir().techniques.is_empty() {
+            return Err(Error::NoTechniques);
         }
-        let mut textures = HashMap::new();
-        for (handle, stand_in) in stand_ins {
-            let texture = match textures.entry(stand_in) {
-                Entry::Occupied(made) => made.into_mut(),
-                Entry::Vacant(place) => place.insert(stand_in.create(device)?),
-            };
-            effect.set_texture(handle, Some(texture))?;
+        let shape = options.shape.unwrap_or(DEFAULT_SHAPE);
+        let mesh = options.mesh.as_deref().map_or_else(|| Ok(shape.mesh()), Mesh::named)?;
+        let mut warnings = Vec::new();
+        let bindings = Bindings::new(&effect, &mut warnings)?;
+        let mut scene = Self {
+            director: Director::new(device, &effect)?,
+            subject: Subject::new(device, &mesh, bindings)?,
+            textures: Textures::new(device),
+            search: Search::new(file, options.source.include_dirs(), options.mesh.as_deref()),
+            effect,
+            options: options.clone(),
+            technique: 0,
+            pass: None,
+            shape: options.mesh.is_none().then_some(shape),
+            files: Vec::new(),
+            compiler_warnings,
+            warnings,
+        };
+        scene.note_files(&[file.to_owned()]);
+        scene.note_files(&sources);
+        scene.note_files(options.image.as_slice());
+        scene.director.set_picture(options.image.as_deref().map(|it| scene.textures.open(it)).transpose()?);
+        scene.bind_textures(&mesh)?;
+        for (name, source) in &options.bindings {
+            scene.bind(name, source)?;
         }
-        Ok(Self { device: device.clone(), effect, bindings, shape, triangles: bind_shape(device, shape)? })
+        scene.settle_by_trial()?;
+        for (name, values) in &options.values {
+            scene.set_value(name, values)?;
+        }
+        scene.note_script_warnings();
+        Ok(scene)
     }
 
-    /// Chooses by name or by number. With neither, it is the first.
-    pub(crate) fn choose_technique(&mut self, wanted: Option<&str>) -> Result<(), Error> {
-        let (effect, wanted) = (&mut self.effect, wanted.unwrap_or("0"));
-        match effect.technique_by_name(wanted).or_else(|| effect.technique(wanted.parse().ok()?)) {
-            Some(technique) => Ok(effect.set_technique(technique)?),
-            None if effect.ir().techniques.is_empty() => Err(Error::NoTechniques),
-            None => {
-                let names =
-                    effect.ir().techniques.iter().map(|it| it.name.as_deref().unwrap_or("one with no name"));
-                Err(Error::UnknownTechnique {
-                    wanted: wanted.into(),
-                    known: names.collect::<Vec<_>>().join(", "),
-                })
-            }
-        }
-    }
-
-    /// Draws every pass of the technique over the background.
-    pub(crate) fn draw(&mut self) -> Result<(), Error> {
-        self.set_parameters()?;
-        self.device.clear(Clear::all(BACKGROUND, 1.0, 0))?;
-        for pass in 0..self.effect.begin(BeginFlags::empty())? {
-            self.effect.begin_pass(pass)?;
-            self.device.draw_indexed_primitive(PrimitiveType::TriangleList, 0, 0, self.triangles)?;
-            self.effect.end_pass()?;
-        }
-        Ok(self.effect.end()?)
-    }
-
-    fn set_parameters(&mut self) -> fx_runtime::Result<()> {
-        let viewport = self.device.viewport();
-        let viewport = [viewport.width as f32, viewport.height as f32];
-        let camera = Camera::framing(viewport[0] / viewport[1]);
-        let environment = Environment { world: self.shape.pose(), camera, viewport };
-        for &(handle, shape, binding) in &self.bindings {
-            let rows = binding.value(&environment);
-            if shape.is_matrix() {
-                self.effect.set_matrix(handle, &rows)?;
-            } else {
-                self.effect.set_float_array(handle, &rows[0][..shape.columns().into()])?;
-            }
-        }
+    fn bind_textures(&mut self, mesh: &Mesh) -> Result<(), Error> {
+        let request = TextureRequest {
+            search: &self.search,
+            overrides: &self.options.textures,
+            subsets: &mesh.subsets,
+            skip: &|parameter| self.director.owns(parameter),
+        };
+        let textures = self.textures.bind(&mut self.effect, &request)?;
+        self.note_files(&mesh.files);
+        self.note_files(textures.files());
+        add_new(&mut self.warnings, mesh.warnings.iter().chain(textures.warnings()));
+        self.subject.textures = textures;
         Ok(())
+    }
+
+    fn note_files(&mut self, files: &[PathBuf]) {
+        add_new(&mut self.files, files);
+    }
+
+    fn note_script_warnings(&mut self) {
+        add_new(&mut self.warnings, &self.director.take_warnings());
+    }
+
+    /// Takes over what the user chose in an earlier version of the effect, as far as it still applies.
+    pub(crate) fn inherit(&mut self, old: &Self) -> Result<(), Error> {
+        self.subject.environment.camera = old.subject.environment.camera;
+        self.subject.bindings.inherit(&mut self.effect, &old.subject.bindings)?;
+        let name = &old.techniques()[old.technique];
+        if let Some(index) = self.techniques().iter().position(|it| it == name) {
+            self.set_technique(index)?;
+            self.set_pass(old.pass);
+        }
+        old.shape.filter(|_| old.shape != self.shape).map_or(Ok(()), |shape| self.set_shape(shape))
+    }
+
+    /// Draws a frame on the device's render target.
+    pub(crate) fn draw(&mut self, frame: &Frame) -> Result<(), Error> {
+        self.begin_frame(frame)?;
+        self.director.draw(&mut self.effect, &mut self.subject)?;
+        self.subject.environment.frames_drawn += 1;
+        self.note_script_warnings();
+        Ok(())
+    }
+
+    /// Draws a frame as a picture of its own: after earlier ones, if the effect builds on them.
+    pub(crate) fn draw_still(&mut self, frame: &Frame) -> Result<(), Error> {
+        self.begin_frame(frame)?;
+        self.director.warm_up(&mut self.effect, &mut self.subject)?;
+        self.director.draw(&mut self.effect, &mut self.subject)?;
+        self.note_script_warnings();
+        Ok(())
+    }
+
+    fn begin_frame(&mut self, frame: &Frame) -> Result<(), Error> {
+        let screen = self.effect.device().render_target(0)?;
+        self.subject.environment.viewport = Vec2::new(screen.width() as f32, screen.height() as f32);
+        self.subject.environment.advance(frame);
+        Ok(self.subject.textures.apply(&mut self.effect, None)?)
+    }
+
+    pub(crate) fn on_lost_device(&mut self) -> Result<(), Error> {
+        self.director.on_lost_device(&mut self.effect)?;
+        Ok(self.effect.on_lost_device()?)
+    }
+
+    pub(crate) fn on_reset_device(&mut self) -> Result<(), Error> {
+        Ok(self.effect.on_reset_device()?)
+    }
+
+    pub(crate) fn compiler_warnings(&self) -> &Diagnostics {
+        &self.compiler_warnings
+    }
+
+    /// What is amiss with the bindings, the assets and the scripts. A draw may add to them.
+    pub(crate) fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+
+    /// Every file that the picture depends on, some of which may be missing.
+    pub(crate) fn files(&self) -> &[PathBuf] {
+        &self.files
+    }
+
+    pub(crate) fn bindings(&self) -> &[Binding] {
+        self.subject.bindings.list()
+    }
+
+    /// Each texture's name, and where its content comes from.
+    pub(crate) fn textures(&self) -> impl Iterator<Item = (&str, String)> {
+        let loaded = self.subject.textures.origins().map(|(name, origin)| (name, origin.to_string()));
+        loaded.chain(self.director.targets().map(|(name, _)| (name, "a render target".into())))
+    }
+
+    /// The numbers that a parameter holds now.
+    pub(crate) fn value(&self, name: &str) -> Vec<f32> {
+        let binding = self.bindings().iter().find(|binding| binding.name == name);
+        binding.map(|binding| binding.value(&self.effect)).unwrap_or_default()
+    }
+
+    pub(crate) fn set_value(&mut self, name: &str, values: &[f32]) -> Result<(), Error> {
+        self.subject.bindings.set_value(&mut self.effect, name, values)
+    }
+
+    /// Binds to a semantic or an address. `default` unbinds, and `auto` undoes the user's choice.
+    pub(crate) fn bind(&mut self, name: &str, source: &str) -> Result<(), Error> {
+        self.subject.bindings.bind(&mut self.effect, name, source)
+    }
+
+    pub(crate) fn effect(&self) -> &Effect {
+        &self.effect
+    }
+
+    pub(crate) fn camera_mut(&mut self) -> &mut Camera {
+        &mut self.subject.environment.camera
+    }
+
+    pub(crate) fn shape(&self) -> Option<Shape> {
+        self.shape
+    }
+
+    pub(crate) fn set_shape(&mut self, shape: Shape) -> Result<(), Error> {
+        let mesh = shape.mesh();
+        self.subject.set_mesh(self.effect.device(), &mesh)?;
+        self.shape = Some(shape);
+        self.bind_textures(&mesh)
+    }
+
+    /// The targets as the last frame left them.
+    pub(crate) fn render_targets(&self) -> Vec<(String, Texture)> {
+        self.director.targets().map(|(name, texture)| (name.to_owned(), texture.clone())).collect()
     }
 }
 
-/// Gives the device a shape to draw, and returns its number of triangles.
-fn bind_shape(device: &Device, shape: Shape) -> fx_runtime::Result<u32> {
-    let elements = VertexElement::packed(shapes::LAYOUT);
-    let stride = shapes::LAYOUT.iter().map(|(ty, ..)| ty.size()).sum();
-    let indices = shapes::indices();
-    device.set_vertex_declaration(Some(&device.create_vertex_declaration(&elements)?))?;
-    device.set_stream_source(0, Some(&device.create_vertex_buffer_from(&shape.vertices())?), 0, stride)?;
-    device.set_indices(Some(&device.create_index_buffer_from(&indices)?))?;
-    Ok(indices.len() as u32 / 3)
+fn add_new<'a, T: Clone + PartialEq + 'a>(list: &mut Vec<T>, items: impl IntoIterator<Item = &'a T>) {
+    for item in items {
+        if !list.contains(item) {
+            list.push(item.clone());
+        }
+    }
 }
