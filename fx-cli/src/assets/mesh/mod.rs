@@ -12,6 +12,8 @@ mod obj;
 mod polygon;
 mod pose;
 mod shapes;
+#[cfg(test)]
+mod tests;
 mod x;
 
 use std::ops::Range;

@@ -1,7 +1,7 @@
 //! Wavefront OBJ, with its MTL libraries.
 
 use std::cell::RefCell;
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::io::Cursor;
 use std::path::Path;
 
@@ -19,6 +19,7 @@ pub(super) fn is_obj(bytes: &[u8]) -> bool {
 }
 
 pub(super) fn read(bytes: &[u8], builder: &mut Builder) -> Result<(), Fault> {
+    check_indices(&String::from_utf8_lossy(bytes))?;
     let options = tobj::LoadOptions {
         single_index: true,
         ignore_points: true,
@@ -26,8 +27,12 @@ pub(super) fn read(bytes: &[u8], builder: &mut Builder) -> Result<(), Fault> {
         ..Default::default()
     };
     let shared = RefCell::new(&mut *builder);
+    let libraries = RefCell::new(HashSet::new());
     let (models, materials) = parse(bytes, |text| {
-        tobj::load_obj_buf(text, &options, |name| Ok(library(name, &mut shared.borrow_mut())))
+        tobj::load_obj_buf(text, &options, |name| {
+            let is_new = libraries.borrow_mut().insert(name.to_owned());
+            Ok(if is_new { library(name, &mut shared.borrow_mut()) } else { Default::default() })
+        })
     })?;
     let materials = materials.unwrap_or_default().into_iter().map(|it| builder.add_material(material(it)));
     let materials = materials.collect::<Result<Vec<_>, _>>()?;
@@ -48,6 +53,34 @@ pub(super) fn read(bytes: &[u8], builder: &mut Builder) -> Result<(), Fault> {
     Ok(())
 }
 
+/// `tobj` notices a bad index only where its group ends, and overflows on some negative ones.
+fn check_indices(text: &str) -> Result<(), Fault> {
+    const LISTS: [(&str, &str); 3] = [("v", "vertex"), ("vt", "texture coordinate"), ("vn", "normal")];
+    let totals = LISTS
+        .map(|(keyword, _)| text.lines().filter(|it| it.split_whitespace().next() == Some(keyword)).count());
+    let mut so_far = [0; 3];
+    for (line, text) in (1..).zip(text.lines()) {
+        let mut words = text.split(" #").next().unwrap_or_default().split_whitespace();
+        let keyword = words.next().unwrap_or_default();
+        if let Some(list) = LISTS.iter().position(|&(known, _)| known == keyword) {
+            so_far[list] += 1;
+        }
+        for (list, index) in words.filter(|_| keyword == "f").flat_map(|corner| (0..3).zip(corner.split('/')))
+        {
+            let Ok(index) = index.parse::<isize>() else { continue };
+            let count = if index < 0 { so_far[list] } else { totals[list] };
+            // Some exporters number coordinates and normals that they do not write at all.
+            if !(1..=count).contains(&index.unsigned_abs()) && (list == 0 || totals[list] > 0 || index < 0) {
+                let what = LISTS[list].1;
+                return Err(
+                    Place::Line(line).fault(format!("{what} {index} is used, but there are only {count}"))
+                );
+            }
+        }
+    }
+    Ok(())
+}
+
 /// Runs a parser, whose errors have no line, and finds the line from how far it has read.
 fn parse<T>(
     bytes: &[u8],
@@ -60,16 +93,7 @@ fn parse<T>(
     let mut cursor = Cursor::new(text.as_bytes());
     parser(&mut cursor).map_err(|error| {
         let line = text.as_bytes()[..cursor.position() as usize].split_inclusive(|&it| it == b'\n').count();
-        let lacks =
-            |what| Fault::new(format!("a face above line {} uses a {what} that is not there", line + 1));
-        match error {
-            // These are found where a group ends.
-            LoadError::FaceVertexOutOfBounds => lacks("vertex"),
-            LoadError::FaceTexCoordOutOfBounds => lacks("texture coordinate"),
-            LoadError::FaceNormalOutOfBounds => lacks("normal"),
-            LoadError::FaceColorOutOfBounds => lacks("vertex colour"),
-            _ => Place::Line(line).fault(error.to_string()),
-        }
+        Place::Line(line).fault(error.to_string())
     })
 }
 

@@ -3,7 +3,7 @@
 use glam::Vec3;
 
 /// Polygons with more corners are taken to be convex, since cutting ears off takes cubic time.
-const MAX_CONCAVE_CORNERS: usize = 128;
+const MAX_CONCAVE_CORNERS: usize = 64;
 
 /// Triangles of the polygon's own winding, as indices of its corners. Points and lines give none.
 pub(super) fn triangulate(corners: &[Vec3]) -> Vec<[usize; 3]> {
