@@ -8,8 +8,8 @@ float4x4 WorldViewProjection : WorldViewProjection;
 float Time : Time;
 
 float3 Tint < string UIWidget = "Color"; > = { 1, 1, 1 };
-float Thickness < string UIWidget = "Slider"; float UIMin = 0; float UIMax = 4; > = 1.3;
-float Swirl < string UIWidget = "Slider"; float UIMin = 0; float UIMax = 1; > = 0.3;
+float Thickness < string UIWidget = "Slider"; float UIMin = 0; float UIMax = 4; > = 0.9;
+float Swirl < string UIWidget = "Slider"; float UIMin = 0; float UIMax = 2; > = 0.8;
 
 // The matrices arrive a column to a register.
 VertexShader Place = asm
@@ -28,8 +28,8 @@ PixelShader Film = asm
     ps_2_0
     def c2, 0.5, 1, 2, -1
     def c3, 1, 1.22, 1.45, 0        // how fast red, green and blue go in and out of phase
-    def c4, -0.42, 0.52, -0.74, 220 // a lamp's half vector, and the sharpness of its glint
-    def c5, 3, 2, 0.16, 0.7
+    def c4, -0.42, 0.52, -0.744, 400 // a lamp's half vector, and the sharpness of its glint
+    def c5, 3, 2, 0.09, 0.6
     dcl t0.xyz
     dcl t1.xyz
 
@@ -55,7 +55,7 @@ PixelShader Film = asm
     mul r2.xyz, r1, r1
     abs r1.xyz, r1
     mad r1.xyz, r1, -c5.y, c5.x
-    mul r1.xyz, r1, r2
+    mad r1.xyz, r1, r2, c5.w
 
     sub r2.w, c2.y, r0.w            // more is reflected towards the edge
     mul r2.w, r2.w, r2.w
@@ -66,7 +66,7 @@ PixelShader Film = asm
     dp3 r3.w, r0, c4                // pow ignores the sign, so the far side glints too
     pow r0.w, r3.w, c4.w
     add r1.xyz, r1, r0.w
-    mul r1.w, r2.w, c2.x
+    mov r1.w, r2.w
     mov oC0, r1
 };
 
