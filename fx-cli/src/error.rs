@@ -19,6 +19,14 @@ pub(crate) enum Error {
     Picture { file: PathBuf, cause: String },
     #[error("there is no texture `{wanted}`; the effect has {known}")]
     UnknownTexture { wanted: String, known: String },
+    #[cfg(feature = "preview")]
+    #[error("{} is not a file", .0.display())]
+    NotAFile(PathBuf),
+    #[cfg(feature = "preview")]
+    #[error(
+        "cannot show a window: {0}\n`fxnine render EFFECT -o OUT.png` draws the same scene and needs no display"
+    )]
+    Window(String),
     #[error("cannot list {}: {source}", folder.display())]
     Folder { folder: PathBuf, source: io::Error },
     #[error("{} holds no .{extensions} files", folder.display())]

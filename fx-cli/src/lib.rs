@@ -2,7 +2,7 @@
 //!
 //! Programs that use effects want `fx-runtime` and `fx-gl`.
 
-#![forbid(unsafe_code)]
+#![deny(unsafe_code)]
 
 mod assets;
 mod batch;
@@ -14,6 +14,8 @@ mod input;
     not(feature = "preview"),
     allow(dead_code, unused_imports, reason = "parts serve only the window")
 )]
+#[cfg(feature = "preview")]
+mod preview;
 mod scene;
 mod terminal;
 

@@ -2,6 +2,8 @@
 
 mod check;
 mod inspect;
+#[cfg(feature = "preview")]
+mod preview;
 mod render;
 mod test;
 
@@ -17,6 +19,9 @@ pub(crate) enum Command {
     Inspect(inspect::Inspect),
     /// Draw an effect, or a contact sheet of a folder, with no window
     Render(render::Render),
+    /// Show an effect in a window, and reload it as it is edited
+    #[cfg(feature = "preview")]
+    Preview(preview::Preview),
     /// Run .fxtest scripts
     Test(test::Test),
 }
@@ -27,6 +32,8 @@ impl Command {
             Self::Check(command) => command.run(terminal),
             Self::Inspect(command) => command.run(terminal),
             Self::Render(command) => command.run(terminal),
+            #[cfg(feature = "preview")]
+            Self::Preview(command) => command.run(terminal),
             Self::Test(command) => command.run(terminal),
         }
     }

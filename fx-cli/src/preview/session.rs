@@ -195,9 +195,17 @@ impl Session {
         if is_one_of(&MESH_EXTENSIONS) {
             options.mesh = Some(file.to_owned());
         } else if is_one_of(&PICTURE_EXTENSIONS) {
-            options.image = Some(file.to_owned());
+            match self.scene().and_then(Scene::colour_texture) {
+                Some(name) => {
+                    options.textures.retain(|(chosen, _)| chosen != name);
+                    options.textures.push((name.to_owned(), file.to_owned()));
+                }
+                None => options.image = Some(file.to_owned()),
+            }
         } else {
-            self.options.forget_effect();
+            // The other options name parts of the effect that is going.
+            let SceneOptions { technique, values, textures, bindings, .. } = &mut self.options;
+            (*technique, *values, *textures, *bindings) = Default::default();
             (self.file, self.stage, self.picture, self.target) = (file.to_owned(), None, None, None);
             return self.reload();
         }
@@ -291,7 +299,7 @@ impl Session {
     fn suspects(&self, error: &Error) -> Vec<PathBuf> {
         let mut files = Vec::from_iter(includes::named_by(&self.file, self.options.source.include_dirs()));
         files.extend(self.scene().iter().flat_map(|scene| scene.files()).cloned());
-        files.extend(self.options.files());
+        files.extend(self.options.files().map(Path::to_owned));
         if let Error::Compile(messages) = error {
             files.extend(messages.iter().filter_map(|it| it.location()).map(|at| at.file().to_owned()));
         }
@@ -303,3 +311,6 @@ impl Session {
         self.notice = Some((text, Instant::now()));
     }
 }
+
+#[cfg(test)]
+mod tests;

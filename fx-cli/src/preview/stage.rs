@@ -49,7 +49,11 @@ impl Stage {
 
     /// Draws a frame, and gives the render target of that name or else the back buffer.
     pub fn draw(&mut self, frame: &Frame, target: Option<&str>) -> Result<Picture, Error> {
-        if std::mem::replace(&mut self.has_drawn, true) { self.scene.draw(frame)?; } else { self.scene.draw_still(frame)?; }
+        if std::mem::replace(&mut self.has_drawn, true) {
+            self.scene.draw(frame)?;
+        } else {
+            self.scene.draw_still(frame)?;
+        }
         let mut targets = target.iter().flat_map(|_| self.scene.render_targets());
         let surface = match targets.find(|(name, _)| Some(name.as_str()) == target) {
             Some((_, texture)) => texture.surface(0)?,

@@ -127,7 +127,7 @@ impl Scene {
             self.set_technique(index)?;
             self.set_pass(old.pass);
         }
-        old.shape.filter(|_| old.shape != self.shape).map_or(Ok(()), |shape| self.set_shape(shape))
+        Ok(())
     }
 
     /// Draws a frame on the device's render target.
@@ -186,6 +186,11 @@ impl Scene {
     pub(crate) fn textures(&self) -> impl Iterator<Item = (&str, String)> {
         let loaded = self.subject.textures.origins().map(|(name, origin)| (name, origin.to_string()));
         loaded.chain(self.director.targets().map(|(name, _)| (name, "a render target".into())))
+    }
+
+    /// The texture that a picture most likely belongs on. There is none if the effect works on `--image`.
+    pub(crate) fn colour_texture(&self) -> Option<&str> {
+        self.subject.textures.first_colour().filter(|_| !self.director.takes_picture(&self.effect))
     }
 
     /// The numbers that a parameter holds now.

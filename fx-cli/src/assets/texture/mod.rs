@@ -73,6 +73,7 @@ pub(crate) struct TextureBindings {
     /// What goes on the device's samplers, since the effect puts nothing there.
     samplers: Vec<(Vec<(TechniqueHandle, u32)>, Content)>,
     origins: Vec<(String, Origin)>,
+    first_colour: Option<String>,
     files: Vec<PathBuf>,
     warnings: Vec<String>,
 }
@@ -85,6 +86,11 @@ impl TextureBindings {
     /// The files that were read, and those whose arrival would replace a stand-in.
     pub(crate) fn files(&self) -> &[PathBuf] {
         &self.files
+    }
+
+    /// The name of the first flat colour texture.
+    pub(crate) fn first_colour(&self) -> Option<&str> {
+        self.first_colour.as_deref()
     }
 
     pub(crate) fn origins(&self) -> impl Iterator<Item = (&str, &Origin)> {
@@ -158,6 +164,9 @@ impl Binder<'_> {
             None if !need.is_read || handle.is_some_and(self.request.skip) => return Ok(()),
             None => self.automatic(effect, handle, need)?,
         };
+        if Role::of(need) == (Role::Colour, TextureKind::Flat) {
+            self.bindings.first_colour.get_or_insert_with(|| need.name.clone());
+        }
         self.bindings.origins.push((need.name.clone(), origin));
         match handle.filter(|_| need.places.is_empty()) {
             Some(handle) => match effect.parameter_desc(handle)?.elements {

@@ -22,7 +22,7 @@ impl Bindings {
                 caption(ui, CAPTION_WIDTH, &binding.name).on_hover_text(&binding.name);
                 ui.vertical(|ui| {
                     ui.spacing_mut().item_spacing.y = 1.0;
-if let Some(chosen) = self.sources(ui, &binding.name, &binding.source()) {
+                    if let Some(chosen) = self.sources(ui, &binding.name, &binding.source()) {
                         edit = Some((binding.name.clone(), chosen));
                     }
                     ui.label(RichText::new(binding.reason().to_string()).size(11.0).weak());

@@ -133,6 +133,8 @@ pub(super) enum Scope {
 
 pub(super) struct Bindings {
     list: Vec<Binding>,
+    /// Choices for parameters that this version lacks, perhaps only because it is half written.
+    waiting: Vec<Binding>,
     is_mmd: bool,
     are_lights_reversed: bool,
     scratch: Vec<f32>,
@@ -151,7 +153,13 @@ impl Bindings {
             };
             finder.visit(index, part)?;
         }
-        Ok(Self { list: finder.list, is_mmd, are_lights_reversed: false, scratch: Vec::new() })
+        Ok(Self {
+            list: finder.list,
+            waiting: Vec::new(),
+            is_mmd,
+            are_lights_reversed: false,
+            scratch: Vec::new(),
+        })
     }
 
     pub(super) fn list(&self) -> &[Binding] {
@@ -241,10 +249,11 @@ impl Bindings {
             // An author who changes a sign wants to see the change.
             self.reverse_lights();
         }
-        for old in old.list.iter().filter(|old| old.choice.is_some()) {
+        for old in old.waiting.iter().chain(&old.list).filter(|old| old.choice.is_some()) {
             let is_same = |new: &&mut Binding| new.name == old.name && new.default.len() == old.default.len();
-            if let Some(new) = self.list.iter_mut().find(is_same) {
-                new.choose(effect, old.choice.clone())?;
+            match self.list.iter_mut().find(is_same) {
+                Some(new) => new.choose(effect, old.choice.clone())?,
+                None => self.waiting.push(old.clone()),
             }
         }
         Ok(())

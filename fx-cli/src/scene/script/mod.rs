@@ -105,6 +105,13 @@ impl Director {
         self.header.first_choice().map(|index| self.plans[index].0)
     }
 
+    /// Whether the current technique works on the default scene or a picture.
+    pub(crate) fn takes_picture(&self, effect: &Effect) -> bool {
+        self.current(effect).map(|technique| &self.plans[technique].1).is_some_and(|plan| {
+            !plan.sources.is_empty() || plan.passes.iter().any(|pass| pass.source_slot.is_some())
+        })
+    }
+
     /// Gives post-processes a picture in place of the default scene.
     pub(crate) fn set_picture(&mut self, picture: Option<Texture>) {
         self.stage.picture = picture;
