@@ -53,6 +53,8 @@ impl Attribute {
             Usage::Binormal => Some(Self::Binormal),
             Usage::BlendWeight => Some(Self::BlendWeights),
             Usage::BlendIndices => Some(Self::BlendIndices),
+            Usage::Color if index == 0 => Some(Self::Colour),
+            Usage::TexCoord if index == 0 => Some(Self::Coordinates),
             Usage::Color => Self::named(name).or(Some(Self::Colour)),
             Usage::TexCoord if index == 1 => Self::named(name).or(Some(Self::SecondCoordinates)),
             Usage::TexCoord => Self::named(name).or(Some(Self::Coordinates)),
@@ -61,13 +63,17 @@ impl Attribute {
     }
 
     fn named(name: &str) -> Option<Self> {
-        let name = name.to_ascii_lowercase();
-        let has = |words: &[&str]| words.iter().any(|word| name.contains(word));
-        match name.as_str() {
+        let lower = name.to_ascii_lowercase();
+        let has = |words: &[&str]| words.iter().any(|word| lower.contains(word));
+        match name {
+            // A small `t` is more often a coordinate.
+            "T" => Some(Self::Tangent),
+            "B" => Some(Self::Binormal),
+            "N" => Some(Self::Normal),
             _ if has(&["coord", "uv", "map"]) => None,
-            word if word == "b" || has(&["binorm", "bitan"]) => Some(Self::Binormal),
-            word if word == "t" || word.ends_with("tan") || has(&["tang"]) => Some(Self::Tangent),
-            word if word == "n" || has(&["norm"]) => Some(Self::Normal),
+            _ if has(&["binorm", "bitan"]) => Some(Self::Binormal),
+            _ if has(&["tang"]) || lower.ends_with("tan") => Some(Self::Tangent),
+            _ if has(&["norm"]) => Some(Self::Normal),
             _ if has(&["weight"]) => Some(Self::BlendWeights),
             _ if has(&["index", "indices"]) => Some(Self::BlendIndices),
             _ if has(&["pos"]) => Some(Self::Position),

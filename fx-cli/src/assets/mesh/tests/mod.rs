@@ -85,6 +85,8 @@ fn a_shader_gets_the_inputs_that_it_names() {
         ("N : TEXCOORD3", "0, 0, -1, 1"),
         ("normalMapCoord : TEXCOORD1", "0.5, 0.5, 0, 1"),
         ("detail : TEXCOORD5", "0.5, 0.5, 0, 1"),
+        ("T : TEXCOORD0", "0.5, 0.5, 0, 1"),
+        ("t : TEXCOORD1", "0.5, 0.5, 0, 1"),
         ("any : TANGENT", "1, 0, 0, 1"),
         ("any : COLOR", "1, 1, 1, 1"),
         ("any : BLENDWEIGHT", "1, 0, 0, 0"),
