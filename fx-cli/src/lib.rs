@@ -10,12 +10,12 @@ mod commands;
 mod driver;
 mod error;
 mod input;
+#[cfg(feature = "preview")]
+mod preview;
 #[cfg_attr(
     not(feature = "preview"),
     allow(dead_code, unused_imports, reason = "parts serve only the window")
 )]
-#[cfg(feature = "preview")]
-mod preview;
 mod scene;
 mod terminal;
 

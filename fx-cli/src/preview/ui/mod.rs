@@ -9,7 +9,7 @@ mod targets;
 mod values;
 mod viewport;
 
-use egui::{Color32, ComboBox, Frame, Grid, Margin, Panel, RichText, ScrollArea, Ui};
+use egui::{Color32, ComboBox, Frame, Margin, Panel, RichText, ScrollArea, Ui};
 
 use super::session::Session;
 use crate::assets::mesh::Shape;
@@ -72,12 +72,12 @@ impl Interface {
         keys::obey(ui, self, session);
         let frame = |x, y| Frame::new().fill(PANEL).inner_margin(Margin::symmetric(x, y));
         Panel::bottom("bar").frame(frame(12, 6)).resizable(false).exact_size(bar::HEIGHT).show(ui, |ui| {
-            bar::show(ui, session, self.hovered);
+            bar::show(&mut confined(ui), session, self.hovered);
         });
         if !self.panel_hidden {
             let widths = PANEL_WIDTH..=(ui.available_width() - LEAST_VIEW).max(PANEL_WIDTH);
             let panel = Panel::right("panel").frame(frame(12, 10)).default_size(PANEL_WIDTH);
-            panel.size_range(widths).show(ui, |ui| self.panel(ui, session));
+            panel.size_range(widths).show(ui, |ui| self.panel(&mut confined(ui), session));
         }
         let area = ui.available_rect_before_wrap();
         self.hovered = viewport::show(ui, area, session, picture);
@@ -85,9 +85,8 @@ impl Interface {
     }
 
     fn panel(&mut self, ui: &mut Ui, session: &mut Session) {
-        ui.set_min_width(ui.available_width());
         ui.add(egui::Label::new(RichText::new(session.name()).heading().strong()).truncate());
-        Grid::new("choices").num_columns(2).show(ui, |ui| choices(ui, session));
+        choices(ui, session);
         ui.separator();
         let warnings = messages::warnings(session);
         ui.horizontal(|ui| {
@@ -116,6 +115,13 @@ impl Interface {
     }
 }
 
+/// Takes all the room, and lets nothing in it ask for more: that would resize the device.
+fn confined(ui: &mut Ui) -> Ui {
+    let room = ui.available_rect_before_wrap();
+    ui.expand_to_include_rect(room);
+    ui.new_child(egui::UiBuilder::new().max_rect(room))
+}
+
 fn choices(ui: &mut Ui, session: &mut Session) {
     let Some(scene) = session.scene() else { return };
     let (techniques, technique) = (scene.techniques(), scene.technique());
@@ -142,10 +148,13 @@ fn choices(ui: &mut Ui, session: &mut Session) {
 /// A row with a drop-down list. Gives the entry that the user has changed to.
 fn choice(ui: &mut Ui, label: &str, entries: &[String], current: usize) -> Option<usize> {
     let mut chosen = current;
-    ui.label(label);
-    let list = ComboBox::from_id_salt(label).width(ui.available_width()).truncate();
-    list.show_index(ui, &mut chosen, entries.len(), |index| entries.get(index).map_or("", String::as_str));
-    ui.end_row();
+    ui.horizontal(|ui| {
+        caption(ui, 70.0, label);
+        let list = ComboBox::from_id_salt(label).width(ui.available_width()).truncate();
+        list.show_index(ui, &mut chosen, entries.len(), |index| {
+            entries.get(index).map_or("", String::as_str)
+        });
+    });
     (chosen != current).then_some(chosen)
 }
 
