@@ -48,6 +48,7 @@ pub(super) fn set_theme(context: &egui::Context) {
     context.all_styles_mut(|style| {
         style.spacing.item_spacing = egui::vec2(6.0, 6.0);
         style.spacing.button_padding = egui::vec2(6.0, 2.0);
+        style.spacing.interact_size.y = 20.0;
         style.interaction.selectable_labels = false;
         let visuals = &mut style.visuals;
         (visuals.panel_fill, visuals.window_fill) = (PANEL, PANEL);
@@ -160,7 +161,8 @@ fn choice(ui: &mut Ui, label: &str, entries: &[String], current: usize) -> Optio
 
 /// A label of a fixed width, cut short if need be.
 fn caption(ui: &mut Ui, width: f32, text: impl Into<egui::WidgetText>) -> egui::Response {
-    let (size, layout) = (egui::vec2(width, 18.0), egui::Layout::left_to_right(egui::Align::Center));
+    let (size, layout) =
+        (egui::vec2(width, ui.spacing().interact_size.y), egui::Layout::left_to_right(egui::Align::Center));
     let label = egui::Label::new(text.into()).truncate().show_tooltip_when_elided(false);
     ui.allocate_ui_with_layout(size, layout, |ui| {
         ui.set_min_width(width);

@@ -1,5 +1,7 @@
 //! The controls of the parameters that the scene does not drive.
 
+use std::ops::RangeInclusive;
+
 use egui::{Button, DragValue, Slider, SliderClamping, Ui};
 
 use super::{Session, caption};
@@ -93,20 +95,10 @@ fn widgets(ui: &mut Ui, control: &Control, line: &mut [f32], width: f32) -> bool
         }
         Widget::Slider(range) => {
             ui.spacing_mut().slider_width = width - NUMBER_WIDTH - 4.0;
-            // The slider works on a copy, since it rounds a value to its step merely by showing it.
-            let mut slid = line[0];
-            let step = if control.whole {
-                control.step.unwrap_or(1.0).max(1.0)
-            } else {
-                control.step.unwrap_or(0.0)
-            };
-            let slider = Slider::new(&mut slid, range.clone()).clamping(SliderClamping::Edits);
-            let response = ui.add(slider.step_by(step.into()).show_value(false));
-            let moved = response.changed()
-                && (response.is_pointer_button_down_on() || response.has_focus() || response.drag_stopped());
-            if moved {
-                line[0] = slid;
-            }
+            let least = if control.whole { 1.0 } else { 0.0 };
+            let slider = Slider::new(&mut line[0], range.clone()).clamping(SliderClamping::Edits);
+            let slider = slider.step_by(control.step.unwrap_or(least).max(least).into()).show_value(false);
+            let moved = ui.add(slider).changed();
             moved | numbers(ui, control, line, f32::NEG_INFINITY..=f32::INFINITY, NUMBER_WIDTH)
         }
         Widget::Numbers(range) => numbers(ui, control, line, range.clone(), width),
@@ -125,15 +117,9 @@ fn colour(ui: &mut Ui, rgb: &mut [f32]) -> bool {
     changed
 }
 
-fn numbers(
-    ui: &mut Ui,
-    control: &Control,
-    line: &mut [f32],
-    range: std::ops::RangeInclusive<f32>,
-    width: f32,
-) -> bool {
+fn numbers(ui: &mut Ui, control: &Control, line: &mut [f32], range: RangeInclusive<f32>, width: f32) -> bool {
     let count = line.len() as f32;
-    let size = [((width - 4.0 * (count - 1.0)) / count).floor(), 18.0];
+    let size = [((width - 4.0 * (count - 1.0)) / count).floor(), ui.spacing().interact_size.y];
     ui.spacing_mut().button_padding.x = 2.0;
     ui.spacing_mut().interact_size.x = size[0];
     line.iter_mut().fold(false, |changed, value| {
