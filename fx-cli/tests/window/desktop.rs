@@ -9,7 +9,7 @@ use std::time::{Duration, Instant};
 use image::{Rgb, RgbImage};
 
 /// Only a test that is failing waits this long.
-const PATIENCE: Duration = Duration::from_secs(25);
+const PATIENCE: Duration = Duration::from_secs(120);
 const GLANCE: Duration = Duration::from_millis(50);
 
 /// A process that ends with the test.

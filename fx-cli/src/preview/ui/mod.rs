@@ -97,8 +97,9 @@ impl Interface {
             ui.selectable_value(&mut self.tab, Tab::Targets, "Targets");
             ui.selectable_value(&mut self.tab, Tab::Glsl, "GLSL");
             if !warnings.is_empty() {
-                let title = RichText::new(format!("⚠ {}", warnings.len())).color(ui.visuals().warn_fg_color);
-                ui.selectable_value(&mut self.tab, Tab::Warnings, title).on_hover_text("Warnings");
+                let title =
+                    RichText::new(format!("Warnings: {}", warnings.len())).color(ui.visuals().warn_fg_color);
+                ui.selectable_value(&mut self.tab, Tab::Warnings, title);
             } else if self.tab == Tab::Warnings {
                 self.tab = Tab::Values;
             }

@@ -46,7 +46,7 @@ impl Values {
                 {
                     edit = Some((name.clone(), Some(values)));
                 }
-                let undo = ui.add_visible(binding.is_overruled(), Button::new("⟲").frame(false));
+                let undo = ui.add_visible(binding.is_overruled(), Button::new("×").frame(false));
                 if undo.on_hover_text("Undo the change").clicked() {
                     edit = Some((name.clone(), None));
                 }
