@@ -38,7 +38,7 @@ float4 Shade(Surface surface) : COLOR {
     float3 paint = lerp(Paint, SecondPaint, 2 * frac((square.x + square.y) / 2));
     float3 sky = lerp(float3(0.2, 0.17, 0.15), float3(0.3, 0.34, 0.42), normal.y * 0.5 + 0.5);
     float3 light = sky + float3(0.85, 0.8, 0.7) * saturate(dot(normal, ToLight));
-    float highlight = pow(saturate(dot(normal, normalize(toEye + ToLight))), 90);
+    float highlight = pow(saturate(dot(normal, normalize(toEye + ToLight))), 140);
     return float4(paint * light + 3 * Gloss * highlight + Glow, 1);
 }
 

@@ -8,7 +8,9 @@ use glam::{EulerRot, Mat4, Quat, Vec3, Vec4};
 use super::quad::Quad;
 use crate::assets::mesh::{DeviceMesh, Shape};
 
-/// The height of the top of the slab.
+/// Scales the whole scene to fill the view of a camera that frames the unit sphere.
+const SIZE: f32 = 1.15;
+/// The height of the top of the slab, before that.
 const GROUND: f32 = -0.5;
 /// Half the side of [`Shape::Cube`], which fits the unit sphere.
 const HALF_SIDE: f32 = 0.577_350_26;
@@ -58,8 +60,8 @@ impl Look {
 
 fn props(device: &Device) -> Result<Vec<Prop>> {
     let floor = Look::chequered([0.62, 0.6, 0.56], [0.3, 0.32, 0.36], [8.0; 2]);
-    let ball = Look::chequered([0.9, 0.12, 0.1], [0.95, 0.88, 0.78], [10.0, 1.0]);
-    let block = Look::chequered([0.1, 0.3, 0.9], [0.35, 0.7, 0.95], [3.0; 2]);
+    let ball = Look::chequered([0.78, 0.1, 0.08], [0.76, 0.72, 0.66], [10.0, 1.0]);
+    let block = Look::chequered([0.1, 0.3, 0.9], [0.3, 0.6, 0.85], [3.0; 2]);
     let lamp = Look { glow: [3.0, 2.6, 1.8], ..Look::plain([1.0; 3]) };
     let (upright, even) = ([0.0; 3], Vec3::splat);
     let slab = Vec3::new(1.05, 0.03, 0.8) / HALF_SIDE;
@@ -68,13 +70,13 @@ fn props(device: &Device) -> Result<Vec<Prop>> {
         (Shape::Cube, slab, upright, [0.0, -0.03, 0.1], Look { gloss: 0.0, ..floor }),
         (Shape::Sphere, even(0.36), [0.0, 0.3, 0.4], [-0.52, 0.36, -0.15], ball),
         (Shape::Cube, even(0.22 / HALF_SIDE), [0.6, 0.0, 0.0], [0.62, 0.22, -0.1], block),
-        (Shape::Torus, even(0.55), [0.35, -1.25, 0.0], [0.1, 0.72, 0.45], Look::plain([0.95, 0.68, 0.12])),
+        (Shape::Torus, even(0.55), [0.35, -1.25, 0.0], [0.1, 0.72, 0.45], Look::plain([0.78, 0.52, 0.1])),
         (Shape::Sphere, even(0.17), upright, [0.08, 0.17, -0.45], Look::plain([0.12, 0.75, 0.25])),
         (Shape::Sphere, even(0.07), upright, [-0.65, 1.1, 0.1], lamp),
     ];
     let prop = |(shape, scale, [y, x, z], place, look): (Shape, Vec3, [f32; 3], [f32; 3], Look)| {
         let (turn, place) = (Quat::from_euler(EulerRot::YXZ, y, x, z), Vec3::from(place) + Vec3::Y * GROUND);
-        let world = Mat4::from_scale_rotation_translation(scale, turn, place);
+        let world = Mat4::from_scale_rotation_translation(scale * SIZE, turn, place * SIZE);
         Ok(Prop { mesh: shape.mesh().upload(device)?, world, look })
     };
     list.into_iter().map(prop).collect()
@@ -100,7 +102,7 @@ impl Backdrop {
     /// Where the slab goes to lie under a mesh that fits the unit sphere.
     pub(super) fn floor_under_mesh(&self) -> Mat4 {
         let lowered = Mat4::from_translation(Vec3::Y * (-1.0 - 2.0 * GROUND));
-        lowered * Mat4::from_scale(Vec3::splat(2.0)) * self.props[0].world
+        lowered * Mat4::from_scale(Vec3::splat(2.0 / SIZE)) * self.props[0].world
     }
 
     pub(super) fn draw(&mut self, layer: Layer, view_projection: Mat4) -> Result<()> {

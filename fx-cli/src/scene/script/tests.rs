@@ -240,3 +240,18 @@ fn a_chosen_pass_has_the_screen_to_itself_and_its_inputs_filled() {
     rig.director.set_pass(None);
     assert_eq!(rig.color(), [0, 255, 0]);
 }
+
+#[test]
+fn the_rectangle_covers_every_sample_of_a_multisampled_screen() {
+    let mut rig = Rig::new(
+        r#"float4 Keep(float4 p : POSITION) : POSITION { return p; }
+        technique { pass < string Script = "Draw=Buffer"; > {
+            VertexShader = compile vs_2_0 Keep(); PixelShader = compile ps_2_0 Fill(Red); } }"#,
+    );
+    let (screen, resolved) = (rig.device.create_target(SIDE, SIDE, Format::A8R8G8B8, 4), rig.device.back_buffer());
+    let (screen, resolved) = (screen.unwrap(), resolved.unwrap());
+    rig.device.set_render_target(0, Some(&screen)).unwrap();
+    rig.draw();
+    rig.device.stretch_rect(&screen, None, &resolved, None, fx_runtime::Filter::Point).unwrap();
+    assert!(resolved.read_rgba().unwrap().iter().all(|pixel| pixel[..3] == [1.0, 0.0, 0.0]));
+}
