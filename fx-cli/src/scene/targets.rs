@@ -125,6 +125,16 @@ impl Target {
         }
     }
 
+    pub(super) fn desc(&self, screen: [u32; 2]) -> TextureDesc {
+        let sides = match self.size {
+            Size::Pixels(pixels) => pixels,
+            Size::OfScreen(ratio) => [0, 1].map(|axis| ratio[axis] * screen[axis] as f32),
+        };
+        let [width, height] = sides.map(|side| (side as u32).clamp(1, MAX_SIDE));
+        let levels = self.levels.min(width.max(height).ilog2() + 1);
+        TextureDesc::flat(width, height, self.format).with_levels(levels).as_target()
+    }
+
     pub(super) fn texture(&self) -> Option<&Texture> {
         self.texture.as_ref()
     }
@@ -135,13 +145,7 @@ impl Target {
         if self.texture.is_some() {
             return Ok(());
         }
-        let sides = match self.size {
-            Size::Pixels(pixels) => pixels,
-            Size::OfScreen(ratio) => [0, 1].map(|axis| ratio[axis] * screen[axis] as f32),
-        };
-        let [width, height] = sides.map(|side| (side as u32).clamp(1, MAX_SIDE));
-        let levels = self.levels.min(width.max(height).ilog2() + 1);
-        let desc = TextureDesc::flat(width, height, self.format).with_levels(levels).as_target();
+        let desc @ TextureDesc { width, height, .. } = self.desc(screen);
         let device = effect.device();
         let texture = device.create_texture(desc)?.with_label(&*self.name);
         if self.format.is_depth() {

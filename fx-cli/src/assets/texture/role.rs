@@ -13,6 +13,8 @@ pub(crate) enum Role {
     Colour,
     /// Shown flat, as a photograph is.
     Picture,
+    /// A picture from a Radiance file, whose alpha some effects read as an exponent.
+    Radiance,
     Normal,
     Height,
     Gloss,
@@ -30,10 +32,22 @@ pub(crate) enum Role {
     Reflectance,
     Spot,
     Shadow,
+    /// Laid over the screen, and mostly transparent.
+    Overlay,
+    /// White, and darker towards the edges of the screen.
+    Vignette,
+    /// A tone curve for each channel.
+    Curve,
+    /// Slices of dots, from black to white.
+    Halftone,
 }
 
 /// The first row with a word that one of the texture's words starts with decides.
-const WORDS: [(Role, &[&str]); 16] = [
+const WORDS: [(Role, &[&str]); 20] = [
+    (Role::Halftone, &["halftone"]),
+    (Role::Overlay, &["title", "overlay", "logo", "watermark"]),
+    (Role::Vignette, &["vignette", "screenborder"]),
+    (Role::Curve, &["colorcurve", "colourcurve", "tonecurve"]),
     (Role::Noise, &["noise", "random", "rand", "perlin", "grain", "dither", "jitter", "turbulence"]),
     (Role::Lighting, &["aniso"]),
     (Role::Reflectance, &["brdf", "factor"]),
@@ -72,11 +86,16 @@ impl Role {
         let by_name = own_words.iter().any(|word| word.starts_with("cube")).then_some(TextureKind::Cube);
         let kind = need.kind.or_else(|| annotations::kind(parameter?)).or(by_name);
         let kind = kind.unwrap_or(TextureKind::Flat);
+        let file = parameter.and_then(annotations::file);
+        let is_radiance = file.is_some_and(|file| file.to_ascii_lowercase().ends_with(".hdr"));
         let role = match (kind, role) {
             (TextureKind::Cube, Some(Self::Normal)) => Self::Normalisation,
             (TextureKind::Cube | TextureKind::Volume, Some(role @ (Self::Shadow | Self::Ramp))) => role,
+            (TextureKind::Volume, Some(Self::Halftone)) => Self::Halftone,
             (TextureKind::Cube, _) => Self::Environment,
             (TextureKind::Volume, _) => Self::Noise,
+            (_, None | Some(Self::Picture)) if is_radiance => Self::Radiance,
+            (_, Some(Self::Halftone)) => Self::Noise,
             (_, Some(Self::Colour)) if need.is_one_dimensional => Self::Gradient,
             (_, None) if need.is_one_dimensional => Self::Ramp,
             (_, role) => role.unwrap_or(Self::Colour),
@@ -112,7 +131,7 @@ impl fmt::Display for Role {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(match self {
             Self::Colour => "colour map",
-            Self::Picture => "picture",
+            Self::Picture | Self::Radiance => "picture",
             Self::Normal => "normal map",
             Self::Height => "height map",
             Self::Gloss => "gloss map",
@@ -124,6 +143,10 @@ impl fmt::Display for Role {
             Self::Gradient => "colour gradient",
             Self::Lighting => "lighting table",
             Self::Reflectance => "reflectance table",
+            Self::Overlay => "overlay",
+            Self::Vignette => "vignette",
+            Self::Curve => "tone curve",
+            Self::Halftone => "halftone pattern",
             Self::Spot => "spot of light",
             Self::Shadow => "map with no shadow",
         })

@@ -30,14 +30,20 @@ Surface Place(float4 position : POSITION, float3 normal : NORMAL, float2 uv : TE
     return surface;
 }
 
+// 0 or 1 by turns, averaged over the pixel.
+float Chequer(float2 at) {
+    float2 width = fwidth(at) + 0.001;
+    float2 wave = 2 * (abs(frac((at - width / 2) / 2) - 0.5) - abs(frac((at + width / 2) / 2) - 0.5)) / width;
+    return 0.5 - 0.5 * wave.x * wave.y;
+}
+
 // Highlights go well past 1, for floating-point targets.
 float4 Shade(Surface surface) : COLOR {
     float3 normal = normalize(surface.normal);
     float3 toEye = normalize(Eye - surface.position);
-    float2 square = floor(surface.uv * Squares * 0.9999 + 0.00005);
-    float3 paint = lerp(Paint, SecondPaint, 2 * frac((square.x + square.y) / 2));
-    float3 sky = lerp(float3(0.2, 0.17, 0.15), float3(0.3, 0.34, 0.42), normal.y * 0.5 + 0.5);
-    float3 light = sky + float3(0.85, 0.8, 0.7) * saturate(dot(normal, ToLight));
+    float3 paint = lerp(Paint, SecondPaint, Chequer(surface.uv * Squares));
+    float3 sky = lerp(float3(0.42, 0.38, 0.35), float3(0.48, 0.52, 0.58), normal.y * 0.5 + 0.5);
+    float3 light = sky + float3(0.65, 0.6, 0.52) * saturate(dot(normal, ToLight));
     float highlight = pow(saturate(dot(normal, normalize(toEye + ToLight))), 140);
     return float4(paint * light + 3 * Gloss * highlight + Glow, 1);
 }

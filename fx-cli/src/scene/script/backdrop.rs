@@ -73,6 +73,8 @@ fn props(device: &Device) -> Result<Vec<Prop>> {
         (Shape::Torus, even(0.55), [0.35, -1.25, 0.0], [0.1, 0.72, 0.45], Look::plain([0.78, 0.52, 0.1])),
         (Shape::Sphere, even(0.17), upright, [0.08, 0.17, -0.45], Look::plain([0.12, 0.75, 0.25])),
         (Shape::Sphere, even(0.07), upright, [-0.65, 1.1, 0.1], lamp),
+        (Shape::Sphere, even(0.03), upright, [0.85, 1.05, 0.2], lamp),
+        (Shape::Sphere, even(0.018), upright, [1.0, 0.8, 0.1], lamp),
     ];
     let prop = |(shape, scale, [y, x, z], place, look): (Shape, Vec3, [f32; 3], [f32; 3], Look)| {
         let (turn, place) = (Quat::from_euler(EulerRot::YXZ, y, x, z), Vec3::from(place) + Vec3::Y * GROUND);

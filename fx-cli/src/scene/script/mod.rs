@@ -28,6 +28,9 @@ const STROKE_FRAMES: u32 = 96;
 /// Frames drawn before a still picture of an effect that reads its last frame.
 const FEEDBACK_FRAMES: u32 = 8;
 
+/// For the largest levels of all the targets of an effect together.
+const MAX_TARGET_MEGABYTES: u64 = 2048;
+
 /// The camera and the mesh.
 pub(crate) trait Host {
     /// Sets the bound parameters for an object at `world`, or for the mesh.
@@ -184,6 +187,13 @@ impl Director {
             return Ok(false);
         }
         self.release_targets(effect)?;
+        let declared = self.parameters.iter().filter_map(|(_, target)| target.as_ref());
+        let megabytes = declared.map(|target| target.desc(size).level_bytes(0) as u64).sum::<u64>() >> 20;
+        if megabytes > MAX_TARGET_MEGABYTES {
+            return Err(fx_runtime::Error::invalid_call(format!(
+                "the effect's targets would take {megabytes} MB, and the limit is {MAX_TARGET_MEGABYTES} MB"
+            )));
+        }
         self.stage.backdrop.iter_mut().try_for_each(|it| it.effect().on_reset_device())?;
         let plan = &self.plans[technique].1;
         let source = plan.passes.iter().any(|pass| pass.source_slot.is_some()).then_some(&mut self.source);

@@ -26,7 +26,8 @@ impl Quad {
         let (shaded, viewport) = (device.vertex_shader().is_some(), device.viewport());
         // Clip space starts at the centre of the first pixel, which would leave half its samples bare.
         let overhangs = shaded && device.render_target(0)?.texture().desc().samples > 1;
-        let [left, top] = [viewport.width, viewport.height].map(|side| if overhangs { -0.5 / side as f32 } else { 0.0 });
+        let [left, top] =
+            [viewport.width, viewport.height].map(|side| if overhangs { -0.5 / side as f32 } else { 0.0 });
         let vertices = [[left, top], [1.0, top], [left, 1.0], [1.0, 1.0]].map(|[u, v]: [f32; 2]| {
             let [x, y] = if shaded {
                 [u * 2.0 - 1.0, 1.0 - v * 2.0]

@@ -248,10 +248,21 @@ fn the_rectangle_covers_every_sample_of_a_multisampled_screen() {
         technique { pass < string Script = "Draw=Buffer"; > {
             VertexShader = compile vs_2_0 Keep(); PixelShader = compile ps_2_0 Fill(Red); } }"#,
     );
-    let (screen, resolved) = (rig.device.create_target(SIDE, SIDE, Format::A8R8G8B8, 4), rig.device.back_buffer());
+    let (screen, resolved) =
+        (rig.device.create_target(SIDE, SIDE, Format::A8R8G8B8, 4), rig.device.back_buffer());
     let (screen, resolved) = (screen.unwrap(), resolved.unwrap());
     rig.device.set_render_target(0, Some(&screen)).unwrap();
     rig.draw();
     rig.device.stretch_rect(&screen, None, &resolved, None, fx_runtime::Filter::Point).unwrap();
     assert!(resolved.read_rgba().unwrap().iter().all(|pixel| pixel[..3] == [1.0, 0.0, 0.0]));
+}
+
+#[test]
+fn targets_too_large_together_are_refused_before_any_is_made() {
+    let target =
+        |index| format!("texture T{index} : RENDERCOLORTARGET < int2 Dimensions = {{8192, 8192}}; >;");
+    let mut rig = Rig::null(&format!("{} technique {{ pass {{}} }}", String::from_iter((0..9).map(target))));
+    let error = rig.director.draw(&mut rig.effect, &mut rig.camera).unwrap_err();
+    assert!(error.to_string().contains("2304 MB"), "{error}");
+    assert_eq!(rig.director.targets().count(), 0);
 }

@@ -28,9 +28,11 @@ pub(super) fn create(device: &Device, role: Role, kind: TextureKind) -> Result<T
         (_, Role::Colour | Role::Normal | Role::Height | Role::Gloss | Role::Emission) => {
             TextureDesc::flat(tiles::SIDE, tiles::SIDE, FORMAT)
         }
-        (_, Role::Picture) => TextureDesc::flat(PICTURE_SIDE, PICTURE_SIDE, FORMAT),
+        (_, Role::Picture | Role::Radiance | Role::Overlay) => {
+            TextureDesc::flat(PICTURE_SIDE, PICTURE_SIDE, FORMAT)
+        }
         (_, Role::Environment) => TextureDesc::flat(4 * CUBE_SIDE, 2 * CUBE_SIDE, FORMAT),
-        (_, Role::Ramp | Role::Gradient) => TextureDesc::flat(256, 1, FORMAT),
+        (_, Role::Ramp | Role::Gradient | Role::Curve) => TextureDesc::flat(256, 1, FORMAT),
         _ => TextureDesc::flat(TABLE_SIDE, TABLE_SIDE, FORMAT),
     };
     let tiles = Tiles::new();
@@ -62,7 +64,29 @@ pub(super) fn create(device: &Device, role: Role, kind: TextureKind) -> Result<T
         }
         Role::Spot => Vec4::splat(ease(0.5, 0.25, (at.truncate() - 0.5).length())),
         Role::Shadow => Vec4::ONE,
+        // Linear light with the exponent 0, so that it reads the same as RGBE and as RGB.
+        Role::Radiance => landscape::photograph(at).powf(2.2).extend(128.0 / 255.0),
+        Role::Overlay => caption(at),
+        Role::Vignette => grey(ease(0.85, 0.35, (at.truncate() - 0.5).length())),
+        Role::Curve => Vec3::new(ease(0.0, 0.75, at.x), at.x.powf(0.8), 0.2 + 0.6 * at.x).extend(1.0),
+        Role::Halftone => {
+            grey(ease(-0.15, 0.15, at.z.sqrt() * 1.3 - 0.15 - noise::smooth(at.with_z(0.0), 8).x))
+        }
     })
+}
+
+/// A translucent band across the foot of the screen, with a badge and two bars for lines of text.
+fn caption(at: Vec3) -> Vec4 {
+    let within = |[left, right]: [f32; 2], [top, bottom]: [f32; 2]| {
+        (left..right).contains(&at.x) && (top..bottom).contains(&at.y)
+    };
+    if within([0.08, 0.17], [0.76, 0.88]) {
+        hue(0.1).extend(1.0)
+    } else if within([0.2, 0.75], [0.77, 0.81]) || within([0.2, 0.55], [0.845, 0.87]) {
+        Vec4::ONE
+    } else {
+        Vec4::new(0.1, 0.25, 0.6, if within([0.05, 0.95], [0.72, 0.92]) { 0.7 } else { 0.0 })
+    }
 }
 
 /// Wraps a picture of longitude across and latitude down round a cube.
