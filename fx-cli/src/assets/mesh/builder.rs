@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use glam::{Mat3, Mat4, Vec3, Vec4};
 
-use super::{Bounds, Fault, Material, Mesh, Subset, Vertex, generate, pose};
+use super::{Bounds, Fault, MAX_BYTES, Material, Mesh, Subset, Vertex, files, generate, pose};
 
 pub(super) const MAX_VERTICES: usize = 4 << 20;
 const MAX_TRIANGLES: usize = 8 << 20;
@@ -49,8 +49,9 @@ impl Builder {
 
     /// Reads a file that the model names.
     pub(super) fn read_beside(&mut self, name: &str) -> io::Result<Vec<u8>> {
-        let file = self.files[0].with_file_name(name.replace('\\', "/"));
-        super::read(self.files.push_mut(file))
+        let folder = self.files[0].with_file_name("");
+        let file = files::find(&folder, name).unwrap_or_else(|| folder.join(name));
+        files::read(self.files.push_mut(file), MAX_BYTES)
     }
 
     pub(super) fn add_material(&mut self, material: Material) -> Result<MaterialId, Fault> {

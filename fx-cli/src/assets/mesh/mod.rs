@@ -19,11 +19,11 @@ mod x;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
-use std::{fs, io};
 
 use clap::ValueEnum;
 use glam::{Mat4, Vec2, Vec3, Vec4};
 
+use super::files;
 pub(crate) use device::DeviceMesh;
 use error::Fault;
 pub(crate) use error::MeshError;
@@ -111,7 +111,8 @@ impl Mesh {
     }
 
     pub(crate) fn load(file: &Path) -> Result<Self, MeshError> {
-        let bytes = read(file).map_err(|error| Fault::new(format!("cannot be read: {error}")).of(file))?;
+        let bytes = files::read(file, MAX_BYTES)
+            .map_err(|error| Fault::new(format!("cannot be read: {error}")).of(file))?;
         Self::from_bytes(&bytes, file)
     }
 
@@ -130,17 +131,5 @@ impl Mesh {
             Err(Fault::new("this is not a DirectX .x, OBJ or glTF model"))
         };
         outcome.and_then(|()| builder.finish()).map_err(|fault| fault.of(file))
-    }
-}
-
-/// Reads a file, unless it could be endless or is too large.
-fn read(file: &Path) -> io::Result<Vec<u8>> {
-    let metadata = fs::metadata(file)?;
-    if !metadata.is_file() {
-        Err(io::Error::other("it is not a file"))
-    } else if metadata.len() > MAX_BYTES as u64 {
-        Err(io::Error::other(format!("it is larger than {} MB", MAX_BYTES >> 20)))
-    } else {
-        fs::read(file)
     }
 }

@@ -2,6 +2,8 @@ mod gltf;
 mod obj;
 mod x;
 
+use std::fs;
+
 use fx_parser::CompileOptions;
 use fx_runtime::{BeginFlags, Clear, Effect, PresentParameters};
 
