@@ -1,10 +1,12 @@
 //! The textures that an effect draws to, made to the sizes and formats that its annotations ask for.
 
-use fx_parser::ir::{self, Object, ObjectValue, ScalarKind, Type};
+use fx_parser::ir::{self, Object, ScalarKind, Type};
 use fx_runtime::{
     Clear, Device, Effect, Filter, Format, ParameterHandle, ResourceUsage, Result, Surface, Texture,
     TextureDesc,
 };
+
+use super::binding::{annotation, text_annotation};
 
 /// The longest side of a target.
 const MAX_SIDE: u32 = 8192;
@@ -32,17 +34,6 @@ impl Role {
 
 pub(super) fn has_semantic(parameter: &ir::Parameter, semantic: &str) -> bool {
     parameter.semantic.as_deref().is_some_and(|own| own.eq_ignore_ascii_case(semantic))
-}
-
-fn annotation<'a>(annotations: &'a [ir::Parameter], name: &str) -> Option<&'a ir::Parameter> {
-    annotations.iter().find(|annotation| annotation.name.eq_ignore_ascii_case(name))
-}
-
-pub(super) fn text_annotation<'a>(annotations: &'a [ir::Parameter], name: &str) -> Option<&'a str> {
-    match annotation(annotations, name)?.value.objects.first()? {
-        ObjectValue::String(text) => Some(text),
-        _ => None,
-    }
 }
 
 /// The first `N` numbers of an annotation. Its last is repeated if it has fewer.

@@ -88,7 +88,7 @@ impl Frame<'_> {
     /// What the parameter lacks of four numbers is 0, 0, 0, 1.
     fn numbers(&self, parameter: Parameter) -> Result<[f32; 4]> {
         let mut numbers = [0.0, 0.0, 0.0, 1.0];
-        let count = self.effect.ir().parameters[parameter].ty.components() as usize;
+        let count = self.effect.ir().parameters[parameter].ty.components();
         self.effect.float_array(self.handle(parameter), &mut numbers[..count])?;
         Ok(numbers)
     }

@@ -2,7 +2,8 @@
 
 use fx_parser::ir;
 
-use crate::scene::targets::{Role, number_annotation, text_annotation};
+use crate::scene::binding::text_annotation;
+use crate::scene::targets::{Role, number_annotation};
 
 /// Direct3D 9 draws to at most this many colour targets at once.
 pub(super) const COLOR_TARGETS: usize = 4;

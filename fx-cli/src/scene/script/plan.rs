@@ -4,7 +4,8 @@ use fx_parser::ir;
 
 use super::parse::{Command, Owner, Parameter, Plane, Subject, contains, parse, walk};
 use super::passes::{self, Input};
-use crate::scene::targets::{Role, has_semantic, text_annotation};
+use crate::scene::binding::text_annotation;
+use crate::scene::targets::{Role, has_semantic};
 
 /// Words by which the textures of an unscripted post-process ask for the scene.
 const SOURCE_WORDS: [&str; 7] = ["scene", "src", "source", "screen", "input", "base", "frame"];

@@ -4,7 +4,8 @@ use std::f32::consts::TAU;
 
 use fx_runtime::{Effect, ParameterHandle, Result};
 
-use crate::scene::targets::{has_semantic, text_annotation};
+use crate::scene::binding::text_annotation;
+use crate::scene::targets::has_semantic;
 
 /// How long the stroke of a still picture is said to take.
 const STROKE_SECONDS: f32 = 1.2;
