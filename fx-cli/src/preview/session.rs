@@ -256,12 +256,20 @@ impl Session {
     fn draw(&mut self) -> Result<(), Error> {
         let Some(stage) = &mut self.stage else { return Ok(()) };
         let was_reset = stage.restore(self.size)?;
-        self.picture = Some(stage.draw(&self.frame, self.target.as_deref())?);
-        self.pictures += 1;
+        let picture = stage.draw(&self.frame, self.target.as_deref())?;
+        self.accept(picture);
         if was_reset {
             self.announce(format!("Reset the device at {}x{}", self.size[0], self.size[1]));
         }
         Ok(())
+    }
+
+    fn accept(&mut self, picture: Picture) {
+        if let Some(Stage { scene, .. }) = &self.stage {
+            self.target.take_if(|shown| scene.render_targets().iter().all(|(name, _)| name != shown));
+        }
+        self.picture = Some(picture);
+        self.pictures += 1;
     }
 
     /// A version replaces the last good one only when it has drawn a frame.
@@ -279,10 +287,8 @@ impl Session {
             Ok((picture, stage)) => {
                 self.reports.push(Report::Compiler(stage.scene.compiler_warnings().clone()));
                 self.reports.extend(stage.scene.warnings().iter().cloned().map(Report::Warning));
-                self.target.take_if(|shown| stage.scene.render_targets().iter().all(|it| it.0 != *shown));
-                (self.stage, self.picture) = (Some(stage), Some(picture));
-                (self.load_error, self.draw_error) = (None, None);
-                self.pictures += 1;
+                (self.stage, self.load_error, self.draw_error) = (Some(stage), None, None);
+                self.accept(picture);
                 self.versions += 1;
                 self.announce(format!("Loaded {}", self.name()));
             }

@@ -31,7 +31,7 @@ impl Targets {
                 ui.weak(description);
                 continue;
             };
-            let button = Button::new((egui::Image::new(thumbnail), description.as_str())).truncate();
+            let button = Button::new((egui::Image::new(thumbnail), description.as_str())).wrap();
             let button = button.selected(session.target() == target.as_deref());
             if ui.add(button.min_size(egui::vec2(ui.available_width(), 0.0)).gap(10.0)).clicked() {
                 session.show_target(target.clone());
