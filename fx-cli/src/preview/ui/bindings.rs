@@ -3,7 +3,7 @@
 use egui::{ComboBox, PopupCloseBehavior, RichText, ScrollArea, TextEdit, Ui};
 
 use super::{Session, caption};
-use crate::scene;
+use crate::scene::{self, Binding};
 
 const CAPTION_WIDTH: f32 = 130.0;
 
@@ -22,7 +22,7 @@ impl Bindings {
                 caption(ui, CAPTION_WIDTH, &binding.name).on_hover_text(&binding.name);
                 ui.vertical(|ui| {
                     ui.spacing_mut().item_spacing.y = 1.0;
-                    if let Some(chosen) = self.sources(ui, &binding.name, &binding.source()) {
+                    if let Some(chosen) = self.sources(ui, binding) {
                         edit = Some((binding.name.clone(), chosen));
                     }
                     ui.label(RichText::new(binding.reason().to_string()).size(11.0).weak());
@@ -40,8 +40,10 @@ impl Bindings {
         }
     }
 
-    fn sources(&mut self, ui: &mut Ui, name: &str, current: &str) -> Option<String> {
-        let list = ComboBox::from_id_salt(name).selected_text(current).width(ui.available_width() - 8.0);
+    fn sources(&mut self, ui: &mut Ui, binding: &Binding) -> Option<String> {
+        let current = binding.source();
+        let list =
+            ComboBox::from_id_salt(&binding.name).selected_text(&current).width(ui.available_width() - 8.0);
         let list =
             list.truncate().height(f32::INFINITY).close_behavior(PopupCloseBehavior::CloseOnClickOutside);
         let shown = list.show_ui(ui, |ui| {
@@ -50,7 +52,7 @@ impl Bindings {
             let mut chosen = None;
             ScrollArea::vertical().min_scrolled_height(280.0).max_height(280.0).show(ui, |ui| {
                 let all = ["auto", "default"].map(String::from).into_iter().chain(scene::source_names());
-                for source in all.filter(|it| it.to_lowercase().contains(&wanted)) {
+                for source in all.filter(|it| it.to_lowercase().contains(&wanted) && binding.accepts(it)) {
                     if ui.selectable_label(source == current, &source).clicked() {
                         chosen = Some(source);
                         ui.close();

@@ -92,6 +92,11 @@ impl Binding {
         !self.active_source().is_some_and(Source::is_live)
     }
 
+    /// Whether it can be bound to one of [`source_names`].
+    pub(crate) fn accepts(&self, source: &str) -> bool {
+        semantic::named(&simplify(source)).is_none_or(|source| fits(source, self.numeric))
+    }
+
     pub(super) fn value(&self, effect: &Effect) -> Vec<f32> {
         let mut values = self.default.clone();
         effect.float_array(self.handle, &mut values).map_or_else(|_| Vec::new(), |()| values)
