@@ -93,17 +93,30 @@ fn want_frame(wanted: &Mutex<Option<Instant>>, delay: Duration) {
     }
 }
 
+/// Takes out the events from the end of a click on, if its start is among them. A slider and an
+/// effect both miss a click that begins and ends within one frame, as a tap does.
+fn hold_back_release(events: &mut Vec<egui::Event>) -> Vec<egui::Event> {
+    let find = |from, down| {
+        (from..events.len())
+            .find(|&at| matches!(events[at], egui::Event::PointerButton { pressed, .. } if pressed == down))
+    };
+    let release = find(0, true).and_then(|press| find(press, false));
+    events.split_off(release.unwrap_or(events.len()))
+}
+
 impl App<'_, '_> {
     fn frame(&mut self) -> Result<(), Error> {
         let Some(screen) = &mut self.screen else { return Ok(()) };
         self.earliest = Instant::now() + self.period;
         let picture = screen.picture;
+        let held = hold_back_release(&mut screen.egui.egui_winit.egui_input_mut().events);
         screen.egui.run(&screen.window, |ui| self.interface.show(ui, &mut self.session, picture));
         let changed = self.session.update();
-        if changed {
-            // The interface describes the picture before this one.
+        // If there is a new picture, the interface still describes the one before.
+        if changed || !held.is_empty() {
             want_frame(&self.wanted, Duration::ZERO);
         }
+        screen.egui.egui_winit.egui_input_mut().events.extend(held);
         screen.paint(self.session.picture().filter(|_| changed)).map_err(no_window)?;
 
         let title = format!("{} - fxnine", self.session.name());

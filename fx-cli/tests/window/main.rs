@@ -149,10 +149,9 @@ fn the_window_follows_edits_errors_resizes_and_a_lost_device() {
     preview.expect_picture("02-edited", &[], [51, 204, 10]);
 
     let (x, y) = preview.wait("a slider", |it| find_slider(&it.desktop.screenshot()));
-    preview.input(&format!("mousemove {} {} mousedown 1", x + 4, y - 2));
+    preview.input(&format!("mousemove {} {} click 1", x + 4, y - 2));
     let tweaked = ["--set", "Green=0"];
     let good = preview.expect_picture("03-tweaked", &tweaked, [51, 51, 10]);
-    preview.input("mouseup 1");
 
     preview.write("live.fx", &edited.replace("RED,", "REDD,"));
     preview.expect_error_over("04-broken", &good);
