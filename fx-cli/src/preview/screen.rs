@@ -11,15 +11,15 @@ use std::sync::Arc;
 
 use egui_glow::EguiGlow;
 use glow::HasContext;
-use glutin::config::{Config, ConfigTemplateBuilder};
+use glutin::config::{ColorBufferType, Config, ConfigTemplateBuilder};
 use glutin::context::{ContextApi, ContextAttributesBuilder, PossiblyCurrentContext};
-use glutin::display::GetGlDisplay;
+use glutin::display::{Display, DisplayApiPreference};
 use glutin::prelude::*;
 use glutin::surface::{Surface, SwapInterval, WindowSurface};
-use glutin_winit::{ApiPreference, DisplayBuilder, GlWindow};
+use glutin_winit::GlWindow;
 use winit::dpi::LogicalSize;
 use winit::event_loop::ActiveEventLoop;
-use winit::raw_window_handle::HasWindowHandle;
+use winit::raw_window_handle::{HasDisplayHandle, HasWindowHandle};
 use winit::window::Window;
 
 use super::picture::Picture;
@@ -45,12 +45,14 @@ impl Screen {
         let template =
             ConfigTemplateBuilder::new().with_alpha_size(0).with_depth_size(0).with_stencil_size(0);
         // The scene's context is EGL's, and one thread cannot have that and GLX's in turn.
-        let (window, config) = DisplayBuilder::new()
-            .with_preference(ApiPreference::PreferEgl)
-            .with_window_attributes(Some(attributes))
-            .build(events, template, plainest)?;
-        let window = window.ok_or("no window was made")?;
-        let (display, handle) = (config.display(), Some(window.window_handle()?.as_raw()));
+        // SAFETY: the connection outlives the screen, which is dropped before the event loop ends.
+        let (config, display) = unsafe {
+            let display = Display::new(events.display_handle()?.as_raw(), DisplayApiPreference::Egl)?;
+            let config = display.find_configs(template.build())?.min_by_key(extras);
+            (config.ok_or("EGL cannot draw in a window on this display")?, display)
+        };
+        let window = glutin_winit::finalize_window(events, attributes, &config)?;
+        let handle = Some(window.window_handle()?.as_raw());
         let api = ContextAttributesBuilder::new().with_context_api(ContextApi::OpenGl(None));
         let surface = window.build_surface_attributes(Default::default())?;
         // SAFETY: the window outlives the context and the surface, and the context is current when
@@ -111,7 +113,9 @@ impl Drop for Screen {
     }
 }
 
-fn plainest(configs: Box<dyn Iterator<Item = Config> + '_>) -> Config {
-    let extras = |config: &Config| (config.num_samples(), config.alpha_size(), config.depth_size());
-    configs.min_by_key(extras).expect("glutin reports an error when it finds no configuration")
+/// Least for a plain surface of eight bits to a channel.
+fn extras(config: &Config) -> (bool, u8, u8, u8) {
+    let is_plain =
+        config.color_buffer_type() == Some(ColorBufferType::Rgb { r_size: 8, g_size: 8, b_size: 8 });
+    (!is_plain, config.num_samples(), config.alpha_size(), config.depth_size())
 }
