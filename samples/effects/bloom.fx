@@ -17,11 +17,11 @@ float3 Eye : CameraPosition;
 float2 Viewport : ViewportPixelSize;
 float Time : Time;
 
-float3 Fire < string UIWidget = "Color"; > = { 1.0, 0.2, 0.025 };
+float3 Fire < string UIWidget = "Color"; > = { 1.0, 0.14, 0.015 };
 float4 Night < string UIWidget = "Color"; > = { 0.004, 0.005, 0.012, 1 };
-float Heat < string UIWidget = "Slider"; float UIMin = 0; float UIMax = 30; > = 14;
-float Plates < string UIWidget = "Slider"; float UIMin = 1; float UIMax = 8; > = 2.8;
-float Glow < string UIWidget = "Slider"; float UIMin = 0; float UIMax = 2; > = 0.6;
+float Heat < string UIWidget = "Slider"; float UIMin = 0; float UIMax = 30; > = 22;
+float Plates < string UIWidget = "Slider"; float UIMin = 1; float UIMax = 8; > = 3.3;
+float Glow < string UIWidget = "Slider"; float UIMin = 0; float UIMax = 2; > = 0.3;
 bool GlowOnly = false;
 float Far < string UIWidget = "None"; > = 1;
 
@@ -62,8 +62,8 @@ float4 Crust(float3 place : TEXCOORD0, float3 normal : TEXCOORD1) : COLOR
     normal = normalize(normalize(normal) + 0.5 * facet);
     float lit = saturate(dot(normal, normalize(float3(-0.5, 0.7, -0.5))));
     float rim = pow(1 - saturate(dot(normal, normalize(Eye - place))), 3);
-    float3 rock = float3(0.05, 0.06, 0.09) * (0.1 + lit * lit + rim);
-    return float4(rock + Fire * Heat * pulse * (smoothstep(0.045, 0, crack) + 0.03 * exp(-16 * crack)), 1);
+    float3 rock = float3(0.035, 0.045, 0.07) * (0.03 + lit * lit * lit + 0.3 * rim);
+    return float4(rock + Fire * Heat * pulse * (smoothstep(0.04, 0, crack) + 0.02 * exp(-24 * crack)), 1);
 }
 
 // Direct3D 9's pixels are half a texel from the texels of a target.

@@ -9,7 +9,7 @@ float Time : Time;
 
 float3 Tint < string UIWidget = "Color"; > = { 1, 1, 1 };
 float Thickness < string UIWidget = "Slider"; float UIMin = 0; float UIMax = 4; > = 0.9;
-float Swirl < string UIWidget = "Slider"; float UIMin = 0; float UIMax = 2; > = 0.8;
+float Swirl < string UIWidget = "Slider"; float UIMin = 0; float UIMax = 2; > = 0.6;
 
 // The matrices arrive a column to a register.
 VertexShader Place = asm
@@ -46,7 +46,7 @@ PixelShader Film = asm
     add r1.w, r1.w, r2.y
     mul r1.w, r1.w, c0.y
     mad r1.w, r0.w, c0.x, r1.w
-    add r1.w, r1.w, c2.x            // the length of the light's path in the film
+    add r1.w, r1.w, c5.y            // the length of the light's path in the film
 
     mul r1.xyz, r1.w, c3            // each colour rises and falls with it, as a rounded triangle wave
     frc r1.xyz, r1

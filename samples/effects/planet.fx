@@ -67,7 +67,7 @@ float4 Ground(float3 place : TEXCOORD0, float3 normal : TEXCOORD1) : COLOR
 
     float sun = dot(normal, ToSun);
     float glint = pow(saturate(dot(normal, normalize(toEye + ToSun))), 70) * (1 - dry) * (1 - cloud);
-    float lamps = Cities * dry * (1 - cloud) * smoothstep(0.1, -0.1, sun) * smoothstep(0.08, 0.3, detail.z);
+    float lamps = Cities * dry * (1 - cloud) * smoothstep(0.1, -0.1, sun) * smoothstep(0.1, 0.6, detail.z);
     float3 colour = paint * (0.008 + 1.7 * saturate(sun)) + float3(0.6, 0.5, 0.35) * glint + float3(1, 0.45, 0.1) * lamps;
     colour += Air * pow(1 - saturate(dot(normal, toEye)), 3) * smoothstep(-0.4, 0.6, sun);
     return float4(pow(1 - exp(-colour), 1 / 2.2), 1);

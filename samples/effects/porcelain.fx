@@ -7,7 +7,7 @@ float4x4 World : World;
 float4x4 View : View;
 float4x4 Projection : Projection;
 
-float4 Key < string UIWidget = "Color"; > = { 0.66, 0.6, 0.5, 1 };
+float4 Key < string UIWidget = "Color"; > = { 0.6, 0.56, 0.48, 1 };
 float4 Fill < string UIWidget = "Color"; > = { 0.14, 0.2, 0.32, 1 };
 float4 Glaze < string UIWidget = "Color"; > = { 1, 1, 1, 1 };
 float Repeats < string UIWidget = "Slider"; float UIMin = 1; float UIMax = 12; float UIStep = 1; > = 5;
@@ -51,7 +51,7 @@ technique FixedFunction
 
         Lighting = <Lit>;
         ColorVertex = false;
-        Ambient = { 0.3, 0.3, 0.34, 1 };
+        Ambient = { 0.34, 0.37, 0.43, 1 };
         MaterialAmbient = <Glaze>;
         MaterialDiffuse = <Glaze>;
         LightEnable[0] = true;
