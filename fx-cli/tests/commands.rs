@@ -184,6 +184,37 @@ fn render_draws_the_chosen_technique_at_the_chosen_size() {
 }
 
 #[test]
+fn a_contact_sheet_goes_on_past_a_failure_and_is_the_same_each_time() {
+    let folder = Folder::with(&[("fx/a.fx", BROKEN), ("fx/b.fx", FLAT)]);
+    let outcome = folder.run("render fx -o a.png --size 32 --technique Blue", 1);
+    assert_holds(&outcome.stdout, &["FAIL fx/a.fx", "PASS fx/b.fx", "1 passed, 1 failed"]);
+    assert_eq!(folder.picture("a.png")[(60, 22)].0, [0, 0, 255, 255]);
+    folder.run("render fx -o b.png --size 32 --technique Blue", 1);
+    assert_eq!(folder.picture("a.png"), folder.picture("b.png"));
+    assert_holds(&folder.run("render fx -o fx/a.fx --size 32", 1).stderr, &["will not be written over"]);
+}
+
+#[test]
+fn render_finds_a_technique_that_draws_and_the_sign_of_a_light() {
+    let source = "
+        float4x4 gWVP; float3 g_LightDir; float3 Tint = 1;
+        void Place(inout float4 p : POSITION, float3 n : NORMAL, out float4 c : COLOR) {
+            p = mul(p, gWVP);
+            c = float4(Tint * dot(n, SIGN g_LightDir), 1);
+        }
+        technique Hidden { pass P { VertexShader = compile vs_2_0 Place(); ColorWriteEnable = 0; } }
+        technique Lit { pass P { VertexShader = compile vs_2_0 Place(); } }";
+    let folder = Folder::with(&[("a.fx", source)]);
+    for (sign, bound) in [("+", "LightVector"), ("-", "LightDirection")] {
+        let line = format!("render a.fx -o a.png --size 32 --bindings --set Tint=1,0,0 -DSIGN={sign}");
+        assert_holds(&folder.run(&line, 0).stdout, &["technique Lit", bound, "name guess", "user"]);
+        let [red, green, ..] = folder.picture("a.png")[(16, 16)].0;
+        assert!(red > 150 && green == 0, "{red} {green}");
+    }
+    assert_holds(&folder.run("render a.fx -o a.png --set Tin=1 -DSIGN=+", 1).stderr, &["`Tin`"]);
+}
+
+#[test]
 fn a_render_that_fails_leaves_every_file_alone() {
     let folder = Folder::with(&[("a.fx", FLAT), ("broken.fx", BROKEN), ("old.png", "old")]);
     folder.run("render broken.fx -o old.png", 1);

@@ -68,8 +68,9 @@ impl Driver {
         capabilities.max_volume_extent = limit(glow::MAX_3D_TEXTURE_SIZE);
         capabilities.max_samples = limit(glow::MAX_SAMPLES);
         capabilities.max_point_size = point_sizes[1];
-        let anisotropic =
-            has("GL_EXT_texture_filter_anisotropic") || has("GL_ARB_texture_filter_anisotropic");
+        // llvmpipe's filter can take many minutes over one small picture of a textured sphere.
+        let anisotropic = !name.contains("llvmpipe")
+            && (has("GL_EXT_texture_filter_anisotropic") || has("GL_ARB_texture_filter_anisotropic"));
         capabilities.max_anisotropy = if anisotropic { limit(glow::MAX_TEXTURE_MAX_ANISOTROPY) } else { 1 };
         Ok(Self {
             capabilities,

@@ -40,10 +40,13 @@ pub(crate) enum Role {
     Curve,
     /// Slices of dots, from black to white.
     Halftone,
+    /// A stripe across, whose dark share grows downwards.
+    Stripe,
 }
 
 /// The first row with a word that one of the texture's words starts with decides.
-const WORDS: [(Role, &[&str]); 20] = [
+const WORDS: [(Role, &[&str]); 21] = [
+    (Role::Stripe, &["stripe"]),
     (Role::Halftone, &["halftone"]),
     (Role::Overlay, &["title", "overlay", "logo", "watermark"]),
     (Role::Vignette, &["vignette", "screenborder"]),
@@ -147,6 +150,7 @@ impl fmt::Display for Role {
             Self::Vignette => "vignette",
             Self::Curve => "tone curve",
             Self::Halftone => "halftone pattern",
+            Self::Stripe => "stripe",
             Self::Spot => "spot of light",
             Self::Shadow => "map with no shadow",
         })

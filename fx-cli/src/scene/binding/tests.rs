@@ -116,6 +116,7 @@ fn names_are_guessed() {
             ("float3 DirLight2SpecularColor", "LightColor2"),
             ("float4 g_avLightPositionView[2]", "ViewSpaceLightPosition"),
             ("float4 g_MaterialDiffuseColor", "MaterialDiffuse"),
+            ("float4 g_LightAmbient; float4 g_MaterialAmbientColor", "MaterialAmbient"),
             ("float4 g_vEye", "CameraPosition"),
             ("float g_fTime", "Time"),
         ],

@@ -63,6 +63,7 @@ pub(super) fn create(device: &Device, role: Role, kind: TextureKind) -> Result<T
             grey((0.55 + 0.45 * facing.powi(16)) * ease(0.45, 0.8, at.x))
         }
         Role::Spot => Vec4::splat(ease(0.5, 0.25, (at.truncate() - 0.5).length())),
+        Role::Stripe => Vec4::splat(f32::from(at.x >= at.y)),
         Role::Shadow => Vec4::ONE,
         // Linear light with the exponent 0, so that it reads the same as RGBE and as RGB.
         Role::Radiance => landscape::photograph(at).powf(2.2).extend(128.0 / 255.0),
