@@ -25,7 +25,7 @@ pub(super) fn create(device: &Device, role: Role, kind: TextureKind) -> Result<T
     let desc = match (kind, role) {
         (TextureKind::Cube, _) => TextureDesc::cube(CUBE_SIDE, FORMAT),
         (TextureKind::Volume, _) => TextureDesc::volume(VOLUME_SIDE, VOLUME_SIDE, VOLUME_SIDE, FORMAT),
-        (_, Role::Colour | Role::Normal | Role::Height | Role::Gloss | Role::Emission) => {
+        (_, Role::Colour | Role::Normal | Role::Height | Role::Gloss) => {
             TextureDesc::flat(tiles::SIDE, tiles::SIDE, FORMAT)
         }
         (_, Role::Picture | Role::Radiance | Role::Overlay) => {
@@ -42,7 +42,7 @@ pub(super) fn create(device: &Device, role: Role, kind: TextureKind) -> Result<T
         Role::Normal => tiles.normal(at),
         Role::Height => Vec4::splat(tiles.height(at)),
         Role::Gloss => Vec4::splat(tiles.gloss(at)),
-        Role::Emission => tiles.emission(at),
+        Role::Emission => Vec4::W,
         Role::Picture => landscape::photograph(at).extend(1.0),
         Role::Environment if kind == TextureKind::Cube => landscape::surroundings(at).extend(1.0),
         Role::Environment => {
@@ -62,8 +62,8 @@ pub(super) fn create(device: &Device, role: Role, kind: TextureKind) -> Result<T
             let facing = (1.0 - 2.0 * at.y).max(0.0);
             grey((0.55 + 0.45 * facing.powi(16)) * ease(0.45, 0.8, at.x))
         }
-        Role::Spot => Vec4::splat(ease(0.5, 0.25, (at.truncate() - 0.5).length())),
         Role::Stripe => Vec4::splat(f32::from(at.x >= at.y)),
+        Role::Spot => Vec4::splat(ease(0.5, 0.25, (at.truncate() - 0.5).length())),
         Role::Shadow => Vec4::ONE,
         // Linear light with the exponent 0, so that it reads the same as RGBE and as RGB.
         Role::Radiance => landscape::photograph(at).powf(2.2).extend(128.0 / 255.0),

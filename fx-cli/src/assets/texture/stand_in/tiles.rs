@@ -76,10 +76,6 @@ impl Tiles {
         let (relief, _) = self.at(at);
         0.1 + 0.6 * relief.glaze + 0.3 * relief.ornament
     }
-
-    pub(super) fn emission(&self, at: Vec3) -> Vec4 {
-        (Vec3::new(0.3, 0.22, 0.1) * self.at(at).0.ornament).extend(1.0)
-    }
 }
 
 /// The glaze, ornament and height at a point, measured in tiles from the middle of one.
