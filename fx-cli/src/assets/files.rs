@@ -40,16 +40,7 @@ pub(crate) fn read(path: &Path, limit: usize) -> io::Result<Vec<u8>> {
 
 /// The file that Windows would find for `name` in `folder`: with either slash, in any letter case.
 pub(crate) fn find(folder: &Path, name: &str) -> Option<PathBuf> {
-    let mut path = folder.to_owned();
-    for part in Path::new(&name.trim().replace('\\', "/")).components() {
-        if !path.join(part).exists() {
-            let names = path.join(".").read_dir().ok()?.flatten().map(|entry| entry.file_name());
-            path.push(names.filter(|name| name.eq_ignore_ascii_case(part)).min()?);
-        } else {
-            path.push(part);
-        }
-    }
-    path.is_file().then_some(path)
+    fx_parser::find_file(folder, name)
 }
 
 /// The folders in which the pictures of an effect and its mesh may be, nearest first.

@@ -2,12 +2,13 @@
 
 use std::fs::{self, File};
 use std::io::{self, Read};
-use std::path::{Component, Path, PathBuf};
+use std::path::{Path, PathBuf};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{GaveUp, Preprocessor, Result};
 use crate::options::{CompileOptions, IncludeKind};
+use crate::path::{find_file, or_dot, portable};
 use crate::source::{FileId, SourceMap, Span};
 
 /// Headers that Microsoft's tools supplied, used when no such file is found.
@@ -110,7 +111,7 @@ impl Preprocessor<'_> {
         let includers: Vec<_> = open.filter_map(|file| Some(&*self.sources.file(file.id?).path)).collect();
         let folders = self.includes.folders(&includers);
         let relative = portable(name);
-        let id = if let Some(path) = folders.iter().find_map(|folder| find_in(folder, &relative)) {
+        let id = if let Some(path) = folders.iter().find_map(|folder| find_file(folder, name)) {
             self.read(path, span)?
         } else if let Some((name, text)) =
             BUILT_IN.iter().find(|(name, _)| relative.as_os_str().eq_ignore_ascii_case(name))
@@ -160,41 +161,6 @@ fn read_within_limit(path: &Path) -> io::Result<Vec<u8>> {
     Ok(bytes)
 }
 
-fn portable(name: &str) -> PathBuf {
-    Path::new(&name.trim().replace('\\', "/"))
-        .components()
-        .filter(|part| *part != Component::CurDir)
-        .collect()
-}
-
 fn folder_of(file: &Path) -> &Path {
     file.parent().unwrap_or(Path::new(""))
-}
-
-fn or_dot(folder: &Path) -> &Path {
-    if folder.as_os_str().is_empty() { Path::new(".") } else { folder }
-}
-
-/// The regular file at `relative` in `folder`, in any letter case. The exact case wins.
-fn find_in(folder: &Path, relative: &Path) -> Option<PathBuf> {
-    let exact = folder.join(relative);
-    if exact.is_file() {
-        return Some(exact);
-    }
-    let mut path = folder.to_owned();
-    let mut parts = relative.components().peekable();
-    while let Some(part) = parts.next() {
-        // Windows resolves `..` by the text alone, so the folder before it need not exist.
-        if matches!(part, Component::Normal(_)) && parts.next_if_eq(&Component::ParentDir).is_some() {
-            continue;
-        }
-        if path.join(part).exists() {
-            path.push(part);
-            continue;
-        }
-        let wanted = part.as_os_str().to_string_lossy().to_lowercase();
-        let names = fs::read_dir(or_dot(&path)).ok()?.flatten().map(|entry| entry.file_name());
-        path.push(names.filter(|name| name.to_string_lossy().to_lowercase() == wanted).min()?);
-    }
-    path.is_file().then_some(path)
 }
