@@ -158,6 +158,16 @@ impl Bindings {
             };
             finder.visit(index, part)?;
         }
+        let is_ambient_light =
+            |it: &Binding| matches!(it.found, Some((Source::Light(_, LightPart::Ambient, _), _)));
+        if finder.list.iter().any(is_ambient_light) {
+            // The shader will put the ambient light on the material itself.
+            for (source, _) in finder.list.iter_mut().filter_map(|it| it.found.as_mut()) {
+                if *source == Source::Material(MaterialPart::LitAmbient) {
+                    *source = Source::Material(MaterialPart::Ambient);
+                }
+            }
+        }
         Ok(Self {
             list: finder.list,
             waiting: Vec::new(),
