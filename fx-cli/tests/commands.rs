@@ -215,6 +215,16 @@ fn render_finds_a_technique_that_draws_and_the_sign_of_a_light() {
 }
 
 #[test]
+fn a_sky_that_shows_nothing_on_the_sphere_gets_the_quad() {
+    let source = "
+        void Place(inout float4 p : POSITION, out float4 c : COLOR) { c = float4(0, 1, 0, 1); }
+        technique T { pass P { VertexShader = compile vs_2_0 Place(); } }";
+    let folder = Folder::with(&[("a.fx", source)]);
+    folder.run("render a.fx -o a.png --size 32", 0);
+    assert_eq!(folder.picture("a.png")[(2, 2)].0, [0, 255, 0, 255]);
+}
+
+#[test]
 fn a_render_that_fails_leaves_every_file_alone() {
     let folder = Folder::with(&[("a.fx", FLAT), ("broken.fx", BROKEN), ("old.png", "old")]);
     folder.run("render broken.fx -o old.png", 1);

@@ -1,9 +1,10 @@
-//! What an effect does not say is settled by drawing it: which technique shows something, and which way
-//! its light directions point.
+//! What an effect does not say is settled by drawing it: which technique and shape show something, and
+//! which way its light directions point.
 
 use fx_runtime::{Filter, Format};
 
 use super::{Frame, Scene};
+use crate::assets::mesh::Shape;
 use crate::error::Error;
 
 /// The side of the thumbnail that is judged.
@@ -21,6 +22,13 @@ impl Scene {
             None => self.suitable_technique(),
         };
         self.set_technique(technique)?;
+        // A sky or a backdrop takes its vertices as places on the screen, where a sphere shows no face.
+        if self.options.shape.is_none() && self.options.mesh.is_none() && !self.shows_something() {
+            self.set_shape(Shape::Quad)?;
+            if !self.shows_something() {
+                self.set_shape(super::DEFAULT_SHAPE)?;
+            }
+        }
         if self.subject.bindings.reverse_lights() {
             let reversed: f32 = self.thumbnail().iter().sum();
             self.subject.bindings.reverse_lights();
@@ -42,7 +50,7 @@ impl Scene {
             if handle.is_none_or(|handle| self.effect.validate_technique(handle).is_err()) {
                 continue;
             }
-            if self.set_technique(index).is_ok() && self.thumbnail().iter().any(|&pixel| pixel > DARK) {
+            if self.set_technique(index).is_ok() && self.shows_something() {
                 return index;
             }
             valid.push(index);
@@ -51,6 +59,10 @@ impl Scene {
             }
         }
         valid.first().copied().unwrap_or(ranked[0])
+    }
+
+    fn shows_something(&mut self) -> bool {
+        self.thumbnail().iter().any(|&pixel| pixel > DARK)
     }
 
     /// The brightness of each pixel of a small picture. A frame that fails has none; a real one will say why.

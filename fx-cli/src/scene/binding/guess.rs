@@ -189,12 +189,13 @@ fn amount(clues: &Clues<'_>) -> Option<Source> {
     if clues.says("cos") && clues.says("theta phi cone") {
         return Some(Source::number((CONE.1 / 2.0).cos()));
     }
-    const AMOUNTS: [(&str, f32); 5] = [
+    const AMOUNTS: [(&str, f32); 6] = [
         ("fog bias offset min", 0.0),
         ("height parallax distortion displacement", 0.04),
-        ("threshold cutoff progress amount reflectivity radius blend mix gray", 0.5),
+        ("threshold cutoff progress amount reflectivity radius blend mix gray angle", 0.5),
         ("alpha opacity intensity strength scale factor saturation brightness contrast", 1.0),
         ("exposure gamma power coefficient repeat tiling speed", 1.0),
+        ("size", 8.0),
     ];
     let (_, value) = AMOUNTS.into_iter().find(|(words, _)| clues.says(words))?;
     (value != 0.0 && !clues.is_array).then(|| Source::number(value))
