@@ -10,6 +10,7 @@ mod commands;
 mod driver;
 mod error;
 mod input;
+mod output;
 #[cfg(feature = "preview")]
 mod preview;
 #[cfg_attr(

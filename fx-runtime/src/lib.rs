@@ -35,6 +35,8 @@ pub use effect::{
     StateManager, TechniqueDesc, TechniqueHandle,
 };
 pub use error::{Error, HResult, Result};
+#[doc(hidden)]
+pub use files::write as write_file;
 pub use format::Format;
 pub use image_file::ImageFile;
 pub use pipeline::*;
