@@ -35,6 +35,13 @@ impl Display for Bytecode {
     }
 }
 
+impl Instruction {
+    /// Its line of a listing, without the indentation.
+    pub(super) fn text(&self, profile: Profile) -> String {
+        fmt::from_fn(|f| Listing { f, profile, depth: 0 }.instruction(self)).to_string().trim().to_owned()
+    }
+}
+
 /// Blocks deeper than this are not indented further.
 const MAX_INDENT: usize = 32;
 

@@ -20,3 +20,4 @@ pub use model::{Bytecode, Comment, Comparison, Control, Declaration, Instruction
 pub(crate) use model::{SOFTWARE, USAGES};
 pub use opcode::Opcode;
 pub use operand::{Destination, Mask, Register, RegisterKind, Relative, Source, SourceModifier, Swizzle};
+pub use rules::RuleError;

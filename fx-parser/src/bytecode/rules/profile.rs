@@ -1,9 +1,10 @@
 //! What each profile has: its instructions, registers and modifiers.
 
-use super::spelling::register_name;
-use super::{
-    Declaration, Destination, Instruction, Opcode, Operation, Register, RegisterKind as Kind, Relative,
-    Source, SourceModifier as Modifier, Version,
+use super::{Checked, require};
+use crate::bytecode::spelling::register_name;
+use crate::bytecode::{
+    Control, Declaration, Destination, Instruction, Opcode, Operation, Register, RegisterKind as Kind,
+    Relative, Source, SourceModifier as Modifier, Version,
 };
 use crate::ir::Profile::*;
 use crate::ir::Stage;
@@ -14,12 +15,6 @@ pub(crate) struct Violation {
     /// Counted in the order of writing, without the predicate. `None` for the instruction's name.
     pub operand: Option<usize>,
     pub message: String,
-}
-
-type Checked = Result<(), String>;
-
-fn require(holds: bool, message: impl FnOnce() -> String) -> Checked {
-    if holds { Ok(()) } else { Err(message()) }
 }
 
 fn at(operand: Option<usize>) -> impl Fn(String) -> Violation {
@@ -93,7 +88,7 @@ impl Version {
         }
     }
 
-    fn is_pixel(self) -> bool {
+    pub(super) fn is_pixel(self) -> bool {
         self.profile().stage() == Stage::Pixel
     }
 
@@ -101,11 +96,11 @@ impl Version {
         self.is_pixel() && self.major() == 1
     }
 
-    fn has(self, holds: bool, what: &str) -> Checked {
+    pub(super) fn has(self, holds: bool, what: &str) -> Checked {
         require(holds, || format!("{self} has no {what}"))
     }
 
-    fn name(self, register: Register) -> String {
+    pub(super) fn name(self, register: Register) -> String {
         register_name(register, self.profile())
     }
 
@@ -130,7 +125,7 @@ impl Version {
                 if opcode.compares() { " with a comparison" } else { "" }
             )
         })?;
-        self.has(!self.is_ps_1() || operation.control == super::Control::None, "`texldp` or `texldb`")?;
+        self.has(!self.is_ps_1() || operation.control == Control::None, "`texldp` or `texldb`")?;
         self.has(!operation.co_issue || self.is_ps_1(), "paired instructions (`+`)")?;
         if let Some(predicate) = &operation.predicate {
             self.check_source(predicate, Some((&[Kind::Predicate], "p0")))?;

@@ -1,0 +1,100 @@
+//! The rules that Direct3D 9 holds a shader to when it is created.
+
+mod flow;
+mod limits;
+mod operands;
+mod profile;
+mod registers;
+#[cfg(test)]
+mod tests;
+
+use std::fmt;
+
+use super::{Bytecode, Instruction, Operation};
+use limits::Limits;
+
+/// A rule of its profile that a shader breaks.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct RuleError {
+    message: String,
+    /// Its index and its text.
+    instruction: Option<(usize, String)>,
+}
+
+impl RuleError {
+    /// The index in [`Bytecode::instructions`] of the one at fault. `None` if the whole shader is.
+    pub fn instruction(&self) -> Option<usize> {
+        self.instruction.as_ref().map(|(index, _)| *index)
+    }
+}
+
+impl From<String> for RuleError {
+    fn from(message: String) -> Self {
+        Self { message, instruction: None }
+    }
+}
+
+impl fmt::Display for RuleError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.message)?;
+        self.instruction.iter().try_for_each(|(_, text)| write!(f, ", in `{text}`"))
+    }
+}
+
+impl std::error::Error for RuleError {}
+
+type Checked = Result<(), String>;
+
+fn require(holds: bool, message: impl FnOnce() -> String) -> Checked {
+    if holds { Ok(()) } else { Err(message()) }
+}
+
+impl Bytecode {
+    /// Checks the documented rules of its profile: registers, swizzles, masks, read ports, declarations,
+    /// nesting, dependent reads and instruction slots.
+    ///
+    /// A vs_2_x shader is held to vs_2_a, and a ps_2_x shader to either ps_2_a or ps_2_b. Of shader model 1
+    /// and the software versions, only the instructions, registers, modifiers and length are checked.
+    pub fn validate(&self) -> Result<(), RuleError> {
+        let version = self.version;
+        self.check_each(|instruction| {
+            if let Instruction::Operation(operation) = instruction {
+                operands::check_shape(operation, version.profile())?;
+            }
+            version.check(instruction).map_err(|violation| violation.message)
+        })?;
+        let mut outcomes = Limits::of(version).iter().map(|limits| self.validate_within(limits));
+        if let Some(Err(error)) = outcomes.next()
+            && !outcomes.any(|outcome| outcome.is_ok())
+        {
+            return Err(error);
+        }
+        let slots = self.slots() + limits::extra_texture_slots(self);
+        Ok(limits::check_slots(slots, version.slot_limit(), "instruction", &version.to_string())?)
+    }
+
+    fn validate_within(&self, limits: &Limits) -> Result<(), RuleError> {
+        self.check_operations(|operation| limits.check(operation))?;
+        self.check_operations(|operation| operands::check(operation, self.version, limits))?;
+        flow::check(self, limits)?;
+        registers::check(self)?;
+        limits.check_whole(self)
+    }
+
+    /// Blames the first instruction that `rule` refuses.
+    fn check_each(&self, mut rule: impl FnMut(&Instruction) -> Checked) -> Result<(), RuleError> {
+        self.instructions.iter().enumerate().try_for_each(|(index, instruction)| {
+            rule(instruction).map_err(|message| RuleError {
+                message,
+                instruction: Some((index, instruction.text(self.profile()))),
+            })
+        })
+    }
+
+    fn check_operations(&self, mut rule: impl FnMut(&Operation) -> Checked) -> Result<(), RuleError> {
+        self.check_each(|instruction| match instruction {
+            Instruction::Operation(operation) => rule(operation),
+            _ => Ok(()),
+        })
+    }
+}
