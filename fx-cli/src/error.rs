@@ -15,6 +15,9 @@ pub(crate) enum Error {
     Mesh(#[from] crate::assets::mesh::MeshError),
     #[error("{}: {source}", file.display())]
     Link { file: PathBuf, source: fx_runtime::Error },
+    /// Why no binary can be made, after the place at fault.
+    #[error("{0}")]
+    Binary(String),
     #[error("cannot read {}: {cause}", file.display())]
     Picture { file: PathBuf, cause: String },
     #[error("there is no texture `{wanted}`; the effect has {known}")]

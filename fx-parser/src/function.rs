@@ -3,12 +3,12 @@
 use std::fmt;
 use std::path::{Path, PathBuf};
 
-use crate::diagnostic::{Diagnostic, Diagnostics, Report, Severity};
+use crate::diagnostic::{Diagnostic, Diagnostics, Location, Report, Severity};
 use crate::front::lower::{lower_shader, lower_texture_shader};
 use crate::front::syntax::{self, Parsed, ast};
 use crate::ir::{Profile, Program, Shader, Standalone};
 use crate::options::CompileOptions;
-use crate::source::SourceMap;
+use crate::source::{SourceMap, Span};
 use crate::symbol::Interner;
 
 /// A source that has been read once, and whose functions can each be compiled. Its techniques play no part.
@@ -30,7 +30,8 @@ pub struct FunctionCompiler {
     sources: SourceMap,
     /// The warnings so far, with which those of each function start.
     report: Report,
-    names: Vec<String>,
+    /// The functions that have bodies.
+    names: Vec<(String, Span)>,
 }
 
 /// A function that compiled.
@@ -59,7 +60,16 @@ impl FunctionCompiler {
     /// The name of each function that has a body, in order. One in a namespace is `namespace::name`.
     #[doc(alias("GetFunction", "GetFunctionByName", "GetFunctionDesc"))]
     pub fn functions(&self) -> impl ExactSizeIterator<Item = &str> {
-        self.names.iter().map(String::as_str)
+        self.names.iter().map(|(name, _)| name.as_str())
+    }
+
+    /// Where a function, or its last overload, is defined. Its namespace may be left out.
+    pub fn locate(&self, name: &str) -> Option<Location> {
+        let exact = self.names.iter().rfind(|(known, _)| known == name);
+        let inner = || self.names.iter().rfind(|(known, _)| known.rsplit("::").next() == Some(name));
+        let mut report = Report::default();
+        report.note(exact.or_else(inner)?.1, name);
+        report.finish(&self.sources).first()?.location().cloned()
     }
 
     /// Compiles a function, or its last overload, as a vertex or pixel shader.
@@ -102,11 +112,16 @@ impl fmt::Debug for FunctionCompiler {
     }
 }
 
-fn defined_functions(items: &[ast::Item], interner: &Interner, prefix: &str, names: &mut Vec<String>) {
+fn defined_functions(
+    items: &[ast::Item],
+    interner: &Interner,
+    prefix: &str,
+    names: &mut Vec<(String, Span)>,
+) {
     for item in items {
         match item {
             ast::Item::Function(function) if function.body.is_some() => {
-                names.push(format!("{prefix}{}", &interner[function.name.symbol]));
+                names.push((format!("{prefix}{}", &interner[function.name.symbol]), function.name.span));
             }
             ast::Item::Buffer(items) => defined_functions(items, interner, prefix, names),
             ast::Item::Namespace { name, items } => {

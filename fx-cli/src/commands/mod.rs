@@ -1,6 +1,7 @@
 //! One module for each command.
 
 mod check;
+mod compile;
 mod inspect;
 #[cfg(feature = "preview")]
 mod preview;
@@ -15,6 +16,8 @@ use crate::terminal::Terminal;
 pub(crate) enum Command {
     /// Compile effects and show what is wrong with them
     Check(check::Check),
+    /// Write an effect, or a folder of them, as fx_2_0 binaries for D3DX and FNA
+    Compile(compile::Compile),
     /// List an effect's parameters, annotations, techniques and states
     Inspect(inspect::Inspect),
     /// Draw an effect, or a contact sheet of a folder, with no window
@@ -30,6 +33,7 @@ impl Command {
     pub(crate) fn run(&self, terminal: &mut Terminal<'_>) -> Result<Status, Error> {
         match self {
             Self::Check(command) => command.run(terminal),
+            Self::Compile(command) => command.run(terminal),
             Self::Inspect(command) => command.run(terminal),
             Self::Render(command) => command.run(terminal),
             #[cfg(feature = "preview")]

@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use super::directory::{
     Declaration, Directory, Group, Owner, Resource, StateAddress, StateRecord, directory,
 };
-use super::format::SHARED_FLAG;
+use super::format::{PAIR_SEPARATOR, SHARED_FLAG};
 use super::read::{Budget, Fault, Result, blob, next, seek, words};
 use super::shader::read_shader;
 use crate::ir::{Effect, EffectShader, Handle, Name, Parameter, Pass, Technique};
@@ -25,10 +25,22 @@ pub(super) struct Reader<'a> {
 pub(super) fn read(file: &[u8]) -> Result<Effect> {
     let mut data = file;
     let [_, offset] = next(&mut data, words)?;
-    let Directory { parameters, techniques, objects, resources } =
+    let Directory { mut parameters, techniques, objects, resources } =
         next(&mut seek(data, offset, file)?, directory)?;
     let (budget, by_name) = (Budget::new(file), FxHashMap::default());
     let mut reader = Reader { data, budget, objects, resources, by_name, effect: Effect::default() };
+
+    // The samplers that the writer adds for other loaders repeat what the constant tables say.
+    let listed = parameters.len() as u32;
+    while let Some(last) = parameters.last()
+        && reader.declare(last.declaration)?.name.contains(PAIR_SEPARATOR)
+    {
+        parameters.pop();
+    }
+    let added = parameters.len() as u32..listed;
+    reader.resources.retain(
+        |(owner, _), _| !matches!(owner, Owner::Sampler { parameter, .. } if added.contains(parameter)),
+    );
 
     // A sampler may name a parameter that comes after it, so all are declared first.
     let mut handles = Vec::with_capacity(parameters.len());

@@ -11,6 +11,11 @@ pub(crate) const NO_INDEX: u32 = u32::MAX;
 /// `D3DX_PARAMETER_SHARED`.
 pub(crate) const SHARED_FLAG: u32 = 1;
 
+/// The index of every state in a `sampler_state` block.
+pub(crate) const SAMPLER_STATE_INDEX: u32 = 256;
+/// The compiler names the pair in `texture.Sample(sampler, ..)` "sampler+texture".
+pub(crate) const PAIR_SEPARATOR: char = '+';
+
 /// The low half of a comment's first word. The high half counts the words that follow.
 pub(crate) const COMMENT_TOKEN: u16 = 0xFFFE;
 /// The high half of a preshader's first word: "FX".

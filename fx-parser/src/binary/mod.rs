@@ -1,7 +1,7 @@
-//! Reads what Direct3D 9's compiler writes: fx_2_0 effects, and shaders with their constant tables.
+//! Reads and writes what Direct3D 9's compiler does: fx_2_0 effects, and shaders with their constant tables.
 //!
-//! [`compile`](crate::compile) takes compiled effects as it takes source. This module is for
-//! single shaders; see also [`Shader::from_bytecode`](crate::ir::Shader::from_bytecode).
+//! [`compile`](crate::compile) takes compiled effects as it takes source. [`write_effect`] makes them. For
+//! single shaders see [`write_shader`] and [`Shader::from_bytecode`](crate::ir::Shader::from_bytecode).
 
 mod container;
 mod directory;
@@ -15,9 +15,11 @@ mod state;
 mod table;
 #[cfg(test)]
 mod tests;
+mod write;
 mod xnb;
 
 pub(crate) use container::read_effect;
 pub use read::ReadError;
 pub use shader::preshader_listing;
 pub use table::ConstantTable;
+pub use write::{WriteError, WriteOptions, WriteWarning, Written, write_effect, write_shader};

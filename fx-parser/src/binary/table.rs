@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use nom::number::complete::le_u16;
 
-use super::format::{BaseType, CONSTANT_TABLE, Class, REGISTER_SETS, SAMPLER_SET};
+use super::format::{BaseType, CONSTANT_TABLE, Class, PAIR_SEPARATOR, REGISTER_SETS, SAMPLER_SET};
 use super::read::{
     Budget, Fault, ReadError, Result, check_depth, comment, next, numbered, read_words, seek, word, words,
 };
@@ -86,14 +86,16 @@ impl ConstantTable {
             Type::Object(Object::Sampler(dimension) | Object::Texture(dimension)) => dimension,
             _ => None,
         };
-        // The compiler names the pair in `texture.Sample(sampler, ..)` "sampler+texture".
-        let (name, texture) = match name.split_once('+') {
-            Some((sampler, texture)) => (sampler.into(), Some(Name::from(texture))),
-            None => (name, None),
+        let (name, texture) = match name.split_once(PAIR_SEPARATOR) {
+            Some((sampler, texture)) => (sampler, Some(Name::from(texture))),
+            None => (&*name, None),
         };
+        let indexed = name.strip_suffix(']').and_then(|name| name.split_once('['));
+        let indexed = indexed.and_then(|(array, index)| Some((array, index.parse::<u16>().ok()?)));
+        let (name, first) = indexed.unwrap_or((name, 0));
         self.samplers.extend((0..count).map(|element| SamplerEntry {
-            name: name.clone(),
-            element,
+            name: name.into(),
+            element: u32::from(first) + element,
             texture: texture.clone(),
             slot: (start + element) as u8,
             dimension,

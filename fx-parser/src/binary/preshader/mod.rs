@@ -1,5 +1,6 @@
 //! Preshaders: the code that an effect runs on the CPU, for a shader's constants or a state's value.
 
+mod encode;
 mod lift;
 mod listing;
 
