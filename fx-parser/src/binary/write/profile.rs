@@ -21,6 +21,7 @@ pub(super) struct Fitted {
 
 fn attempt(shader: &Shader, profile: Profile) -> std::result::Result<Fitted, String> {
     let generated = generate(shader, profile).map_err(|cause| cause.to_string())?;
+    generated.bytecode.validate().map_err(|cause| cause.to_string())?;
     Ok(Fitted { profile, code: Some(generated) })
 }
 
