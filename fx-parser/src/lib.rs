@@ -21,6 +21,7 @@ mod text;
 pub use compile::{Compiled, compile, compile_file, parse_state};
 pub use diagnostic::{Diagnostic, Diagnostics, Location, Severity};
 pub use front::assembly::assemble_shader;
+pub use front::preprocess::text::{PreprocessedText, preprocess_text};
 pub use function::{CompiledFunction, FunctionCompiler};
 pub use options::{CompileOptions, IncludeHandler, IncludeKind};
 pub use path::find_file;

@@ -4,6 +4,6 @@ pub(crate) mod assembly;
 mod literal;
 pub(crate) mod lower;
 mod operator;
-mod preprocess;
+pub(crate) mod preprocess;
 pub(crate) mod syntax;
 pub(crate) mod token;

@@ -7,6 +7,7 @@ mod include;
 mod lexer;
 #[cfg(test)]
 mod tests;
+pub(crate) mod text;
 
 use std::path::{Path, PathBuf};
 

@@ -1,0 +1,74 @@
+//! Messages in the form that editors and MSBuild parse: `file(line,col): error X3000: text`.
+
+use std::fmt::Display;
+use std::path::{Path, PathBuf};
+
+use fx_parser::{Diagnostics, Location, Severity};
+
+use crate::terminal::one_line;
+
+/// The step that a message comes from. Its number is in the range that fxc uses for that step.
+#[derive(Clone, Copy)]
+pub(super) enum Step {
+    Files = 1507,
+    Preprocessor = 1500,
+    Assembler = 2000,
+    Compiler = 3000,
+    Generator = 4500,
+}
+
+/// The reason has been added to the messages.
+pub(super) struct Failed;
+
+pub(super) struct Messages {
+    /// Blamed when no line is.
+    input: PathBuf,
+    pub lines: Vec<String>,
+    pub has_warnings: bool,
+    /// The files that messages are about.
+    pub files: Vec<PathBuf>,
+}
+
+impl Messages {
+    pub fn new(input: &Path) -> Self {
+        Self { input: input.to_owned(), lines: Vec::new(), has_warnings: false, files: Vec::new() }
+    }
+
+    pub fn add(&mut self, severity: Severity, step: Step, location: Option<&Location>, text: impl Display) {
+        let place = match location {
+            Some(at) => format!("{}({},{})", at.file().display(), at.line(), at.column()),
+            None => self.input.display().to_string(),
+        };
+        let kind = match severity {
+            Severity::Error => format!("error X{}", step as u32),
+            Severity::Warning => format!("warning X{}", step as u32),
+            _ => "note".to_owned(),
+        };
+        self.has_warnings |= severity == Severity::Warning;
+        self.files.extend(location.map(|at| at.file().to_owned()));
+        self.lines.push(one_line(format_args!("{place}: {kind}: {text}")));
+    }
+
+    pub fn add_all(&mut self, step: Step, diagnostics: &Diagnostics) {
+        for each in diagnostics {
+            let help = each.help().map(|help| format!("; {help}")).unwrap_or_default();
+            self.add(each.severity(), step, each.location(), format_args!("{}{help}", each.message()));
+            for (location, text) in each.labels() {
+                self.add(Severity::Note, step, Some(location), text);
+            }
+        }
+    }
+
+    pub fn fail(&mut self, step: Step, location: Option<&Location>, text: impl Display) -> Failed {
+        self.add(Severity::Error, step, location, text);
+        Failed
+    }
+
+    /// The value of a step that worked. The errors of one that did not are added.
+    pub fn check<T>(&mut self, step: Step, outcome: Result<T, Diagnostics>) -> Result<T, Failed> {
+        outcome.map_err(|errors| {
+            self.add_all(step, &errors);
+            Failed
+        })
+    }
+}
