@@ -43,7 +43,7 @@ impl SourceOptions {
     }
 }
 
-fn parse_define(text: &str) -> Result<(String, String), &'static str> {
+pub(crate) fn parse_define(text: &str) -> Result<(String, String), &'static str> {
     let (name, value) = text.split_once('=').unwrap_or((text, "1"));
     if !name.starts_with(|c: char| c.is_ascii_alphabetic() || c == '_') {
         return Err("a macro's name starts with a letter or an underscore");

@@ -46,8 +46,13 @@ pub enum Status {
     Usage = 2,
 }
 
-/// Runs a command line, whose first word is the name of the program.
+/// Runs a command line, whose first word is the name of the program. If that is `fxc`, the rest is
+/// fxc's.
 pub fn run(arguments: impl IntoIterator<Item: Into<OsString> + Clone>, mut terminal: Terminal<'_>) -> Status {
+    let mut arguments: Vec<OsString> = arguments.into_iter().map(Into::into).collect();
+    if arguments.first().is_some_and(|program| commands::fxc::is_name_of_fxc(program)) {
+        arguments.insert(1, "fxc".into());
+    }
     let status = match Arguments::try_parse_from(arguments) {
         Ok(arguments) => arguments.command.run(&mut terminal).unwrap_or_else(|error| {
             terminal.error(&error);

@@ -2,6 +2,7 @@
 
 mod check;
 mod compile;
+pub(crate) mod fxc;
 mod inspect;
 #[cfg(feature = "preview")]
 mod preview;
@@ -25,6 +26,8 @@ pub(crate) enum Command {
     /// Show an effect in a window, and reload it as it is edited
     #[cfg(feature = "preview")]
     Preview(preview::Preview),
+    /// Compile with the options of Microsoft's fxc, for build scripts
+    Fxc(fxc::Fxc),
     /// Run .fxtest scripts
     Test(test::Test),
 }
@@ -38,6 +41,7 @@ impl Command {
             Self::Render(command) => command.run(terminal),
             #[cfg(feature = "preview")]
             Self::Preview(command) => command.run(terminal),
+            Self::Fxc(command) => Ok(command.run(terminal)),
             Self::Test(command) => command.run(terminal),
         }
     }

@@ -58,7 +58,7 @@ impl Fxc {
 struct Job<'a> {
     options: &'a Options,
     messages: Messages,
-    /// The files that must not be written over: those read, and those already written.
+    /// The files that were read, which must not be written over.
     kept: Vec<PathBuf>,
 }
 
@@ -108,7 +108,7 @@ impl<'a> Job<'a> {
             Target::Effect => {
                 let compiled = self.messages.check(Step::Compiler, fx_parser::compile(&source, input, settings))?;
                 self.messages.add_all(Step::Compiler, compiled.warnings());
-                self.take_binary(write_effect(compiled.effect(), &WriteOptions::new()), |name| compiled.locate(name))
+                self.take_binary(write_effect(compiled.effect(), &WriteOptions::new()), |name| FunctionCompiler::new(&source, input, settings).ok()?.locate(name))
             }
             Target::Shader(_) if is_assembly(preprocessed.text()) => self.assemble(&source),
             Target::Shader(profile) => {
@@ -132,15 +132,15 @@ impl<'a> Job<'a> {
         Ok(bytecode::encode(&shader).into_iter().flat_map(u32::to_le_bytes).collect())
     }
 
-    fn take_binary<'s>(
+    fn take_binary(
         &mut self,
         outcome: Result<Written, WriteError>,
-        locate: impl Fn(&str) -> Option<&'s Location>,
+        locate: impl Fn(&str) -> Option<Location>,
     ) -> Result<Vec<u8>, Failed> {
         let written =
-            outcome.map_err(|error| self.messages.fail(Step::Generator, error.entry_point().and_then(&locate), &error))?;
+            outcome.map_err(|error| self.messages.fail(Step::Generator, error.entry_point().and_then(&locate).as_ref(), &error))?;
         for warning in written.warnings() {
-            self.messages.add(Severity::Warning, Step::Generator, warning.entry_point().and_then(&locate), warning);
+            self.messages.add(Severity::Warning, Step::Generator, warning.entry_point().and_then(&locate).as_ref(), warning);
         }
         Ok(written.into_bytes())
     }
@@ -157,6 +157,9 @@ impl<'a> Job<'a> {
         if options.outputs.is_empty() {
             terminal.result(object.listing.trim_end());
         }
+        for path in options.output_paths() {
+            output::spare_inputs(path, &self.kept).map_err(|cause| self.messages.fail(Step::Files, None, cause))?;
+        }
         for (product, path) in &options.outputs {
             let text = match product {
                 Product::Listing => Some(object.listing.clone()),
@@ -171,13 +174,10 @@ impl<'a> Job<'a> {
     }
 
     fn write(&mut self, path: &Path, bytes: &[u8]) -> Result<(), Failed> {
-        // Scripts discard an output by naming Windows' null device.
-        if path.as_os_str().eq_ignore_ascii_case("nul") {
+        if paths::is_null_device(path) {
             return Ok(());
         }
-        output::write(path, bytes, &self.kept).map_err(|cause| self.messages.fail(Step::Files, None, cause))?;
-        self.kept.extend(path.is_file().then(|| path.to_owned()));
-        Ok(())
+        output::write(path, bytes, &self.kept).map_err(|cause| self.messages.fail(Step::Files, None, cause))
     }
 }
 

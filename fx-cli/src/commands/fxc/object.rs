@@ -1,5 +1,7 @@
 //! A compiled effect or shader, and the texts that are made of it.
 
+use std::path::Path;
+
 use fx_parser::CompileOptions;
 use fx_parser::bytecode::{Version, decode};
 use fx_parser::ir::{Effect, RegisterSet, Shader};
@@ -19,7 +21,7 @@ pub(super) struct Object<'a> {
 
 impl<'a> Object<'a> {
     /// The listing is read back from `bytes`, so it shows what was written.
-    pub fn read(bytes: &'a [u8], name: &std::path::Path) -> Result<Self, String> {
+    pub fn read(bytes: &'a [u8], name: &Path) -> Result<Self, String> {
         let (version, listing) = if is_shader(bytes) {
             let words = words(bytes);
             let code = decode(&words).map_err(|cause| cause.to_string())?;
@@ -60,7 +62,7 @@ fn words(bytes: &[u8]) -> Vec<u32> {
     bytes.as_chunks().0.iter().copied().map(u32::from_le_bytes).collect()
 }
 
-fn effect(bytes: &[u8], name: &std::path::Path) -> Result<Effect, String> {
+fn effect(bytes: &[u8], name: &Path) -> Result<Effect, String> {
     if !matches!(bytes, [0x01, 0x09, 0xFF, 0xFE, ..] | [0xCF, 0x0B, 0xF0, 0xBC, ..] | [b'X', b'N', b'B', ..]) {
         return Err("this is not a compiled Direct3D 9 effect or shader".into());
     }

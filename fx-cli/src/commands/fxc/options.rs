@@ -1,5 +1,6 @@
 //! fxc's command line.
 
+use std::collections::HashSet;
 use std::ffi::OsString;
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -110,7 +111,15 @@ impl Options {
         if options.only_preprocesses() && (options.outputs.len() > 1 || options.reads_binary) {
             return Err("/P goes with no other output, nor with /dumpbin".into());
         }
+        let mut seen = HashSet::new();
+        if let Some(path) = options.output_paths().find(|path| !paths::is_null_device(path) && !seen.insert(*path)) {
+            return Err(format!("two outputs are both called {}", path.display()));
+        }
         Ok(Some(options))
+    }
+
+    pub fn output_paths(&self) -> impl Iterator<Item = &PathBuf> {
+        self.outputs.iter().map(|(_, path)| path).chain(&self.message_file)
     }
 
     pub fn only_preprocesses(&self) -> bool {

@@ -17,6 +17,11 @@ pub(super) fn to_write(text: &str) -> PathBuf {
     }
 }
 
+/// Scripts discard an output by naming it so.
+pub(super) fn is_null_device(path: &Path) -> bool {
+    path.as_os_str().eq_ignore_ascii_case("nul") || path == Path::new("/dev/null")
+}
+
 fn portable(text: &str) -> PathBuf {
     // Wine shows the root as drive Z.
     let in_root = text.strip_prefix(['Z', 'z']).and_then(|rest| rest.strip_prefix(':'));

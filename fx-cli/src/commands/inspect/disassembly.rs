@@ -7,6 +7,10 @@ use fx_parser::ir::{Effect, ObjectValue, Shader, StateValue, Type};
 use crate::terminal::one_line;
 
 pub(super) fn describe(effect: &Effect) -> String {
+    describe_with(effect, listing)
+}
+
+pub(crate) fn describe_with(effect: &Effect, listing: fn(&Shader) -> String) -> String {
     let shaders = effect.shaders.as_slice().iter().zip(headings(effect));
     let listings: Vec<_> = shaders.map(|(each, heading)| heading + &listing(&each.shader)).collect();
     if listings.is_empty() { "// no shaders".into() } else { listings.join("\n").trim_end().into() }
@@ -40,7 +44,7 @@ fn headings(effect: &Effect) -> Vec<String> {
     headings
 }
 
-fn listing(shader: &Shader) -> String {
+pub(crate) fn listing(shader: &Shader) -> String {
     let Some(words) = &shader.bytecode else {
         return format!("// {} from HLSL, which has no bytecode\n", shader.profile);
     };

@@ -1,6 +1,6 @@
 //! `fxnine inspect`
 
-mod disassembly;
+pub(super) mod disassembly;
 mod json;
 mod states;
 mod text;
