@@ -3,7 +3,7 @@
 use std::fmt::Display;
 use std::path::{Path, PathBuf};
 
-use fx_parser::{Diagnostics, Location, Severity};
+use fx_parser::{Diagnostics, Location, Severity, decode_text};
 
 use crate::terminal::one_line;
 
@@ -25,13 +25,11 @@ pub(super) struct Messages {
     input: PathBuf,
     pub lines: Vec<String>,
     pub has_warnings: bool,
-    /// The files that messages are about.
-    pub files: Vec<PathBuf>,
 }
 
 impl Messages {
     pub fn new(input: &Path) -> Self {
-        Self { input: input.to_owned(), lines: Vec::new(), has_warnings: false, files: Vec::new() }
+        Self { input: input.to_owned(), lines: Vec::new(), has_warnings: false }
     }
 
     pub fn add(&mut self, severity: Severity, step: Step, location: Option<&Location>, text: impl Display) {
@@ -45,7 +43,6 @@ impl Messages {
             _ => "note".to_owned(),
         };
         self.has_warnings |= severity == Severity::Warning;
-        self.files.extend(location.map(|at| at.file().to_owned()));
         self.lines.push(one_line(format_args!("{place}: {kind}: {text}")));
     }
 
@@ -71,4 +68,11 @@ impl Messages {
             Failed
         })
     }
+}
+
+/// Whether a file holds the messages of an earlier run, or nothing.
+pub(super) fn is_log(bytes: &[u8]) -> bool {
+    let is_message =
+        |line: &str| [": error X", ": warning X", ": note: "].iter().any(|kind| line.contains(kind));
+    decode_text(bytes).lines().next().is_none_or(is_message)
 }

@@ -43,7 +43,9 @@ impl Fxc {
             Ok(Some(options)) => Job::new(&options).run(terminal),
             Ok(None) => {
                 terminal.result(include_str!("help.txt").trim_end());
-                WITHOUT_EFFECT.chunks(16).for_each(|row| terminal.result(format_args!("  /{}", row.join(" /"))));
+                WITHOUT_EFFECT
+                    .chunks(16)
+                    .for_each(|row| terminal.result(format_args!("  /{}", row.join(" /"))));
                 Status::Success
             }
             Err(fault) => {
@@ -60,19 +62,26 @@ struct Job<'a> {
     messages: Messages,
     /// The files that were read, which must not be written over.
     kept: Vec<PathBuf>,
+    knows_includes: bool,
 }
 
 impl<'a> Job<'a> {
     fn new(options: &'a Options) -> Self {
         let kept = options.response_files.iter().chain([&options.input]).cloned().collect();
-        Self { options, messages: Messages::new(&options.input), kept }
+        Self { options, messages: Messages::new(&options.input), kept, knows_includes: options.reads_binary }
     }
 
     fn run(mut self, terminal: &mut Terminal<'_>) -> Status {
         let mut outcome = self.build(terminal).and_then(|bytes| self.deliver(&bytes, terminal));
         if let Some(path) = &self.options.message_file {
             let text: String = self.messages.lines.iter().map(|line| format!("{line}\n")).collect();
-            self.kept.append(&mut self.messages.files);
+            // What a source includes is not known when the preprocessor fails, so then only a log is replaced.
+            if !self.knows_includes
+                && path.is_file()
+                && !fs::read(path).is_ok_and(|old| messages::is_log(&old))
+            {
+                self.kept.push(path.clone());
+            }
             outcome = self.write(path, text.as_bytes()).and(outcome);
         }
         self.messages.lines.iter().for_each(|line| terminal.remark(line));
@@ -90,13 +99,16 @@ impl<'a> Job<'a> {
     /// The binary, or under `/P` the text.
     fn build(&mut self, terminal: &mut Terminal<'_>) -> Result<Vec<u8>, Failed> {
         let Options { input, source: settings, .. } = self.options;
-        let unreadable = |cause| self.messages.fail(Step::Files, None, format_args!("cannot read it: {cause}"));
+        let unreadable =
+            |cause| self.messages.fail(Step::Files, None, format_args!("cannot read it: {cause}"));
         let source = fs::read(input).map_err(unreadable)?;
         if self.options.reads_binary {
             return Ok(source);
         }
-        let preprocessed = self.messages.check(Step::Preprocessor, preprocess_text(&source, input, settings))?;
+        let preprocessed =
+            self.messages.check(Step::Preprocessor, preprocess_text(&source, input, settings))?;
         self.kept.extend_from_slice(preprocessed.files());
+        self.knows_includes = true;
         for file in preprocessed.files().iter().skip(1).filter(|_| self.options.lists_includes) {
             terminal.result(one_line(format_args!("including {}", file.display())));
         }
@@ -106,16 +118,23 @@ impl<'a> Job<'a> {
         }
         match self.options.target.unwrap_or(DEFAULT_TARGET) {
             Target::Effect => {
-                let compiled = self.messages.check(Step::Compiler, fx_parser::compile(&source, input, settings))?;
+                let compiled =
+                    self.messages.check(Step::Compiler, fx_parser::compile(&source, input, settings))?;
                 self.messages.add_all(Step::Compiler, compiled.warnings());
-                self.take_binary(write_effect(compiled.effect(), &WriteOptions::new()), |name| FunctionCompiler::new(&source, input, settings).ok()?.locate(name))
+                self.take_binary(write_effect(compiled.effect(), &WriteOptions::new()), |name| {
+                    FunctionCompiler::new(&source, input, settings).ok()?.locate(name)
+                })
             }
             Target::Shader(_) if is_assembly(preprocessed.text()) => self.assemble(&source),
             Target::Shader(profile) => {
-                let compiler = self.messages.check(Step::Compiler, FunctionCompiler::new(&source, input, settings))?;
-                let compiled = self.messages.check(Step::Compiler, compiler.compile_shader(self.entry(), profile))?;
+                let compiler =
+                    self.messages.check(Step::Compiler, FunctionCompiler::new(&source, input, settings))?;
+                let compiled =
+                    self.messages.check(Step::Compiler, compiler.compile_shader(self.entry(), profile))?;
                 self.messages.add_all(Step::Compiler, &compiled.warnings);
-                self.take_binary(write_shader(&compiled.function, &WriteOptions::new()), |name| compiler.locate(name))
+                self.take_binary(write_shader(&compiled.function, &WriteOptions::new()), |name| {
+                    compiler.locate(name)
+                })
             }
         }
     }
@@ -137,10 +156,16 @@ impl<'a> Job<'a> {
         outcome: Result<Written, WriteError>,
         locate: impl Fn(&str) -> Option<Location>,
     ) -> Result<Vec<u8>, Failed> {
-        let written =
-            outcome.map_err(|error| self.messages.fail(Step::Generator, error.entry_point().and_then(&locate).as_ref(), &error))?;
+        let written = outcome.map_err(|error| {
+            self.messages.fail(Step::Generator, error.entry_point().and_then(&locate).as_ref(), &error)
+        })?;
         for warning in written.warnings() {
-            self.messages.add(Severity::Warning, Step::Generator, warning.entry_point().and_then(&locate).as_ref(), warning);
+            self.messages.add(
+                Severity::Warning,
+                Step::Generator,
+                warning.entry_point().and_then(&locate).as_ref(),
+                warning,
+            );
         }
         Ok(written.into_bytes())
     }
@@ -153,12 +178,14 @@ impl<'a> Job<'a> {
         if let [(Product::Preprocessed, path)] = &options.outputs[..] {
             return self.write(path, bytes);
         }
-        let object = Object::read(bytes, &options.input).map_err(|cause| self.messages.fail(Step::Files, None, cause))?;
+        let object = Object::read(bytes, &options.input)
+            .map_err(|cause| self.messages.fail(Step::Files, None, cause))?;
         if options.outputs.is_empty() {
             terminal.result(object.listing.trim_end());
         }
         for path in options.output_paths() {
-            output::spare_inputs(path, &self.kept).map_err(|cause| self.messages.fail(Step::Files, None, cause))?;
+            output::spare_inputs(path, &self.kept)
+                .map_err(|cause| self.messages.fail(Step::Files, None, cause))?;
         }
         for (product, path) in &options.outputs {
             let text = match product {

@@ -25,7 +25,8 @@ impl<'a> Object<'a> {
         let (version, listing) = if is_shader(bytes) {
             let words = words(bytes);
             let code = decode(&words).map_err(|cause| cause.to_string())?;
-            let listing = Shader::from_bytecode(&words).map_or_else(|_| code.to_string(), |shader| listing(&shader));
+            let listing =
+                Shader::from_bytecode(&words).map_or_else(|_| code.to_string(), |shader| listing(&shader));
             (Some(code.version), listing)
         } else {
             (None, disassembly::describe_with(&effect(bytes, name)?, listing) + "\n")
@@ -50,7 +51,11 @@ impl<'a> Object<'a> {
         let name = variable.map_or_else(|| format!("g_{target}_{}", entry.replace("::", "_")), str::to_owned);
         let row = |bytes: &[u8]| bytes.iter().map(|byte| format!("{byte:3}")).collect::<Vec<_>>().join(", ");
         let rows: Vec<_> = self.bytes.chunks(BYTES_PER_ROW).map(row).collect();
-        format!("#if 0\n{}#endif\n\nconst BYTE {name}[] =\n{{\n    {}\n}};\n", self.listing, rows.join(",\n    "))
+        format!(
+            "#if 0\n{}#endif\n\nconst BYTE {name}[] =\n{{\n    {}\n}};\n",
+            self.listing,
+            rows.join(",\n    ")
+        )
     }
 }
 
@@ -63,11 +68,14 @@ fn words(bytes: &[u8]) -> Vec<u32> {
 }
 
 fn effect(bytes: &[u8], name: &Path) -> Result<Effect, String> {
-    if !matches!(bytes, [0x01, 0x09, 0xFF, 0xFE, ..] | [0xCF, 0x0B, 0xF0, 0xBC, ..] | [b'X', b'N', b'B', ..]) {
+    if !matches!(bytes, [0x01, 0x09, 0xFF, 0xFE, ..] | [0xCF, 0x0B, 0xF0, 0xBC, ..] | [b'X', b'N', b'B', ..])
+    {
         return Err("this is not a compiled Direct3D 9 effect or shader".into());
     }
     let compiled = fx_parser::compile(bytes, name, &CompileOptions::new());
-    compiled.map(fx_parser::Compiled::into_effect).map_err(|errors| errors.iter().map(|each| each.message()).collect())
+    compiled
+        .map(fx_parser::Compiled::into_effect)
+        .map_err(|errors| errors.iter().map(|each| each.message()).collect())
 }
 
 /// A shader's assembly, under the registers of its parameters.

@@ -16,15 +16,52 @@ const MAX_RESPONSE_FILES: usize = 64;
 
 /// Options for what is always so here, or for hints that the compiler does not need.
 pub(super) const WITHOUT_EFFECT: &[&str] = &[
-    "nologo", "O0", "O1", "O2", "O3", "Od", "Op", "Zi", "Vd", "LD", "Gec", "Ges", "Gis", "Gfa", "Gfp", "Gpp",
-    "Gdp", "Cc", "Ni", "No", "Lx", "Qstrip_debug", "Qstrip_reflect", "Qstrip_priv", "Qstrip_rootsignature",
+    "nologo",
+    "O0",
+    "O1",
+    "O2",
+    "O3",
+    "Od",
+    "Op",
+    "Zi",
+    "Vd",
+    "LD",
+    "Gec",
+    "Ges",
+    "Gis",
+    "Gfa",
+    "Gfp",
+    "Gpp",
+    "Gdp",
+    "Cc",
+    "Ni",
+    "No",
+    "Lx",
+    "Qstrip_debug",
+    "Qstrip_reflect",
+    "Qstrip_priv",
+    "Qstrip_rootsignature",
 ];
 
 /// These would otherwise pass for a short option with its value attached.
 const LATER_OPTIONS: &[&str] = &[
-    "all_resources_bound", "compress", "decompress", "enable_unbounded_descriptor_tables",
-    "extractrootsignature", "force_rootsig_ver", "getprivate", "setprivate", "setrootsignature",
-    "verifyrootsignature", "matchUAVs", "mergeUAVs", "res_may_alias", "shtemplate", "Gch", "Fd", "Fl",
+    "all_resources_bound",
+    "compress",
+    "decompress",
+    "enable_unbounded_descriptor_tables",
+    "extractrootsignature",
+    "force_rootsig_ver",
+    "getprivate",
+    "setprivate",
+    "setrootsignature",
+    "verifyrootsignature",
+    "matchUAVs",
+    "mergeUAVs",
+    "res_may_alias",
+    "shtemplate",
+    "Gch",
+    "Fd",
+    "Fl",
 ];
 
 #[derive(Clone, Copy, PartialEq)]
@@ -88,7 +125,8 @@ impl Options {
     /// Gives `None` if help is asked for.
     pub fn parse(arguments: &[OsString]) -> Result<Option<Self>, String> {
         let mut options = Self::default();
-        let text = |word: &OsString| word.to_str().map(str::to_owned).ok_or(format!("{word:?} is not Unicode"));
+        let text =
+            |word: &OsString| word.to_str().map(str::to_owned).ok_or(format!("{word:?} is not Unicode"));
         // Last first, so that a response file's words can be put next.
         let mut words = arguments.iter().rev().map(text).collect::<Result<Vec<_>, _>>()?;
         let mut inputs = Vec::new();
@@ -112,7 +150,9 @@ impl Options {
             return Err("/P goes with no other output, nor with /dumpbin".into());
         }
         let mut seen = HashSet::new();
-        if let Some(path) = options.output_paths().find(|path| !paths::is_null_device(path) && !seen.insert(*path)) {
+        if let Some(path) =
+            options.output_paths().find(|path| !paths::is_null_device(path) && !seen.insert(*path))
+        {
             return Err(format!("two outputs are both called {}", path.display()));
         }
         Ok(Some(options))
@@ -178,12 +218,15 @@ impl Options {
 
 /// What follows `prefix`, which may be in any case.
 fn after<'a>(text: &'a str, prefix: &str) -> Option<&'a str> {
-    text.split_at_checked(prefix.len()).filter(|(start, _)| start.eq_ignore_ascii_case(prefix)).map(|(_, rest)| rest)
+    text.split_at_checked(prefix.len())
+        .filter(|(start, _)| start.eq_ignore_ascii_case(prefix))
+        .map(|(_, rest)| rest)
 }
 
 /// The option that `name` starts with, and the value attached to it.
 fn setting(name: &str) -> Option<(Setting, &str)> {
-    let (setting, rest) = SETTINGS.iter().find_map(|(prefix, setting)| Some((*setting, after(name, prefix)?)))?;
+    let (setting, rest) =
+        SETTINGS.iter().find_map(|(prefix, setting)| Some((*setting, after(name, prefix)?)))?;
     Some((setting, rest.strip_prefix(':').unwrap_or(rest)))
 }
 

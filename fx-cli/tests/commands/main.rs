@@ -1,5 +1,7 @@
 //! The `fxnine` program, run as a user runs it.
 
+mod fxc;
+
 use std::fs;
 use std::process::{Command, Stdio};
 

@@ -1,10 +1,8 @@
 //! `fxnine fxc`, run as build scripts run fxc.
 
-mod common;
-
 use std::fs;
 
-use common::{Folder, assert_holds};
+use super::{Folder, assert_holds, finish};
 use fx_parser::ir::{Profile, Shader};
 use fx_parser::{CompileOptions, compile};
 
@@ -26,6 +24,7 @@ fn project() -> Folder {
         ("Shared Code/common.fxh", "#define DEPTH false"),
         ("flat.psh", "; one colour\nps.1.1\nmov r0, v0\n"),
         ("broken.fx", "float4 main() : COLOR {\n    return missing;\n}\n"),
+        ("stopped.fx", "#include \"Macros.fxh\"\n#error stop"),
         ("warned.fx", "#pragma def(ps, c0, 0, 0, 0, 0)\ntechnique T { pass {} }"),
     ])
 }
@@ -68,7 +67,8 @@ fn response_files_and_windows_paths() {
     let folder = project();
     fs::write(folder.0.path().join("args"), "/T fx_2_0\r\n/I\"shared code\"\r\n").unwrap();
     folder.run(r"fxc @args content\effects\glow.fx /Fo CONTENT\Glow.fxb", 0);
-    let effect = compile(&bytes(&folder, "Content/Glow.fxb"), "", &CompileOptions::new()).unwrap().into_effect();
+    let effect =
+        compile(&bytes(&folder, "Content/Glow.fxb"), "", &CompileOptions::new()).unwrap().into_effect();
     assert_eq!(effect.techniques[0].name.as_deref(), Some("Glow"));
     fs::write(folder.0.path().join("args"), "@args").unwrap();
     assert_holds(&folder.run("fxc @args", 1).stderr, &["name itself"]);
@@ -81,13 +81,17 @@ fn single_shaders_with_listings_and_headers() {
     assert_eq!(shader(&folder, "main.pso").profile, Profile::Ps2_0);
     let listing = text(&folder, "main.asm");
     assert_holds(&listing, &["Tint", "Picture", "ps_2_0", "texld"]);
-    assert_holds(&text(&folder, "main.h"), &[&listing, "const BYTE g_ps20_main[] =\n{\n      0,   2, 255, 255,"]);
+    assert_holds(
+        &text(&folder, "main.h"),
+        &[&listing, "const BYTE g_ps20_main[] =\n{\n      0,   2, 255, 255,"],
+    );
     assert_eq!(folder.run("fxc /T ps_2_0 Sprite.fx", 0).stdout, listing);
     assert_eq!(folder.run("fxc /dumpbin main.pso", 0).stdout, listing);
     folder.run("fxc /Fo again.pso main.asm", 0);
     assert_eq!(shader(&folder, "again.pso").profile, Profile::Ps2_0);
     for (packing, registers) in [("/Zpc", 3), ("/Zpr", 4)] {
-        folder.run(&format!("fxc /Tvs_3_0 /EPlace {packing} /Fo place.vso /Fh place.h /Vn code Sprite.fx"), 0);
+        folder
+            .run(&format!("fxc /Tvs_3_0 /EPlace {packing} /Fo place.vso /Fh place.h /Vn code Sprite.fx"), 0);
         assert_eq!(shader(&folder, "place.vso").program.constants[0].registers.count, registers);
     }
     assert_holds(&text(&folder, "place.h"), &["const BYTE code[]"]);
@@ -125,7 +129,10 @@ fn messages_have_the_form_that_editors_parse() {
     assert_holds(&folder.run("fxc /T fx_2_0 warned.fx", 0).stderr, &["warned.fx(1,9): warning X"]);
     folder.run("fxc /T fx_2_0 /WX /Fo old.pso warned.fx", 1);
     assert_eq!(text(&folder, "old.pso"), "old");
-    assert_holds(&folder.run("fxc /T ps_1_1 Sprite.fx", 0).stderr, &["Sprite.fx(6,8): warning X4500: ", "ps_2_0"]);
+    assert_holds(
+        &folder.run("fxc /T ps_1_1 Sprite.fx", 0).stderr,
+        &["Sprite.fx(6,8): warning X4500: ", "ps_2_0"],
+    );
 }
 
 #[test]
@@ -144,6 +151,7 @@ fn what_cannot_be_done_is_refused_by_name() {
         ("/T fx_2_0 /Fo ./Sprite.fx Sprite.fx", "is an input"),
         ("/T fx_2_0 /Fo new.fxb /Fc Macros.fxh Sprite.fx", "is an input"),
         ("/T ps_2_0 /E Absent /Fe Macros.fxh Sprite.fx", "is an input"),
+        ("/T fx_2_0 /Fe Macros.fxh stopped.fx", "is an input"),
         ("/T fx_2_0 /Fo new.fxb /Fc new.fxb Sprite.fx", "two outputs"),
     ] {
         assert_holds(&folder.run(&format!("fxc {line}"), 1).stderr, &[reason]);
@@ -162,7 +170,8 @@ fn a_link_named_fxc_acts_as_fxc() {
     for name in ["fxc", "FXC.exe"] {
         let link = folder.0.path().join(name);
         std::os::unix::fs::symlink(env!("CARGO_BIN_EXE_fxnine"), &link).unwrap();
-        let outcome = common::finish(std::process::Command::new(link).current_dir(&folder.0).args(["-nologo", "flat.psh"]));
+        let outcome =
+            finish(std::process::Command::new(link).current_dir(&folder.0).args(["-nologo", "flat.psh"]));
         assert_holds(&outcome.stdout, &["ps_1_1", "mov r0, v0"]);
     }
 }
