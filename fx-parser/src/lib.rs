@@ -4,6 +4,7 @@
 
 pub mod binary;
 pub mod bytecode;
+mod codegen;
 mod compile;
 mod diagnostic;
 pub mod eval;

@@ -8,7 +8,7 @@ mod directory;
 mod effect;
 mod format;
 mod parameter;
-mod preshader;
+pub(crate) mod preshader;
 mod read;
 mod shader;
 mod state;

@@ -12,7 +12,7 @@ use super::table::{ConstantTable, Defaults};
 use crate::ir::{ConstantEntry, RegisterSet};
 
 /// How many temporary registers, or float outputs, a preshader may have.
-const MAX_REGISTERS: u32 = 4096;
+pub(crate) const MAX_REGISTERS: u32 = 4096;
 /// How many numbers one instruction may compute.
 const MAX_WIDTH: u32 = 16;
 /// What lifting one number of an instruction, or one output register, counts as against the budget.
@@ -111,10 +111,10 @@ pub(crate) const FILES: [(File, u32); 6] = [
 
 /// One number of a file.
 #[derive(Clone, Copy, Debug)]
-struct Place {
-    file: File,
+pub(crate) struct Place {
+    pub file: File,
     /// Counted in numbers, not registers.
-    offset: u32,
+    pub offset: u32,
 }
 
 impl Place {
@@ -124,20 +124,20 @@ impl Place {
 }
 
 #[derive(Clone, Copy, Debug)]
-struct Source {
-    first: Place,
+pub(crate) struct Source {
+    pub first: Place,
     /// Holds a count of registers to add.
-    index: Option<Place>,
+    pub index: Option<Place>,
 }
 
 #[derive(Debug)]
-struct Instruction {
-    opcode: Opcode,
+pub(crate) struct Instruction {
+    pub opcode: Opcode,
     /// How many numbers it takes of each source.
-    width: u32,
-    is_first_scalar: bool,
-    sources: Vec<Source>,
-    destination: Place,
+    pub width: u32,
+    pub is_first_scalar: bool,
+    pub sources: Vec<Source>,
+    pub destination: Place,
 }
 
 impl Instruction {
@@ -151,14 +151,14 @@ impl Instruction {
 }
 
 #[derive(Debug)]
-pub(super) struct Preshader {
-    inputs: Vec<ConstantEntry>,
-    literals: Vec<f64>,
-    instructions: Vec<Instruction>,
+pub(crate) struct Preshader {
+    pub inputs: Vec<ConstantEntry>,
+    pub literals: Vec<f64>,
+    pub instructions: Vec<Instruction>,
 }
 
 impl Preshader {
-    pub fn read(code: &[u8], budget: &Budget) -> Result<Self> {
+    pub(super) fn read(code: &[u8], budget: &Budget) -> Result<Self> {
         let (_version, tag) = next(&mut { code }, (le_u16, le_u16))?;
         let Some(mut input) = comment(code, PRESHADER_CODE)?.filter(|_| tag == PRESHADER_TAG) else {
             return Err(Fault::new(code, "expected a preshader"));

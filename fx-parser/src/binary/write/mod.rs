@@ -1,7 +1,6 @@
 //! Writes fx_2_0 effects and single shaders, as Direct3D 9's compiler lays them out.
 
 mod bytes;
-mod codegen;
 mod effect;
 mod expression;
 mod pairs;

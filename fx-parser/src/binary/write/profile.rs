@@ -1,7 +1,7 @@
 //! Chooses the profile that each shader is written for.
 
-use super::codegen::{Generated, generate};
 use super::{Result, WriteError, WriteOptions, WriteWarning};
+use crate::codegen::{Generated, generate};
 use crate::ir::{Effect, EffectShader, Handle, ObjectValue, Pass, Profile, Shader, Stage, StateValue};
 use crate::states::State;
 

@@ -1,9 +1,9 @@
 //! A shader's bytes: its version, its constant table and its instructions.
 
-use super::codegen::Generated;
 use super::table::{Defaults, Table};
 use super::{Bytes, Result, WriteError};
 use crate::bytecode;
+use crate::codegen::Generated;
 use crate::ir::{Parameter, Shader};
 
 /// Without `generated` code, the shader's own is written as it is.

@@ -1,12 +1,12 @@
 //! The assignments of passes and samplers.
 
 use super::bytes::{Bytes, number_of, terminated};
-use super::codegen::generate_expression;
 use super::effect::Writer;
 use super::parameter::{elements, number_type, type_and_class};
 use super::{Result, WriteError, expression};
 use crate::binary::directory::Owner;
 use crate::binary::format::{BaseType, Class, ResourceKind, SAMPLER_STATE_INDEX};
+use crate::codegen::generate_expression;
 use crate::ir::{
     Majority, Object, ParameterRef, Program, ScalarKind, Stage, StateAssignment, StateValue, Type,
 };

@@ -1,0 +1,75 @@
+//! Generates shader model 2 and 3 bytecode, and preshaders, from the IR.
+//!
+//! 1. `flatten` runs the program on symbols. That inlines calls, unrolls loops, folds constants and
+//!    turns branches into selects, and leaves a `graph` of scalar operations. Only a loop whose
+//!    length is not known stays a loop.
+//! 2. `combine` drops what nothing reads, and fuses `mad` and `_sat`.
+//! 3. `pack` joins scalar operations into vector steps again, and `schedule` orders those.
+//! 4. `gather` decides which values must share a register, adding copies where they cannot.
+//! 5. `place` gives each value a register and a component, and `emit` writes the instructions.
+
+mod combine;
+mod constants;
+mod emit;
+mod flatten;
+mod formula;
+mod gather;
+mod graph;
+mod interface;
+mod pack;
+mod place;
+mod preshader;
+mod schedule;
+mod target;
+#[cfg(test)]
+mod tests;
+
+pub(crate) use preshader::generate_expression;
+
+use crate::bytecode::Bytecode;
+use crate::ir::{ConstantEntry, Profile, Semantic, Shader};
+use schedule::Order;
+use target::Target;
+
+/// A shader's code, with no comments, and where that expects its parameters.
+#[derive(Debug)]
+pub(crate) struct Generated {
+    pub bytecode: Bytecode,
+    pub constants: Vec<ConstantEntry>,
+}
+
+/// Why a program has no code in a profile.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+pub(crate) enum CodegenError {
+    #[error("it needs {0}")]
+    Needs(&'static str),
+    #[error("it needs a register for {0}")]
+    NoRegister(Semantic),
+    #[error("it needs {needed} {what} registers, and there are {limit}")]
+    Registers { what: &'static str, needed: u32, limit: u32 },
+    #[error("it takes more than {0} operations to unroll")]
+    TooLong(usize),
+}
+
+type Result<T> = std::result::Result<T, CodegenError>;
+
+/// Generates code for exactly this profile. Limits on instructions are for the caller to check.
+pub(crate) fn generate(shader: &Shader, profile: Profile) -> Result<Generated> {
+    let target = Target::shader(profile)?;
+    let mut flat = flatten::flatten(&shader.program, target)?;
+    if target.is_vertex() && shader.profile.model() < 3 && profile.model() == 3 {
+        flat.clamp_colors();
+    }
+    combine::combine(&mut flat);
+    let packed = pack::pack(&flat);
+    let attempt = |order| {
+        let mut steps = schedule::schedule(&packed, order);
+        let placement = gather::gather(&mut steps, &flat).allocate();
+        emit::emit(&steps, &placement, &flat, &shader.program.constants)
+    };
+    // The author's order usually needs fewer temporaries, but not always.
+    attempt(Order::AsWritten).or_else(|error| match error {
+        CodegenError::Registers { what: place::TEMPORARY, .. } => attempt(Order::OnDemand),
+        other => Err(other),
+    })
+}
