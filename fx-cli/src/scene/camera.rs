@@ -18,16 +18,33 @@ pub(crate) struct Camera {
     yaw: f32,
     pitch: f32,
     distance: f32,
+    /// The pitch and the distance that it goes back to.
+    home: (f32, f32),
 }
 
 impl Default for Camera {
     /// Sees the whole object from the front and a little above.
     fn default() -> Self {
-        Self { yaw: 0.0, pitch: 0.3, distance: FRAMED_RADIUS / (FIELD_OF_VIEW / 2.0).sin() }
+        Self::at_home((0.3, FRAMED_RADIUS / (FIELD_OF_VIEW / 2.0).sin()))
     }
 }
 
 impl Camera {
+    fn at_home(home: (f32, f32)) -> Self {
+        Self { yaw: 0.0, pitch: home.0, distance: home.1, home }
+    }
+
+    /// As at first, but this many times as far away.
+    pub(super) fn stood_back(factor: f32) -> Self {
+        let (pitch, distance) = Self::default().home;
+        Self::at_home((pitch, distance * factor))
+    }
+
+    /// Looks a little above the horizon.
+    pub(super) fn skyward() -> Self {
+        Self::at_home((-0.12, Self::default().distance))
+    }
+
     /// Turns the object as a drag to the right and down would, by angles in radians.
     pub(crate) fn orbit(&mut self, right: f32, down: f32) {
         self.yaw = (self.yaw + right) % std::f32::consts::TAU;
@@ -40,7 +57,7 @@ impl Camera {
     }
 
     pub(crate) fn reset(&mut self) {
-        *self = Self::default();
+        *self = Self::at_home(self.home);
     }
 
     pub(super) fn position(&self, radius: f32) -> Vec3 {

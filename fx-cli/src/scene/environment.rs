@@ -60,6 +60,10 @@ pub(super) struct Environment {
     /// Of the object, in its own units. The camera and the lights keep their distance in proportion.
     pub(super) radius: f32,
     pub(super) camera: Camera,
+    /// What the lamps' distances are multiplied by.
+    pub(super) lamp_distance: f32,
+    /// What a grey diffuse colour is multiplied by, where the mesh has no material.
+    pub(super) shade: f32,
     pub(super) viewport: Vec2,
     /// That of the subset being drawn.
     pub(super) material: Option<Material>,
@@ -76,6 +80,8 @@ impl Default for Environment {
             world: Mat4::IDENTITY,
             radius: 1.0,
             camera: Camera::default(),
+            lamp_distance: 1.0,
+            shade: 1.0,
             viewport: Vec2::ONE,
             material: None,
             frame: Frame::default(),
@@ -106,6 +112,10 @@ impl Environment {
 
     pub(super) fn projection(&self) -> Mat4 {
         Camera::projection(self.viewport.x / self.viewport.y, self.radius)
+    }
+
+    pub(super) fn lamp_position(&self, lamp: Lamp) -> Vec3 {
+        lamp.position * self.radius * self.lamp_distance
     }
 
     pub(super) fn light_view(&self) -> Mat4 {

@@ -8,6 +8,9 @@ mod script;
 mod subject;
 mod targets;
 mod technique;
+#[cfg(test)]
+mod tests;
+mod thumbnail;
 mod trial;
 
 use std::path::{Path, PathBuf};
@@ -87,7 +90,7 @@ impl Scene {
         for (name, source) in &options.bindings {
             scene.bind(name, source)?;
         }
-        scene.settle_by_trial()?;
+        scene.settle_by_trial(file)?;
         for (name, values) in &options.values {
             scene.set_value(name, values)?;
         }
@@ -120,7 +123,9 @@ impl Scene {
 
     /// Takes over what the user chose in an earlier version of the effect, as far as it still applies.
     pub(crate) fn inherit(&mut self, old: &Self) -> Result<(), Error> {
-        self.subject.environment.camera = old.subject.environment.camera;
+        let (scene, was) = (&mut self.subject.environment, &old.subject.environment);
+        // An author who changes a size or a brightness wants to see the change.
+        (scene.camera, scene.lamp_distance, scene.shade) = (was.camera, was.lamp_distance, was.shade);
         self.subject.bindings.inherit(&mut self.effect, &old.subject.bindings)?;
         let name = &old.techniques()[old.technique];
         if let Some(index) = self.techniques().iter().position(|it| it == name) {

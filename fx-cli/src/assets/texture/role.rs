@@ -26,7 +26,9 @@ pub(crate) enum Role {
     /// Gives back its first coordinate.
     Ramp,
     Gradient,
-    /// Diffuse light by N·L across, and a highlight by N·H down.
+    /// The colours of a film, by its thickness.
+    Fringe,
+    /// Diffuse light by N·L across, and rings of highlight by N·H down.
     Lighting,
     /// A factor that grows towards the top, which is where a surface faces the light or the eye.
     Reflectance,
@@ -45,16 +47,20 @@ pub(crate) enum Role {
 }
 
 /// The first row with a word that one of the texture's words starts with decides.
-const WORDS: [(Role, &[&str]); 21] = [
+const WORDS: [(Role, &[&str]); 22] = [
     (Role::Stripe, &["stripe"]),
     (Role::Halftone, &["halftone"]),
     (Role::Overlay, &["title", "overlay", "logo", "watermark"]),
     (Role::Vignette, &["vignette", "screenborder"]),
     (Role::Curve, &["colorcurve", "colourcurve", "tonecurve"]),
-    (Role::Noise, &["noise", "random", "rand", "perlin", "grain", "dither", "jitter", "turbulence"]),
+    (
+        Role::Noise,
+        &["noise", "random", "rand", "perlin", "grain", "dither", "jitter", "turbulence", "dissolve"],
+    ),
     (Role::Lighting, &["aniso"]),
     (Role::Reflectance, &["brdf", "factor"]),
-    (Role::Gradient, &["gradient", "palette", "fringe", "rainbow", "spectrum", "thinfilm"]),
+    (Role::Gradient, &["gradient", "palette", "rainbow", "spectrum"]),
+    (Role::Fringe, &["fringe", "thinfilm", "iridescen", "interference"]),
     (Role::Ramp, &["ramp", "curve", "lookup", "lut", "toon", "linear"]),
     (Role::Normal, &["normal", "nrm", "nmap", "norm", "dudv"]),
     (Role::Height, &["height", "displace", "parallax", "relief", "elevation"]),
@@ -144,6 +150,7 @@ impl fmt::Display for Role {
             Self::Noise => "noise texture",
             Self::Ramp => "ramp",
             Self::Gradient => "colour gradient",
+            Self::Fringe => "table of interference colours",
             Self::Lighting => "lighting table",
             Self::Reflectance => "reflectance table",
             Self::Overlay => "overlay",

@@ -2,6 +2,7 @@
 
 mod address;
 mod clues;
+mod comment;
 mod guess;
 mod mmd;
 mod semantic;
@@ -28,6 +29,7 @@ pub(crate) enum Reason {
     Address,
     Semantic,
     Name,
+    Comment,
     User,
     Default,
 }
@@ -38,6 +40,7 @@ impl fmt::Display for Reason {
             Self::Address => "address",
             Self::Semantic => "semantic",
             Self::Name => "name guess",
+            Self::Comment => "comment",
             Self::User => "user",
             Self::Default => "default",
         })
@@ -168,6 +171,7 @@ impl Bindings {
                 }
             }
         }
+        number_lights_from_zero(&mut finder.list);
         Ok(Self {
             list: finder.list,
             waiting: Vec::new(),
@@ -195,7 +199,11 @@ impl Bindings {
             }
             let has_own = || binding.choice.is_none() && binding.default.iter().any(|&number| number != 0.0);
             if is_material && scene.material.is_none() && has_own() {
-                effect.set_float_array(binding.handle, &binding.default)?;
+                self.scratch.clone_from(&binding.default);
+                if source == Source::Material(MaterialPart::Diffuse) {
+                    self.scratch.iter_mut().take(3).for_each(|channel| *channel *= scene.shade);
+                }
+                effect.set_float_array(binding.handle, &self.scratch)?;
                 continue;
             }
             let shape = binding.numeric.shape;
@@ -274,6 +282,17 @@ impl Bindings {
         Ok(())
     }
 
+    /// Whether the effect is told where a light is, and draws no view from it.
+    pub(super) fn lamps_may_move(&self) -> bool {
+        let sources = || self.list.iter().filter_map(Binding::active_source);
+        sources().any(|it| matches!(it, Source::Light(_, LightPart::Position, _)))
+            && !sources().any(|it| matches!(it, Source::Matrix(matrix) if matrix.is_of_light()))
+    }
+
+    pub(super) fn has_diffuse_colour(&self) -> bool {
+        self.list.iter().any(|it| it.active_source() == Some(Source::Material(MaterialPart::Diffuse)))
+    }
+
     /// Turns round each light direction whose sign is in doubt, and says whether there was any.
     pub(super) fn reverse_lights(&mut self) -> bool {
         let mut any = false;
@@ -284,6 +303,22 @@ impl Bindings {
         }
         self.are_lights_reversed ^= any;
         any
+    }
+}
+
+/// An effect whose first light is `Light1` means the key light by it.
+fn number_lights_from_zero(list: &mut [Binding]) {
+    fn number(binding: &mut Binding) -> Option<&mut usize> {
+        match &mut binding.found {
+            Some((Source::Light(_, LightPart::Ambient | LightPart::Range, _), _)) => None,
+            Some((Source::Light(number, ..), Reason::Name | Reason::Semantic)) => Some(number),
+            _ => None,
+        }
+    }
+    let has_address = list.iter().any(|it| matches!(it.found, Some((Source::Light(..), Reason::Address))));
+    let numbers: Vec<_> = list.iter_mut().filter_map(number).collect();
+    if !has_address && numbers.iter().map(|number| **number).min() == Some(1) {
+        numbers.into_iter().for_each(|number| *number -= 1);
     }
 }
 
@@ -365,6 +400,12 @@ impl Finder<'_> {
         }
         if let Some(source) = mmd::semantic(clues).or_else(|| semantic::source(clues)).filter(fitting) {
             return (!semantic::keeps_default(source, clues)).then_some((source, Reason::Semantic));
+        }
+        if part.path == "ShaderIndex" && clues.is_unset() {
+            // XNA's stock effects list their shaders from the plainest to the one with every feature.
+            let parameters = self.effect.ir().parameters.as_slice();
+            let table = parameters.iter().find(|it| &*it.name == "VSIndices")?;
+            return Some((Source::number(table.ty.components() as f32 - 1.0), Reason::Name));
         }
         let special = mmd::special_name(&part.path).filter(|_| self.is_mmd && clues.is_unset());
         let guessed = special.or_else(|| guess::source(clues).filter(|_| clues.semantic != "controlobject"));

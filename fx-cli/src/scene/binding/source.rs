@@ -111,7 +111,7 @@ impl Source {
                 let index = first.saturating_add(to.element);
                 let lamp = LAMPS.get(index).copied().unwrap_or(Lamp { colour: Vec3::ZERO, ..LAMPS[0] });
                 match part {
-                    LightPart::Position => into(space, (lamp.position * scene.radius).extend(1.0)),
+                    LightPart::Position => into(space, scene.lamp_position(lamp).extend(1.0)),
                     LightPart::Direction => into(space, (-lamp.position).normalize().extend(0.0)),
                     LightPart::Vector => into(space, lamp.position.normalize().extend(0.0)),
                     LightPart::Color => lamp.colour.extend(1.0),

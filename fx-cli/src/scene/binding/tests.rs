@@ -191,3 +191,17 @@ fn the_users_choices_overrule_and_outlive_a_reload() {
     new.bindings.bind(&mut new.effect, "t", "auto").unwrap();
     assert_eq!(new.value("t"), [0.0]);
 }
+
+#[test]
+fn lights_that_count_from_one_start_at_the_key() {
+    let cases = [
+        ("float3 LightPos2; float3 LightPos1", "LightPosition"),
+        ("float3 LightPos0; float3 LightPos1", "LightPosition1"),
+    ];
+    assert_sources(Reason::Name, &cases);
+}
+
+#[test]
+fn a_stock_effect_of_xna_uses_its_fullest_shaders() {
+    assert_eq!(Bound::new("int VSIndices[8]; int ShaderIndex = 0").value("ShaderIndex"), [7.0]);
+}

@@ -93,6 +93,10 @@ impl Transform {
         rest.is_empty().then_some(if light { transform.of_light() } else { transform })
     }
 
+    pub(super) fn is_of_light(self) -> bool {
+        self.from.max(self.to) >= Space::LightView
+    }
+
     /// The same with the key light in the camera's place.
     pub(super) fn of_light(self) -> Self {
         let swap = |space| match space {

@@ -149,8 +149,8 @@ impl Frame<'_> {
 
     fn draw(&mut self, pass: usize, subject: Subject) -> Result<()> {
         self.output.bind()?;
-        let source = self.plan.passes[pass].source_slot.zip(self.source);
-        if let Some((slot, _)) = source {
+        let slots = &self.plan.passes[pass].source_slots;
+        for &slot in slots {
             // A sprite batch's sampler, which the pass may overrule.
             let device = self.effect.device();
             for state in [SamplerState::MinFilter, SamplerState::MagFilter] {
@@ -165,7 +165,7 @@ impl Frame<'_> {
         self.effect.begin_pass(pass as u32)?;
         let drawn = match (subject, self.plan.cast) {
             _ if is_hidden => Ok(()),
-            (Subject::Buffer, _) => self.draw_quad(source),
+            (Subject::Buffer, _) => self.draw_quad(slots),
             (Subject::Scene, _) | (Subject::Geometry, Cast::Scene) => self.draw_props(false),
             (Subject::Geometry, Cast::Mesh) => self.host.draw_mesh(self.effect),
             (Subject::Geometry, Cast::MeshOnFloor) => {
@@ -175,11 +175,11 @@ impl Frame<'_> {
         drawn.and(self.effect.end_pass())
     }
 
-    fn draw_quad(&mut self, source: Option<(u32, &Texture)>) -> Result<()> {
+    fn draw_quad(&mut self, slots: &[u32]) -> Result<()> {
         let device = self.effect.device();
-        let Some((slot, picture)) = source else { return self.stage.quad.draw(device) };
-        device.set_texture(slot, Some(picture))?;
-        self.stage.quad.draw(device).and(device.set_texture(slot, None))
+        let fill = |picture| slots.iter().try_for_each(|&slot| device.set_texture(slot, picture));
+        fill(self.source)?;
+        self.stage.quad.draw(device).and(fill(None))
     }
 
     fn draw_props(&mut self, floor_only: bool) -> Result<()> {

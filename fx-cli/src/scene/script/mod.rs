@@ -22,7 +22,7 @@ use plan::{Header, Plan};
 use quad::Quad;
 use signals::Signals;
 
-const BACKGROUND: u32 = 0xFF2B_303B;
+pub(super) const BACKGROUND: u32 = 0xFF2B_303B;
 /// Frames drawn before a still picture of an effect that paints: enough for an unbroken stroke.
 const STROKE_FRAMES: u32 = 96;
 /// Frames drawn before a still picture of an effect that reads its last frame.
@@ -111,8 +111,16 @@ impl Director {
     /// Whether the current technique works on the default scene or a picture.
     pub(crate) fn takes_picture(&self, effect: &Effect) -> bool {
         self.current(effect).map(|technique| &self.plans[technique].1).is_some_and(|plan| {
-            !plan.sources.is_empty() || plan.passes.iter().any(|pass| pass.source_slot.is_some())
+            !plan.sources.is_empty() || plan.passes.iter().any(|pass| !pass.source_slots.is_empty())
         })
+    }
+
+    pub(crate) fn shows_mesh_alone(&self, effect: &Effect) -> bool {
+        self.current(effect).is_some_and(|technique| self.plans[technique].1.shows_mesh_alone)
+    }
+
+    pub(crate) fn is_for_card(&self, effect: &Effect) -> bool {
+        self.current(effect).is_some_and(|technique| self.plans[technique].1.is_for_card)
     }
 
     /// Gives post-processes a picture in place of the default scene.
@@ -196,7 +204,7 @@ impl Director {
         }
         self.stage.backdrop.iter_mut().try_for_each(|it| it.effect().on_reset_device())?;
         let plan = &self.plans[technique].1;
-        let source = plan.passes.iter().any(|pass| pass.source_slot.is_some()).then_some(&mut self.source);
+        let source = plan.passes.iter().any(|pass| !pass.source_slots.is_empty()).then_some(&mut self.source);
         let canvas = plan.keeps_screen.then_some(&mut self.canvas);
         let declared = self.parameters.iter_mut().filter_map(|(_, target)| target.as_mut());
         declared.chain(source).chain(canvas).try_for_each(|target| target.prepare(effect, size))?;

@@ -11,7 +11,11 @@ pub(super) struct Input {
     pub(super) slot: u32,
     /// `None` where the program is to put one on the device, as for `sampler s0;`.
     pub(super) texture: Option<Parameter>,
+    /// Whether the sampler is named like an earlier stage's copy of the scene.
+    pub(super) is_copy: bool,
 }
+
+const COPY_WORDS: [&str; 7] = ["bloom", "blur", "glow", "last", "prev", "luminance", "scene"];
 
 fn state(states: &[ir::StateAssignment], wanted: State, index: Option<u32>) -> Option<&StateValue> {
     let matches =
@@ -60,7 +64,7 @@ pub(super) fn inputs(effect: &ir::Effect, pass: &ir::Pass) -> Vec<Input> {
         None => in_sampler(parameter(state(&pass.states, State::SamplerObject, Some(slot))?)?, 0),
     };
     if shader.samplers.is_empty() && shader.bytecode.is_some() {
-        return vec![Input { slot: 0, texture: in_pass(0) }];
+        return vec![Input { slot: 0, texture: in_pass(0), is_copy: false }];
     }
     let flat = shader.samplers.iter().filter(|it| matches!(it.dimension, None | Some(SamplerDimension::D2)));
     let input = |entry: &ir::SamplerEntry| {
@@ -68,11 +72,30 @@ pub(super) fn inputs(effect: &ir::Effect, pass: &ir::Pass) -> Vec<Input> {
             Some(name) => named(name),
             None => named(&entry.name).and_then(|sampler| in_sampler(sampler, entry.element)),
         };
-        Input { slot: entry.slot.into(), texture: own.or_else(|| in_pass(entry.slot.into())) }
+        let is_copy = COPY_WORDS.iter().any(|word| entry.name.to_ascii_lowercase().contains(word));
+        Input { slot: entry.slot.into(), texture: own.or_else(|| in_pass(entry.slot.into())), is_copy }
     };
     let mut inputs: Vec<_> = flat.map(input).collect();
     inputs.sort_by_key(|input| input.slot);
     inputs
+}
+
+/// Whether a pass lays a picture on a surface with no regard to the way that it faces.
+pub(super) fn is_for_card(effect: &ir::Effect, pass: &ir::Pass) -> bool {
+    let Some(vertex) = shader(effect, pass, State::VertexShader) else { return false };
+    let variables = vertex.shader.program.module.variables.as_slice();
+    let reads = |usage| {
+        variables
+            .iter()
+            .any(|it| matches!(it.space, ir::Space::Input { semantic, .. } if semantic.usage == usage))
+    };
+    // With a choice of shaders, the first says nothing of the others.
+    let is_fixed = matches!(state(&pass.states, State::VertexShader, None), Some(StateValue::Shader(_)));
+    let facing = [ir::Usage::Normal, ir::Usage::Tangent, ir::Usage::Binormal];
+    is_fixed
+        && reads(ir::Usage::TexCoord)
+        && !facing.into_iter().any(reads)
+        && shader(effect, pass, State::PixelShader).is_some_and(|pixel| !pixel.shader.samplers.is_empty())
 }
 
 /// Whether a pass shades pixels and has no way to place a mesh in front of a camera.

@@ -25,18 +25,22 @@ pub(super) struct Plan {
     pub(super) commands: Vec<Command>,
     pub(super) passes: Vec<PassPlan>,
     pub(super) cast: Cast,
+    /// Whether the screen shows the mesh and nothing else.
+    pub(super) shows_mesh_alone: bool,
     /// Textures that are read and that no command draws to. They are given the scene.
     pub(super) sources: Vec<Parameter>,
     /// Whether it paints over what the last frame left on the screen.
     pub(super) keeps_screen: bool,
     /// Whether it reads what the last frame left in a target.
     pub(super) feeds_back: bool,
+    /// Whether a flat card shows it better than a round shape.
+    pub(super) is_for_card: bool,
 }
 
 pub(super) struct PassPlan {
     pub(super) commands: Vec<Command>,
-    /// The sampler that is given the scene through the device.
-    pub(super) source_slot: Option<u32>,
+    /// The samplers that are given the scene through the device.
+    pub(super) source_slots: Vec<u32>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -116,7 +120,7 @@ impl Plan {
             if !contains(&commands, |it| matches!(it, Command::Draw(_))) {
                 commands.push(Command::Draw(if all_flat { Subject::Buffer } else { Subject::Geometry }));
             }
-            passes.push(PassPlan { commands, source_slot: None });
+            passes.push(PassPlan { commands, source_slots: Vec::new() });
         }
 
         let mut flow = Flow::default();
@@ -131,8 +135,10 @@ impl Plan {
         if all_flat && !flow.has_external && !is_canvas && header.order != Order::Before {
             let has_target = !sources.is_empty() || !fed_back.is_empty();
             for (pass, inputs) in passes.iter_mut().zip(&inputs) {
-                pass.source_slot = inputs.iter().find(|it| it.texture.is_none()).map(|it| it.slot);
-                let has_source = has_target || pass.source_slot.is_some();
+                let bare = inputs.iter().filter(|it| it.texture.is_none()).enumerate();
+                pass.source_slots =
+                    bare.filter(|(nth, it)| *nth == 0 || it.is_copy).map(|(_, it)| it.slot).collect();
+                let has_source = has_target || !pass.source_slots.is_empty();
                 sources.extend(source_textures(effect, inputs, has_source));
             }
         }
@@ -152,7 +158,19 @@ impl Plan {
         };
         let redraws = flow.clears_screen || flow.has_external || flow.geometry_on_screen;
         let keeps_screen = is_canvas && !redraws;
-        Self { commands, passes, cast, sources, keeps_screen, feeds_back: !fed_back.is_empty() }
+        let is_for_card = technique.passes.iter().all(|pass| passes::is_for_card(effect, pass));
+        let has_scene = flow.has_external || header.order != Order::Standard;
+        let shows_mesh_alone = cast == Cast::Mesh && flow.geometry_on_screen && !has_scene;
+        Self {
+            commands,
+            passes,
+            cast,
+            shows_mesh_alone,
+            sources,
+            keeps_screen,
+            feeds_back: !fed_back.is_empty(),
+            is_for_card,
+        }
     }
 }
 

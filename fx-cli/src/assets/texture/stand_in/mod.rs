@@ -32,6 +32,7 @@ pub(super) fn create(device: &Device, role: Role, kind: TextureKind) -> Result<T
             TextureDesc::flat(PICTURE_SIDE, PICTURE_SIDE, FORMAT)
         }
         (_, Role::Environment) => TextureDesc::flat(4 * CUBE_SIDE, 2 * CUBE_SIDE, FORMAT),
+        (_, Role::Fringe) => TextureDesc::flat(2048, 1, FORMAT),
         (_, Role::Ramp | Role::Gradient | Role::Curve) => TextureDesc::flat(256, 1, FORMAT),
         _ => TextureDesc::flat(TABLE_SIDE, TABLE_SIDE, FORMAT),
     };
@@ -54,8 +55,13 @@ pub(super) fn create(device: &Device, role: Role, kind: TextureKind) -> Result<T
         Role::Ramp if kind == TextureKind::Volume => at.extend(1.0),
         Role::Ramp => Vec4::splat(at.x),
         Role::Gradient => (hue(0.7 + at.x * 0.5) * (0.25 + at.x) + 0.5 * at.x.powi(4)).extend(1.0),
+        // Red, green and blue light each cancel at thicknesses of their own.
+        Role::Fringe => {
+            Vec3::new(24.0, 29.0, 36.0).map(|waves| 0.5 - 0.5 * (at.x.sqrt() * waves * TAU).cos()).extend(1.0)
+        }
         Role::Lighting => {
-            let highlight = at.y.powi(24) * ease(0.0, 0.2, at.x);
+            let ring = |middle: f32, width: f32| ease(width, 0.0, (at.y - middle).abs());
+            let highlight = (ring(0.9, 0.07) + 0.4 * ring(0.6, 0.14)) * ease(0.0, 0.2, at.x);
             (Vec3::new(0.55, 0.38, 0.2) * (0.15 + at.x) + 0.7 * highlight).extend(highlight)
         }
         Role::Reflectance => {
