@@ -63,11 +63,6 @@ impl Subject {
         Ok(())
     }
 
-    /// Moves the mesh within the world.
-    pub(super) fn transform(&mut self, by: Mat4) {
-        self.model.world = by * self.model.world;
-    }
-
     /// From a script's space, in which the mesh has a radius of 1, to the world.
     fn scale(&self) -> Mat4 {
         Mat4::from_scale(Vec3::splat(self.model.radius))

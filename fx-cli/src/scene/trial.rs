@@ -29,6 +29,8 @@ const FALLOFF_GAIN: f32 = 1.15;
 /// The shares of a mesh that, when pure white, mean that it is lit and that its highlights are lost.
 const BURNT_OUT: std::ops::Range<f32> = 0.06..0.9;
 const SHADE: f32 = 0.6;
+/// If this much of the white outlasts the shade, it is a highlight and the paint is not to blame.
+const STILL_WHITE: f32 = 0.7;
 
 impl Scene {
     pub(super) fn settle_by_trial(&mut self, file: &Path) -> Result<(), Error> {
@@ -51,12 +53,7 @@ impl Scene {
         if self.director.shows_mesh_alone(&self.effect) {
             let picture = self.frame_mesh();
             let picture = self.bring_lamps_closer(picture);
-            if self.subject.bindings.has_diffuse_colour() && BURNT_OUT.contains(&picture.white_share()) {
-                self.subject.environment.shade = SHADE;
-            }
-        } else if self.subject.bindings.lamps_may_move() {
-            let picture = self.thumbnail();
-            self.bring_lamps_closer(picture);
+            self.shade_white(picture.white_share());
         }
         // The first real frame starts with fresh targets.
         self.subject.environment.frames_drawn = 0;
@@ -72,7 +69,7 @@ impl Scene {
             if handle.is_none_or(|handle| self.effect.validate_technique(handle).is_err()) {
                 continue;
             }
-            if self.set_technique(index).is_ok() && self.shows_something() {
+            if self.set_technique(index).is_ok() && self.shows_something_in_either_light() {
                 return index;
             }
             valid.push(index);
@@ -97,7 +94,7 @@ impl Scene {
 
     fn choose_shape(&mut self, file: &Path) -> Result<(), Error> {
         let is_alone = self.director.shows_mesh_alone(&self.effect);
-        if is_alone && self.is_sky(file) && self.surround_camera() {
+        if is_alone && self.is_sky(file) && self.surround_camera()? {
             return Ok(());
         }
         // A backdrop takes its vertices as places on the screen, where a sphere shows no face.
@@ -116,20 +113,21 @@ impl Scene {
         words.iter().any(|word| ["sky", "skybox", "skydome", "skysphere"].contains(&word.as_str()))
     }
 
-    /// Puts the camera inside the mesh, if that fills the picture. A mirror image has its faces turned in.
-    fn surround_camera(&mut self) -> bool {
+    /// Puts the camera inside a sphere, if that fills the picture with its faces turned either in or out.
+    fn surround_camera(&mut self) -> Result<bool, Error> {
         self.subject.environment.camera = Camera::skyward();
-        for mirror in [1.0, -1.0] {
-            let scale = Vec3::new(mirror, 1.0, 1.0) * SKY_RADIUS;
-            self.subject.transform(Mat4::from_scale(scale));
+        let mut sky = Shape::Sphere.mesh();
+        sky.pose = Mat4::from_scale(Vec3::splat(SKY_RADIUS));
+        for _ in 0..2 {
+            sky.turn_inside_out();
+            self.subject.set_mesh(self.effect.device(), &sky)?;
             let picture = self.thumbnail();
             if picture.is_cropped() && picture.shows_something() {
-                return true;
+                return Ok(true);
             }
-            self.subject.transform(Mat4::from_scale(scale.recip()));
         }
         self.subject.environment.camera = Camera::default();
-        false
+        self.set_shape(super::DEFAULT_SHAPE).map(|()| false)
     }
 
     /// Stands back from a mesh that the effect has pushed out of the picture, if that brings it all in.
@@ -163,6 +161,25 @@ impl Scene {
             picture = closer;
         }
         picture
+    }
+
+    /// Darkens a white paint that drowns its shading.
+    fn shade_white(&mut self, white_share: f32) {
+        if self.subject.bindings.has_diffuse_colour() && BURNT_OUT.contains(&white_share) {
+            self.subject.environment.shade = SHADE;
+            if self.thumbnail().white_share() > white_share * STILL_WHITE {
+                self.subject.environment.shade = 1.0;
+            }
+        }
+    }
+
+    fn shows_something_in_either_light(&mut self) -> bool {
+        self.shows_something()
+            || self.subject.bindings.reverse_lights() && {
+                let shows = self.shows_something();
+                self.subject.bindings.reverse_lights();
+                shows
+            }
     }
 
     fn shows_something(&mut self) -> bool {

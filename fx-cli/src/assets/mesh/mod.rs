@@ -102,6 +102,11 @@ impl Bounds {
 }
 
 impl Mesh {
+    /// Makes the faces that were culled the ones that are drawn.
+    pub(crate) fn turn_inside_out(&mut self) {
+        self.triangles.iter_mut().for_each(|corners| corners.reverse());
+    }
+
     /// The built-in shape of that name, or else the model in that file.
     pub(crate) fn named(name: &Path) -> Result<Self, MeshError> {
         match name.to_str().and_then(|name| Shape::from_str(name, true).ok()) {

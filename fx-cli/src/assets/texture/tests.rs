@@ -101,7 +101,7 @@ fn roles_follow_from_words_and_from_how_a_texture_is_read() {
         ("BumpHeight", "tex2D", Role::Height),
         ("T < string UIName = \"Color Curve\"; >", "tex2D", Role::Curve),
         ("T < string ResourceName = \"hall.HDR\"; >", "tex2D", Role::Radiance),
-        ("FringeMap < string ResourceName = \"ramp.png\"; >", "tex2D", Role::Fringe),
+        ("FringeMap < string ResourceName = \"gradient.png\"; >", "tex2D", Role::Fringe),
         ("ToonRamp", "tex2D", Role::Ramp),
         ("TitleCard", "tex2D", Role::Overlay),
         ("ScreenBorderMap", "tex2D", Role::Vignette),

@@ -70,7 +70,7 @@ fn semantics_go_by_their_object_and_space() {
         Reason::Semantic,
         &[
             (
-                r#"float3 p : POSITION < string Object = "PointLight1"; string Space = "View"; >"#,
+                r#"float3 LightPos0; float3 p : POSITION < string Object = "PointLight1"; string Space = "View"; >"#,
                 "ViewSpaceLightPosition1",
             ),
             (r#"float3 p : DIRECTION < string Object = "Camera"; >"#, "CameraDirection"),
@@ -112,7 +112,7 @@ fn names_are_guessed() {
             ("float4x4 MatrixTransform", "WorldViewProjection"),
             ("float4x3 Bones[4]", "World"),
             ("float3 g_vLightDir", "LightVector"),
-            ("float3 DirLight1Direction", "LightDirection1"),
+            ("float3 DirLight0Direction, DirLight1Direction", "LightDirection1"),
             ("float3 DirLight2SpecularColor", "LightColor2"),
             ("float4 g_avLightPositionView[2]", "ViewSpaceLightPosition"),
             ("float4 g_MaterialDiffuseColor", "MaterialDiffuse"),
