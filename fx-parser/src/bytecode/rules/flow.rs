@@ -48,9 +48,9 @@ impl Flow<'_> {
                 let block = self.close(&[If])?;
                 self.open(Else, block.nesting, block.varies)?;
             }
-            EndIf => drop(self.close(&[If, Else])?),
-            EndLoop => drop(self.close(&[Loop])?),
-            EndRep => drop(self.close(&[Rep])?),
+            EndIf => _ = self.close(&[If, Else])?,
+            EndLoop => _ = self.close(&[Loop])?,
+            EndRep => _ = self.close(&[Rep])?,
             Break | BreakC | BreakP => self.leave_loop(varies)?,
             Call | CallNz if !reads(Kind::Predicate) => self.count_static()?,
             Label => self.is_in_subroutine = true,
