@@ -15,6 +15,10 @@ pub(crate) enum Error {
     Mesh(#[from] crate::assets::mesh::MeshError),
     #[error("{}: {source}", file.display())]
     Link { file: PathBuf, source: fx_runtime::Error },
+    #[error("{}: {source}", file.display())]
+    Export { file: PathBuf, source: fx_gl::export::Error },
+    #[error("{0}; move it away, or give --force to replace it")]
+    Edited(fx_gl::export::Error),
     /// Why no binary can be made, after the place at fault.
     #[error("{0}")]
     Binary(String),

@@ -1,7 +1,9 @@
 //! What the tests across crates have in common.
 
+mod glslang;
 mod json;
 mod known;
 
+pub use glslang::validate_glsl;
 pub use json::holds;
 pub use known::KnownDifferences;

@@ -8,6 +8,7 @@ mod inspect;
 mod preview;
 mod render;
 mod test;
+mod translate;
 
 use crate::Status;
 use crate::error::Error;
@@ -30,6 +31,8 @@ pub(crate) enum Command {
     Fxc(fxc::Fxc),
     /// Run .fxtest scripts
     Test(test::Test),
+    /// Write effects as GLSL files with a JSON manifest
+    Translate(translate::Translate),
 }
 
 impl Command {
@@ -43,6 +46,7 @@ impl Command {
             Self::Preview(command) => command.run(terminal),
             Self::Fxc(command) => Ok(command.run(terminal)),
             Self::Test(command) => command.run(terminal),
+            Self::Translate(command) => command.run(terminal),
         }
     }
 }

@@ -60,11 +60,12 @@ impl PixelKey {
     pub const DEPENDENCIES: Dependencies =
         Dependencies::new(Changed::empty(), &[RenderState::SpecularEnable], u8::MAX);
 
-    pub fn new(state: &DeviceState) -> Self {
+    /// `has_texture` says it of a stage.
+    pub fn new(state: &DeviceState, has_texture: impl Fn(usize) -> bool) -> Self {
         let mut stages = [None; TEXTURE_STAGES as usize];
         let mut premodulated = false;
-        for ((stage, states), texture) in stages.iter_mut().zip(&state.stages).zip(&state.textures) {
-            let textured = texture.is_some();
+        for (index, (stage, states)) in stages.iter_mut().zip(&state.stages).enumerate() {
+            let textured = has_texture(index);
             let Some(color) = Operation::new(states, ColorOp, [ColorArg0, ColorArg1, ColorArg2], textured)
             else {
                 break;

@@ -1,12 +1,13 @@
 //! Operators, constructors and access paths.
 
 use fx_parser::ir::{
-    BinaryOp, Constant, Expr, ExpressionKind, Function, Handle, Numeric, ScalarKind, Swizzle, Type, UnaryOp,
+    BinaryOp, Constant, Expr, ExpressionKind, Function, Handle, MathFunction, Numeric, ScalarKind, Swizzle,
+    Type, UnaryOp,
 };
 
 use super::helpers::Helper;
 use super::types::{ITEMS, is_array, is_scalar, row_name};
-use super::writer::{Writer, put};
+use super::writer::{Mode, Writer, put};
 
 /// How tightly an expression binds. Each place in the text asks for a least one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -81,6 +82,9 @@ impl Writer<'_> {
             &ExpressionKind::Binary { op, left, right } => self.binary(op, left, right, least),
             &ExpressionKind::Select { condition, accept, reject } => {
                 self.select(condition, accept, reject, least)
+            }
+            ExpressionKind::Math { function: MathFunction::Ddy, arguments } if self.mode == Mode::Named => {
+                self.downward_derivative(arguments);
             }
             ExpressionKind::Math { function, arguments } => self.math(*function, arguments, least),
             ExpressionKind::Sample(sample) => self.sample(sample),

@@ -5,9 +5,10 @@ use std::fmt;
 use fx_parser::ir::{Semantic, Shader, Space, Stage, Usage, Variable};
 use fx_parser::states::Compare;
 
+use super::named::PIXEL_POSITION;
 use super::rasterizer::FOG;
 use super::variant::Fog;
-use super::writer::{Writer, put};
+use super::writer::{Mode, Writer, put};
 use super::{Error, Variant};
 use crate::fixed::{Value, ValueType, distinct_values};
 
@@ -20,10 +21,10 @@ pub(crate) const ALPHA_REFERENCE: &str = "fx_alpha_reference";
 
 /// The inputs of a vertex shader, in Direct3D 9 and at the least in OpenGL.
 const MAX_ATTRIBUTES: usize = 16;
-pub(super) const POSITION: Semantic = Semantic::new(Usage::Position, 0);
-pub(super) const COLOR: Semantic = Semantic::new(Usage::Color, 0);
-const SIZE: Semantic = Semantic::new(Usage::PointSize, 0);
-const DEPTH: Semantic = Semantic::new(Usage::Depth, 0);
+pub(crate) const POSITION: Semantic = Semantic::new(Usage::Position, 0);
+pub(crate) const COLOR: Semantic = Semantic::new(Usage::Color, 0);
+pub(crate) const SIZE: Semantic = Semantic::new(Usage::PointSize, 0);
+pub(crate) const DEPTH: Semantic = Semantic::new(Usage::Depth, 0);
 
 /// How two stages join.
 pub(super) struct Link {
@@ -56,7 +57,7 @@ pub(super) fn input_semantics(shader: &Shader) -> Vec<Semantic> {
 }
 
 /// What a pixel shader reads, with what fog after it reads.
-pub(super) fn varyings(pixel: &Shader, variant: &Variant) -> Vec<Semantic> {
+pub(crate) fn varyings(pixel: &Shader, variant: &Variant) -> Vec<Semantic> {
     let fog = (variant.fog == Some(Fog::Factor)).then_some(FOG);
     distinct(inputs(pixel).map(|(semantic, _)| semantic).chain(fog))
 }
@@ -92,17 +93,31 @@ fn distinct(semantics: impl Iterator<Item = Semantic>) -> Vec<Semantic> {
     semantics
 }
 
+fn attributes(vertex: &Shader) -> Result<Vec<Semantic>, Error> {
+    let fits = |inputs: &Vec<_>| inputs.len() <= MAX_ATTRIBUTES;
+    Some(input_semantics(vertex))
+        .filter(fits)
+        .ok_or(Error::TooLarge { what: "vertex inputs", limit: MAX_ATTRIBUTES })
+}
+
 impl Link {
+    /// For a stage whose own variables say how it joins the other.
+    pub fn alone(shader: &Shader, external: &[Value], variant: &Variant) -> Result<Self, Error> {
+        let values = values(shader, external, variant);
+        let (attributes, values) = match shader.profile.stage() {
+            Stage::Vertex => (attributes(shader)?, [values, Vec::new()]),
+            Stage::Pixel => (Vec::new(), [Vec::new(), values]),
+        };
+        Ok(Self { attributes, varyings: Vec::new(), values })
+    }
+
     pub fn new(
         vertex: &Shader,
         pixel: &Shader,
         external: [&[Value]; 2],
         variant: &Variant,
     ) -> Result<Self, Error> {
-        let attributes = input_semantics(vertex);
-        if attributes.len() > MAX_ATTRIBUTES {
-            return Err(Error::TooLarge { what: "vertex inputs", limit: MAX_ATTRIBUTES });
-        }
+        let attributes = attributes(vertex)?;
         let given = outputs(vertex);
         let varying = |semantic| Varying {
             semantic,
@@ -155,6 +170,7 @@ impl Writer<'_> {
             }
             (&Space::Input { semantic, .. }, Stage::Pixel) => put!(self.out, "{}", Port::Varying(semantic)),
             (&Space::Output(semantic), _) => put!(self.out, "{}", Port::Output(semantic)),
+            (Space::PixelPosition, _) if self.mode == Mode::Named => self.push(PIXEL_POSITION),
             // D3D9 pixel centres lie on whole coordinates.
             (Space::PixelPosition, _) => self.push("vec4(floor(gl_FragCoord.xy), 0.0, 0.0)"),
             // The flip turns clockwise triangles into OpenGL's counter-clockwise front faces.
@@ -167,7 +183,18 @@ impl Writer<'_> {
         }
     }
 
-    pub fn declare_interface(&mut self) {
+    pub fn port(&self, port: Port) -> String {
+        let own = self.own_name(|space| match (port, space) {
+            (Port::Output(wanted), &Space::Output(semantic))
+            | (Port::Attribute(wanted) | Port::Varying(wanted), &Space::Input { semantic, .. }) => {
+                semantic == wanted
+            }
+            _ => false,
+        });
+        own.unwrap_or_else(|| port.to_string())
+    }
+
+    pub fn declare_values(&mut self) {
         for value in &self.link.values[usize::from(self.stage == Stage::Pixel)] {
             match value.ty() {
                 ValueType::Vector => put!(self.out, "uniform vec4 fx_{value};\n"),
@@ -175,6 +202,13 @@ impl Writer<'_> {
                 ValueType::Array(len) => put!(self.out, "uniform vec4 fx_{value}[{len}];\n"),
             }
         }
+        if self.stage == Stage::Pixel && self.variant.alpha_test.is_some() {
+            put!(self.out, "uniform float {ALPHA_REFERENCE};\n");
+        }
+    }
+
+    pub fn declare_interface(&mut self) {
+        self.declare_values();
         if self.stage == Stage::Vertex {
             put!(self.out, "uniform vec3 {POSITION_ADJUST};\n");
             if self.variant.points {
@@ -185,8 +219,6 @@ impl Writer<'_> {
             }
             // Passes that draw the same geometry with other shaders must get the same depths.
             self.push("invariant gl_Position;\n");
-        } else if self.variant.alpha_test.is_some() {
-            put!(self.out, "uniform float {ALPHA_REFERENCE};\n");
         }
         self.link.varyings.iter().for_each(|varying| self.declare_varying(varying));
         self.declare_clip_distances();
@@ -212,7 +244,7 @@ impl Writer<'_> {
     }
 
     /// The shader's outputs, with the one that its stage must have.
-    fn stage_outputs(&self) -> Vec<Semantic> {
+    pub fn stage_outputs(&self) -> Vec<Semantic> {
         let required = if self.stage == Stage::Vertex { POSITION } else { COLOR };
         distinct(outputs(self.shader).into_iter().chain([required]))
     }
@@ -223,6 +255,16 @@ impl Writer<'_> {
         for &semantic in &outputs {
             put!(self.out, "\n    {} = vec4(0.0, 0.0, 0.0, 1.0);", Port::Output(semantic));
         }
+        self.run_entry();
+        match self.stage {
+            Stage::Vertex => self.finish_vertex(&outputs),
+            Stage::Pixel => self.finish_pixel(&outputs),
+        }
+        self.encode_outputs(&outputs, |semantic| Port::Output(semantic).to_string());
+        self.push("}\n");
+    }
+
+    pub fn run_entry(&mut self) {
         self.indent = 1;
         self.namer.restart_numbering();
         match self.inlined_entry() {
@@ -230,12 +272,6 @@ impl Writer<'_> {
             None => put!(self.out, "\n    {}();", self.functions[self.shader.program.entry.index()]),
         }
         self.push("\n");
-        match self.stage {
-            Stage::Vertex => self.finish_vertex(&outputs),
-            Stage::Pixel => self.finish_pixel(&outputs),
-        }
-        self.encode_outputs(&outputs, |semantic| Port::Output(semantic).to_string());
-        self.push("}\n");
     }
 
     fn finish_vertex(&mut self, outputs: &[Semantic]) {
@@ -259,9 +295,10 @@ impl Writer<'_> {
         put!(self.out, "    gl_Position.xyz += {POSITION_ADJUST} * gl_Position.w;\n");
     }
 
-    fn finish_pixel(&mut self, outputs: &[Semantic]) {
+    pub fn finish_pixel(&mut self, outputs: &[Semantic]) {
         if outputs.contains(&DEPTH) {
-            put!(self.out, "    gl_FragDepth = {}.x;\n", Port::Output(DEPTH));
+            let depth = self.port(Port::Output(DEPTH));
+            put!(self.out, "    gl_FragDepth = {depth}.x;\n");
         }
         self.discard_clipped();
         self.apply_fog();
@@ -275,7 +312,7 @@ impl Writer<'_> {
             Some(Compare::NotEqual) => "==",
             Some(Compare::GreaterEqual) => "<",
         };
-        let color = Port::Output(COLOR);
+        let color = self.port(Port::Output(COLOR));
         put!(self.out, "    float fx_alpha = floor(clamp({color}.a, 0.0, 1.0) * 255.0 + 0.5);\n");
         put!(self.out, "    if (fx_alpha {failure} {ALPHA_REFERENCE}) discard;\n");
     }

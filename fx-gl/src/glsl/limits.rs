@@ -12,7 +12,7 @@ const MAX_OPERATIONS: usize = 1 << 22;
 pub(super) const MAX_TEXT: usize = 1 << 25;
 
 /// Refuses a module whose expressions would take too long, or too much stack, to write.
-pub(super) fn check(module: &Module) -> Result<(), Error> {
+pub(crate) fn check(module: &Module) -> Result<(), Error> {
     let mut measures: Vec<(usize, usize)> = Vec::with_capacity(module.expressions.len());
     for expression in module.expressions.as_slice() {
         let (mut height, mut size) = (0, 1_usize);

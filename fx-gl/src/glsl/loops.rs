@@ -18,7 +18,7 @@ pub(super) fn continues(body: &[Statement]) -> bool {
 }
 
 /// Whether a block reads or writes a variable.
-pub(super) fn mentions(module: &Module, block: &[Statement], variable: Handle<Variable>) -> bool {
+pub(crate) fn mentions(module: &Module, block: &[Statement], variable: Handle<Variable>) -> bool {
     fn reads(module: &Module, expr: Expr, variable: Handle<Variable>) -> bool {
         let mut found = matches!(*module.kind(expr), ExpressionKind::Variable(read) if read == variable);
         module.kind(expr).for_each_operand(|operand| found = found || reads(module, operand, variable));

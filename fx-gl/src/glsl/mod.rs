@@ -6,11 +6,13 @@
 
 mod emulation;
 mod expression;
+mod filling;
 mod helpers;
 mod interface;
 mod limits;
 mod loops;
 mod math;
+mod named;
 mod namer;
 mod rasterizer;
 mod registers;
@@ -25,17 +27,29 @@ use fx_parser::ir::{Semantic, Shader, Stage};
 use fx_runtime::backend::DeviceState;
 
 pub(crate) use emulation::Read;
-pub(crate) use interface::{ALPHA_REFERENCE, POINT_SIZE, POSITION_ADJUST};
+pub(crate) use interface::{
+    ALPHA_REFERENCE, COLOR, DEPTH, POINT_SIZE, POSITION, POSITION_ADJUST, SIZE, varyings,
+};
+pub(crate) use limits::check as check_limits;
+pub(crate) use loops::mentions;
+pub(crate) use named::{NamedSource, write_named};
+pub(crate) use namer::Namer;
+pub(crate) use rasterizer::FOG;
 pub(crate) use registers::register_array;
 pub(crate) use sample::sampler_prefix;
+pub(crate) use types::{ITEMS, field_names, is_array, numeric_name};
 pub(crate) use variant::{SamplerKind, ShaderFacts, Variant};
 pub(crate) use writer::StageSource;
 use writer::Writer;
 
 use crate::fixed::{self, Value};
 
+/// The uniform vectors that every driver gives a vertex shader.
+pub(crate) const UNIFORM_VECTORS: u32 = 256;
+
 /// A version of GLSL.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, serde::Serialize, serde::Deserialize)]
+#[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Dialect {
     /// `#version 330 core`, for OpenGL 3.3.
@@ -107,8 +121,6 @@ pub(crate) fn translate_for_state(
     state: &DeviceState,
     dialect: Dialect,
 ) -> Result<Translation, Error> {
-    /// The uniform vectors that every driver gives a vertex shader.
-    const UNIFORM_VECTORS: u32 = 256;
     let vertex = vertex.filter(|_| !fixed::is_pretransformed(state));
     let facts = [vertex, pixel].map(|shader| shader.map(ShaderFacts::new));
     let variant = Variant::new(state, facts.each_ref().map(Option::as_ref), false, UNIFORM_VECTORS);

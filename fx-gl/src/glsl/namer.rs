@@ -9,8 +9,8 @@ use super::reserved::{has_reserved_prefix, is_reserved};
 const MAX_LENGTH: usize = 128;
 
 /// The names in scope. None is given twice, so nothing is ever shadowed.
-#[derive(Default)]
-pub(super) struct Namer {
+#[derive(Clone, Default)]
+pub(crate) struct Namer {
     taken: FxHashSet<Name>,
     locals: Vec<Name>,
     /// The last number put after each name, so that many namesakes take linear time.
@@ -19,7 +19,7 @@ pub(super) struct Namer {
 
 /// Where a block's locals begin.
 #[derive(Clone, Copy)]
-pub(super) struct Scope(usize);
+pub(crate) struct Scope(usize);
 
 impl Namer {
     /// A name that stays taken.
@@ -39,6 +39,11 @@ impl Namer {
                 return name;
             }
         }
+    }
+
+    /// Takes a name that is known to be safe, as it is.
+    pub fn reserve(&mut self, name: &Name) {
+        self.taken.insert(name.clone());
     }
 
     /// A name that is free again when its scope ends.

@@ -10,7 +10,7 @@ use super::{Dialect, Variant};
 use crate::fixed::{VIEW_POSITION, Value};
 
 /// The varying that carries [`Fog::Factor`].
-pub(super) const FOG: Semantic = Semantic::new(Usage::Fog, 0);
+pub(crate) const FOG: Semantic = Semantic::new(Usage::Fog, 0);
 
 impl Variant {
     /// The number of each plane that clips, and the uniform that holds it.
@@ -42,7 +42,8 @@ impl Writer<'_> {
     }
 
     pub fn write_clip_distances(&mut self) {
-        let position = Port::Output(if self.variant.vertex.is_some() { VIEW_POSITION } else { POSITION });
+        let position =
+            self.port(Port::Output(if self.variant.vertex.is_some() { VIEW_POSITION } else { POSITION }));
         for (plane, value) in self.variant.planes() {
             match self.dialect {
                 Dialect::Glsl330 => put!(self.out, "    gl_ClipDistance[{plane}]"),
@@ -64,7 +65,7 @@ impl Writer<'_> {
         let range = format!("fx_{}", Value::FogRange);
         let factor = match self.variant.fog {
             None => return,
-            Some(Fog::Factor) => format!("{}.x", Port::Varying(FOG)),
+            Some(Fog::Factor) => format!("{}.x", self.port(Port::Varying(FOG))),
             Some(Fog::Table { mode, by_w }) => {
                 let depth = if by_w { "1.0 / gl_FragCoord.w" } else { "gl_FragCoord.z" };
                 put!(self.out, "    float fx_fog_depth = {depth};\n");
@@ -75,7 +76,7 @@ impl Writer<'_> {
                 }
             }
         };
-        let (color, fog) = (Port::Output(COLOR), Value::FogColor);
+        let (color, fog) = (self.port(Port::Output(COLOR)), Value::FogColor);
         put!(self.out, "    {color}.rgb = mix(fx_{fog}.rgb, {color}.rgb, clamp({factor}, 0.0, 1.0));\n");
     }
 }

@@ -47,7 +47,8 @@ impl Writer<'_> {
             Level::Gradient { .. } => "Grad",
             Level::Automatic | Level::Bias(_) => "",
         });
-        put!(self.out, "({}{slot}, ", sampler_prefix(self.stage));
+        let name = self.sampler_name(slot);
+        put!(self.out, "({name}, ");
         if projects {
             self.value(sample.coordinates);
         } else if sample.projected {
@@ -96,12 +97,7 @@ impl Writer<'_> {
         if let Some(&(_, kind)) = self.samplers.iter().find(|known| known.0 == slot) {
             return kind;
         }
-        let kind = match dimension {
-            Some(SamplerDimension::D1 | SamplerDimension::D2) => SamplerKind::Flat,
-            Some(SamplerDimension::D3) => SamplerKind::Volume,
-            Some(SamplerDimension::Cube) => SamplerKind::Cube,
-            None => self.variant.samplers[usize::from(slot)],
-        };
+        let kind = dimension.map_or(self.variant.samplers[usize::from(slot)], SamplerKind::from);
         self.samplers.push((slot, kind));
         kind
     }
@@ -112,6 +108,11 @@ impl Writer<'_> {
         self.swizzle(vector, Swizzle::new((0..len).map(|component| component.min(last))), Precedence::Any);
     }
 
+    fn sampler_name(&self, slot: u8) -> String {
+        let own = self.own_name(|space| *space == Space::Sampler { slot });
+        own.unwrap_or_else(|| format!("{}{slot}", sampler_prefix(self.stage)))
+    }
+
     pub fn declare_samplers(&mut self, precision: &str) {
         self.samplers.sort_by_key(|&(slot, _)| slot);
         for (slot, kind) in &self.samplers {
@@ -119,11 +120,10 @@ impl Writer<'_> {
                 SamplerKind::Flat if self.variant.emulation.read(self.stage, *slot).compares => {
                     "sampler2DShadow"
                 }
-                SamplerKind::Flat => "sampler2D",
-                SamplerKind::Cube => "samplerCube",
-                SamplerKind::Volume => "sampler3D",
+                kind => kind.type_name(),
             };
-            put!(self.out, "uniform {precision}{ty} {}{slot};\n", sampler_prefix(self.stage));
+            let name = self.sampler_name(*slot);
+            put!(self.out, "uniform {precision}{ty} {name};\n");
         }
     }
 }

@@ -32,6 +32,9 @@ impl<'a> Writer<'a> {
         self.braces(|writer| {
             for argument in function.arguments.iter().filter(|argument| argument.direction == Direction::Out)
             {
+                if writer.needs_no_zero(argument.variable, &function.body) {
+                    continue;
+                }
                 writer.new_line();
                 writer.variable(argument.variable);
                 writer.push(" = ");
@@ -85,6 +88,12 @@ impl<'a> Writer<'a> {
                 {
                     self.for_loop(Some(statement), repeat);
                     rest = after;
+                }
+                (&Statement::Declare { variable, value: None }, _)
+                    if self.needs_no_zero(variable, following) =>
+                {
+                    self.declare_local(variable);
+                    self.push(";");
                 }
                 (Statement::Loop(repeat), _) => self.repeat(repeat),
                 (Statement::If { .. }, _) => self.branches(statement),

@@ -6,7 +6,7 @@ use super::namer::Namer;
 use super::writer::{Writer, put};
 
 /// The only field of the struct around an inner array; GLSL 3.30 has no arrays of arrays.
-pub(super) const ITEMS: &str = "items";
+pub(crate) const ITEMS: &str = "items";
 
 /// A GLSL struct: the author's, or one around an inner array.
 pub(super) struct Aggregate {
@@ -31,7 +31,7 @@ pub(super) fn matrix_name(columns: u8, rows: u8) -> &'static str {
 }
 
 /// Whether GLSL holds it in an array, as it does the rows of a matrix that is not full.
-pub(super) fn is_array(ty: &Type) -> bool {
+pub(crate) fn is_array(ty: &Type) -> bool {
     match ty {
         Type::Array(_) => true,
         Type::Numeric(numeric) => numeric.shape.is_matrix() && !numeric.is_full_matrix(),
@@ -42,6 +42,20 @@ pub(super) fn is_array(ty: &Type) -> bool {
 /// Whether GLSL holds it in a scalar.
 pub(super) fn is_scalar(ty: &Type) -> bool {
     ty.numeric().is_some_and(|numeric| !numeric.shape.is_matrix() && numeric.shape.columns() == 1)
+}
+
+/// The type of a scalar, a vector or a full matrix, or of a row of any other matrix.
+pub(crate) fn numeric_name(numeric: Numeric) -> &'static str {
+    match numeric.is_full_matrix() {
+        true => matrix_name(numeric.shape.rows(), numeric.shape.columns()),
+        false => row_name(numeric.kind(), numeric.shape.columns()),
+    }
+}
+
+/// What GLSL calls the fields of a struct.
+pub(crate) fn field_names(ty: &Type) -> Vec<Name> {
+    let mut namer = Namer::default();
+    ty.members().iter().map(|member| namer.global(&member.name)).collect()
 }
 
 impl Writer<'_> {
@@ -68,10 +82,7 @@ impl Writer<'_> {
     /// The type without its outermost dimension.
     fn element_name(&mut self, ty: &Type) {
         match ty {
-            Type::Numeric(numeric) if numeric.is_full_matrix() => {
-                self.push(matrix_name(numeric.shape.rows(), numeric.shape.columns()));
-            }
-            Type::Numeric(numeric) => self.push(row_name(numeric.kind(), numeric.shape.columns())),
+            &Type::Numeric(numeric) => self.push(numeric_name(numeric)),
             Type::Array(array) if is_array(&array.element) => self.aggregate_name(&array.element),
             Type::Array(array) => self.element_name(&array.element),
             Type::Struct(_) => self.aggregate_name(ty),
@@ -100,8 +111,7 @@ impl Writer<'_> {
             _ => "Array".into(),
         };
         let name = self.namer.global(&wanted);
-        let mut namer = Namer::default();
-        let fields: Vec<Name> = ty.members().iter().map(|member| namer.global(&member.name)).collect();
+        let fields = field_names(ty);
 
         let interrupted = std::mem::replace(&mut self.out, format!("\nstruct {name} {{\n"));
         match ty {

@@ -1,6 +1,6 @@
 //! The device state that changes a program's code.
 
-use fx_parser::ir::{ExpressionKind, Semantic, Shader, Space, Stage, Usage};
+use fx_parser::ir::{ExpressionKind, SamplerDimension, Semantic, Shader, Space, Stage, Usage};
 use fx_parser::states::RenderState::*;
 use fx_parser::states::{ClipPlanes, Compare, FogMode, Shade, TEXTURE_STAGES};
 use fx_runtime::backend::{Changed, DeviceState};
@@ -75,31 +75,49 @@ impl ShaderFacts {
             inputs,
         }
     }
+
+    /// The facts by which a vertex stage serves either of two pixel shaders.
+    pub fn either(self, other: Self) -> Self {
+        Self { model: self.model.min(other.model), coordinates: self.coordinates | other.coordinates, ..self }
+    }
 }
 
 impl Variant {
     /// `uniform_vectors` is how many the driver gives a vertex shader.
     pub fn new(
         state: &DeviceState,
+        shaders: [Option<&ShaderFacts>; 2],
+        points: bool,
+        uniform_vectors: u32,
+    ) -> Self {
+        let texture = |slot: usize| {
+            state.textures[slot].as_ref().map(|texture| match texture.desc().kind {
+                TextureKind::Cube => SamplerKind::Cube,
+                TextureKind::Volume => SamplerKind::Volume,
+                _ => SamplerKind::Flat,
+            })
+        };
+        Self::with_textures(state, texture, shaders, points, uniform_vectors)
+    }
+
+    /// As [`new`](Self::new), where `texture` says what each pixel sampler holds.
+    pub fn with_textures(
+        state: &DeviceState,
+        texture: impl Fn(usize) -> Option<SamplerKind>,
         [vertex, pixel]: [Option<&ShaderFacts>; 2],
         points: bool,
         uniform_vectors: u32,
     ) -> Self {
         let render = &state.render;
-        let stages = pixel.is_none().then(|| PixelKey::new(state));
+        let stages = pixel.is_none().then(|| PixelKey::new(state, |slot| texture(slot).is_some()));
         let sampled = stages.as_ref().map_or(0, PixelKey::sampled);
         let (coordinates, untyped) =
             pixel.map_or((sampled, sampled.into()), |it| (it.coordinates, it.untyped_samplers));
         let planes = (render[ClipPlaneEnable] & ClipPlanes::all().bits()) as u8;
         let clip_planes =
             if planes != 0 && render.enabled(Clipping) && !is_pretransformed(state) { planes } else { 0 };
-        let kind = |slot: usize| match &state.textures[slot] {
-            Some(texture) if untyped >> slot & 1 != 0 => match texture.desc().kind {
-                TextureKind::Cube => SamplerKind::Cube,
-                TextureKind::Volume => SamplerKind::Volume,
-                _ => SamplerKind::Flat,
-            },
-            _ => SamplerKind::Flat,
+        let kind = |slot: usize| {
+            if untyped >> slot & 1 != 0 { texture(slot).unwrap_or_default() } else { SamplerKind::Flat }
         };
         Self {
             alpha_test: Compare::from_bits(render[AlphaFunc])
@@ -175,4 +193,24 @@ pub(crate) enum SamplerKind {
     Flat,
     Cube,
     Volume,
+}
+
+impl From<SamplerDimension> for SamplerKind {
+    fn from(dimension: SamplerDimension) -> Self {
+        match dimension {
+            SamplerDimension::D1 | SamplerDimension::D2 => Self::Flat,
+            SamplerDimension::D3 => Self::Volume,
+            SamplerDimension::Cube => Self::Cube,
+        }
+    }
+}
+
+impl SamplerKind {
+    pub fn type_name(self) -> &'static str {
+        match self {
+            Self::Flat => "sampler2D",
+            Self::Cube => "samplerCube",
+            Self::Volume => "sampler3D",
+        }
+    }
 }

@@ -1,6 +1,6 @@
 //! The writer's state, and the order of a shader's parts.
 
-use fx_parser::ir::{Handle, Module, Name, Shader, Space, Stage, Variable};
+use fx_parser::ir::{Handle, Module, Name, Semantic, Shader, Space, Stage, Variable};
 
 use super::helpers::Helpers;
 use super::interface::Link;
@@ -28,7 +28,19 @@ pub(crate) struct StageSource {
     pub samplers: Vec<(u8, SamplerKind)>,
 }
 
+/// How a stage meets its host.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Mode {
+    /// Through arrays of registers and numbered names, for the backend.
+    Registers,
+    /// Through its variables' own names and types, for people.
+    Named,
+}
+
 pub(super) struct Writer<'a> {
+    pub mode: Mode,
+    /// The varyings that are read at the centroid, in [`Mode::Named`].
+    pub centroids: &'a [Semantic],
     pub shader: &'a Shader,
     pub module: &'a Module,
     pub stage: Stage,
@@ -56,6 +68,8 @@ impl<'a> Writer<'a> {
     pub fn new(shader: &'a Shader, link: &'a Link, variant: &'a Variant, dialect: Dialect) -> Self {
         let module = &shader.program.module;
         Self {
+            mode: Mode::Registers,
+            centroids: &[],
             shader,
             module,
             stage: shader.profile.stage(),
@@ -88,7 +102,10 @@ impl<'a> Writer<'a> {
         for (handle, _) in functions.iter().filter(|&(handle, _)| Some(handle) != inlined) {
             self.function(handle);
         }
-        self.main();
+        match self.mode {
+            Mode::Registers => self.main(),
+            Mode::Named => self.named_main(),
+        }
         let code = std::mem::take(&mut self.out);
 
         self.register_accessors();
@@ -97,10 +114,15 @@ impl<'a> Writer<'a> {
             Dialect::Glsl330 => "#version 330 core\n\n",
             Dialect::Essl300 => "#version 300 es\nprecision highp float;\nprecision highp int;\n\n",
         });
-        self.declare_registers();
-        self.declare_samplers(if self.dialect == Dialect::Essl300 { "highp " } else { "" });
-        self.declare_interface();
-        self.out.push_str(&self.definitions);
+        let precision = if self.dialect == Dialect::Essl300 { "highp " } else { "" };
+        if self.mode == Mode::Named {
+            self.declare_named(precision);
+        } else {
+            self.declare_registers();
+            self.declare_samplers(precision);
+            self.declare_interface();
+            self.out.push_str(&self.definitions);
+        }
         self.helpers.define(&mut self.out);
         self.push(&accessors);
         self.push(&code);
