@@ -25,6 +25,7 @@ fn project() -> Folder {
         ("flat.psh", "; one colour\nps.1.1\nmov r0, v0\n"),
         ("broken.fx", "float4 main() : COLOR {\n    return missing;\n}\n"),
         ("stopped.fx", "#include \"Macros.fxh\"\n#error stop"),
+        ("slope.fx", "float4 main(float4 uv : TEXCOORD) : COLOR { return ddx(uv); }"),
         ("warned.fx", "#pragma def(ps, c0, 0, 0, 0, 0)\ntechnique T { pass {} }"),
     ])
 }
@@ -130,8 +131,8 @@ fn messages_have_the_form_that_editors_parse() {
     folder.run("fxc /T fx_2_0 /WX /Fo old.pso warned.fx", 1);
     assert_eq!(text(&folder, "old.pso"), "old");
     assert_holds(
-        &folder.run("fxc /T ps_1_1 Sprite.fx", 0).stderr,
-        &["Sprite.fx(6,8): warning X4500: ", "ps_2_0"],
+        &folder.run("fxc /T ps_2_0 slope.fx", 0).stderr,
+        &["slope.fx(1,8): warning X4500: ", "raised to ps_2_x"],
     );
 }
 
@@ -173,5 +174,20 @@ fn a_link_named_fxc_acts_as_fxc() {
         let outcome =
             finish(std::process::Command::new(link).current_dir(&folder.0).args(["-nologo", "flat.psh"]));
         assert_holds(&outcome.stdout, &["ps_1_1", "mov r0, v0"]);
+    }
+}
+
+#[test]
+fn the_source_overrules_the_order_of_packing() {
+    let folder = project();
+    for (before, registers) in [
+        ("column_major", 3),
+        ("#pragma pack_matrix(column_major)\n", 3),
+        ("#pragma pack_matrix(column_major)\n#pragma pack_matrix()\n", 4),
+    ] {
+        let main = "float4 main(float4 p : POSITION) : POSITION { return mul(p, M).xyzz; }";
+        fs::write(folder.0.path().join("m.hlsl"), format!("{before} float4x3 M; {main}")).unwrap();
+        folder.run("fxc /Zpr /Fo m.vso m.hlsl", 0);
+        assert_eq!(shader(&folder, "m.vso").program.constants[0].registers.count, registers, "{before}");
     }
 }

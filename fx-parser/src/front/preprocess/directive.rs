@@ -226,7 +226,7 @@ impl Preprocessor<'_> {
             ["once", ..] => self.includes.once.extend(self.file.id),
             ["pack_matrix", "(", "row_major", ")", ..] => self.packing = TokenFlags::PACK_ROWS,
             ["pack_matrix", "(", "column_major", ")", ..] => self.packing = TokenFlags::PACK_COLUMNS,
-            ["pack_matrix", "(", ")", ..] => self.packing = TokenFlags::empty(),
+            ["pack_matrix", "(", ")", ..] => self.packing = self.default_packing,
             ["pack_matrix", ..] => {
                 self.report
                     .warning(line[0].span, "this `#pragma pack_matrix` has no effect")

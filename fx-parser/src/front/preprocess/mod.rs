@@ -37,6 +37,7 @@ pub(crate) struct Preprocessed {
 
 pub(crate) fn preprocess(source: &[u8], path: &Path, options: &CompileOptions) -> Preprocessed {
     let mut interner = Interner::default();
+    let default_packing = if options.row_major { TokenFlags::PACK_ROWS } else { TokenFlags::empty() };
     let mut preprocessor = Preprocessor {
         macros: Macros::new(&mut interner),
         includes: Includes::new(path, options),
@@ -46,7 +47,8 @@ pub(crate) fn preprocess(source: &[u8], path: &Path, options: &CompileOptions) -
         file: OpenFile { id: None, lexer: Lexer::new("".into(), 0), conditionals: Vec::new() },
         includers: Vec::new(),
         pending: Vec::new(),
-        packing: TokenFlags::empty(),
+        packing: default_packing,
+        default_packing,
         tokens_left: MAX_TOKENS,
     };
     let tokens = preprocessor.run(source, path, options).unwrap_or_default();
@@ -79,6 +81,8 @@ struct Preprocessor<'a> {
     pending: Vec<Token>,
     /// What `#pragma pack_matrix` last said.
     packing: TokenFlags,
+    /// What the options say, to which `#pragma pack_matrix()` returns.
+    default_packing: TokenFlags,
     tokens_left: usize,
 }
 
