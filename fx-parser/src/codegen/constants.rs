@@ -14,21 +14,29 @@ pub(super) struct Constants {
     /// Those of parameters that the author placed, read or not, and all given out since.
     taken: Vec<Registers>,
     literals: Vec<(u16, [Option<f32>; 4])>,
+    /// Where each table of literals begins.
+    arrays: Vec<u32>,
 }
 
 impl Constants {
     /// Gives each entry only as many registers as `values` read of it.
-    pub fn new(table: &[ConstantEntry], values: impl Iterator<Item = Value>) -> Self {
+    pub fn new(
+        table: &[ConstantEntry],
+        arrays: &[Vec<[f32; 4]>],
+        values: impl Iterator<Item = Value>,
+    ) -> Self {
         let mut counts = vec![0; table.len()];
         for value in values {
-            if let Origin::External(External::Uniform { entry, register, offset }, _) = value.origin {
+            if let Origin::External(External::Uniform { entry, register, offset }, _) = value.origin
+                && entry < table.len()
+            {
                 let whole = || table[entry].ty.register_count(table[entry].majority, RegisterSet::Float);
                 counts[entry] = counts[entry].max(if offset.is_some() { whole() } else { register + 1 });
             }
         }
         let is_placed = |entry: &&ConstantEntry| entry.explicit && entry.registers.set == RegisterSet::Float;
         let taken = table.iter().filter(is_placed).map(|entry| entry.registers).collect();
-        let mut constants = Self { entries: Vec::new(), taken, literals: Vec::new() };
+        let mut constants = Self { entries: Vec::new(), taken, literals: Vec::new(), arrays: Vec::new() };
         for (entry, count) in table.iter().zip(counts) {
             let registers = (count > 0).then(|| match is_placed(&entry) {
                 true => Registers { count: count.min(entry.registers.count), ..entry.registers },
@@ -39,6 +47,13 @@ impl Constants {
                 explicit: is_placed(&entry),
                 ..entry.clone()
             }));
+        }
+        for array in arrays {
+            let start = constants.take(array.len() as u32).start;
+            constants.arrays.push(start);
+            constants
+                .literals
+                .extend((start..).zip(array).map(|(register, numbers)| (register as u16, numbers.map(Some))));
         }
         constants
     }
@@ -56,7 +71,10 @@ impl Constants {
     }
 
     pub fn start(&self, entry: usize) -> u32 {
-        self.entries[entry].as_ref().map_or(0, |entry| entry.registers.start)
+        match self.entries.get(entry) {
+            Some(entry) => entry.as_ref().map_or(0, |entry| entry.registers.start),
+            None => self.arrays[entry - self.entries.len()],
+        }
     }
 
     /// A register that holds all these literals, and the component of each.

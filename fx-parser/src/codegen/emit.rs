@@ -53,6 +53,7 @@ pub(super) fn emit(
         interface: Interface::new(flat, steps, version)?,
         constants: Constants::new(
             table,
+            &flat.tables,
             steps.iter().flat_map(|step| step.operands.iter().flatten().copied()),
         ),
         code: Vec::new(),

@@ -21,7 +21,8 @@ impl Slot {
 /// A register that is not a temporary.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(super) enum External {
-    /// A register of one entry of the constant table, plus an offset known only at run time.
+    /// A register of one entry of the constant table or, past those, of one table of literals,
+    /// plus an offset known only at run time.
     Uniform { entry: usize, register: u32, offset: Option<Slot> },
     /// By its place among the program's inputs.
     Input(usize),
@@ -247,7 +248,7 @@ impl Graph {
         node
     }
 
-    /// Keeps later code from sharing the nodes from `first` on, which lie in a loop that has ended.
+    /// Keeps later code from sharing the nodes from `first` on.
     pub fn forget_from(&mut self, first: usize) {
         self.known.retain(|_, node| *node < first);
     }

@@ -28,6 +28,9 @@ pub(crate) use preshader::generate_expression;
 
 use crate::bytecode::Bytecode;
 use crate::ir::{ConstantEntry, Profile, Semantic, Shader};
+use flatten::{Flat, Sharing};
+use graph::{Op, Slot};
+use pack::Step;
 use schedule::Order;
 use target::Target;
 
@@ -56,20 +59,37 @@ type Result<T> = std::result::Result<T, CodegenError>;
 /// Generates code for exactly this profile. Limits on instructions are for the caller to check.
 pub(crate) fn generate(shader: &Shader, profile: Profile) -> Result<Generated> {
     let target = Target::shader(profile)?;
-    let mut flat = flatten::flatten(&shader.program, target)?;
-    if target.is_vertex() && shader.profile.model() < 3 && profile.model() == 3 {
-        flat.clamp_colors();
-    }
-    combine::combine(&mut flat);
-    let packed = pack::pack(&flat);
-    let attempt = |order| {
-        let mut steps = schedule::schedule(&packed, order);
-        let placement = gather::gather(&mut steps, &flat).allocate();
-        emit::emit(&steps, &placement, &flat, &shader.program.constants)
+    let is_crowded = |outcome: &Result<Generated>| {
+        matches!(outcome, Err(CodegenError::Registers { what: place::TEMPORARY, .. }))
     };
-    // The author's order usually needs fewer temporaries, but not always.
-    attempt(Order::AsWritten).or_else(|error| match error {
-        CodegenError::Registers { what: place::TEMPORARY, .. } => attempt(Order::OnDemand),
-        other => Err(other),
-    })
+    let attempt = |sharing| {
+        let mut flat = flatten::flatten(&shader.program, target, sharing)?;
+        if target.is_vertex() && shader.profile.model() < 3 && profile.model() == 3 {
+            flat.clamp_colors();
+        }
+        combine::combine(&mut flat);
+        let packed = pack::pack(&flat);
+        let in_order = |order| allocate(schedule::schedule(&packed, order), &flat, &shader.program.constants);
+        Some(in_order(Order::AsWritten))
+            .filter(|outcome| !is_crowded(outcome))
+            .unwrap_or_else(|| in_order(Order::OnDemand))
+    };
+    // Each later way gives longer code, or usually more temporaries, but may be the one that fits.
+    Some(attempt(Sharing::Everywhere))
+        .filter(|outcome| !is_crowded(outcome))
+        .unwrap_or_else(|| attempt(Sharing::WithinCalls))
+}
+
+fn allocate(mut steps: Vec<Step>, flat: &Flat, table: &[ConstantEntry]) -> Result<Generated> {
+    let bundles = gather::gather(&mut steps, flat);
+    let target = flat.graph.target;
+    let compact = emit::emit(&steps, &bundles.allocate(&[], 0), flat, table)?;
+    if !target.limits_dependent_reads() || compact.bytecode.validate().is_ok() {
+        return Ok(compact);
+    }
+    // A texture read into a register that has been used counts as dependent, so reads take turns.
+    let reads: Vec<Slot> =
+        steps.iter().filter(|step| matches!(step.op, Op::Sample { .. })).flat_map(Step::slots).collect();
+    Ok(emit::emit(&steps, &bundles.allocate(&reads, target.temporaries() as usize), flat, table)
+        .unwrap_or(compact))
 }

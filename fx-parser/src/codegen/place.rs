@@ -11,6 +11,8 @@ use super::graph::Slot;
 pub(super) const TEMPORARY: &str = "temporary";
 /// Bundles are coloured by search, so they are kept small.
 const MAX_BUNDLE: usize = 10;
+/// Far more than any profile has. A shader that fills them all is not placed to its end.
+const MAX_REGISTERS: usize = 256;
 
 /// A slot, and the component that it must have, if it must have one.
 pub(super) type Member = (Slot, Option<u8>);
@@ -150,35 +152,33 @@ impl Bundles {
         }
     }
 
-    pub fn allocate(&self) -> Placement {
+    /// Bundles that hold any of `rotating` take turns in the first `turns` registers, from the last down.
+    pub fn allocate(&self, rotating: &[Slot], turns: usize) -> Placement {
         let start =
             |bundle: &[Slot]| bundle.iter().map(|&slot| self.span(slot).start).min().unwrap_or_default();
         let mut bundles: Vec<&Vec<Slot>> = self.bundles.iter().filter(|bundle| !bundle.is_empty()).collect();
         bundles.sort_by_cached_key(|bundle| start(bundle));
-        let (mut registers, mut homes) = (Vec::<Occupancy>::new(), FxHashMap::<Slot, (u16, u8)>::default());
+        let mut registers = vec![Occupancy::default(); MAX_REGISTERS];
+        let mut rotation: Vec<usize> = (0..turns).rev().collect();
+        let mut placement = Placement::default();
         for bundle in bundles {
             let members: Vec<Member> = bundle.iter().map(|&slot| (slot, self.lane(slot))).collect();
             let rivals = bundle.iter().flat_map(|slot| &self.lives[slot].rivals);
-            let barred: Vec<u16> = rivals.filter_map(|rival| Some(homes.get(rival)?.0)).collect();
-            let (now, fresh) = (start(bundle), registers.len() as u16);
-            registers.push(Occupancy::default());
-            for (register, taken) in
-                (0..).zip(&mut registers).filter(|(register, _)| !barred.contains(register))
-            {
-                taken.iter_mut().for_each(|spans| spans.retain(|span| span.end > now));
-                if let Some(colored) = self.color(members.clone(), taken) {
-                    homes.extend(colored.into_iter().map(|(slot, lane)| (slot, (register, lane))));
-                    break;
-                }
+            let barred: Vec<usize> =
+                rivals.filter_map(|rival| Some(placement.homes.get(rival)?.0.into())).collect();
+            let (now, rotates) = (start(bundle), bundle.iter().any(|slot| rotating.contains(slot)));
+            let candidates = rotation.iter().copied().filter(|_| rotates).chain(0..MAX_REGISTERS);
+            let found = candidates.filter(|register| !barred.contains(register)).find_map(|register| {
+                registers[register].iter_mut().for_each(|spans| spans.retain(|span| span.end > now));
+                Some((register, self.color(members.clone(), &mut registers[register])?))
+            });
+            let Some((register, colored)) = found else { break };
+            if let Some(turn) = rotation.iter().position(|&other| rotates && other == register) {
+                rotation[turn..].rotate_left(1);
             }
-            if homes.get(&bundle[0]).is_some_and(|home| home.0 != fresh) {
-                registers.pop();
-            }
-            // The caller will refuse this many, and going on would take time that grows as a square.
-            if registers.len() > usize::from(u8::MAX) {
-                break;
-            }
+            placement.homes.extend(colored.into_iter().map(|(slot, lane)| (slot, (register as u16, lane))));
+            placement.registers = placement.registers.max(register as u16 + 1);
         }
-        Placement { homes, registers: registers.len() as u16 }
+        placement
     }
 }

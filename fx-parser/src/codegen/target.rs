@@ -56,6 +56,10 @@ impl Target {
         self.is_pixel() && self.has_any_swizzle()
     }
 
+    pub fn limits_dependent_reads(self) -> bool {
+        self == Self::Shader(Profile::Ps2_0)
+    }
+
     pub fn has_any_swizzle(self) -> bool {
         self != Self::Shader(Profile::Ps2_0)
     }

@@ -3,7 +3,7 @@
 use super::{CodegenError, generate};
 use crate::bytecode::{Bytecode, Opcode, lift_with_constants};
 use crate::eval::{Constants, Evaluator, Host, TextureRead};
-use crate::ir::{Profile, Program, Semantic, Shader};
+use crate::ir::{Profile, Program, ScalarKind, Semantic, Shader, Usage};
 use crate::{CompileOptions, compile};
 
 /// Made-up inputs and textures, and what a run makes of them.
@@ -16,13 +16,17 @@ struct Run {
 
 /// A number from 0.1 to 1 that depends only on the arguments.
 fn made_up(seed: u32, name: &str, index: usize) -> f32 {
-    let hash = name.bytes().fold(seed * 7919 + index as u32 * 104_729, |hash, byte| hash.rotate_left(5) ^ u32::from(byte));
+    let hash = name
+        .bytes()
+        .fold(seed * 7919 + index as u32 * 104_729, |hash, byte| hash.rotate_left(5) ^ u32::from(byte));
     0.1 + 0.9 * (hash.wrapping_mul(0x9E37_79B9) >> 8) as f32 / (1 << 24) as f32
 }
 
 impl Host for Run {
     fn input(&mut self, semantic: Semantic) -> [f32; 4] {
-        let scale = |number: f32| if semantic.usage == crate::ir::Usage::BlendIndices { (number * 3.0).floor() } else { number };
+        let scale = |number: f32| {
+            if semantic.usage == Usage::BlendIndices { (number * 3.0).floor() } else { number }
+        };
         std::array::from_fn(|lane| scale(made_up(self.seed, &semantic.to_string(), lane)))
     }
 
@@ -46,15 +50,18 @@ fn run(program: &Program, seed: u32) -> Run {
         let lanes = entry.ty.lanes(entry.majority, entry.registers.set).into_iter().enumerate();
         for (index, lane) in lanes.filter(|(_, lane)| lane.register < entry.registers.count) {
             let number = f64::from(made_up(seed, &entry.name, index));
-            floats[(entry.registers.start + lane.register) as usize][usize::from(lane.component)] = match lane.kind {
-                crate::ir::ScalarKind::Float => number,
-                crate::ir::ScalarKind::Int => (number * 4.0).floor(),
-                crate::ir::ScalarKind::Bool => number.round(),
-            } as f32;
+            floats[(entry.registers.start + lane.register) as usize][usize::from(lane.component)] =
+                match lane.kind {
+                    ScalarKind::Float => number,
+                    ScalarKind::Int => (number * 4.0).floor(),
+                    ScalarKind::Bool => number.round(),
+                } as f32;
         }
     }
     let mut run = Run { seed, ..Run::default() };
-    Evaluator::default().run(program, &Constants { floats: &floats, ints: &[], bools: &[] }, &mut run).unwrap();
+    Evaluator::default()
+        .run(program, &Constants { floats: &floats, ints: &[], bools: &[] }, &mut run)
+        .unwrap();
     run.outputs.sort_by_key(|&(semantic, _)| semantic);
     run
 }
@@ -62,12 +69,14 @@ fn run(program: &Program, seed: u32) -> Run {
 fn compare(shader: &Shader, profile: Profile) -> Result<Bytecode, String> {
     let generated = generate(shader, profile).map_err(|error| error.to_string())?;
     generated.bytecode.validate().map_err(|error| error.to_string())?;
-    let lifted = lift_with_constants(&generated.bytecode, generated.constants).map_err(|error| error.to_string())?;
+    let lifted =
+        lift_with_constants(&generated.bytecode, generated.constants).map_err(|error| error.to_string())?;
     for seed in 1..=16 {
         let (expected, found) = (run(&shader.program, seed), run(&lifted, seed));
         let numbers = |run: &Run| run.outputs.iter().flat_map(|(_, value)| *value).collect::<Vec<_>>();
         let is_near = |(a, b): (f32, f32)| (a - b).abs() <= 1e-3 * a.abs().max(1.0) || !a.is_finite();
-        let agrees = expected.outputs.len() == found.outputs.len() && numbers(&expected).into_iter().zip(numbers(&found)).all(is_near);
+        let agrees = expected.outputs.len() == found.outputs.len()
+            && numbers(&expected).into_iter().zip(numbers(&found)).all(is_near);
         if expected.is_discarded != found.is_discarded || !expected.is_discarded && !agrees {
             return Err(format!("expected {expected:?}\nfound {found:?}\n{}", generated.bytecode));
         }
@@ -82,13 +91,15 @@ fn shader(declarations: &str, body: &str, profile: Profile) -> Shader {
         float4 main(float4 a : TEXCOORD0, float4 b : TEXCOORD1) : {output} {{ {body} }}
         technique {{ pass {{ {state}Shader = compile {profile} main(); }} }}"
     );
-    let compiled = compile(source.as_bytes(), "case.fx", &CompileOptions::new()).unwrap_or_else(|errors| panic!("{errors}"));
+    let compiled = compile(source.as_bytes(), "case.fx", &CompileOptions::new())
+        .unwrap_or_else(|errors| panic!("{errors}"));
     Shader::clone(&compiled.effect().shaders.as_slice()[0].shader)
 }
 
 #[track_caller]
 fn check_in(profile: Profile, declarations: &str, body: &str) -> Bytecode {
-    compare(&shader(declarations, body, profile), profile).unwrap_or_else(|why| panic!("{profile}: {body}\n{why}"))
+    compare(&shader(declarations, body, profile), profile)
+        .unwrap_or_else(|why| panic!("{profile}: {body}\n{why}"))
 }
 
 #[track_caller]
@@ -101,7 +112,10 @@ fn check(declarations: &str, body: &str) {
 #[track_caller]
 fn check_looping(declarations: &str, body: &str) {
     for profile in [Profile::Vs3_0, Profile::Ps3_0] {
-        assert!(opcodes(&check_in(profile, declarations, body)).contains(&Opcode::Rep), "{body} was unrolled");
+        assert!(
+            opcodes(&check_in(profile, declarations, body)).contains(&Opcode::Rep),
+            "{body} was unrolled"
+        );
     }
 }
 
@@ -119,8 +133,14 @@ fn every_function_keeps_its_value() {
         check("", &format!("return {function}(a.x - 0.5, b.y - u.x);"));
     }
     check("", "return float4(cross(a.xyz, u.wzx), length(b.xy)) + normalize(a - b) + normalize(b.zxw).xyzz;");
-    check("", "return lit(a.x - 0.3, a.y - 0.3, u.x * 9) + refract(a, b, u.x * 2) + faceforward(a, b - 0.5, v);");
-    check("", "return smoothstep(u, v + 1, a) + lerp(a, u, b.x) + clamp(a, u.x, 0.8) + sin(a.x * 20) * cos(b.y);");
+    check(
+        "",
+        "return lit(a.x - 0.3, a.y - 0.3, u.x * 9) + refract(a, b, u.x * 2) + faceforward(a, b - 0.5, v);",
+    );
+    check(
+        "",
+        "return smoothstep(u, v + 1, a) + lerp(a, u, b.x) + clamp(a, u.x, 0.8) + sin(a.x * 20) * cos(b.y);",
+    );
 }
 
 #[test]
@@ -140,34 +160,57 @@ fn matrices_multiply_in_either_layout() {
 
 #[test]
 fn swizzles_survive_a_profile_that_has_few() {
-    check("", "float4 t = a * u; t.xy = t.yx * b.wz; t.zw += t.xz * v.yy; return t.wxzy * t.yywx + float4(1, 2, 3, 4);");
+    check(
+        "",
+        "float4 t = a * u; t.xy = t.yx * b.wz; t.zw += t.xz * v.yy; return t.wxzy * t.yywx + float4(1, 2, 3, 4);",
+    );
     check("", "float4 t = a + b; t = t.yxwz * u + t.zwxy; return float4(-t.x, abs(t.y), 7, u.z) * t.wwxy;");
 }
 
 #[test]
 fn branches_and_early_returns_become_selects() {
     let function = "float pick(float x, inout float calls) { calls++; if (x < 0.3) return 1; if (x < 0.6) { calls += 5; return 2; } calls *= 2; return 3; }";
-    check(function, "float calls = 0, r = 0; if (a.x < b.x) r = pick(a.y, calls); else if (a.z > 0.8) return 9; return float4(r, calls, a.w > 0.5 && b.w < 0.5, 0);");
+    check(
+        function,
+        "float calls = 0, r = 0; if (a.x < b.x) r = pick(a.y, calls); else if (a.z > 0.8) return 9; return float4(r, calls, a.w > 0.5 && b.w < 0.5, 0);",
+    );
 }
 
 #[test]
 fn a_loop_of_known_length_is_unrolled_even_with_jumps() {
-    check("", "float4 r = 0; for (int i = 0; i < 4; i++) { if (a[i] < 0.3) continue; r.x += i; if (b[i] > 0.8) break; r.y++; } return r;");
+    check(
+        "",
+        "float4 r = 0; for (int i = 0; i < 4; i++) { if (a[i] < 0.3) continue; r.x += i; if (b[i] > 0.8) break; r.y++; } return r;",
+    );
 }
 
 #[test]
 fn other_loops_are_left_to_the_machine() {
     check_looping("", "float4 r = a; for (int i = 0; i < n; i++) r = r.yzwx * u + i; return r;");
-    check_looping("", "float x = a.x, y = b.x; do { float t = x; x = y + 0.25; y = t; } while (x < 2); return float4(x, y, 0, 0);");
-    check_looping("", "float4 r = 0; while (true) { r += a * 0.5; if (r.x > 1) return r * 2; if (r.y > 1) break; } return r;");
-    check_looping("", "float r = 0; if (a.x > 0.4) for (int i = 0; i < n; i++) for (float f = 0; f < b.x; f += 0.3) { if (f > a.y) continue; r += f + u.x; } return r;");
-    let error = generate(&shader("", "for (int i = 0; i < n; i++) a *= b; return a;", Profile::Ps2_0), Profile::Ps2_0).unwrap_err();
+    check_looping(
+        "",
+        "float x = a.x, y = b.x; do { float t = x; x = y + 0.25; y = t; } while (x < 2); return float4(x, y, 0, 0);",
+    );
+    check_looping(
+        "",
+        "float4 r = 0; while (true) { r += a * 0.5; if (r.x > 1) return r * 2; if (r.y > 1) break; } return r;",
+    );
+    check_looping(
+        "",
+        "float r = 0; if (a.x > 0.4) for (int i = 0; i < n; i++) for (float f = 0; f < b.x; f += 0.3) { if (f > a.y) continue; r += f + u.x; } return r;",
+    );
+    let error = generate(
+        &shader("", "for (int i = 0; i < n; i++) a *= b; return a;", Profile::Ps2_0),
+        Profile::Ps2_0,
+    )
+    .unwrap_err();
     assert_eq!(error, CodegenError::Needs("a loop whose length is not known"));
 }
 
 #[test]
 fn a_loop_that_needs_gradients_never_breaks() {
-    let code = check_in(Profile::Ps3_0, "", "for (int i = 0; i < n; i++) a += tex2D(s, a.xy * 0.5); return a;");
+    let code =
+        check_in(Profile::Ps3_0, "", "for (int i = 0; i < n; i++) a += tex2D(s, a.xy * 0.5); return a;");
     assert!(opcodes(&code).contains(&Opcode::Rep) && !opcodes(&code).contains(&Opcode::BreakC));
 }
 
@@ -175,7 +218,17 @@ fn a_loop_that_needs_gradients_never_breaks() {
 fn indices_need_not_be_known() {
     let arrays = "struct Bone { float2 shift; float2x2 turn; }; Bone bones[4]; static const float table[4] = {3, 1, 4, 1.5};";
     check(arrays, "return float4(mul(a.xy, bones[n].turn) + bones[n].shift, table[a.x * 4], u[n]);");
-    check(arrays, "float2 list[3] = {a, b.xy}; list[a.z * 3] = 7; return float4(list[0] + list[1], list[b.z * 3]);");
+    check(
+        arrays,
+        "float2 list[3] = {a, b.xy}; list[a.z * 3] = 7; return float4(list[0] + list[1], list[b.z * 3]);",
+    );
+}
+
+#[test]
+fn a_vertex_shader_addresses_a_constant_table() {
+    let numbers: Vec<_> = (0..256).map(|at| (at * at % 97).to_string()).collect();
+    let table = format!("static const float4 table[64] = {{{}}};", numbers.join(","));
+    assert!(check_in(Profile::Vs2_0, &table, "return table[a.x * 64] + table[3];").slots() < 8);
 }
 
 #[test]
@@ -187,28 +240,38 @@ fn only_a_path_that_is_taken_discards() {
 #[test]
 fn textures_are_read_at_any_coordinates() {
     for profile in [Profile::Ps2_0, Profile::Ps3_0] {
-        check_in(profile, "", "return tex2D(s, a.xy) * tex2D(s, a.wz) + tex2D(s, u.xy) + tex2Dbias(s, float4(-b.xy, 0, 1));");
+        check_in(
+            profile,
+            "",
+            "return tex2D(s, a.xy) * tex2D(s, a.wz) + tex2D(s, u.xy) + tex2Dbias(s, float4(-b.xy, 0, 1));",
+        );
     }
     check_in(Profile::Vs3_0, "", "return tex2Dlod(s, float4(a.xy, 0, 0));");
+}
+
+#[test]
+fn a_wide_blur_stays_within_the_limit_on_dependent_reads() {
+    check_in(
+        Profile::Ps2_0,
+        "float2 taps[13];",
+        "float4 sum = 0; for (int i = 0; i < 13; i++) sum += tex2D(s, a.xy + taps[i]) * u; return sum;",
+    );
+}
+
+#[test]
+fn values_are_computed_again_where_keeping_them_would_take_too_many_registers() {
+    let blur = "float blur(float4 at, float4 step) { float sum = 0; for (int i = 2; i < 42; i++) sum += tex2Dlod(s, at + step * i).x; return sum; }";
+    check_in(Profile::Ps3_0, blur, "float first = blur(a, b * u); return blur(a * first, b * u);");
 }
 
 #[test]
 fn plain_code_takes_the_instructions_that_a_person_would_write() {
     let transform = check_in(Profile::Vs2_0, "float4x4 m;", "return mul(a, m);");
     assert_eq!(opcodes(&transform), [Opcode::Dp4; 4]);
-    let tint = check_in(Profile::Ps2_0, "", "float4 c = tex2D(s, a.xy); c.rgb = saturate(c.rgb * u.rgb + b.x); return c;");
+    let tint = check_in(
+        Profile::Ps2_0,
+        "",
+        "float4 c = tex2D(s, a.xy); c.rgb = saturate(c.rgb * u.rgb + b.x); return c;",
+    );
     assert_eq!(opcodes(&tint), [Opcode::TexLd, Opcode::Mad, Opcode::Mov]);
-}
-#[test]
-fn tmp_sweep() {
-    for path in std::fs::read_to_string("/tmp/list.txt").unwrap().lines() {
-        let Ok(c) = crate::compile_file(path, &CompileOptions::new()) else { continue };
-        for s in c.effect().shaders.as_slice() { let s = &s.shader; if s.bytecode.is_some() { continue }
-            let ps: &[Profile] = if s.profile < Profile::Ps1_1 { &[Profile::Vs2_0, Profile::Vs2X, Profile::Vs3_0] } else { &[Profile::Ps2_0, Profile::Ps2X, Profile::Ps3_0] };
-            let mut errs = vec![];
-            let mut ok = false;
-            for &p in ps.iter().filter(|p| **p >= s.profile) { match compare(s, p) { Ok(_) => { ok = true; break } Err(e) => { let stop = e.starts_with("expected"); errs.push(format!("{p}: {}", e.lines().take(2).collect::<Vec<_>>().join(" ").replace("Semantic { usage: ", ""))); if stop { break } } } }
-            if !errs.is_empty() { println!("{} {} {:?} {errs:?}", if ok {"RAISED"} else {"BAD"}, path.rsplit('/').next().unwrap(), s.name); }
-        }
-    }
 }

@@ -2,10 +2,13 @@
 
 use std::rc::Rc;
 
-use super::{Flattener, Values};
+use super::{Flattener, Values, tables};
 use crate::codegen::Result;
 use crate::codegen::graph::{External, Op, Origin, Slot, Value};
-use crate::ir::{Expr, ExpressionKind, Majority, RegisterSet, ScalarKind, Space, Type};
+use crate::ir::{Expr, ExpressionKind, Majority, RegisterSet, ScalarKind, Space, Type, Variable};
+
+/// A constant of more components would leave too few registers for parameters.
+const MAX_TABLE: usize = 4 * 128;
 
 /// Some components of a variable or of a computed value.
 pub(super) struct Access {
@@ -62,6 +65,9 @@ impl Flattener<'_> {
                 Space::Uniform { majority, .. } if self.graph.target.is_vertex() => {
                     whole(Whole::Variable(variable.index()), Some(majority))
                 }
+                Space::Constant(_) if self.graph.target.is_vertex() && ty.components() <= MAX_TABLE => {
+                    whole(Whole::Variable(variable.index()), Some(tables::MAJORITY))
+                }
                 _ => whole(Whole::Variable(variable.index()), None),
             },
             ExpressionKind::Member { base, index } => {
@@ -116,6 +122,13 @@ impl Flattener<'_> {
         match (index.literal(), outer.addressable) {
             (Some(known), _) => outer.start += (known as usize).min(len - 1) * stride,
             (None, Some(majority)) if matches!(outer.ty, Type::Array(_)) => {
+                if let Whole::Variable(at) = outer.whole
+                    && let Some(handle) = self.module.variables.handle(at)
+                    && let Variable { ty, space: Space::Constant(constant), .. } =
+                        &self.module.variables[handle]
+                {
+                    outer.whole = Whole::Computed(self.tables.place(handle, ty, constant));
+                }
                 let registers = element.register_count(majority, RegisterSet::Float);
                 outer.offset = self.graph.mad(index, f64::from(registers), outer.offset);
             }

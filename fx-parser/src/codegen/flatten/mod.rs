@@ -5,6 +5,7 @@ mod expression;
 mod loops;
 mod math;
 mod statement;
+mod tables;
 
 use std::rc::Rc;
 
@@ -13,9 +14,17 @@ use super::target::Target;
 use super::{CodegenError, Result};
 use crate::ir::{ConstantEntry, Lane, Module, Program, RegisterSet, Semantic, Space, Type, Usage};
 use statement::Frame;
+use tables::Tables;
 
 /// Far more than the longest shader that Direct3D 9 can run needs.
 const MAX_OPERATIONS: usize = 1 << 19;
+
+/// How far a value that has been computed is kept for use again.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Sharing {
+    Everywhere,
+    WithinCalls,
+}
 
 /// What a shader reads from the stage before.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -32,6 +41,8 @@ pub(super) struct Flat {
     pub inputs: Vec<Input>,
     /// `None` for a component that is never written.
     pub outputs: Vec<(Semantic, [Option<Value>; 4])>,
+    /// Constant arrays that a vertex shader indexes at run time, as registers.
+    pub tables: Vec<Vec<[f32; 4]>>,
     /// What the entry function returns.
     pub result: Vec<Value>,
 }
@@ -72,9 +83,11 @@ struct Flattener<'a> {
     /// For each output variable, a bit for each component that is stored to.
     written: Vec<u8>,
     work: usize,
+    tables: Tables,
+    sharing: Sharing,
 }
 
-pub(super) fn flatten(program: &Program, target: Target) -> Result<Flat> {
+pub(super) fn flatten(program: &Program, target: Target, sharing: Sharing) -> Result<Flat> {
     let module = &program.module;
     let count = module.variables.len();
     let mut path = Path { variables: vec![None; count + 2 * module.functions.len()], taken: Value::ONE };
@@ -112,7 +125,18 @@ pub(super) fn flatten(program: &Program, target: Target) -> Result<Flat> {
         }
     }
     let (outer, frames, written) = (Vec::new(), Vec::new(), vec![0; count]);
-    let mut flattener = Flattener { module, graph, fixed, path: Some(path), outer, frames, written, work: 0 };
+    let mut flattener = Flattener {
+        module,
+        graph,
+        fixed,
+        path: Some(path),
+        outer,
+        frames,
+        written,
+        work: 0,
+        tables: Tables::after(program.constants.len()),
+        sharing,
+    };
     let result = flattener.call(program.entry, &[])?;
     let outputs = module.variables.iter().filter_map(|(handle, variable)| {
         let Space::Output(semantic) = variable.space else { return None };
@@ -122,7 +146,13 @@ pub(super) fn flatten(program: &Program, target: Target) -> Result<Flat> {
         let is_written = |lane: usize| is_whole || flattener.written[handle.index()] >> lane & 1 != 0;
         Some((semantic, std::array::from_fn(|lane| is_written(lane).then_some(values[lane]))))
     });
-    Ok(Flat { outputs: outputs.collect(), graph: flattener.graph, inputs, result })
+    Ok(Flat {
+        outputs: outputs.collect(),
+        graph: flattener.graph,
+        tables: flattener.tables.registers,
+        inputs,
+        result,
+    })
 }
 
 /// Every uniform is read from float registers, since only those can be computed with.

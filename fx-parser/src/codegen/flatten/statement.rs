@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use super::{Flattener, Path};
+use super::{Flattener, Path, Sharing};
 use crate::codegen::Result;
 use crate::codegen::graph::{Op, Value};
 use crate::ir::{Direction, Expr, Function, Handle, Statement};
@@ -214,6 +214,9 @@ impl Flattener<'_> {
         }
         for (formal, values) in function.arguments.iter().zip(given) {
             self.set(formal.variable.index(), Some(values.into()));
+        }
+        if self.sharing == Sharing::WithinCalls {
+            self.graph.forget_from(0);
         }
         let result = self.result_variable(handle.index());
         self.enclosed(|this| {
