@@ -1,4 +1,4 @@
-//! Finds the cases, and runs each as a command line.
+//! Finds the cases, and runs them through the command line.
 
 use std::ffi::OsString;
 use std::fs;
@@ -7,35 +7,49 @@ use std::path::{Path, PathBuf};
 use fx_cli::{Status, Terminal};
 use serde_json::Value;
 
+use crate::compiled;
+
 pub struct Case {
     /// Its path in the folder of cases. A reflection has `:source` or `:binary` after that.
     pub name: String,
     /// The line of the summary that counts it.
     pub set: String,
-    command: Vec<OsString>,
-    /// What the JSON that the command prints must hold.
-    reflection: Option<Value>,
+    check: Check,
+}
+
+enum Check {
+    Succeeds(Vec<OsString>),
+    /// A command, and what the JSON that it prints must hold.
+    Prints(Vec<OsString>, Value),
+    /// An effect with its options.
+    LoadsBack(Vec<OsString>),
+    DrawsCompiled(PathBuf),
+    /// The scripts that draw the pairs from source.
+    IsShort(Vec<PathBuf>),
 }
 
 pub fn find(shared: &Path) -> Vec<Case> {
-    let case = |set: &str, file: &Path, words: &[&str], input: &Path| Case {
-        name: file.strip_prefix(shared).expect("a shared file").to_string_lossy().replace('\\', "/"),
-        set: set.into(),
-        command: ["fxnine"].iter().chain(words).map(OsString::from).chain([input.into()]).collect(),
-        reflection: None,
+    let case = |set: &str, file: &Path, suffix: &str, check| {
+        let path = file.strip_prefix(shared).expect("a shared file").to_string_lossy().replace('\\', "/");
+        Case { name: path + suffix, set: set.into(), check }
     };
+    let command =
+        |words: &[&str], input: &Path| words.iter().map(OsString::from).chain([input.into()]).collect();
     let mut cases = Vec::new();
     let corpus = shared.join("corpus");
     for line in read(&corpus.join("effects.tsv")).lines().filter(|line| !line.is_empty()) {
         let (file, defines) = line.split_once('\t').unwrap_or((line, ""));
         let mut words = vec!["check", "--link"];
         words.extend(defines.split_whitespace().flat_map(|define| ["-D", define]));
-        cases.push(case("corpus, source", &corpus.join(file), &words, &corpus.join(file)));
+        let file = corpus.join(file);
+        cases.push(case("corpus, source", &file, "", Check::Succeeds(command(&words, &file))));
+        cases.push(case("corpus, compiled", &file, COMPILED, Check::LoadsBack(command(&words[2..], &file))));
     }
     for file in files_under(&corpus).iter().filter(|file| file.extension().is_some_and(|end| end == "fxb")) {
-        cases.push(case("corpus, binary", file, &["check", "--link"], file));
+        cases.push(case("corpus, binary", file, "", Check::Succeeds(command(&["check", "--link"], file))));
     }
     let conformance = shared.join("conformance");
+    let mut pairs = Vec::new();
     for file in files_under(&conformance) {
         let inner = file.strip_prefix(&conformance).expect("a conformance file");
         let folder = inner.iter().next().unwrap_or_default().to_string_lossy();
@@ -43,19 +57,29 @@ pub fn find(shared: &Path) -> Vec<Case> {
         if name.ends_with(".fxtest") {
             let form = FORMS.iter().find(|form| name.ends_with(&format!(".{form}.fxtest")));
             let set = form.map_or(folder.to_string(), |form| format!("{folder}, {form}"));
-            cases.push(case(&set, &file, &["test"], &file));
+            cases.push(case(&set, &file, "", Check::Succeeds(command(&["test"], &file))));
+            let is_pair = folder == "pairs" && form == Some(&"source");
+            if is_pair || (folder == "hlsl" && compiled::draws_values(&file)) {
+                cases.push(case(
+                    &format!("{folder}, compiled"),
+                    &file,
+                    COMPILED,
+                    Check::DrawsCompiled(file.clone()),
+                ));
+            }
+            pairs.extend(is_pair.then_some(file));
         } else if file.ends_with("reflection.json") {
             let mut expected: serde_json::Map<_, _> =
                 serde_json::from_str(&read(&file)).expect("a JSON object");
             let inputs = FORMS.map(|form| (form, expected.remove(form).expect("the path of the effect")));
             for (form, input) in inputs {
                 let input = file.with_file_name(input.as_str().expect("a path"));
-                let case = case(&format!("reflection, {form}"), &file, &["inspect", "--json"], &input);
-                let reflection = Some(Value::Object(expected.clone()));
-                cases.push(Case { name: format!("{}:{form}", case.name), reflection, ..case });
+                let check = Check::Prints(command(&["inspect", "--json"], &input), expected.clone().into());
+                cases.push(case(&format!("reflection, {form}"), &file, &format!(":{form}"), check));
             }
         }
     }
+    cases.push(case("pairs, size", &conformance.join("pairs"), ":size:compiled", Check::IsShort(pairs)));
     let embedded: Vec<Case> = cases.iter().filter_map(Case::on_gles).collect();
     cases.extend(embedded);
     cases
@@ -63,37 +87,49 @@ pub fn find(shared: &Path) -> Vec<Case> {
 
 /// What ends the name of a case that runs on OpenGL ES.
 pub const GLES: &str = ":gles";
+/// What ends the name of a case that goes through a binary of our own.
+pub const COMPILED: &str = ":compiled";
 const FORMS: [&str; 2] = ["source", "binary"];
 
 impl Case {
-    /// The same case on OpenGL ES, if it uses a driver.
+    /// The same case on OpenGL ES, if it is a command that uses a driver.
     fn on_gles(&self) -> Option<Self> {
-        let command = self.command.iter().cloned().chain(["--backend", "gles"].map(OsString::from)).collect();
-        let set = format!("ES: {}", self.set);
-        self.reflection.is_none().then(|| Self {
-            name: format!("{}{GLES}", self.name),
-            set,
-            command,
-            reflection: None,
-        })
+        let Check::Succeeds(command) = &self.check else { return None };
+        let command = command.iter().cloned().chain(["--backend", "gles"].map(OsString::from)).collect();
+        let (name, set) = (format!("{}{GLES}", self.name), format!("ES: {}", self.set));
+        Some(Self { name, set, check: Check::Succeeds(command) })
     }
 
     pub fn run(&self) -> Result<(), String> {
-        let (mut results, mut diagnostics) = (Vec::new(), Vec::new());
-        let status = fx_cli::run(&self.command, Terminal::new(&mut results, &mut diagnostics));
-        let [results, diagnostics] = [&results, &diagnostics].map(|bytes| String::from_utf8_lossy(bytes));
-        if status != Status::Success {
-            let failure = results.lines().find_map(|line| Some(line.split_once(".fxtest:")?.1));
-            let error = diagnostics.lines().skip_while(|line| !line.starts_with("error")).take(2);
-            let error = || error.map(str::trim).collect::<Vec<_>>().join(" ");
-            return Err(failure.map_or_else(error, |failure| format!("line {failure}")));
+        match &self.check {
+            Check::Succeeds(command) => fxnine(command).map(drop),
+            Check::Prints(command, expected) => {
+                let found = serde_json::from_str(&fxnine(command)?).map_err(|error| error.to_string())?;
+                fx_tests::holds(&found, expected)
+            }
+            Check::LoadsBack(effect) => compiled::loads_back(effect),
+            Check::DrawsCompiled(script) => compiled::draws(script),
+            Check::IsShort(scripts) => compiled::is_short(scripts),
         }
-        let Some(expected) = &self.reflection else { return Ok(()) };
-        fx_tests::holds(&serde_json::from_str(&results).map_err(|error| error.to_string())?, expected)
     }
 }
 
-fn read(file: &Path) -> String {
+/// What a command prints, or why it fails.
+pub fn fxnine(arguments: &[OsString]) -> Result<String, String> {
+    let (mut results, mut diagnostics) = (Vec::new(), Vec::new());
+    let command = ["fxnine".into()].into_iter().chain(arguments.iter().cloned());
+    let status = fx_cli::run(command, Terminal::new(&mut results, &mut diagnostics));
+    let [results, diagnostics] = [&results, &diagnostics].map(|bytes| String::from_utf8_lossy(bytes));
+    if status != Status::Success {
+        let failure = results.lines().find_map(|line| Some(line.split_once(".fxtest:")?.1));
+        let error = diagnostics.lines().skip_while(|line| !line.starts_with("error")).take(2);
+        let error = || error.map(str::trim).collect::<Vec<_>>().join(" ");
+        return Err(failure.map_or_else(error, |failure| format!("line {failure}")));
+    }
+    Ok(results.into_owned())
+}
+
+pub fn read(file: &Path) -> String {
     fs::read_to_string(file).unwrap_or_else(|error| panic!("{}: {error}", file.display()))
 }
 

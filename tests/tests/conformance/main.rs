@@ -4,6 +4,7 @@
 //! `FXNINE_CASES=TEXT` runs only the cases whose name holds that text, and shows why each one fails.
 
 mod cases;
+mod compiled;
 
 use std::collections::BTreeMap;
 use std::num::NonZero;
@@ -87,8 +88,9 @@ fn judge(cases: &[Case], outcomes: &[Result<(), String>], filtered: bool) -> usi
         let count = counts.entry(set).or_default();
         count.total += 1;
         count.passed += usize::from(outcome.is_ok());
-        // What differs on OpenGL differs on OpenGL ES too.
-        let reason = known.reason(name).or_else(|| known.reason(name.strip_suffix(cases::GLES)?));
+        // What differs on OpenGL differs on OpenGL ES, and through our binary, too.
+        let plain = || name.strip_suffix(cases::GLES).or_else(|| name.strip_suffix(cases::COMPILED));
+        let reason = known.reason(name).or_else(|| known.reason(plain()?));
         match (outcome, reason) {
             (Ok(()), None) => {}
             (Ok(()), Some(reason)) => problems.push(format!("NOW PASSES {name}, listed as: {reason}")),

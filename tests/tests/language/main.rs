@@ -1,11 +1,14 @@
-//! What HLSL means. Each case runs on the CPU evaluator and on OpenGL, and both must give its value.
+//! What HLSL means. Each case runs on the CPU evaluator, on OpenGL, and on OpenGL through our own
+//! bytecode. All three must give its value.
 
+mod binaries;
 mod errors;
 mod expressions;
 mod intrinsics;
 mod statements;
 
 use fx_parser::CompileOptions;
+use fx_parser::binary::{WriteOptions, write_effect};
 use fx_parser::eval::{Constants, Evaluator, Host};
 use fx_parser::ir::{self, Semantic};
 use fx_runtime::{BeginFlags, Effect, Format, Fvf, PresentParameters, PrimitiveType};
@@ -34,7 +37,13 @@ fn check(body: &str, expected: [f32; 4]) {
 #[track_caller]
 fn check_with(declarations: &str, body: &str, expected: [f32; 4]) {
     let effect = compile(&with_main(declarations, body)).unwrap_or_else(|errors| panic!("{errors}"));
-    for (how, found) in [("the evaluator", evaluated(&effect)), ("OpenGL", drawn(effect))] {
+    let written =
+        write_effect(&effect, &WriteOptions::new()).unwrap_or_else(|error| panic!("{error}, for: {body}"));
+    let loaded =
+        fx_parser::compile(written.bytes(), "case.fxb", &CompileOptions::new()).unwrap().into_effect();
+    for (how, found) in
+        [("the evaluator", evaluated(&effect)), ("OpenGL", drawn(effect)), ("bytecode", drawn(loaded))]
+    {
         let agrees = found.iter().zip(expected).all(|(a, b)| (a - b).abs() <= 1e-4 * b.abs().max(1.0));
         assert!(agrees, "{how} gives {found:?}, not {expected:?}, for: {body}");
     }
