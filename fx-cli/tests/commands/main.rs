@@ -1,5 +1,6 @@
 //! The `fxnine` program, run as a user runs it.
 
+mod compile;
 mod fxc;
 
 use std::fs;
