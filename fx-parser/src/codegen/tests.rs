@@ -217,6 +217,10 @@ fn a_loop_that_needs_gradients_never_breaks() {
 #[test]
 fn indices_need_not_be_known() {
     let arrays = "struct Bone { float2 shift; float2x2 turn; }; Bone bones[4]; static const float table[4] = {3, 1, 4, 1.5};";
+    check(
+        arrays,
+        "int4 bytes = D3DCOLORtoUBYTE4(a / 80); return float4(bones[bytes.x].shift, bones[bytes.w].turn[1]);",
+    );
     check(arrays, "return float4(mul(a.xy, bones[n].turn) + bones[n].shift, table[a.x * 4], u[n]);");
     check(
         arrays,
