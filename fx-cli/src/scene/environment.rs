@@ -62,6 +62,8 @@ pub(super) struct Environment {
     pub(super) camera: Camera,
     /// What the lamps' distances are multiplied by.
     pub(super) lamp_distance: f32,
+    /// What the lamps' colours are multiplied by.
+    pub(super) lamp_strength: f32,
     /// What a grey diffuse colour is multiplied by, where the mesh has no material.
     pub(super) shade: f32,
     pub(super) viewport: Vec2,
@@ -81,6 +83,7 @@ impl Default for Environment {
             radius: 1.0,
             camera: Camera::default(),
             lamp_distance: 1.0,
+            lamp_strength: 1.0,
             shade: 1.0,
             viewport: Vec2::ONE,
             material: None,

@@ -125,7 +125,8 @@ impl Scene {
     pub(crate) fn inherit(&mut self, old: &Self) -> Result<(), Error> {
         let (scene, was) = (&mut self.subject.environment, &old.subject.environment);
         // An author who changes a size or a brightness wants to see the change.
-        (scene.camera, scene.lamp_distance, scene.shade) = (was.camera, was.lamp_distance, was.shade);
+        (scene.camera, scene.shade) = (was.camera, was.shade);
+        (scene.lamp_distance, scene.lamp_strength) = (was.lamp_distance, was.lamp_strength);
         self.subject.bindings.inherit(&mut self.effect, &old.subject.bindings)?;
         let name = &old.techniques()[old.technique];
         if let Some(index) = self.techniques().iter().position(|it| it == name) {

@@ -79,6 +79,12 @@ fn white_is_darkened_only_where_it_hides_the_shading() {
 }
 
 #[test]
+fn a_lamp_is_dimmed_if_it_glares() {
+    let lamp = |colour| shown("a.fx", &material("float3 Lamp : LightColor;", 1.0, colour)).0.value("Lamp");
+    assert_eq!([lamp("Lamp * (1 + p.x)"), lamp("Lamp * p.x")], [[0.6; 3], [1.0; 3]]);
+}
+
+#[test]
 fn an_unlit_picture_is_put_on_a_card() {
     let shape = |more: &str| {
         let source = format!(

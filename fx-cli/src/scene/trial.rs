@@ -28,6 +28,8 @@ const DIM: f32 = 0.22;
 const FALLOFF_GAIN: f32 = 1.15;
 /// The shares of a mesh that, when pure white, mean that it is lit and that its highlights are lost.
 const BURNT_OUT: std::ops::Range<f32> = 0.06..0.9;
+/// The share of pure white that is more than a highlight.
+const GLARE: f32 = 0.25;
 const SHADE: f32 = 0.6;
 /// If this much of the white outlasts the shade, it is a highlight and the paint is not to blame.
 const STILL_WHITE: f32 = 0.7;
@@ -163,13 +165,17 @@ impl Scene {
         picture
     }
 
-    /// Darkens a white paint that drowns its shading.
-    fn shade_white(&mut self, white_share: f32) {
+    /// Darkens a white paint that drowns its shading, and then lamps that still do.
+    fn shade_white(&mut self, mut white_share: f32) {
         if self.subject.bindings.has_diffuse_colour() && BURNT_OUT.contains(&white_share) {
             self.subject.environment.shade = SHADE;
-            if self.thumbnail().white_share() > white_share * STILL_WHITE {
-                self.subject.environment.shade = 1.0;
+            match self.thumbnail().white_share() {
+                shaded if shaded <= white_share * STILL_WHITE => white_share = shaded,
+                _ => self.subject.environment.shade = 1.0,
             }
+        }
+        if (GLARE..BURNT_OUT.end).contains(&white_share) {
+            self.subject.environment.lamp_strength = SHADE;
         }
     }
 

@@ -114,7 +114,7 @@ impl Source {
                     LightPart::Position => into(space, scene.lamp_position(lamp).extend(1.0)),
                     LightPart::Direction => into(space, (-lamp.position).normalize().extend(0.0)),
                     LightPart::Vector => into(space, lamp.position.normalize().extend(0.0)),
-                    LightPart::Color => lamp.colour.extend(1.0),
+                    LightPart::Color => (lamp.colour * scene.lamp_strength).extend(1.0),
                     LightPart::Ambient => (AMBIENT * f32::from(index == 0)).extend(1.0),
                     LightPart::Range => Vec4::splat(crate::scene::environment::LIGHT_RANGE * scene.radius),
                 }
