@@ -88,7 +88,7 @@ pub fn find(shared: &Path) -> Vec<Case> {
 /// What ends the name of a case that runs on OpenGL ES.
 pub const GLES: &str = ":gles";
 /// What ends the name of a case that goes through a binary of our own.
-pub const COMPILED: &str = ":compiled";
+const COMPILED: &str = ":compiled";
 const FORMS: [&str; 2] = ["source", "binary"];
 
 impl Case {

@@ -88,9 +88,8 @@ fn judge(cases: &[Case], outcomes: &[Result<(), String>], filtered: bool) -> usi
         let count = counts.entry(set).or_default();
         count.total += 1;
         count.passed += usize::from(outcome.is_ok());
-        // What differs on OpenGL differs on OpenGL ES, and through our binary, too.
-        let plain = || name.strip_suffix(cases::GLES).or_else(|| name.strip_suffix(cases::COMPILED));
-        let reason = known.reason(name).or_else(|| known.reason(plain()?));
+        // What differs on OpenGL differs on OpenGL ES too.
+        let reason = known.reason(name).or_else(|| known.reason(name.strip_suffix(cases::GLES)?));
         match (outcome, reason) {
             (Ok(()), None) => {}
             (Ok(()), Some(reason)) => problems.push(format!("NOW PASSES {name}, listed as: {reason}")),

@@ -77,7 +77,10 @@ impl Writer<'_> {
                 let mut name = Bytes::default();
                 name.padded(&terminated(&parameters[*array].name));
                 data.blob(&name.0);
-                data.padded(&self.preshader(selector)?);
+                data.padded(&match expression::lookup(selector) {
+                    Some(lookup) => lookup.encode(parameters.as_slice())?,
+                    None => self.preshader(selector)?,
+                });
                 (self.placeholder(object), Some((ResourceKind::Selector, data.0)))
             }
             _ => return Err(WriteError::new("it is of the wrong kind")),
@@ -94,15 +97,21 @@ impl Writer<'_> {
         generate_expression(program).map_err(WriteError::new)?.encode(self.effect.parameters.as_slice())
     }
 
-    /// A plain list, which can be longer than any matrix.
+    /// MojoShader overruns its memory on a row of more than four numbers, so none is longer.
     fn numbers(&mut self, state: State, kind: ScalarKind, words: &[u32]) -> [u32; 2] {
         let class = match state {
             State::ShaderConstant { .. } => Class::MatrixColumns,
             _ => Class::MatrixRows,
         };
         let (base, class) = (number_of(&BaseType::ALL, number_type(kind)), number_of(&Class::ALL, class));
+        let [elements, columns, rows] = match words.len() as u32 {
+            len @ ..=4 => [0, len, 1],
+            16 if state.value_type() == ValueType::Matrix => [0, 4, 4],
+            len if len.is_multiple_of(4) => [len / 4, 4, 1],
+            len => [len, 1, 1],
+        };
         [
-            self.data.words([base, class, 0, 0, 0, words.len() as u32, 1]),
+            self.data.words([base, class, 0, 0, elements, columns, rows]),
             self.data.words(words.iter().copied()),
         ]
     }

@@ -34,6 +34,7 @@ fn parameters_and_states_load_back_as_they_were() {
             pass { VertexShader = <Assembled>; PixelShader = NULL; Texture[1] = NULL; Sampler[2] = <Samplers[1]>; }
             pass P < bool Last = true; > {
                 FogColor = 0x80FF0001; StencilMask = <Lights[1].mask[1]>; LightPosition[3] = {1, 2, 3};
+                ViewTransform = {1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16};
                 PixelShaderConstantB[1] = {true, false}; VertexShaderConstantI[2] = {1, 2, 3, 4};
                 VertexShaderConstant[4] = {1, 2, 3, 4, 5, 6, 7, 8};
             }
@@ -118,6 +119,19 @@ fn partners_follow_to_model_3() {
     let (loaded, warnings) = rewritten(&effect);
     assert_eq!(profiles(&loaded), [Profile::Ps3_0, Profile::Ps3_0, Profile::Vs3_0]);
     assert_eq!(warnings.len(), 3);
+}
+
+#[test]
+fn a_table_lookup_is_one_instruction() {
+    let effect = with_pass(
+        "int Table[3] = {1, 0, 1}; int i; PixelShader All[2] = {compile ps_2_0 plain(), compile ps_2_0 plain()};",
+        "PixelShader = (All[Table[i]]);",
+    );
+    let StateValue::Element { selector, .. } = &effect.techniques[0].passes[0].states[0].value else {
+        panic!()
+    };
+    let listing = expression::lookup(selector).unwrap().to_string();
+    assert_eq!(listing.lines().last(), Some("mov oc0.x, c0[c3.x].x"));
 }
 
 #[test]
