@@ -138,6 +138,9 @@ impl Formula {
     }
 }
 
+/// The step of each number in a value.
+pub(super) type Numbers = Vec<usize>;
+
 /// A formula in the making. What is known is folded at once.
 #[derive(Default)]
 pub(super) struct Steps(Vec<Step>);

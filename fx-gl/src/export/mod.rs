@@ -19,6 +19,7 @@ mod folder;
 mod formula;
 pub mod manifest;
 mod named;
+mod operations;
 mod pass;
 mod ports;
 mod registers;

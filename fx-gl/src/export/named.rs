@@ -6,7 +6,7 @@ use fx_parser::ir::{
     self, Block, ConstantEntry, Effect, EffectShader, Expr, ExpressionKind, Function, Handle, Module, Name,
     Numeric, Program, RegisterSet, Registers, Space, Statement, StructType, Type, Variable,
 };
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::registers::Lane;
 use super::tidy;
@@ -114,6 +114,9 @@ pub(super) struct Copier<'a> {
     expressions: Vec<Option<Expr>>,
     variables: Vec<Option<Handle<Variable>>>,
     functions: Vec<Handle<Function>>,
+    packed_arguments: FxHashSet<Handle<Variable>>,
+    /// The values that stand in place of locals that are left out.
+    inlined: FxHashMap<Handle<Variable>, Expr>,
     /// The variables that stand for the elements of a preshader's temporaries, unless it indexes them.
     temporaries: Option<Vec<(u32, Handle<Variable>)>>,
 }
@@ -137,6 +140,8 @@ impl<'a> Copier<'a> {
             expressions: vec![None; module.expressions.len()],
             variables: vec![None; module.variables.len()],
             functions: Vec::new(),
+            packed_arguments: tidy::packed_arguments(module),
+            inlined: FxHashMap::default(),
             temporaries: (!is_indexed).then(Vec::new),
         })
     }
@@ -161,9 +166,19 @@ impl<'a> Copier<'a> {
     }
 
     fn block(&mut self, block: &mut Block) {
-        for statement in block {
+        let mut rest = std::mem::take(block).into_iter();
+        while let Some(mut statement) = rest.next() {
+            if let Statement::Declare { variable, value: Some(value) } = statement
+                && self.packed_arguments.contains(&variable)
+                && matches!(self.from.module.kind(value), ExpressionKind::Compose(parts) if !self.straddles(parts))
+                && tidy::is_read_at_once(&self.from.module, rest.as_slice(), variable)
+            {
+                let value = self.expression(value);
+                self.inlined.insert(variable, value);
+                continue;
+            }
             let mut expressions: Vec<&mut Expr> = Vec::new();
-            match statement {
+            match &mut statement {
                 Statement::Declare { variable, value } => {
                     *variable = self.variable(*variable);
                     expressions.extend(value);
@@ -186,7 +201,13 @@ impl<'a> Copier<'a> {
                 Statement::Break | Statement::Continue | Statement::Discard => {}
             }
             expressions.into_iter().for_each(|expr| *expr = self.expression(*expr));
+            block.push(statement);
         }
+    }
+
+    /// Whether the last part of a packed argument holds coordinates as well as the level.
+    fn straddles(&self, parts: &[Expr]) -> bool {
+        parts.last().is_some_and(|&last| self.from.module.ty(last).components() > 1)
     }
 
     fn variable(&mut self, handle: Handle<Variable>) -> Handle<Variable> {
@@ -229,6 +250,9 @@ impl<'a> Copier<'a> {
     fn replacement(&mut self, expr: Expr) -> Option<Expr> {
         let module = &self.from.module;
         match *module.kind(expr) {
+            ExpressionKind::Variable(local) if self.inlined.contains_key(&local) => {
+                Some(self.inlined[&local])
+            }
             ExpressionKind::Variable(_) => {
                 let (variable, registers) = self.uniform(expr)?;
                 match self.declared(variable, registers) {

@@ -72,7 +72,8 @@ impl<'a> Exporter<'a> {
         for &code in &pixel.shaders {
             let facts = code.map(|code| ShaderFacts::new(&code.shader));
             let variant = variant(self.textures(pass, code), [None, facts.as_ref()]);
-            let unit = self.unit(Stage::Pixel, code, variant.pixel.map(|key| key.generate()), variant)?;
+            let mut unit = self.unit(Stage::Pixel, code, variant.pixel.map(|key| key.generate()), variant)?;
+            settle_projections(&mut unit.shader.program.module, &device);
             varyings.extend(glsl::varyings(&unit.shader, &variant));
             pixel_units.push(unit);
         }
@@ -228,6 +229,19 @@ impl<'a> Exporter<'a> {
         };
         self.files.push((file, source.text));
         Ok(described)
+    }
+}
+
+/// Writes into a ps_1_x shader which of its stages are projected, so that no host need say it.
+fn settle_projections(module: &mut ir::Module, device: &DeviceState) {
+    for handle in module.variables.iter().map(|(handle, _)| handle).collect::<Vec<_>>() {
+        let variable = &mut module.variables[handle];
+        if let ir::Space::TextureStage { stage, value: value @ ir::StageValue::Projection } = variable.space {
+            let (value, mut vector) = (fixed::Value::Stage(stage, value), [[0.0; 4]]);
+            value.compute(device, &mut vector);
+            variable.name = value.to_string().into();
+            variable.space = ir::Space::Constant(ir::Constant::from_slice(&vector[0].map(f64::from)));
+        }
     }
 }
 

@@ -132,7 +132,7 @@ fn ports(unit: &Unit) -> Vec<(Handle<Variable>, Port)> {
 }
 
 /// Calls `visit` with each expression that the code uses, and with the one that it is an operand of.
-fn for_each_use(module: &Module, mut visit: impl FnMut(Expr, Option<Expr>)) {
+pub(super) fn for_each_use(module: &Module, mut visit: impl FnMut(Expr, Option<Expr>)) {
     let mut used = vec![false; module.expressions.len()];
     for statement in module.functions.as_slice().iter().flat_map(|function| &function.body) {
         statement.walk(&mut |inner| {

@@ -1,14 +1,20 @@
 //! Small changes that make code easier to read, and change no result.
 
 use fx_parser::ir::{
-    BinaryOp, Block, Constant, Expr, ExpressionKind, MathFunction, Module, Space, Statement, Type, UnaryOp,
+    BinaryOp, Block, Constant, Expr, ExpressionKind, Handle, Level, MathFunction, Module, Numeric, Sample,
+    Space, Statement, Type, UnaryOp, Variable,
 };
 
+use rustc_hash::FxHashSet;
+
+use super::ports::for_each_use;
 use super::registers::Lane;
-use crate::glsl::mentions;
+use crate::glsl::{SamplerKind, mentions};
 
 /// How deep two expressions are compared before they count as different.
 const MAX_COMPARISON_DEPTH: u32 = 6;
+/// How many statements a value may move.
+const MAX_DISTANCE: usize = 32;
 
 /// Whether two expressions are written the same.
 pub(super) fn same(module: &Module, a: Expr, b: Expr) -> bool {
@@ -54,6 +60,16 @@ pub(super) fn expression(module: &mut Module, kind: ExpressionKind, ty: &Type) -
                 _ => None,
             }
         }
+        ExpressionKind::Sample(ref read)
+            if !read.projected && matches!(module.kind(read.coordinates), ExpressionKind::Compose(_)) =>
+        {
+            read.dimension.map(|dimension| {
+                let len = if SamplerKind::from(dimension) == SamplerKind::Flat { 2 } else { 3 };
+                let lanes = Lane::all(module, read.coordinates);
+                let coordinates = Lane::join(module, &lanes, Numeric::floats(len));
+                module.sample(Sample { coordinates, ..**read })
+            })
+        }
         ExpressionKind::Math { function: MathFunction::Dot, ref arguments } => {
             product(module, arguments[0], arguments[1])
                 .or_else(|| product(module, arguments[1], arguments[0]))
@@ -61,6 +77,39 @@ pub(super) fn expression(module: &mut Module, kind: ExpressionKind, ty: &Type) -
         _ => None,
     };
     plainer.unwrap_or_else(|| module.add(kind, ty.clone()))
+}
+
+/// The locals that lowering made only to part the one argument of `tex2Dlod` or `tex2Dbias` in two.
+pub(super) fn packed_arguments(module: &Module) -> FxHashSet<Handle<Variable>> {
+    let (mut uses, mut packed) = (vec![0_usize; module.variables.len()], FxHashSet::default());
+    for_each_use(module, |expr, _| match module.kind(expr) {
+        ExpressionKind::Variable(variable) => uses[variable.index()] += 1,
+        ExpressionKind::Sample(sample) => {
+            if let Level::Bias(level) | Level::Exact(level) = sample.level {
+                packed.extend(
+                    module
+                        .root_variable(level)
+                        .filter(|&it| Some(it) == module.root_variable(sample.coordinates)),
+                );
+            }
+        }
+        _ => {}
+    });
+    packed.retain(|&it| uses[it.index()] == 2 && &*module.variables[it].name == "temp");
+    packed
+}
+
+/// Whether `code` reads a variable before it changes any.
+pub(super) fn is_read_at_once(module: &Module, code: &[Statement], variable: Handle<Variable>) -> bool {
+    for statement in code.iter().take(MAX_DISTANCE) {
+        let reads = || mentions(module, std::slice::from_ref(statement), variable);
+        match statement {
+            Statement::Declare { .. } if !reads() => {}
+            Statement::Declare { .. } | Statement::Store { .. } | Statement::Return(_) => return reads(),
+            _ => break,
+        }
+    }
+    false
 }
 
 fn is_read(module: &Module, expr: Expr) -> bool {

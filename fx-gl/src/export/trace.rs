@@ -1,178 +1,205 @@
 //! Turns a program for the CPU into a formula, by running it on unknown parameters.
 //!
-//! Both sides of a branch are run, and each store is made to depend on whether it is reached.
+//! Both sides of a branch are run, and where paths meet, each number is chosen by which was taken.
 
-use std::f64::consts::{E, LN_2};
+use std::rc::Rc;
 
 use fx_parser::ir::{
-    BinaryOp, Direction, Expr, ExpressionKind, Function, Handle, Loop, MathFunction, Module, ScalarKind,
-    Space, Statement, UnaryOp,
+    Direction, Expr, ExpressionKind, Function, Handle, Loop, MathFunction, Module, ScalarKind, Space,
+    Statement, UnaryOp, Variable,
 };
 
-use super::formula::Operation::{self, *};
-use super::formula::Steps;
+use super::formula::Operation::*;
+use super::formula::{Numbers, Steps};
+use super::operations::{binary, dot, math};
 
 /// The work that one formula may take, in statements, numbers moved and steps.
 const MAX_WORK: usize = 1 << 20;
 /// How deep expressions, blocks and calls may nest, together.
 const MAX_DEPTH: usize = 128;
 
-/// The step of each number in a value.
-type Numbers = Vec<usize>;
-
 /// The steps of what `entry` returns, or `None` if no formula can give it. Parameters are known by
 /// the names of their variables.
 pub(super) fn trace(module: &Module, entry: Handle<Function>, steps: &mut Steps) -> Option<Numbers> {
-    let [never, reached] = [0.0, 1.0].map(|truth| steps.number(truth));
-    let variables = vec![None; module.variables.len()];
-    Tracer { module, steps, variables, never, reached, work: 0, depth: 0 }.call(entry, &[])
+    let [zero, reached] = [0.0, 1.0].map(|truth| steps.number(truth));
+    let mut variables = Vec::new();
+    let mut work = 0_usize;
+    for variable in module.variables.as_slice() {
+        let len = variable.ty.components();
+        work = Some(work.saturating_add(len)).filter(|&work| work <= MAX_WORK)?;
+        variables.push(Rc::new(match &variable.space {
+            Space::Parameter => steps.parameter(&variable.name, 0..len),
+            Space::Constant(constant) => (0..len).map(|index| steps.number(constant.get(index))).collect(),
+            Space::Local | Space::Private => vec![zero; len],
+            _ => return None,
+        }));
+    }
+    let path = Path { reached, variables, result: Rc::default() };
+    Tracer { module, steps, path, zero, work, depth: 0 }.nested(0, |tracer| tracer.call(entry, &[]))
 }
 
 struct Tracer<'a> {
     module: &'a Module,
     steps: &'a mut Steps,
-    variables: Vec<Option<Numbers>>,
-    /// Zero.
-    never: usize,
-    /// Whether the present statement runs.
-    reached: usize,
+    /// The one that leads to the present statement.
+    path: Path,
+    zero: usize,
     work: usize,
     depth: usize,
 }
 
-/// How the code so far has left its loop or function.
+/// What holds after some way through the code.
+#[derive(Clone)]
+struct Path {
+    /// Whether it is taken.
+    reached: usize,
+    variables: Vec<Rc<Numbers>>,
+    /// What the last `return` gave.
+    result: Rc<Numbers>,
+}
+
+/// The paths that have left the innermost loop or function.
+#[derive(Default)]
 struct Exits {
-    broke: usize,
-    continued: usize,
-    result: Numbers,
+    broke: Vec<Path>,
+    continued: Vec<Path>,
+    returned: Vec<Path>,
 }
 
 impl Tracer<'_> {
     fn nested<T>(&mut self, work: usize, run: impl FnOnce(&mut Self) -> Option<T>) -> Option<T> {
         self.work = self.work.saturating_add(work).saturating_add(1);
         self.depth += 1;
-        let fits = self.depth <= MAX_DEPTH && self.work.saturating_add(self.steps.len()) <= MAX_WORK;
-        let outcome = if fits { run(self) } else { None };
+        let fits = |it: &Self| it.depth <= MAX_DEPTH && it.work.saturating_add(it.steps.len()) <= MAX_WORK;
+        let outcome = if fits(self) { run(self) } else { None };
         self.depth -= 1;
-        outcome
+        outcome.filter(|_| fits(self))
     }
 
     fn call(&mut self, function: Handle<Function>, arguments: &[Expr]) -> Option<Numbers> {
         let function = &self.module.functions[function];
         let values = self.values(arguments)?;
         for (argument, value) in function.arguments.iter().zip(values) {
-            self.variables[argument.variable.index()] =
-                (argument.direction != Direction::Out).then_some(value);
+            self.declare(argument.variable, (argument.direction != Direction::Out).then_some(value));
         }
-        let (reached, mut exits) =
-            (self.reached, Exits { broke: self.never, continued: self.never, result: Vec::new() });
+        let (reached, mut exits) = (self.path.reached, Exits::default());
         self.block(&function.body, &mut exits)?;
-        self.reached = reached;
+        self.meet(exits.returned);
+        self.path.reached = reached;
+        let mut result = self.path.result.to_vec();
         for (argument, &place) in function.arguments.iter().zip(arguments) {
             if argument.direction != Direction::In {
-                let value = self.variable(argument.variable)?.clone();
-                self.store(place, value)?;
+                self.store(place, self.path.variables[argument.variable.index()].to_vec())?;
             }
         }
-        exits.result.resize(function.result.as_ref().map_or(0, |ty| ty.components()), self.never);
-        Some(exits.result)
+        result.resize(function.result.as_ref().map_or(0, |ty| ty.components()), self.zero);
+        Some(result)
+    }
+
+    fn is_ended(&self, path: &Path) -> bool {
+        self.steps.known(path.reached) == Some(0.0)
     }
 
     fn block(&mut self, block: &[Statement], exits: &mut Exits) -> Option<()> {
-        block.iter().try_for_each(|statement| match self.steps.known(self.reached) {
-            Some(0.0) => Some(()),
-            _ => self.nested(0, |tracer| tracer.statement(statement, exits)),
+        block.iter().try_for_each(|statement| match self.is_ended(&self.path) {
+            true => Some(()),
+            false => self.nested(0, |tracer| tracer.statement(statement, exits)),
         })
     }
 
-    /// Goes on only where `condition` holds, and gives where it does not.
-    fn require(&mut self, condition: Expr) -> Option<usize> {
-        let holds = self.value(condition)?[0];
-        let fails = self.steps.not(holds);
-        let otherwise = self.steps.apply(Multiply, &[self.reached, fails]);
-        self.reached = self.steps.apply(Multiply, &[self.reached, holds]);
-        Some(otherwise)
+    /// Ends the present path, and gives it.
+    fn leave(&mut self) -> Path {
+        self.work += self.path.variables.len();
+        let path = self.path.clone();
+        self.path.reached = self.zero;
+        path
     }
 
-    /// Adds the present path to `paths`, and ends it.
-    fn leave(&mut self, paths: usize) -> usize {
-        let reached = std::mem::replace(&mut self.reached, self.never);
-        self.steps.apply(Add, &[paths, reached])
+    /// Goes on only where `condition` holds, and gives the path where it does not.
+    fn require(&mut self, condition: Expr) -> Option<Path> {
+        let holds = self.value(condition)?[0];
+        let (path, fails) = (self.leave(), self.steps.not(holds));
+        self.path.reached = self.steps.apply(Multiply, &[path.reached, holds]);
+        Some(Path { reached: self.steps.apply(Multiply, &[path.reached, fails]), ..path })
+    }
+
+    /// Joins other paths to the present one.
+    fn meet(&mut self, others: impl IntoIterator<Item = Path>) {
+        for other in others {
+            if self.is_ended(&self.path) {
+                self.path = other;
+            } else if !self.is_ended(&other) && self.work <= MAX_WORK {
+                let own = self.path.variables.iter_mut().chain([&mut self.path.result]);
+                for (own, theirs) in
+                    own.zip(other.variables.iter().chain([&other.result])).filter(|(a, b)| !Rc::ptr_eq(a, b))
+                {
+                    self.work += own.len();
+                    let choose = |(&a, &b)| self.steps.apply(Select, &[other.reached, b, a]);
+                    *own = Rc::new(own.iter().zip(theirs.iter()).map(choose).collect());
+                }
+                self.path.reached = self.steps.apply(Add, &[self.path.reached, other.reached]);
+            }
+        }
     }
 
     fn statement(&mut self, statement: &Statement, exits: &mut Exits) -> Option<()> {
         match statement {
-            Statement::Declare { variable, value: None } => self.variables[variable.index()] = None,
+            &Statement::Declare { variable, value: None } => self.declare(variable, None),
             &Statement::Declare { variable, value: Some(value) } => {
-                self.variables[variable.index()] = Some(self.value(value)?)
+                self.value(value).map(|value| self.declare(variable, Some(value)))?
             }
             &Statement::Store { place, value } => {
                 self.value(value).and_then(|value| self.store(place, value))?
             }
             Statement::Call { function, arguments, result } => {
                 let value = self.call(*function, arguments)?;
-                if let Some(result) = result {
-                    self.variables[result.index()] = Some(value);
+                if let &Some(result) = result {
+                    self.declare(result, Some(value));
                 }
             }
             Statement::If { condition, accept, reject, .. } => {
                 let otherwise = self.require(*condition)?;
                 self.block(accept, exits)?;
-                let accepted = std::mem::replace(&mut self.reached, otherwise);
+                let accepted = std::mem::replace(&mut self.path, otherwise);
                 self.block(reject, exits)?;
-                self.reached = self.leave(accepted);
+                self.meet([accepted]);
             }
-            Statement::Loop(repeat) => self.repeat(repeat, exits)?,
-            Statement::Break => exits.broke = self.leave(exits.broke),
-            Statement::Continue => exits.continued = self.leave(exits.continued),
+            Statement::Loop(repeat) => exits.returned.extend(self.repeat(repeat)?),
+            Statement::Break => exits.broke.push(self.leave()),
+            Statement::Continue => exits.continued.push(self.leave()),
             Statement::Return(value) => {
-                let mut value = value.map_or(Some(Vec::new()), |value| self.value(value))?;
-                for (new, &old) in value.iter_mut().zip(&exits.result) {
-                    *new = self.steps.apply(Select, &[self.reached, *new, old]);
-                }
-                (exits.result, self.reached) = (value, self.never);
+                self.path.result = Rc::new(value.map_or(Some(Vec::new()), |value| self.value(value))?);
+                exits.returned.push(self.leave());
             }
             Statement::Discard => return None,
         }
         Some(())
     }
 
-    fn repeat(&mut self, repeat: &Loop, exits: &mut Exits) -> Option<()> {
-        let outer = (std::mem::replace(&mut exits.broke, self.never), exits.continued);
-        while self.steps.known(self.reached) != Some(0.0) {
+    /// Unrolls a loop, and gives the paths that return from within it.
+    fn repeat(&mut self, repeat: &Loop) -> Option<Vec<Path>> {
+        let mut exits = Exits::default();
+        while !self.is_ended(&self.path) {
             self.nested(0, |_| Some(()))?;
             if let Some(condition) = repeat.condition {
-                let ended = self.require(condition)?;
-                exits.broke = self.steps.apply(Add, &[exits.broke, ended]);
+                exits.broke.push(self.require(condition)?);
             }
-            exits.continued = self.never;
-            self.block(&repeat.body, exits)?;
-            self.reached = self.leave(exits.continued);
-            self.block(&repeat.step, exits)?;
+            self.block(&repeat.body, &mut exits)?;
+            self.meet(exits.continued.drain(..));
+            self.block(&repeat.step, &mut exits)?;
             if let Some(until) = repeat.until {
                 let again = self.require(until)?;
-                (exits.broke, self.reached) = (self.leave(exits.broke), again);
+                exits.broke.push(std::mem::replace(&mut self.path, again));
             }
         }
-        self.reached = exits.broke;
-        (exits.broke, exits.continued) = outer;
-        Some(())
+        self.meet(exits.broke);
+        Some(exits.returned)
     }
 
-    fn variable(&mut self, handle: Handle<fx_parser::ir::Variable>) -> Option<&mut Numbers> {
-        let variable = &self.module.variables[handle];
-        if self.variables[handle.index()].is_none() {
-            let len = Some(variable.ty.components()).filter(|&len| len <= MAX_WORK)?;
-            self.variables[handle.index()] = Some(match &variable.space {
-                Space::Parameter => self.steps.parameter(&variable.name, 0..len),
-                Space::Constant(constant) => {
-                    (0..len).map(|index| self.steps.number(constant.get(index))).collect()
-                }
-                Space::Local | Space::Private => vec![self.never; len],
-                _ => return None,
-            });
-        }
-        self.variables[handle.index()].as_mut()
+    fn declare(&mut self, variable: Handle<Variable>, value: Option<Numbers>) {
+        let numbers = &mut self.path.variables[variable.index()];
+        self.work += numbers.len();
+        *numbers = Rc::new(value.unwrap_or_else(|| vec![self.zero; numbers.len()]));
     }
 
     /// Which of its variable's numbers a place holds, if that is known.
@@ -195,12 +222,10 @@ impl Tracer<'_> {
     }
 
     fn store(&mut self, place: Expr, value: Numbers) -> Option<()> {
-        let root = self.module.root_variable(place)?;
-        self.work += self.variable(root)?.len();
-        for (offset, new) in self.offsets(place)?.into_iter().zip(value) {
-            let old = self.variable(root)?[offset];
-            self.variable(root)?[offset] = self.steps.apply(Select, &[self.reached, new, old]);
-        }
+        let (root, offsets) = (self.module.root_variable(place)?, self.offsets(place)?);
+        let numbers = Rc::make_mut(&mut self.path.variables[root.index()]);
+        self.work += numbers.len();
+        offsets.into_iter().zip(value).for_each(|(offset, new)| numbers[offset] = new);
         Some(())
     }
 
@@ -216,7 +241,7 @@ impl Tracer<'_> {
         let module = self.module;
         let len = module.ty(expr).components();
         match module.kind(expr) {
-            &ExpressionKind::Variable(variable) => self.variable(variable).cloned(),
+            &ExpressionKind::Variable(variable) => Some(self.path.variables[variable.index()].to_vec()),
             ExpressionKind::Call { function, arguments } => self.call(*function, arguments),
             ExpressionKind::Sample(_) => None,
             kind => {
@@ -288,117 +313,4 @@ impl Tracer<'_> {
 
 fn swizzled(numbers: &[usize], pattern: fx_parser::ir::Swizzle) -> Numbers {
     pattern.components().iter().map(|&component| numbers[usize::from(component)]).collect()
-}
-
-fn dot(steps: &mut Steps, left: &[usize], right: &[usize]) -> usize {
-    let products: Numbers = left.iter().zip(right).map(|(&a, &b)| steps.apply(Multiply, &[a, b])).collect();
-    products[1..].iter().fold(products[0], |sum, &product| steps.apply(Add, &[sum, product]))
-}
-
-/// Applies each operation in turn, with its constant as the second operand if it has one.
-fn chain(steps: &mut Steps, first: usize, operations: &[(Operation, Option<f64>)]) -> usize {
-    operations.iter().fold(first, |a, &(op, b)| match b {
-        Some(b) => steps.with(op, a, b),
-        None => steps.apply(op, &[a]),
-    })
-}
-
-fn binary(steps: &mut Steps, op: BinaryOp, kind: ScalarKind, a: usize, b: usize) -> usize {
-    const NOT: &[(Operation, Option<f64>)] = &[(Equal, Some(0.0))];
-    let (op, of, after): (_, _, &[_]) = match op {
-        BinaryOp::Add => (Add, [a, b], &[]),
-        BinaryOp::Subtract => (Subtract, [a, b], &[]),
-        BinaryOp::Multiply | BinaryOp::And => (Multiply, [a, b], &[]),
-        BinaryOp::Divide if kind == ScalarKind::Int => (Divide, [a, b], &[(Trunc, None)]),
-        BinaryOp::Divide => (Divide, [a, b], &[]),
-        BinaryOp::Remainder => (Remainder, [a, b], &[]),
-        BinaryOp::Less => (Less, [a, b], &[]),
-        BinaryOp::Greater => (Less, [b, a], &[]),
-        BinaryOp::LessEqual => (Less, [b, a], NOT),
-        BinaryOp::GreaterEqual => (Less, [a, b], NOT),
-        BinaryOp::Equal => (Equal, [a, b], &[]),
-        BinaryOp::NotEqual => (Equal, [a, b], NOT),
-        BinaryOp::Or => (Max, [a, b], &[]),
-        BinaryOp::BitAnd => (And, [a, b], &[]),
-        BinaryOp::BitOr => (Or, [a, b], &[]),
-        BinaryOp::BitXor => (Subtract, [Or, And].map(|op| steps.apply(op, &[a, b])), &[]),
-        BinaryOp::ShiftLeft | BinaryOp::ShiftRight => {
-            let base = steps.number(if op == BinaryOp::ShiftLeft { 2.0 } else { 0.5 });
-            (Multiply, [a, steps.apply(Pow, &[base, b])], &[(Floor, None)])
-        }
-    };
-    let first = steps.apply(op, &of);
-    chain(steps, first, after)
-}
-
-/// One number of a function's result. `own` holds that same number of each argument.
-fn math(
-    steps: &mut Steps,
-    function: MathFunction,
-    values: &[Numbers],
-    own: &[usize],
-    lane: usize,
-) -> Option<usize> {
-    use MathFunction as F;
-    let a = own[0];
-    let (first, after): (_, &[_]) = match function {
-        F::Abs => (a, &[(Abs, None)]),
-        F::Floor => (a, &[(Floor, None)]),
-        F::Trunc => (a, &[(Trunc, None)]),
-        F::Sin => (a, &[(Sin, None)]),
-        F::Cos => (a, &[(Cos, None)]),
-        F::Atan => (a, &[(Atan2, Some(1.0))]),
-        F::Ceil => (a, &[(Multiply, Some(-1.0)), (Floor, None), (Multiply, Some(-1.0))]),
-        F::Round => (a, &[(Add, Some(0.5)), (Floor, None)]),
-        F::Saturate => (a, &[(Max, Some(0.0)), (Min, Some(1.0))]),
-        F::Sqrt => (a, &[(Abs, None), (Pow, Some(0.5))]),
-        F::Rsqrt => (a, &[(Abs, None), (Pow, Some(-0.5))]),
-        F::Log2 => (a, &[(Abs, None), (Log2, None)]),
-        F::Log => (a, &[(Abs, None), (Log2, None), (Multiply, Some(LN_2))]),
-        F::Degrees => (steps.with(Multiply, a, 1_f64.to_degrees()), &[]),
-        F::Radians => (steps.with(Multiply, a, 1_f64.to_radians()), &[]),
-        F::Min => (steps.apply(Min, own), &[]),
-        F::Max => (steps.apply(Max, own), &[]),
-        F::Atan2 => (steps.apply(Atan2, own), &[]),
-        F::Step => (steps.apply(Less, &[own[1], a]), &[(Equal, Some(0.0))]),
-        F::Dot => (dot(steps, &values[0], &values[1]), &[]),
-        F::Length => (dot(steps, &values[0], &values[0]), &[(Pow, Some(0.5))]),
-        F::Any => (dot(steps, &values[0], &values[0]), &[(Min, Some(1.0))]),
-        F::All => (values[0].iter().fold(a, |all, &each| steps.apply(Min, &[all, each])), &[]),
-        F::Distance => {
-            let apart: Numbers =
-                values[0].iter().zip(&values[1]).map(|(&a, &b)| steps.apply(Subtract, &[a, b])).collect();
-            (dot(steps, &apart, &apart), &[(Pow, Some(0.5))])
-        }
-        _ => {
-            let (op, of) = match function {
-                F::Sign => (Divide, [a, steps.apply(Abs, &[a])]),
-                F::Frac => (Subtract, [a, steps.apply(Floor, &[a])]),
-                F::Clamp => (Min, [steps.apply(Max, &own[..2]), own[2]]),
-                F::Pow => (Pow, [steps.apply(Abs, &[a]), own[1]]),
-                F::Exp => (Pow, [steps.number(E), a]),
-                F::Exp2 => (Pow, [steps.number(2.0), a]),
-                F::Tan => (Divide, [Sin, Cos].map(|op| steps.apply(op, &[a]))),
-                F::Normalize => (Divide, [a, math(steps, F::Length, values, own, lane)?]),
-                F::Asin | F::Acos => {
-                    let rest = [(Pow, Some(2.0)), (Multiply, Some(-1.0)), (Add, Some(1.0)), (Pow, Some(0.5))];
-                    let other = chain(steps, a, &rest);
-                    (Atan2, if function == F::Asin { [a, other] } else { [other, a] })
-                }
-                F::Lerp => {
-                    let span = steps.apply(Subtract, &[own[1], a]);
-                    (Add, [a, steps.apply(Multiply, &[span, own[2]])])
-                }
-                F::Cross => {
-                    let term = |[i, j]: [usize; 2]| {
-                        steps.apply(Multiply, &[values[0][(lane + i) % 3], values[1][(lane + j) % 3]])
-                    };
-                    (Subtract, [[1, 2], [2, 1]].map(term))
-                }
-                _ => return None,
-            };
-            (steps.apply(op, &of), &[])
-        }
-    };
-    Some(chain(steps, first, after))
 }

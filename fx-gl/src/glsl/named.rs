@@ -17,8 +17,7 @@ use crate::fixed::{Value, ValueType};
 const HALF_PIXEL: &str = "fx_half_pixel";
 const FLIP_Y: &str = "fx_flip_y";
 const TARGET_HEIGHT: &str = "fx_target_height";
-pub(super) const PIXEL_POSITION: &str =
-    "floor(vec4(gl_FragCoord.x, fx_flip_y ? gl_FragCoord.y : fx_target_height - gl_FragCoord.y, 0.0, 0.0))";
+pub(super) const PIXEL_POSITION: &str = "fx_pixel_position";
 
 /// One stage's GLSL, and what it takes besides its own variables.
 pub(crate) struct NamedSource {
@@ -75,12 +74,16 @@ impl Writer<'_> {
         self.mode == Mode::Named && is_filled_first(self.module, code, variable)
     }
 
+    fn reads_pixel_position(&self) -> bool {
+        self.module.variables.as_slice().iter().any(|variable| variable.space == Space::PixelPosition)
+    }
+
     /// The uniforms by which the host says how the target lies.
     fn conventions(&self) -> &'static [(&'static str, &'static str)] {
         let mut kinds = self.module.expressions.as_slice().iter().map(|expression| &expression.kind);
         if self.stage == Stage::Vertex {
             &[(HALF_PIXEL, "vec2"), (FLIP_Y, "bool")]
-        } else if self.module.variables.as_slice().iter().any(|it| it.space == Space::PixelPosition) {
+        } else if self.reads_pixel_position() {
             &[(FLIP_Y, "bool"), (TARGET_HEIGHT, "float")]
         } else if kinds.any(|kind| matches!(kind, ExpressionKind::Math { function: MathFunction::Ddy, .. })) {
             &[(FLIP_Y, "bool")]
@@ -134,6 +137,9 @@ impl Writer<'_> {
             }
         }
         self.declare_clip_distances();
+        if self.reads_pixel_position() {
+            put!(self.out, "vec4 {PIXEL_POSITION};\n");
+        }
         let declarations = std::mem::replace(&mut self.out, head);
         if let Some(definitions) = self.definitions.strip_prefix('\n') {
             put!(self.out, "{definitions}\n");
@@ -149,6 +155,13 @@ impl Writer<'_> {
 
     pub fn named_main(&mut self) {
         self.push("\nvoid main() {");
+        if self.reads_pixel_position() {
+            put!(
+                self.out,
+                "\n    float fx_row = {FLIP_Y} ? gl_FragCoord.y : {TARGET_HEIGHT} - gl_FragCoord.y;"
+            );
+            put!(self.out, "\n    {PIXEL_POSITION} = floor(vec4(gl_FragCoord.x, fx_row, 0.0, 0.0));");
+        }
         for (handle, variable) in self.module.variables.iter() {
             if matches!(variable.space, Space::Output(_)) && !self.is_set_before_use(handle) {
                 put!(self.out, "\n    {} = ", variable.name);

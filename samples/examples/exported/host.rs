@@ -68,6 +68,7 @@ impl Effect {
                 ("add", [a, b]) => a + b,
                 ("subtract", [a, b]) => a - b,
                 ("multiply", [a, b]) => a * b,
+                ("remainder", &[a, b]) if b != 0.0 => a % b,
                 ("less", [a, b]) => f64::from(a < b),
                 ("equal", [a, b]) => f64::from(a == b),
                 ("floor", [a]) => a.floor(),

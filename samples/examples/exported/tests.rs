@@ -2,6 +2,7 @@
 
 use fx_gl::export::{Export, Overwrite};
 use fx_gl::glsl::Dialect;
+use fx_parser::binary::{WriteOptions, write_effect};
 use fx_parser::ir;
 use fx_runtime::{
     BeginFlags, Clear, CompileOptions, ElementType, Format, PresentParameters, PrimitiveType, TextureDesc,
@@ -84,4 +85,11 @@ fn card() -> ir::Effect {
 #[test]
 fn files_from_source_draw_the_same() {
     assert_same_pictures(&card());
+}
+
+#[test]
+fn files_from_a_binary_draw_the_same() {
+    let binary = tempfile::NamedTempFile::new().unwrap();
+    std::fs::write(&binary, write_effect(&card(), &WriteOptions::new()).unwrap().bytes()).unwrap();
+    assert_same_pictures(fx_parser::compile_file(&binary, &CompileOptions::new()).unwrap().effect());
 }

@@ -23,6 +23,8 @@ enum Check {
     Prints(Vec<OsString>, Value),
     /// An effect with its options.
     LoadsBack(Vec<OsString>),
+    /// A command that lacks only its output folder, whose GLSL the validator must accept.
+    Translates(Vec<OsString>),
     DrawsCompiled(PathBuf),
     /// The scripts that draw the pairs from source.
     IsShort(Vec<PathBuf>),
@@ -35,6 +37,13 @@ pub fn find(shared: &Path) -> Vec<Case> {
     };
     let command =
         |words: &[&str], input: &Path| words.iter().map(OsString::from).chain([input.into()]).collect();
+    let translations = |form: &str, file: &Path, options: &[&str]| {
+        ["glsl330", "essl300"].map(|dialect| {
+            let check =
+                Check::Translates(command(&[&["translate", "--to", dialect], options].concat(), file));
+            case(&format!("{dialect}, {form}"), file, &format!(":{dialect}"), check)
+        })
+    };
     let mut cases = Vec::new();
     let corpus = shared.join("corpus");
     for line in read(&corpus.join("effects.tsv")).lines().filter(|line| !line.is_empty()) {
@@ -44,9 +53,11 @@ pub fn find(shared: &Path) -> Vec<Case> {
         let file = corpus.join(file);
         cases.push(case("corpus, source", &file, "", Check::Succeeds(command(&words, &file))));
         cases.push(case("corpus, compiled", &file, COMPILED, Check::LoadsBack(command(&words[2..], &file))));
+        cases.extend(translations("source", &file, &words[2..]));
     }
     for file in files_under(&corpus).iter().filter(|file| file.extension().is_some_and(|end| end == "fxb")) {
         cases.push(case("corpus, binary", file, "", Check::Succeeds(command(&["check", "--link"], file))));
+        cases.extend(translations("binary", file, &[]));
     }
     let conformance = shared.join("conformance");
     let mut pairs = Vec::new();
@@ -108,6 +119,11 @@ impl Case {
                 fx_tests::holds(&found, expected)
             }
             Check::LoadsBack(effect) => compiled::loads_back(effect),
+            Check::Translates(command) => {
+                let folder = tempfile::tempdir().expect("a temporary folder");
+                fxnine(&[command, &["-o".into(), folder.path().into()][..]].concat())?;
+                fx_tests::validate_glsl(folder.path()).map(drop)
+            }
             Check::DrawsCompiled(script) => compiled::draws(script),
             Check::IsShort(scripts) => compiled::is_short(scripts),
         }
