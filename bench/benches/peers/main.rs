@@ -3,6 +3,7 @@
 //! Arguments choose groups of rows by name.
 
 mod measure;
+mod mojoshader;
 
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
@@ -27,14 +28,17 @@ fn main() -> ExitCode {
         eprintln!("error: FXNINE_SHARED must name the folder that holds `corpus`");
         return ExitCode::FAILURE;
     };
-    let wanted: Vec<String> = std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
+    let wanted: Vec<String> =
+        std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
     if let Some(unknown) = wanted.iter().find(|name| GROUPS.iter().all(|(known, _)| known != name)) {
         let known: Vec<_> = GROUPS.iter().map(|&(name, _)| name).collect();
         eprintln!("error: there is no group `{unknown}`; there are {}", known.join(", "));
         return ExitCode::FAILURE;
     }
     let (mut table, mut status) = (Table::start(), ExitCode::SUCCESS);
-    for (name, group) in GROUPS.iter().filter(|(name, _)| wanted.is_empty() || wanted.iter().any(|it| it == name)) {
+    for (name, group) in
+        GROUPS.iter().filter(|(name, _)| wanted.is_empty() || wanted.iter().any(|it| it == name))
+    {
         if let Err(error) = group(&shared, &mut table) {
             eprintln!("error: {name}: {error}");
             status = ExitCode::FAILURE;

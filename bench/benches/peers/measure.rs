@@ -65,7 +65,8 @@ impl Table {
     }
 
     fn row(&mut self, work: &str, peer: &str, [ours, theirs]: [String; 2], ratio: f64, target: Option<f64>) {
-        let verdict = target.map(|target| format!("{target}: {}", if ratio <= target { "met" } else { "**missed**" }));
+        let verdict =
+            target.map(|target| format!("{target}: {}", if ratio <= target { "met" } else { "**missed**" }));
         println!("| {work} | {ours} | {peer} | {theirs} | {ratio:.2} | {} |", verdict.unwrap_or_default());
     }
 }
