@@ -2,6 +2,7 @@
 //!
 //! Arguments choose groups of rows by name.
 
+mod load;
 mod measure;
 mod mojoshader;
 
@@ -17,7 +18,7 @@ type Group = fn(&Path, &mut Table) -> Result;
 
 const GROUPS: &[(&str, Group)] = &[
     // Parsers and writers.
-
+    ("load", load::run),
     // Frames.
 
     // Shading.
