@@ -2,9 +2,13 @@
 //!
 //! Arguments choose groups of rows by name.
 
+mod heap;
 mod load;
 mod measure;
+mod measure;
 mod mojoshader;
+mod scaling;
+mod source;
 
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
@@ -19,6 +23,8 @@ type Group = fn(&Path, &mut Table) -> Result;
 const GROUPS: &[(&str, Group)] = &[
     // Parsers and writers.
     ("load", load::run),
+    ("source", source::run),
+    ("scaling", scaling::run),
     // Frames.
 
     // Shading.
