@@ -67,8 +67,12 @@ fn copy_for_unix(from: &Path, to: &Path) -> io::Result<()> {
         }
         let mut bytes = fs::read(entry.path())?;
         let lines = bytes.split_mut(|&byte| byte == b'\n');
-        let is_include = |line: &[u8]| line.trim_ascii_start().strip_prefix(b"#").is_some_and(|rest| rest.trim_ascii_start().starts_with(b"include"));
-for byte in lines.filter(|line| is_include(line)).flatten() {
+        let is_include = |line: &[u8]| {
+            line.trim_ascii_start()
+                .strip_prefix(b"#")
+                .is_some_and(|rest| rest.trim_ascii_start().starts_with(b"include"))
+        };
+        for byte in lines.filter(|line| is_include(line)).flatten() {
             *byte = if *byte == b'\\' { b'/' } else { byte.to_ascii_lowercase() };
         }
         fs::write(target, bytes)?;

@@ -78,6 +78,11 @@ impl<T> Arena<T> {
         Handle::new(self.0.len() - 1)
     }
 
+    /// Makes room for so many more items.
+    pub fn reserve(&mut self, more: usize) {
+        self.0.reserve(more);
+    }
+
     /// The number of items.
     pub fn len(&self) -> usize {
         self.0.len()

@@ -36,6 +36,36 @@ pub(super) enum Part {
     Field(u32),
 }
 
+/// A set of nodes. Most are of expressions, which need no hashing.
+pub(super) struct Live {
+    /// Whether each is computed, and whether its whole value is needed.
+    expressions: Vec<[bool; 2]>,
+    others: FxHashSet<Node>,
+}
+
+impl Live {
+    fn flag(node: Node) -> Option<(usize, usize)> {
+        match node {
+            Node::Expression(expr) => Some((expr.index(), 0)),
+            Node::Value(expr, Part::Whole) => Some((expr.index(), 1)),
+            _ => None,
+        }
+    }
+
+    pub fn contains(&self, node: &Node) -> bool {
+        Self::flag(*node)
+            .map_or_else(|| self.others.contains(node), |(expr, flag)| self.expressions[expr][flag])
+    }
+
+    /// Whether it was new.
+    fn insert(&mut self, node: Node) -> bool {
+        match Self::flag(node) {
+            Some((expr, flag)) => !std::mem::replace(&mut self.expressions[expr][flag], true),
+            None => self.others.insert(node),
+        }
+    }
+}
+
 fn whole(expr: Expr) -> Node {
     Node::Value(expr, Part::Whole)
 }
@@ -72,16 +102,21 @@ struct Graph<'a> {
     /// What each node keeps alive, beyond the operands of expressions and statements.
     needs: FxHashMap<Node, Vec<Node>>,
     statements: FxHashMap<*const Statement, &'a Statement>,
-    live: FxHashSet<Node>,
+    live: Live,
     pending: Vec<Node>,
 }
 
-pub(super) fn live_nodes(module: &Module, entry: Handle<Function>) -> FxHashSet<Node> {
+pub(super) fn live_nodes(module: &Module, entry: Handle<Function>) -> Live {
+    // Roughly how many nodes there are beside those of expressions.
+    let others = 4 * module.variables.len();
     let mut graph = Graph {
         module,
-        needs: FxHashMap::default(),
-        statements: FxHashMap::default(),
-        live: FxHashSet::default(),
+        needs: FxHashMap::with_capacity_and_hasher(others, Default::default()),
+        statements: FxHashMap::with_capacity_and_hasher(others / 2, Default::default()),
+        live: Live {
+            expressions: vec![[false; 2]; module.expressions.len()],
+            others: FxHashSet::with_capacity_and_hasher(others, Default::default()),
+        },
         pending: vec![Node::Root, Node::Function(entry)],
     };
     for (handle, function) in module.functions.iter() {
@@ -157,7 +192,9 @@ impl<'a> Graph<'a> {
 
     fn visit(&mut self, node: Node) {
         let module = self.module;
-        self.pending.extend(self.needs.remove(&node).unwrap_or_default());
+        if !matches!(node, Node::Value(..) | Node::Expression(_)) {
+            self.pending.extend(self.needs.remove(&node).unwrap_or_default());
+        }
         match node {
             Node::Value(expr, part) => self.visit_value(expr, part),
             Node::Contents(variable, Part::Whole) => {
@@ -177,7 +214,7 @@ impl<'a> Graph<'a> {
     }
 
     fn visit_value(&mut self, expr: Expr, part: Part) {
-        self.pending.push(Node::Expression(expr));
+        self.live.insert(Node::Expression(expr));
         match (self.module.kind(expr), part) {
             (&ExpressionKind::Variable(variable), _) => self.pending.push(Node::Contents(variable, part)),
             (&ExpressionKind::Member { base, index }, _) => {

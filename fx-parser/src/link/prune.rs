@@ -1,18 +1,40 @@
 //! Copies the live part of a draft.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use std::ops::Index;
 
 use super::Draft;
-use super::liveness::{Node, live_nodes};
-use crate::ir::{Argument, Block, Expr, ExpressionKind, Function, Handle, Loop, Module, Statement, Variable};
+use super::liveness::{Live, Node, live_nodes};
+use crate::ir::{
+    Argument, Block, Expr, Expression, ExpressionKind, Function, Handle, Loop, Module, Statement, Variable,
+};
 
 /// The new handle of each thing that is kept.
+struct Renamed<T>(Vec<Option<Handle<T>>>);
+
+impl<T> Renamed<T> {
+    fn get(&self, old: Handle<T>) -> Option<Handle<T>> {
+        self.0[old.index()]
+    }
+
+    fn insert(&mut self, old: Handle<T>, new: Handle<T>) {
+        self.0[old.index()] = Some(new);
+    }
+}
+
+impl<T> Index<&Handle<T>> for Renamed<T> {
+    type Output = Handle<T>;
+
+    fn index(&self, old: &Handle<T>) -> &Handle<T> {
+        self.0[old.index()].as_ref().expect("what live code uses is live")
+    }
+}
+
 struct Pruner<'a> {
     old: &'a Module,
-    live: FxHashSet<Node>,
-    variables: FxHashMap<Handle<Variable>, Handle<Variable>>,
-    expressions: FxHashMap<Expr, Expr>,
-    functions: FxHashMap<Handle<Function>, Handle<Function>>,
+    live: Live,
+    variables: Renamed<Variable>,
+    expressions: Renamed<Expression>,
+    functions: Renamed<Function>,
 }
 
 pub(super) fn prune(draft: Draft) -> Draft {
@@ -20,11 +42,13 @@ pub(super) fn prune(draft: Draft) -> Draft {
     let mut pruner = Pruner {
         old,
         live: live_nodes(old, draft.entry),
-        variables: FxHashMap::default(),
-        expressions: FxHashMap::default(),
-        functions: FxHashMap::default(),
+        variables: Renamed(vec![None; old.variables.len()]),
+        expressions: Renamed(vec![None; old.expressions.len()]),
+        functions: Renamed(vec![None; old.functions.len()]),
     };
-    let (mut module, mut origins) = (Module::default(), Vec::new());
+    let (mut module, mut origins) = (Module::default(), Vec::with_capacity(old.expressions.len()));
+    module.expressions.reserve(old.expressions.len());
+    module.variables.reserve(old.variables.len());
     for (handle, variable) in old.variables.iter() {
         if pruner.live.contains(&Node::Variable(handle)) {
             pruner.variables.insert(handle, module.variables.push(variable.clone()));
@@ -40,29 +64,29 @@ pub(super) fn prune(draft: Draft) -> Draft {
             if let ExpressionKind::Compose(fields) = &expression.kind {
                 // A field that nothing reads still needs some value.
                 for &field in fields {
-                    pruner
-                        .expressions
-                        .entry(field)
-                        .or_insert_with(|| module.filled(0.0, old.ty(field).clone()));
+                    pruner.expressions.0[field.index()]
+                        .get_or_insert_with(|| module.filled(0.0, old.ty(field).clone()));
                 }
             }
             pruner.expressions.insert(expr, module.add(pruner.kind(&expression.kind), expression.ty.clone()));
             origins.resize(module.expressions.len(), draft.origins[expr.index()]);
         }
     }
-    for (&handle, &kept) in &pruner.functions {
-        module.functions[kept].body = pruner.block(&old.functions[handle].body);
+    for (handle, function) in old.functions.iter() {
+        if let Some(kept) = pruner.functions.get(handle) {
+            module.functions[kept].body = pruner.block(&function.body);
+        }
     }
     let bindings = draft.bindings.iter();
     let bindings =
-        bindings.filter_map(|(variable, binding)| Some((*pruner.variables.get(variable)?, *binding)));
+        bindings.filter_map(|(variable, binding)| Some((pruner.variables.get(*variable)?, *binding)));
     Draft { module, entry: pruner.functions[&draft.entry], origins, bindings: bindings.collect() }
 }
 
 impl Pruner<'_> {
     fn signature(&self, function: &Function) -> Function {
         let arguments = function.arguments.iter().filter_map(|&argument| {
-            Some(Argument { variable: *self.variables.get(&argument.variable)?, ..argument })
+            Some(Argument { variable: self.variables.get(argument.variable)?, ..argument })
         });
         let (name, result) = (function.name.clone(), function.result.clone());
         Function { name, arguments: arguments.collect(), result, body: Block::new() }
@@ -70,7 +94,7 @@ impl Pruner<'_> {
 
     fn arguments(&self, function: Handle<Function>, values: &[Expr]) -> Vec<Expr> {
         let pairs = self.old.functions[function].arguments.iter().zip(values);
-        let kept = pairs.filter(|(argument, _)| self.variables.contains_key(&argument.variable));
+        let kept = pairs.filter(|(argument, _)| self.variables.get(argument.variable).is_some());
         kept.map(|(_, value)| self.expressions[value]).collect()
     }
 
@@ -111,7 +135,7 @@ impl Pruner<'_> {
             Statement::Call { function, arguments, result } => Statement::Call {
                 function: self.functions[function],
                 arguments: self.arguments(*function, arguments),
-                result: result.and_then(|result| self.variables.get(&result).copied()),
+                result: result.and_then(|result| self.variables.get(result)),
             },
             Statement::If { condition, accept, reject, hint } => Statement::If {
                 condition: self.expressions[condition],

@@ -68,7 +68,7 @@ pub(super) fn allocate(
         draft.bindings.iter().map(|&(copy, binding)| (binding.parameter, copy)).collect();
     let mut taken: [Taken; 3] = Default::default();
     let (mut order, mut used) = (Vec::new(), UsedMap::default());
-    for declared in &unit.parameters {
+    for declared in unit.parameters_to_place(copies.keys().copied()) {
         let ty = &unit.module.variables[declared.variable].ty;
         let reserved =
             |set| profile.and_then(|profile| declared.reservation(RegisterFile::Constant(set), profile));

@@ -84,7 +84,7 @@ fn choose_slots(
     }
     let mut taken = Taken::default();
     let mut used = Vec::new();
-    for declared in &unit.parameters {
+    for declared in unit.parameters_to_place(draft.bindings.iter().map(|(_, binding)| binding.parameter)) {
         let ty = &unit.module.variables[declared.variable].ty;
         // A texture's own register is of another file.
         let is_sampler = matches!(ty.innermost(), Type::Object(Object::Sampler(_)));

@@ -1,3 +1,5 @@
+use std::cell::OnceCell;
+
 use rustc_hash::FxHashSet;
 
 use crate::ir::{Block, Handle, Majority, Module, Profile, RegisterSet, Stage, Variable};
@@ -16,6 +18,29 @@ pub(crate) struct Unit {
     pub initializers: Vec<(Handle<Variable>, Block)>,
     /// Arguments declared `uniform`: a function is specialised on constants passed to these.
     pub uniform_arguments: FxHashSet<Handle<Variable>>,
+    /// The positions of the parameters that reserve registers, found when the first shader is linked.
+    pub reserving: OnceCell<Vec<usize>>,
+}
+
+impl Unit {
+    /// Those of `used` and all that reserve registers, in declaration order. A file can have many more.
+    pub(super) fn parameters_to_place(
+        &self,
+        used: impl Iterator<Item = Handle<Variable>>,
+    ) -> impl Iterator<Item = &UnitParameter> {
+        let reserving = || {
+            (0..self.parameters.len()).filter(|&at| !self.parameters[at].reservations.is_empty()).collect()
+        };
+        let mut positions = self.reserving.get_or_init(reserving).clone();
+        positions.extend(
+            used.filter_map(|variable| {
+                self.parameters.binary_search_by_key(&variable, |it| it.variable).ok()
+            }),
+        );
+        positions.sort_unstable();
+        positions.dedup();
+        positions.into_iter().map(|at| &self.parameters[at])
+    }
 }
 
 /// How an effect parameter asks to be placed.

@@ -43,6 +43,12 @@ type Lowered<T> = Result<T, Failed>;
 /// Lowers a whole file. The effect is complete only if `report` gained no error.
 pub(crate) fn lower(items: &[ast::Item], interner: &Interner, report: &mut Report) -> Effect {
     let mut lowerer = Lowerer::new(interner, report);
+    // A file has about as many variables as distinct words, and several times as many expressions.
+    let words = interner.strings().len();
+    lowerer.unit.module.variables.reserve(words);
+    lowerer.unit.module.expressions.reserve(4 * words);
+    lowerer.origins.reserve(4 * words);
+    lowerer.scopes.reserve(words / 4);
     lowerer.items(items);
     lowerer.name_unwritten_statics();
     lowerer.finish_effect();

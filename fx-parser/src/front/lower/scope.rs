@@ -93,6 +93,12 @@ pub(super) struct Scopes {
 }
 
 impl Scopes {
+    /// Makes room for so many global variables, and as many functions.
+    pub fn reserve(&mut self, names: usize) {
+        self.variables.globals.reserve(names);
+        self.functions.reserve(names);
+    }
+
     pub fn open(&mut self) {
         self.variables.open();
         self.types.open();

@@ -3,12 +3,15 @@ use super::{Result, Specializer, Value, is_object};
 use crate::ir::{BinaryOp, Constant, Expr, ExpressionKind, MathFunction, Type};
 use crate::link::LinkErrorCause;
 
+/// Expressions to copy, each with where its operands' copies begin once those are due; and the copies.
+pub(super) type Stacks = (Vec<(Expr, Option<usize>)>, Vec<Value>);
+
 impl Specializer<'_> {
     /// Copies an expression, without recursion, since a long sum is a deep tree.
     pub(super) fn value(&mut self, root: Expr) -> Result<Value> {
         let module = &self.unit.module;
-        let mut tasks = vec![(root, None)];
-        let mut values = Vec::new();
+        let (mut tasks, mut values) = self.spare_stacks.pop().unwrap_or_default();
+        tasks.push((root, None));
         while let Some((expr, first_operand)) = tasks.pop() {
             if let Some(first) = first_operand {
                 self.spend(1, Some(expr))?;
@@ -17,7 +20,15 @@ impl Specializer<'_> {
                     number => number,
                 };
                 self.note_origin(Some(expr));
-                self.frame.values.insert(expr, value.clone());
+                // A leaf is as quick to copy again as to look up.
+                if values.len() > first
+                    || !matches!(
+                        module.kind(expr),
+                        ExpressionKind::Variable(_) | ExpressionKind::Constant(Constant::All(_))
+                    )
+                {
+                    self.frame.values.insert(expr, value.clone());
+                }
                 values.truncate(first);
                 values.push(value);
             } else if let Some(value) = self.frame.values.get(&expr) {
@@ -29,7 +40,9 @@ impl Specializer<'_> {
                 tasks[first..].reverse();
             }
         }
-        Ok(values.swap_remove(0))
+        let value = values.swap_remove(0);
+        self.spare_stacks.push((tasks, values));
+        Ok(value)
     }
 
     pub(super) fn number(&mut self, expr: Expr) -> Result<Expr> {

@@ -78,6 +78,8 @@ struct Specializer<'a> {
     instances: FxHashMap<InstanceKey, Rc<Instance>>,
     /// The functions being copied.
     calls: Vec<Handle<Function>>,
+    /// Emptied stacks of [`Specializer::value`], to use again.
+    spare_stacks: Vec<expression::Stacks>,
     depth: usize,
     work: usize,
     fold_budget: Cell<usize>,
@@ -101,6 +103,7 @@ pub(super) fn specialize(unit: &Unit, entry: Handle<Function>) -> Result<Draft> 
         written_by_function: FxHashMap::default(),
         instances: FxHashMap::default(),
         calls: vec![entry],
+        spare_stacks: Vec::new(),
         depth: 0,
         work: 0,
         fold_budget: Cell::new(MAX_FOLD_STEPS),
@@ -141,7 +144,7 @@ impl Specializer<'_> {
     }
 
     fn initializer_position(&self, variable: Handle<Variable>) -> Option<usize> {
-        self.unit.initializers.iter().position(|&(initialized, _)| initialized == variable)
+        self.unit.initializers.binary_search_by_key(&variable, |&(initialized, _)| initialized).ok()
     }
 
     /// Turns each parameter that is stored to into a private that starts as the parameter.

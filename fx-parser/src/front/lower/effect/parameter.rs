@@ -96,19 +96,19 @@ impl<'a> Lowerer<'a> {
             }
         };
         self.reserve_numbers(numbers.len() + declared.ty.objects(), span)?;
-        let bits = declared
-            .ty
-            .component_kinds()
-            .into_iter()
-            .zip(&numbers)
-            .map(|(kind, &number)| kind.to_bits(number));
+        let mut bits = Vec::with_capacity(numbers.len());
+        declared.ty.for_each_leaf(&mut |leaf| {
+            let Some(numeric) = leaf.numeric() else { return };
+            let own = numbers[bits.len()..].iter().take(numeric.shape.components().into());
+            bits.extend(own.map(|&number| numeric.kind().to_bits(number)));
+        });
         let parameter = Parameter {
             name: self.name(declarator.name.symbol),
             semantic: declarator.bindings.semantic.map(|semantic| self.name(semantic.symbol)),
             majority: declared.majority(),
             shared: false,
             value: Value {
-                numbers: bits.collect(),
+                numbers: bits,
                 objects: object_types(&declared.ty).into_iter().map(unset).collect(),
             },
             annotations: Vec::new(),
