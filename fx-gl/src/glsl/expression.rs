@@ -6,6 +6,7 @@ use fx_parser::ir::{
 };
 
 use super::helpers::Helper;
+use super::text::append;
 use super::types::{ITEMS, is_array, is_scalar, row_name};
 use super::writer::{Mode, Writer, put};
 
@@ -28,6 +29,7 @@ pub(super) enum Precedence {
 }
 
 /// An operator's text, its own precedence, and that which its right operand needs.
+#[inline]
 fn operator(op: BinaryOp) -> (&'static str, Precedence, Precedence) {
     use Precedence::*;
     match op {
@@ -54,6 +56,7 @@ fn operator(op: BinaryOp) -> (&'static str, Precedence, Precedence) {
 
 impl Writer<'_> {
     /// Writes an expression where anything may stand.
+    #[inline]
     pub fn value(&mut self, expr: Expr) {
         self.expression(expr, Precedence::Any);
     }
@@ -93,6 +96,7 @@ impl Writer<'_> {
     }
 
     /// Runs `write`, inside parentheses if they are `needed`.
+    #[inline]
     pub fn group(&mut self, needed: bool, write: impl FnOnce(&mut Self)) {
         if needed {
             self.out.push('(');
@@ -103,6 +107,7 @@ impl Writer<'_> {
         }
     }
 
+    #[inline]
     pub fn call(&mut self, name: &str, arguments: &[Expr]) {
         self.push(name);
         self.group(true, |writer| writer.list(arguments.iter().copied(), Self::value));
@@ -119,6 +124,7 @@ impl Writer<'_> {
     }
 
     /// Whether it is one scalar in every component.
+    #[inline]
     pub fn is_splat(&self, expr: Expr) -> bool {
         matches!(
             self.module.kind(expr),
@@ -162,7 +168,7 @@ impl Writer<'_> {
         // Out of range, GLSL may refuse the shader or end the process.
         let last = f64::from(len - 1);
         match self.module.as_constant(index) {
-            Some(constant) => put!(self.out, "{}", constant.get(0).clamp(0.0, last) as u32),
+            Some(constant) => append!(self.out, constant.get(0).clamp(0.0, last) as u32),
             None if self.counts_up_to(index, last) => self.value(index),
             None => {
                 self.push("clamp(");
@@ -196,9 +202,10 @@ impl Writer<'_> {
         }
     }
 
+    #[inline]
     pub fn components(&mut self, components: impl Iterator<Item = u8>) {
         self.out.push('.');
-        self.out.extend(components.map(|component| ['x', 'y', 'z', 'w'][usize::from(component)]));
+        components.for_each(|component| self.out.push(char::from(b"xyzw"[usize::from(component)])));
     }
 
     fn compose(&mut self, ty: &Type, parts: &[Expr], least: Precedence) {

@@ -7,6 +7,7 @@ use fx_parser::states::Compare;
 
 use super::named::PIXEL_POSITION;
 use super::rasterizer::FOG;
+use super::text::{Piece, append};
 use super::variant::Fog;
 use super::writer::{Mode, Writer, put};
 use super::{Error, Variant};
@@ -75,22 +76,23 @@ fn values(shader: &Shader, external: &[Value], variant: &Variant) -> Vec<Value> 
 
 /// A bit for each render target that a pixel shader writes.
 pub(super) fn written_targets(shader: &Shader) -> u16 {
-    let colors = outputs(shader).into_iter().filter(|semantic| semantic.usage == Usage::Color);
+    let colors = outputs(shader).filter(|semantic| semantic.usage == Usage::Color);
     colors.fold(1, |bits, color| bits | 1 << color.index)
 }
 
-fn outputs(shader: &Shader) -> Vec<Semantic> {
-    distinct(shader.program.module.variables.as_slice().iter().filter_map(|variable| match variable.space {
+fn outputs(shader: &Shader) -> impl Iterator<Item = Semantic> {
+    shader.program.module.variables.as_slice().iter().filter_map(|variable| match variable.space {
         Space::Output(semantic) => Some(semantic),
         _ => None,
-    }))
+    })
 }
 
 fn distinct(semantics: impl Iterator<Item = Semantic>) -> Vec<Semantic> {
-    let mut semantics: Vec<_> = semantics.collect();
-    semantics.sort_unstable();
-    semantics.dedup();
-    semantics
+    let mut sorted = Vec::with_capacity(MAX_ATTRIBUTES);
+    sorted.extend(semantics);
+    sorted.sort_unstable();
+    sorted.dedup();
+    sorted
 }
 
 fn attributes(vertex: &Shader) -> Result<Vec<Semantic>, Error> {
@@ -118,7 +120,7 @@ impl Link {
         variant: &Variant,
     ) -> Result<Self, Error> {
         let attributes = attributes(vertex)?;
-        let given = outputs(vertex);
+        let given = distinct(outputs(vertex));
         let varying = |semantic| Varying {
             semantic,
             centroid: inputs(pixel).any(|input| input == (semantic, true)),
@@ -141,13 +143,27 @@ pub(super) enum Port {
     Output(Semantic),
 }
 
+impl Port {
+    fn parts(self) -> (&'static str, Semantic) {
+        match self {
+            Self::Attribute(semantic) => ("fx_in_", semantic),
+            Self::Varying(semantic) => ("fx_", semantic),
+            Self::Output(semantic) => ("fx_out_", semantic),
+        }
+    }
+}
+
+impl Piece for Port {
+    fn append_to(self, out: &mut String) {
+        let (prefix, semantic) = self.parts();
+        append!(*out, prefix, semantic);
+    }
+}
+
 impl fmt::Display for Port {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Attribute(semantic) => write!(f, "fx_in_{semantic}"),
-            Self::Varying(semantic) => write!(f, "fx_{semantic}"),
-            Self::Output(semantic) => write!(f, "fx_out_{semantic}"),
-        }
+        let (prefix, semantic) = self.parts();
+        write!(f, "{prefix}{semantic}")
     }
 }
 
@@ -157,7 +173,7 @@ impl Writer<'_> {
             (&Space::Input { semantic, .. }, Stage::Vertex) => {
                 let location = self.link.attributes.partition_point(|&other| other < semantic);
                 match self.variant.xyz_attributes >> location & 1 {
-                    0 => put!(self.out, "{}", Port::Attribute(semantic)),
+                    0 => append!(self.out, Port::Attribute(semantic)),
                     _ => put!(self.out, "vec4({}.xyz, 1.0)", Port::Attribute(semantic)),
                 }
                 self.push(if self.variant.emulation.is_swapped(semantic) { ".bgra" } else { "" });
@@ -168,8 +184,8 @@ impl Writer<'_> {
             {
                 self.push("vec4(gl_PointCoord.x, 1.0 - gl_PointCoord.y, 0.0, 1.0)");
             }
-            (&Space::Input { semantic, .. }, Stage::Pixel) => put!(self.out, "{}", Port::Varying(semantic)),
-            (&Space::Output(semantic), _) => put!(self.out, "{}", Port::Output(semantic)),
+            (&Space::Input { semantic, .. }, Stage::Pixel) => append!(self.out, Port::Varying(semantic)),
+            (&Space::Output(semantic), _) => append!(self.out, Port::Output(semantic)),
             (Space::PixelPosition, _) if self.mode == Mode::Named => self.push(PIXEL_POSITION),
             // D3D9 pixel centres lie on whole coordinates.
             (Space::PixelPosition, _) => self.push("vec4(floor(gl_FragCoord.xy), 0.0, 0.0)"),
@@ -210,12 +226,19 @@ impl Writer<'_> {
     pub fn declare_interface(&mut self) {
         self.declare_values();
         if self.stage == Stage::Vertex {
-            put!(self.out, "uniform vec3 {POSITION_ADJUST};\n");
+            append!(self.out, "uniform vec3 ", POSITION_ADJUST, ";\n");
             if self.variant.points {
                 put!(self.out, "uniform vec3 {POINT_SIZE};\n");
             }
-            for (location, &semantic) in self.link.attributes.iter().enumerate() {
-                put!(self.out, "layout(location = {location}) in vec4 {};\n", Port::Attribute(semantic));
+            for (location, &semantic) in (0_u32..).zip(&self.link.attributes) {
+                append!(
+                    self.out,
+                    "layout(location = ",
+                    location,
+                    ") in vec4 ",
+                    Port::Attribute(semantic),
+                    ";\n"
+                );
             }
             // Passes that draw the same geometry with other shaders must get the same depths.
             self.push("invariant gl_Position;\n");
@@ -224,9 +247,9 @@ impl Writer<'_> {
         self.declare_clip_distances();
         for semantic in self.stage_outputs() {
             if self.stage == Stage::Pixel && semantic.usage == Usage::Color {
-                put!(self.out, "layout(location = {}) out ", semantic.index);
+                append!(self.out, "layout(location = ", u32::from(semantic.index), ") out ");
             }
-            put!(self.out, "vec4 {};\n", Port::Output(semantic));
+            append!(self.out, "vec4 ", Port::Output(semantic), ";\n");
         }
     }
 
@@ -236,7 +259,7 @@ impl Writer<'_> {
             let flat = self.variant.flat_shading && varying.semantic.usage == Usage::Color;
             self.push(if flat { "flat " } else { "" });
             self.push(if varying.centroid { "centroid " } else { "" });
-            put!(self.out, "{} vec4 {name};\n", if self.stage == Stage::Vertex { "out" } else { "in" });
+            append!(self.out, if self.stage == Stage::Vertex { "out" } else { "in" }, " vec4 ", name, ";\n");
         } else if self.stage == Stage::Pixel {
             let white = varying.semantic == COLOR && self.shader.profile.model() < 3;
             put!(self.out, "const vec4 {name} = vec4({}.0);\n", u8::from(white));
@@ -246,14 +269,14 @@ impl Writer<'_> {
     /// The shader's outputs, with the one that its stage must have.
     pub fn stage_outputs(&self) -> Vec<Semantic> {
         let required = if self.stage == Stage::Vertex { POSITION } else { COLOR };
-        distinct(outputs(self.shader).into_iter().chain([required]))
+        distinct(outputs(self.shader).chain([required]))
     }
 
     pub fn main(&mut self) {
         let outputs = self.stage_outputs();
         self.push("\nvoid main() {");
         for &semantic in &outputs {
-            put!(self.out, "\n    {} = vec4(0.0, 0.0, 0.0, 1.0);", Port::Output(semantic));
+            append!(self.out, "\n    ", Port::Output(semantic), " = vec4(0.0, 0.0, 0.0, 1.0);");
         }
         self.run_entry();
         match self.stage {
@@ -279,9 +302,9 @@ impl Writer<'_> {
             let (to, from) = (Port::Varying(varying.semantic), Port::Output(varying.semantic));
             if matches!(varying.semantic.usage, Usage::Color | Usage::Fog) && self.shader.profile.model() < 3
             {
-                put!(self.out, "    {to} = clamp({from}, 0.0, 1.0);\n");
+                append!(self.out, "    ", to, " = clamp(", from, ", 0.0, 1.0);\n");
             } else {
-                put!(self.out, "    {to} = {from};\n");
+                append!(self.out, "    ", to, " = ", from, ";\n");
             }
         }
         if self.variant.points {
@@ -291,8 +314,8 @@ impl Writer<'_> {
         }
         self.write_clip_distances();
         // Y is flipped so that row 0 is the top, and depth goes from 0..w to -w..w.
-        put!(self.out, "    gl_Position = {} * vec4(1.0, -1.0, 2.0, 1.0);\n", Port::Output(POSITION));
-        put!(self.out, "    gl_Position.xyz += {POSITION_ADJUST} * gl_Position.w;\n");
+        append!(self.out, "    gl_Position = ", Port::Output(POSITION), " * vec4(1.0, -1.0, 2.0, 1.0);\n");
+        append!(self.out, "    gl_Position.xyz += ", POSITION_ADJUST, " * gl_Position.w;\n");
     }
 
     pub fn finish_pixel(&mut self, outputs: &[Semantic]) {

@@ -89,6 +89,7 @@ impl Writer<'_> {
         self.call(name, arguments);
     }
 
+    #[inline]
     pub fn surround(&mut self, before: &str, expr: Expr, after: &str) {
         self.push(before);
         self.value(expr);

@@ -19,6 +19,7 @@ mod registers;
 mod reserved;
 mod sample;
 mod statement;
+mod text;
 mod types;
 mod variant;
 mod writer;
@@ -110,6 +111,10 @@ pub fn translate(
     pixel: Option<&Shader>,
     dialect: Dialect,
 ) -> Result<Translation, Error> {
+    if vertex.is_some() && pixel.is_some() {
+        // The default state asks nothing of two shaders, and takes longer to build than they to write.
+        return translate_variant(vertex, pixel, &Variant::default(), dialect);
+    }
     translate_for_state(vertex, pixel, &DeviceState::default(), dialect)
 }
 

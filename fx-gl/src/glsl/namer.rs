@@ -4,6 +4,7 @@ use fx_parser::ir::Name;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::reserved::{has_reserved_prefix, is_reserved};
+use super::text::append;
 
 /// Longer names are cut; GLSL ES allows 1024 characters.
 const MAX_LENGTH: usize = 128;
@@ -22,6 +23,11 @@ pub(crate) struct Namer {
 pub(crate) struct Scope(usize);
 
 impl Namer {
+    pub fn with_capacity(names: usize) -> Self {
+        let taken = FxHashSet::with_capacity_and_hasher(names, Default::default());
+        Self { taken, locals: Vec::with_capacity(names), suffixes: FxHashMap::default() }
+    }
+
     /// A name that stays taken.
     pub fn global(&mut self, wanted: &Name) -> Name {
         let base = sanitize(wanted);
@@ -30,11 +36,14 @@ impl Namer {
         }
         let suffix = self.suffixes.entry(base.clone()).or_default();
         // A stem such as `gl` must not grow into a reserved prefix.
-        let stem = base.trim_end_matches('_');
-        let separator = if has_reserved_prefix(&format!("{stem}_")) { "" } else { "_" };
+        let mut text = String::with_capacity(base.len() + 8);
+        append!(text, base.trim_end_matches('_'), "_");
+        let stem = text.len() - usize::from(has_reserved_prefix(&text));
         loop {
             *suffix += 1;
-            let name = Name::from(format!("{stem}{separator}{suffix}"));
+            text.truncate(stem);
+            append!(text, *suffix);
+            let name = Name::from(text.as_str());
             if self.taken.insert(name.clone()) {
                 return name;
             }
@@ -74,7 +83,11 @@ fn sanitize(name: &Name) -> Name {
     let begins_well =
         |name: &str| name.starts_with(|c: char| !c.is_ascii_digit()) && !has_reserved_prefix(name);
     let plain = name.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'_');
-    if plain && name.len() <= MAX_LENGTH && !name.contains("__") && begins_well(name) {
+    if plain
+        && name.len() <= MAX_LENGTH
+        && !name.as_bytes().windows(2).any(|pair| pair == b"__")
+        && begins_well(name)
+    {
         return name.clone();
     }
     let mut safe = String::new();

@@ -9,10 +9,12 @@ use fx_parser::ir::{
 };
 
 use super::expression::Precedence;
+use super::text::append;
 use super::types::{matrix_name, row_name};
 use super::writer::{Writer, put};
 
 /// The name of a uniform array.
+#[inline]
 pub(crate) fn register_array(stage: Stage, set: RegisterSet) -> &'static str {
     let names = match stage {
         Stage::Vertex => ["fx_vs_c", "fx_vs_i", "fx_vs_b"],
@@ -66,7 +68,34 @@ impl Part {
 
 impl Writer<'_> {
     /// Writes `expr` if it is a path into constant registers.
+    #[inline]
     pub fn read_registers(&mut self, expr: Expr) -> bool {
+        let root = self.module.root_variable(expr).map(|root| &self.module.variables[root]);
+        let Some(Variable { ty, space: Space::Uniform { registers, .. }, .. }) = root else { return false };
+        self.read_plain_vector(expr, ty, *registers) || self.read_path(expr)
+    }
+
+    /// The commonest path, and the only one in most bytecode: a `float4` that has a register to itself.
+    fn read_plain_vector(&mut self, expr: Expr, ty: &Type, registers: Registers) -> bool {
+        let (whole, components) = match self.module.kind(expr) {
+            ExpressionKind::Swizzle { base, pattern } => (*base, pattern.components()),
+            _ => (expr, &[0, 1, 2, 3][..]),
+        };
+        let is_plain = matches!(self.module.kind(whole), ExpressionKind::Variable(_))
+            && ty.numeric() == Some(Numeric::FLOAT4)
+            && (registers.set, registers.count) == (RegisterSet::Float, 1);
+        if is_plain {
+            let length = &mut self.registers.lengths[RegisterSet::Float as usize];
+            *length = registers.end().max(*length);
+            append!(self.out, register_array(self.stage, RegisterSet::Float), "[", registers.start, "]");
+            if !matches!(components, [0, 1, 2, 3]) {
+                self.components(components.iter().copied());
+            }
+        }
+        is_plain
+    }
+
+    fn read_path(&mut self, expr: Expr) -> bool {
         if let Some(part) = self.part(expr) {
             if part.dynamic {
                 self.call_accessor(expr, part);
@@ -210,8 +239,8 @@ impl Writer<'_> {
         self.push(register_array(self.stage, set));
         match (part.dynamic, register) {
             (true, 0) => self.push("[at]"),
-            (true, _) => put!(self.out, "[at + {register}]"),
-            (false, _) => put!(self.out, "[{register}]"),
+            (true, _) => append!(self.out, "[at + ", register, "]"),
+            (false, _) => append!(self.out, "[", register, "]"),
         }
         let components = lanes.iter().map(|lane| lane.component);
         if set != RegisterSet::Bool && !components.clone().eq(0..4) {
@@ -233,7 +262,7 @@ impl Writer<'_> {
         self.push("(");
         self.index_terms(expr);
         if offset > 0 {
-            put!(self.out, " + {}", offset.min(i32::MAX.cast_unsigned()));
+            append!(self.out, " + ", offset.min(i32::MAX.cast_unsigned()));
         }
         self.push(")");
     }
@@ -284,7 +313,7 @@ impl Writer<'_> {
         {
             let length = self.registers.lengths[set as usize];
             if length > 0 {
-                put!(self.out, "uniform {ty} {}[{length}];\n", register_array(self.stage, set));
+                append!(self.out, "uniform ", ty, " ", register_array(self.stage, set), "[", length, "];\n");
             }
         }
     }

@@ -6,6 +6,7 @@ use fx_parser::ir::{
 
 use super::expression::Precedence;
 use super::loops::{continues, counter, is_for, mentions};
+use super::text::append;
 use super::types::is_scalar;
 use super::writer::{Writer, put};
 
@@ -19,7 +20,7 @@ impl<'a> Writer<'a> {
             Some(ty) => self.type_name(ty),
             None => self.push("void"),
         }
-        put!(self.out, " {}(", self.functions[handle.index()]);
+        append!(self.out, " ", &*self.functions[handle.index()], "(");
         self.list(&function.arguments, |writer, argument| {
             writer.push(match argument.direction {
                 Direction::In => "",
@@ -56,9 +57,10 @@ impl<'a> Writer<'a> {
         (!returns).then_some(body)
     }
 
+    #[inline]
     pub fn new_line(&mut self) {
         self.out.push('\n');
-        self.out.extend(std::iter::repeat_n("    ", self.indent));
+        (0..self.indent).for_each(|_| self.push("    "));
     }
 
     pub fn braces(&mut self, write: impl FnOnce(&mut Self)) {

@@ -3,6 +3,7 @@
 use fx_parser::ir::{Constant, Name, Numeric, ScalarKind, Type};
 
 use super::namer::Namer;
+use super::text::append;
 use super::writer::{Writer, put};
 
 /// The only field of the struct around an inner array; GLSL 3.30 has no arrays of arrays.
@@ -16,6 +17,7 @@ pub(super) struct Aggregate {
 }
 
 /// The type of a scalar or vector.
+#[inline]
 pub(super) fn row_name(kind: ScalarKind, len: u8) -> &'static str {
     let names = match kind {
         ScalarKind::Bool => ["bool", "bvec2", "bvec3", "bvec4"],
@@ -31,6 +33,7 @@ pub(super) fn matrix_name(columns: u8, rows: u8) -> &'static str {
 }
 
 /// Whether GLSL holds it in an array, as it does the rows of a matrix that is not full.
+#[inline]
 pub(crate) fn is_array(ty: &Type) -> bool {
     match ty {
         Type::Array(_) => true,
@@ -40,11 +43,13 @@ pub(crate) fn is_array(ty: &Type) -> bool {
 }
 
 /// Whether GLSL holds it in a scalar.
+#[inline]
 pub(super) fn is_scalar(ty: &Type) -> bool {
     ty.numeric().is_some_and(|numeric| !numeric.shape.is_matrix() && numeric.shape.columns() == 1)
 }
 
 /// The type of a scalar, a vector or a full matrix, or of a row of any other matrix.
+#[inline]
 pub(crate) fn numeric_name(numeric: Numeric) -> &'static str {
     match numeric.is_full_matrix() {
         true => matrix_name(numeric.shape.rows(), numeric.shape.columns()),
@@ -71,11 +76,12 @@ impl Writer<'_> {
         self.dimension(ty);
     }
 
+    #[inline]
     fn dimension(&mut self, ty: &Type) {
         if is_array(ty)
             && let Some((_, len)) = ty.indexed()
         {
-            put!(self.out, "[{len}]");
+            append!(self.out, "[", len, "]");
         }
     }
 
@@ -193,8 +199,7 @@ impl Writer<'_> {
                 value => put!(self.out, "{value}"),
             },
             ScalarKind::Float if value.is_nan() => self.push("uintBitsToFloat(0x7FC00000u)"),
-            // `Debug` gives the shortest text that reads back the same, with a point or an exponent.
-            ScalarKind::Float => put!(self.out, "{:?}", (value as f32).clamp(f32::MIN, f32::MAX)),
+            ScalarKind::Float => append!(self.out, (value as f32).clamp(f32::MIN, f32::MAX)),
         }
     }
 }

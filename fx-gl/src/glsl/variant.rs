@@ -214,3 +214,14 @@ impl SamplerKind {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_default_state_gives_two_shaders_the_default_variant() {
+        let facts = ShaderFacts { model: 1, inputs: Vec::new(), coordinates: !0, untyped_samplers: !0 };
+        assert_eq!(Variant::new(&DeviceState::default(), [Some(&facts); 2], false, 256), Variant::default());
+    }
+}

@@ -10,6 +10,9 @@ use super::registers::RegisterUse;
 use super::types::Aggregate;
 use super::{Dialect, Error, SamplerKind, Variant};
 
+/// How many names are in scope at once in a long shader.
+const USUAL_NAMES: usize = 56;
+
 /// Appends formatted text to a `String`, which cannot fail.
 macro_rules! put {
     ($out:expr, $($format:tt)*) => {{
@@ -76,9 +79,9 @@ impl<'a> Writer<'a> {
             link,
             variant,
             dialect,
-            out: String::with_capacity(512 + 8 * module.expressions.len()),
+            out: String::with_capacity(512 + 12 * module.expressions.len()),
             indent: 0,
-            namer: Namer::default(),
+            namer: Namer::with_capacity(module.variables.len().min(USUAL_NAMES)),
             variables: vec![None; module.variables.len()],
             counters: Vec::new(),
             functions: Vec::new(),
@@ -163,6 +166,7 @@ impl<'a> Writer<'a> {
         self.variables[handle.index()] = Some(name);
     }
 
+    #[inline]
     pub fn variable(&mut self, handle: Handle<Variable>) {
         match &self.variables[handle.index()] {
             Some(name) => self.out.push_str(name),
@@ -170,11 +174,13 @@ impl<'a> Writer<'a> {
         }
     }
 
+    #[inline]
     pub fn push(&mut self, text: &str) {
         self.out.push_str(text);
     }
 
     /// Writes each item, with commas between them.
+    #[inline]
     pub fn list<T>(&mut self, items: impl IntoIterator<Item = T>, mut write: impl FnMut(&mut Self, T)) {
         for (position, item) in items.into_iter().enumerate() {
             if self.out.len() > MAX_TEXT {

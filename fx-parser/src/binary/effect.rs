@@ -8,6 +8,7 @@ use super::directory::{
 use super::format::{PAIR_SEPARATOR, SHARED_FLAG};
 use super::read::{Budget, Fault, Result, blob, next, seek, words};
 use super::shader::read_shader;
+use crate::bytecode::Loader;
 use crate::ir::{Effect, EffectShader, Handle, Name, Parameter, Pass, Technique};
 
 pub(super) struct Reader<'a> {
@@ -19,6 +20,7 @@ pub(super) struct Reader<'a> {
     pub resources: FxHashMap<StateAddress, Resource<'a>>,
     pub by_name: FxHashMap<Name, Handle<Parameter>>,
     pub effect: Effect,
+    loader: Loader,
 }
 
 /// Reads an effect that starts with its tag.
@@ -28,7 +30,15 @@ pub(super) fn read(file: &[u8]) -> Result<Effect> {
     let Directory { mut parameters, techniques, objects, resources } =
         next(&mut seek(data, offset, file)?, directory)?;
     let (budget, by_name) = (Budget::new(file), FxHashMap::default());
-    let mut reader = Reader { data, budget, objects, resources, by_name, effect: Effect::default() };
+    let mut reader = Reader {
+        data,
+        budget,
+        objects,
+        resources,
+        by_name,
+        effect: Effect::default(),
+        loader: Loader::default(),
+    };
 
     // The samplers that the writer adds for other loaders repeat what the constant tables say.
     let listed = parameters.len() as u32;
@@ -106,6 +116,6 @@ impl<'a> Reader<'a> {
             return Ok(None);
         }
         self.budget.spend(code.len(), code)?;
-        Ok(Some(self.effect.shaders.push(read_shader(code, &self.budget)?)))
+        Ok(Some(self.effect.shaders.push(read_shader(code, &self.budget, &mut self.loader)?)))
     }
 }

@@ -6,7 +6,7 @@ use nom::Parser;
 use nom::bytes::complete::take;
 use nom::error::{ErrorKind, ParseError};
 use nom::multi::count;
-use nom::number::complete::{le_u16, le_u32};
+use nom::number::complete::le_u16;
 
 use super::format::COMMENT_TOKEN;
 
@@ -85,12 +85,26 @@ pub(super) fn next<'a, T>(
 
 #[inline]
 pub(super) fn word(input: &[u8]) -> Parsed<'_, u32> {
-    le_u32(input)
+    words(input).map(|(rest, [word])| (rest, word))
+}
+
+#[inline]
+pub(super) fn halves<const N: usize>(input: &[u8]) -> Parsed<'_, [u16; N]> {
+    let (rest, bytes) = split(input, 2 * N)?;
+    let chunks = bytes.as_chunks().0;
+    Ok((rest, std::array::from_fn(|index| u16::from_le_bytes(chunks[index]))))
+}
+
+/// As nom's `take`, in a form that folds away for a constant length.
+#[inline]
+fn split(input: &[u8], len: usize) -> Parsed<'_, &[u8]> {
+    let cut_short = || nom::Err::Error(Fault::from_error_kind(input, ErrorKind::Eof));
+    input.split_at_checked(len).map(|(bytes, rest)| (rest, bytes)).ok_or_else(cut_short)
 }
 
 #[inline]
 pub(super) fn words<const N: usize>(input: &[u8]) -> Parsed<'_, [u32; N]> {
-    let (rest, bytes) = take(4 * N)(input)?;
+    let (rest, bytes) = split(input, 4 * N)?;
     let chunks = bytes.as_chunks().0;
     Ok((rest, std::array::from_fn(|index| u32::from_le_bytes(chunks[index]))))
 }
@@ -112,12 +126,14 @@ pub(super) fn blob(input: &[u8]) -> Parsed<'_, &[u8]> {
 }
 
 /// What lies from `offset` on. `origin` is the record that gave the offset.
+#[inline]
 pub(super) fn seek<'a>(data: &'a [u8], offset: u32, origin: &[u8]) -> Result<&'a [u8]> {
     let past = || Fault::new(origin, format!("the offset {offset:#x} points past the end of the data"));
     data.get(offset as usize..).ok_or_else(past)
 }
 
 /// The item that a number stands for.
+#[inline]
 pub(super) fn numbered<T: Copy>(items: &[T], number: u32, at: &[u8], what: &str) -> Result<T> {
     items.get(number as usize).copied().ok_or_else(|| Fault::new(at, format!("{number} is no known {what}")))
 }
@@ -151,6 +167,7 @@ impl Budget {
         Self(Cell::new(data.len().saturating_mul(MAX_READS_PER_BYTE).max(MIN_BUDGET)))
     }
 
+    #[inline]
     pub fn spend(&self, bytes: usize, at: &[u8]) -> Result<()> {
         let exhausted = || Fault::new(at, "the data describe far more than their size can hold");
         self.0.set(self.0.get().checked_sub(bytes).ok_or_else(exhausted)?);
@@ -165,6 +182,7 @@ impl Budget {
     }
 }
 
+#[inline]
 pub(super) fn check_depth(depth: usize, at: &[u8]) -> Result<()> {
     if depth > MAX_TYPE_DEPTH {
         return Err(Fault::new(at, format!("structs nest more than {MAX_TYPE_DEPTH} deep, or in a loop")));

@@ -6,14 +6,14 @@ use super::format::PRESHADER;
 use super::preshader::Preshader;
 use super::read::{Budget, Fault, ReadError, Result, comment, read_words};
 use super::table::{ConstantTable, Defaults};
-use crate::bytecode;
+use crate::bytecode::Loader;
 use crate::ir::{EffectShader, Shader};
 
 impl Shader {
     /// Reads a compiled vertex or pixel shader. Its constant table, if it has one, names its
     /// constants and samplers.
     pub fn from_bytecode(words: &[u32]) -> std::result::Result<Self, ReadError> {
-        read_words(words, read_code)
+        read_words(words, |code, budget| read_code(code, budget, &mut Loader::default()))
     }
 }
 
@@ -22,8 +22,8 @@ pub fn preshader_listing(words: &[u32]) -> std::result::Result<Option<String>, R
     Ok(read_words(words, read_preshader)?.map(|preshader| preshader.to_string()))
 }
 
-pub(super) fn read_shader(code: &[u8], budget: &Budget) -> Result<EffectShader> {
-    let shader = Arc::new(read_code(code, budget)?);
+pub(super) fn read_shader(code: &[u8], budget: &Budget, loader: &mut Loader) -> Result<EffectShader> {
+    let shader = Arc::new(read_code(code, budget, loader)?);
     let preshader = read_preshader(code, budget)?.map(Preshader::lift_registers);
     let preshader = preshader.filter(|(_, outputs)| !outputs.is_empty());
     Ok(EffectShader { shader, preshader: preshader.map(|(program, outputs)| (Arc::new(program), outputs)) })
@@ -33,13 +33,13 @@ fn read_preshader(code: &[u8], budget: &Budget) -> Result<Option<Preshader>> {
     comment(code, PRESHADER)?.map(|code| Preshader::read(code, budget)).transpose()
 }
 
-fn read_code(code: &[u8], budget: &Budget) -> Result<Shader> {
+fn read_code(code: &[u8], budget: &Budget, loader: &mut Loader) -> Result<Shader> {
     let refuse = |error: &dyn std::fmt::Display| Fault::new(code, format!("in the shader here, {error}"));
     let words: Arc<[u32]> = code.as_chunks().0.iter().map(|&bytes| u32::from_le_bytes(bytes)).collect();
-    let decoded = bytecode::decode(&words).map_err(|error| refuse(&error))?;
+    let decoded = loader.decode(&words).map_err(|error| refuse(&error))?;
     let ConstantTable { constants, mut samplers, .. } = ConstantTable::read(code, budget, Defaults::Skip)?;
-    let program = bytecode::lift_with_constants(&decoded, constants).map_err(|error| refuse(&error))?;
     let profile = decoded.profile();
+    let program = loader.lift(decoded, constants).map_err(|error| refuse(&error))?;
     if profile.model() == 1 {
         samplers.iter_mut().for_each(|sampler| sampler.dimension = None);
     }

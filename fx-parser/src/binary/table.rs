@@ -2,11 +2,10 @@
 
 use std::sync::Arc;
 
-use nom::number::complete::le_u16;
-
 use super::format::{BaseType, CONSTANT_TABLE, Class, PAIR_SEPARATOR, REGISTER_SETS, SAMPLER_SET};
 use super::read::{
-    Budget, Fault, ReadError, Result, check_depth, comment, next, numbered, read_words, seek, word, words,
+    Budget, Fault, ReadError, Result, check_depth, comment, halves, next, numbered, read_words, seek, word,
+    words,
 };
 use crate::ir::{
     ConstantEntry, Majority, Member, Name, Numeric, Object, Registers, SamplerEntry, Stage, StructType, Type,
@@ -53,10 +52,11 @@ impl ConstantTable {
         let Some(data) = comment(code, CONSTANT_TABLE)? else { return Ok(table) };
         let [_size, _creator, _version, len, offset] = next(&mut { data }, words)?;
         let (reader, mut input) = (TableReader { data, budget }, seek(data, offset, data)?);
+        table.constants.reserve((len as usize).min(input.len() / ENTRY_BYTES));
         for _ in 0..len {
             let at = input;
-            let (name, set, start, count, binding, [ty, default]) =
-                next(&mut input, (word, le_u16, le_u16, le_u16, le_u16, words))?;
+            let (name, [set, start, count, binding], [ty, default]) =
+                next(&mut input, (word, halves, words))?;
             let Member { name, ty, majority, .. } = reader.member(name, ty, at, 0)?;
             if set == SAMPLER_SET {
                 table.add_samplers(name, &ty, start.into(), count.into(), at)?;
@@ -123,8 +123,8 @@ impl TableReader<'_> {
         let at = seek(self.data, ty, origin)?;
         check_depth(depth, at)?;
         self.budget.spend(ENTRY_BYTES, at)?;
-        let (class, base, rows, columns, elements, members, first_member) =
-            next(&mut { at }, (le_u16, le_u16, le_u16, le_u16, le_u16, le_u16, word))?;
+        let ([class, base, rows, columns, elements, members], first_member) =
+            next(&mut { at }, (halves, word))?;
         let class = numbered(&Class::ALL, class.into(), at, "parameter class")?;
         let base = numbered(&BaseType::ALL, base.into(), at, "parameter type")?;
         let ty = match (class, base, class.shape(rows.into(), columns.into())) {

@@ -23,6 +23,11 @@ impl DecodeError {
     }
 }
 
+/// The length of a common instruction.
+const USUAL_WORDS: usize = 4;
+/// The most instructions that room is made for before they are read.
+const MAX_RESERVED: usize = 1024;
+
 type Result<T> = std::result::Result<T, DecodeError>;
 
 /// Reads a shader, up to its end word.
@@ -33,12 +38,17 @@ type Result<T> = std::result::Result<T, DecodeError>;
 ///
 /// If the words end early, or hold a version, opcode or operand that Direct3D 9 does not have.
 pub fn decode(words: &[u32]) -> Result<Bytecode> {
+    decode_reusing(words, &mut Vec::new())
+}
+
+/// As [`decode`], filling `spare` lists of sources before it allocates any.
+pub(super) fn decode_reusing(words: &[u32], spare: &mut Vec<Vec<Source>>) -> Result<Bytecode> {
     let version = words.first().copied().and_then(version).ok_or_else(|| DecodeError {
         offset: 0,
         message: "it does not start with the version of a Direct3D 9 vertex or pixel shader".into(),
     })?;
-    let mut reader = Reader { words, next: 1, version };
-    let mut instructions = Vec::new();
+    let mut reader = Reader { words, next: 1, version, spare };
+    let mut instructions = Vec::with_capacity((words.len() / USUAL_WORDS).min(MAX_RESERVED));
     loop {
         match reader.word()? {
             word::END => return Ok(Bytecode { version, instructions }),
@@ -61,14 +71,17 @@ struct Reader<'a> {
     words: &'a [u32],
     next: usize,
     version: Version,
+    spare: &'a mut Vec<Vec<Source>>,
 }
 
 impl<'a> Reader<'a> {
     /// An error at the word last read.
+    #[cold]
     fn error(&self, message: impl Into<String>) -> DecodeError {
         DecodeError { offset: self.next - 1, message: message.into() }
     }
 
+    #[inline]
     fn take(&mut self, count: usize) -> Result<&'a [u32]> {
         let words = self.words.get(self.next..self.next + count);
         self.next += count;
@@ -78,6 +91,7 @@ impl<'a> Reader<'a> {
         })
     }
 
+    #[inline]
     fn word(&mut self) -> Result<u32> {
         Ok(self.take(1)?[0])
     }
@@ -165,7 +179,11 @@ impl<'a> Reader<'a> {
         };
         let destination = opcode.has_destination().then(|| self.destination()).transpose()?;
         let predicate = word::PREDICATED.is_set(first).then(|| self.source()).transpose()?;
-        let sources = (0..opcode.source_count(profile)).map(|_| self.source()).collect::<Result<_>>()?;
+        let mut sources = self.spare.pop().unwrap_or_default();
+        sources.clear();
+        for _ in 0..opcode.source_count(profile) {
+            sources.push(self.source()?);
+        }
         Ok(Operation {
             opcode,
             control,
@@ -176,6 +194,7 @@ impl<'a> Reader<'a> {
         })
     }
 
+    #[inline]
     fn register(&mut self) -> Result<(u32, Register)> {
         let bits = self.word()?;
         if !word::OPERAND.is_set(bits) {
@@ -187,6 +206,7 @@ impl<'a> Reader<'a> {
         Ok((bits, register.ok_or_else(|| self.error(format!("there is no register type {kind}")))?))
     }
 
+    #[inline]
     fn relative(&mut self, operand: u32) -> Result<Option<Relative>> {
         if !word::RELATIVE.is_set(operand) {
             return Ok(None);
@@ -202,6 +222,7 @@ impl<'a> Reader<'a> {
         }
     }
 
+    #[inline]
     fn destination(&mut self) -> Result<Destination> {
         let (bits, register) = self.register()?;
         Ok(Destination {
@@ -216,6 +237,7 @@ impl<'a> Reader<'a> {
         })
     }
 
+    #[inline]
     fn source(&mut self) -> Result<Source> {
         let (bits, register) = self.register()?;
         let number = word::MODIFIER.get(bits) as usize;
@@ -226,6 +248,7 @@ impl<'a> Reader<'a> {
     }
 }
 
+#[inline]
 fn swizzle(operand: u32) -> Swizzle {
     Swizzle([0, 2, 4, 6].map(|shift| (word::SWIZZLE.get(operand) >> shift & 3) as u8))
 }

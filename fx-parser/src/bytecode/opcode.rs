@@ -139,18 +139,27 @@ opcodes! {
     Phase "phase" 0xFFFD, 0, 0, PS14_ONLY, 0;
 }
 
+/// The last row with each number, and 0 for a number that has none. Only `phase` lies beyond.
+const LAST_ROWS: [u8; 128] = {
+    let (mut rows, mut row) = ([0; 128], 0);
+    while row < Opcode::Phase as usize {
+        rows[ROWS[row].number as usize] = row as u8;
+        row += 1;
+    }
+    rows
+};
+
 impl Opcode {
+    #[inline]
     fn row(self) -> &'static Row {
         &ROWS[self as usize]
     }
 
     /// The opcode with this number. Where two share it, `profile` decides.
     pub(super) fn from_number(number: u32, profile: Profile) -> Option<Self> {
-        Self::ALL
-            .iter()
-            .copied()
-            .filter(|opcode| opcode.number() == number)
-            .max_by_key(|opcode| opcode.is_in(profile))
+        let last = usize::from(*LAST_ROWS.get(number as usize).unwrap_or(&(Self::Phase as u8)));
+        let namesakes = Self::ALL[..=last].iter().rev().take_while(|opcode| opcode.number() == number);
+        namesakes.copied().reduce(|later, earlier| if earlier.is_in(profile) { earlier } else { later })
     }
 
     /// Its name in assembly.
@@ -159,26 +168,31 @@ impl Opcode {
     }
 
     /// Its `D3DSHADER_INSTRUCTION_OPCODE_TYPE`.
+    #[inline]
     pub fn number(self) -> u32 {
         self.row().number
     }
 
     /// Whether `profile` has it.
+    #[inline]
     pub fn is_in(self, profile: Profile) -> bool {
         self.row().profiles & profiles(profile, profile) != 0
     }
 
     /// Whether its first operand is a destination.
+    #[inline]
     pub fn has_destination(self) -> bool {
         self.row().destinations != 0
     }
 
     /// Whether it takes a [`Comparison`](super::Comparison).
+    #[inline]
     pub fn compares(self) -> bool {
         matches!(self, Self::IfC | Self::BreakC | Self::SetP)
     }
 
     /// Whether it counts as a texture instruction.
+    #[inline]
     pub fn is_texture(self) -> bool {
         self.name().starts_with("tex")
     }
@@ -194,6 +208,7 @@ impl Opcode {
     }
 
     /// How many sources it has in `profile`.
+    #[inline]
     pub fn source_count(self, profile: Profile) -> usize {
         match (self, profile) {
             (Self::TexLd, Ps1_4) | (Self::SinCos, Vs3_0 | Ps3_0) => 1,

@@ -90,6 +90,7 @@ impl Register {
         (kind, self.index % BANK_SIZE)
     }
 
+    #[inline]
     pub(super) fn from_numbers(kind: u32, index: u16, stage: Stage) -> Option<Self> {
         if let Some(bank @ 0..3) = kind.checked_sub(SECOND_CONSTANT_BANK) {
             return Some(Self::new(RegisterKind::Const, index + BANK_SIZE * (bank as u16 + 1)));
@@ -111,11 +112,13 @@ impl Mask {
     pub const ALL: Self = Self(0b1111);
 
     /// Whether `component` (0 for x) is written.
+    #[inline]
     pub fn contains(self, component: u8) -> bool {
         self.0 >> component & 1 != 0
     }
 
     /// The components that are written, in order.
+    #[inline]
     pub fn components(self) -> impl Iterator<Item = u8> + Clone {
         (0..4).filter(move |&component| self.contains(component))
     }

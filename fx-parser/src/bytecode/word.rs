@@ -16,6 +16,7 @@ impl Field {
         (1 << self.width) - 1
     }
 
+    #[inline]
     pub fn get(self, word: u32) -> u32 {
         (word >> self.first) & self.max()
     }
@@ -24,6 +25,7 @@ impl Field {
         (value.into() & self.max()) << self.first
     }
 
+    #[inline]
     pub fn is_set(self, word: u32) -> bool {
         self.get(word) != 0
     }

@@ -15,12 +15,14 @@ pub struct Handle<T> {
 }
 
 impl<T> Handle<T> {
+    #[inline]
     fn new(index: usize) -> Self {
         // The limits on input size keep every arena far below 2^32 items.
         Self { index: index as u32, item: PhantomData }
     }
 
     /// The item's position, for tables kept beside the arena.
+    #[inline]
     pub fn index(self) -> usize {
         self.index as usize
     }
@@ -72,7 +74,12 @@ impl<T> fmt::Debug for Handle<T> {
 pub struct Arena<T>(Vec<T>);
 
 impl<T> Arena<T> {
+    pub(crate) fn reserve(&mut self, additional: usize) {
+        self.0.reserve(additional);
+    }
+
     /// Adds an item.
+    #[inline]
     pub fn push(&mut self, item: T) -> Handle<T> {
         self.0.push(item);
         Handle::new(self.0.len() - 1)
@@ -118,12 +125,14 @@ impl<T> Default for Arena<T> {
 impl<T> Index<Handle<T>> for Arena<T> {
     type Output = T;
 
+    #[inline]
     fn index(&self, handle: Handle<T>) -> &T {
         &self.0[handle.index()]
     }
 }
 
 impl<T> IndexMut<Handle<T>> for Arena<T> {
+    #[inline]
     fn index_mut(&mut self, handle: Handle<T>) -> &mut T {
         &mut self.0[handle.index()]
     }

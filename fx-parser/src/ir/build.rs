@@ -7,6 +7,7 @@ use super::{
 
 impl Module {
     /// Adds an expression as it is given.
+    #[inline]
     pub fn add(&mut self, kind: ExpressionKind, ty: impl Into<Type>) -> Expr {
         self.expressions.push(Expression { kind, ty: ty.into() })
     }
@@ -77,16 +78,20 @@ impl Module {
 
     /// Components of a scalar or vector. A swizzle of a swizzle becomes one, and one that changes
     /// nothing is left out.
+    #[inline]
     pub fn swizzle(&mut self, base: Expr, components: impl IntoIterator<Item = u8>) -> Expr {
-        let pattern = Swizzle::new(components);
+        self.swizzle_by(base, Swizzle::new(components))
+    }
+
+    pub(crate) fn swizzle_by(&mut self, base: Expr, pattern: Swizzle) -> Expr {
         if let ExpressionKind::Swizzle { base: inner, pattern: first } = *self.kind(base) {
             let both =
                 pattern.components().iter().map(|&component| first.components()[usize::from(component)]);
-            return self.swizzle(inner, Swizzle::new(both).components().to_vec());
+            return self.swizzle_by(inner, Swizzle::new(both));
         }
         let from = self.numeric(base);
         let ty = Numeric::row(from.scalar, pattern.components().len() as u8);
-        if ty == from && pattern.components().iter().copied().eq(0..from.shape.columns()) {
+        if pattern.is_identity(from.shape.columns()) && ty == from {
             return base;
         }
         self.add(ExpressionKind::Swizzle { base, pattern }, ty)
@@ -173,6 +178,7 @@ impl Module {
     }
 
     /// The operands, with any scalar among them spread to the shape of the others.
+    #[inline]
     pub fn spread<const N: usize>(&mut self, operands: [Expr; N]) -> [Expr; N] {
         let shapes = operands.map(|operand| self.numeric(operand).shape);
         let Some(shape) = shapes.into_iter().find(|&shape| shape != Shape::Scalar) else { return operands };

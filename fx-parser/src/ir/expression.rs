@@ -80,6 +80,7 @@ pub enum ExpressionKind {
 
 impl ExpressionKind {
     /// Calls `visit` with each direct operand, from left to right.
+    #[inline]
     pub fn for_each_operand(&self, mut visit: impl FnMut(Expr)) {
         match self {
             Self::Constant(_) | Self::Variable(_) => {}
@@ -165,6 +166,7 @@ impl Constant {
     }
 
     /// One component.
+    #[inline]
     pub fn get(&self, index: usize) -> f64 {
         match self {
             Self::All(value) => *value,
@@ -198,16 +200,25 @@ pub struct Swizzle {
 
 impl Swizzle {
     /// The first four of the given components.
+    #[inline]
     pub fn new(components: impl IntoIterator<Item = u8>) -> Self {
-        let mut pattern = Self { components: [0; 4], len: 0 };
-        for (slot, component) in pattern.components.iter_mut().zip(components) {
-            *slot = component & 3;
-            pattern.len += 1;
+        // Gathered in a word, since reading one back from separately stored bytes stalls the processor.
+        let (mut word, mut len) = (0, 0);
+        for component in components.into_iter().take(4) {
+            word |= u32::from(component & 3) << (8 * len);
+            len += 1;
         }
-        pattern
+        Self { components: word.to_le_bytes(), len }
+    }
+
+    /// Whether it leaves a vector of `len` components as it is.
+    #[inline]
+    pub(crate) fn is_identity(self, len: u8) -> bool {
+        self == Self::new(0..len)
     }
 
     /// The component numbers.
+    #[inline]
     pub fn components(&self) -> &[u8] {
         &self.components[..self.len.into()]
     }

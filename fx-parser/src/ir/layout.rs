@@ -71,6 +71,7 @@ impl Numeric {
     }
 
     /// Where the number at a row and column lies.
+    #[inline]
     pub fn lane(self, row: u8, column: u8, majority: Majority, set: RegisterSet) -> Lane {
         let (major, minor, width) = match (self.shape, majority) {
             (Shape::Matrix { rows, .. }, Majority::Column) => (column, row, rows),

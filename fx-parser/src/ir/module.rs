@@ -18,22 +18,26 @@ pub struct Module {
 
 impl Module {
     /// The type of an expression.
+    #[inline]
     pub fn ty(&self, expr: Expr) -> &Type {
         &self.expressions[expr].ty
     }
 
     /// What an expression computes.
+    #[inline]
     pub fn kind(&self, expr: Expr) -> &ExpressionKind {
         &self.expressions[expr].kind
     }
 
     /// The type of an expression that is known to be a scalar, vector or matrix.
+    #[inline]
     pub fn numeric(&self, expr: Expr) -> Numeric {
         debug_assert!(self.ty(expr).numeric().is_some(), "{} is not numeric", self.ty(expr));
         self.ty(expr).numeric().unwrap_or(Numeric::FLOAT)
     }
 
     /// The value of a literal or a named constant.
+    #[inline]
     pub fn as_constant(&self, expr: Expr) -> Option<&Constant> {
         match self.kind(expr) {
             ExpressionKind::Constant(constant) => Some(constant),
@@ -46,6 +50,7 @@ impl Module {
     }
 
     /// The variable under a chain of members, indices and swizzles.
+    #[inline]
     pub fn root_variable(&self, mut expr: Expr) -> Option<Handle<Variable>> {
         use ExpressionKind::{Index, Member, Swizzle, Variable};
         loop {

@@ -72,6 +72,7 @@ pub enum Hint {
 
 impl Statement {
     /// Calls `visit` with each expression that this statement itself uses, places included.
+    #[inline]
     pub fn for_each_expression(&self, visit: impl FnMut(Expr)) {
         match self {
             Self::Declare { value, .. } | Self::Return(value) => value.iter().copied().for_each(visit),

@@ -32,6 +32,7 @@ pub enum Scalar {
 
 impl Scalar {
     /// How it behaves.
+    #[inline]
     pub const fn kind(self) -> ScalarKind {
         match self {
             Self::Bool => ScalarKind::Bool,
@@ -86,11 +87,13 @@ pub enum Shape {
 
 impl Shape {
     /// A scalar for 1, otherwise a vector.
+    #[inline]
     pub const fn row(len: u8) -> Self {
         if len == 1 { Self::Scalar } else { Self::Vector(len) }
     }
 
     /// 1 unless it is a matrix.
+    #[inline]
     pub const fn rows(self) -> u8 {
         match self {
             Self::Matrix { rows, .. } => rows,
@@ -99,6 +102,7 @@ impl Shape {
     }
 
     /// The length of a row.
+    #[inline]
     pub const fn columns(self) -> u8 {
         match self {
             Self::Scalar => 1,
@@ -112,6 +116,7 @@ impl Shape {
     }
 
     /// Whether it is a matrix, of any size.
+    #[inline]
     pub const fn is_matrix(self) -> bool {
         matches!(self, Self::Matrix { .. })
     }
@@ -137,32 +142,38 @@ impl Numeric {
     pub const FLOAT4: Self = Self::row(Scalar::Float, 4);
 
     /// A scalar for a length of 1, otherwise a vector.
+    #[inline]
     pub const fn row(scalar: Scalar, len: u8) -> Self {
         Self { scalar, shape: Shape::row(len) }
     }
 
     /// `float`, `float2`, `float3` or `float4`.
+    #[inline]
     pub const fn floats(len: u8) -> Self {
         Self::row(Scalar::Float, len)
     }
 
     /// The same shape of another scalar.
+    #[inline]
     pub const fn with_scalar(self, scalar: Scalar) -> Self {
         Self { scalar, ..self }
     }
 
     /// Another shape of the same scalar.
+    #[inline]
     pub const fn with_shape(self, shape: Shape) -> Self {
         Self { shape, ..self }
     }
 
     /// How its components behave.
+    #[inline]
     pub const fn kind(self) -> ScalarKind {
         self.scalar.kind()
     }
 
     /// Whether it is a float matrix of at least 2 by 2: the only kind that arithmetic takes whole.
     /// Any other matrix is only stored, composed from rows and indexed.
+    #[inline]
     pub fn is_full_matrix(self) -> bool {
         self.kind() == ScalarKind::Float && self.shape.rows() > 1 && self.shape.columns() > 1
     }
@@ -250,6 +261,7 @@ impl Type {
     }
 
     /// The type, if it is a scalar, vector or matrix.
+    #[inline]
     pub fn numeric(&self) -> Option<Numeric> {
         match self {
             Self::Numeric(numeric) => Some(*numeric),
@@ -335,12 +347,14 @@ impl Type {
 }
 
 impl From<Numeric> for Type {
+    #[inline]
     fn from(numeric: Numeric) -> Self {
         Self::Numeric(numeric)
     }
 }
 
 impl From<Object> for Type {
+    #[inline]
     fn from(object: Object) -> Self {
         Self::Object(object)
     }

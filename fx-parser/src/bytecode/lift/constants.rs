@@ -72,15 +72,19 @@ impl Lifter<'_> {
 
     fn uniform(&mut self, register: Register, ty: Numeric) -> Result<Expr> {
         self.check_constant(register)?;
-        let (name, space) = (name(register), uniform_space(set_of(register), register.index.into(), 1));
-        let variable = self.module.add_variable(name.as_str(), ty, space);
+        let (name, space) =
+            (self.names.register(register), uniform_space(set_of(register), register.index.into(), 1));
+        let variable = self.module.add_variable(name, ty, space);
         let mut value = self.module.load(variable);
         if self.is_ps_1() && ty == Numeric::FLOAT4 {
             let [low, high] = [-1.0, 1.0].map(|bound| self.module.filled(bound, ty));
             let clamped = self.module.math(MathFunction::Clamp, [value, low, high]);
-            let (local, declaration) = self.local(&name, clamped);
+            let (local, declaration) = self.local(self.module.variables[variable].name.clone(), clamped);
             self.prologue.push(declaration);
             value = local;
+        }
+        if self.constants.uniforms.is_empty() {
+            self.constants.uniforms.reserve(super::USUAL_VARIABLES);
         }
         self.constants.uniforms.insert(register, value);
         Ok(value)

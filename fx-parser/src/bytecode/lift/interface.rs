@@ -4,9 +4,9 @@
 //! place there: `dcl_texcoord1 o2.zw` is the z and w of `TEXCOORD1`.
 
 use super::values::{Lanes, count, each, first, only};
-use super::{Cause, Lifter, Result};
+use super::{Cause, Lifter, Names, Result};
 use crate::bytecode::{Declaration, Destination, Register, RegisterKind, Source};
-use crate::ir::{Expr, Numeric, Profile, Semantic, Space, Stage, Statement, Type, Usage};
+use crate::ir::{Expr, Name, Numeric, Profile, Semantic, Space, Stage, Statement, Type, Usage};
 
 /// How many `v#`, and likewise `o#`, there can be.
 const PORTS: u16 = 16;
@@ -101,11 +101,16 @@ impl Lifter<'_> {
     }
 
     /// The one variable of a space outside the shader.
-    pub(super) fn outside(&mut self, name: &str, ty: impl Into<Type>, space: Space) -> Expr {
+    pub(super) fn outside(
+        &mut self,
+        name: impl FnOnce(&mut Names) -> Name,
+        ty: impl Into<Type>,
+        space: Space,
+    ) -> Expr {
         if let Some(&(_, known)) = self.interface.variables.iter().find(|known| known.0 == space) {
             return known;
         }
-        let variable = self.module.add_variable(name, ty, space.clone());
+        let variable = self.module.add_variable(name(self.names), ty, space.clone());
         let value = self.module.load(variable);
         self.interface.variables.push((space, value));
         value
@@ -113,32 +118,37 @@ impl Lifter<'_> {
 
     fn input(&mut self, semantic: Semantic, components: Lanes) -> Expr {
         let centroid = self.interface.centroids.contains(&semantic);
-        let input = self.outside(semantic.usage.name(), Numeric::FLOAT4, Space::Input { semantic, centroid });
+        let input = self.outside(
+            |names| names.word(semantic.usage.name()),
+            Numeric::FLOAT4,
+            Space::Input { semantic, centroid },
+        );
         self.pick(input, components)
     }
 
     pub(super) fn output(&mut self, semantic: Semantic) -> Expr {
-        self.outside(semantic.usage.name(), Numeric::FLOAT4, Space::Output(semantic))
+        self.outside(|names| names.word(semantic.usage.name()), Numeric::FLOAT4, Space::Output(semantic))
     }
 
     pub(super) fn read_input(&mut self, register: Register, components: Lanes) -> Result<Expr> {
         match (register.kind, register.index, self.profile) {
             (RegisterKind::Misc, 0, Profile::Ps3_0) => {
-                let position = self.outside("vPos", Numeric::FLOAT4, Space::PixelPosition);
+                let position =
+                    self.outside(|names| names.word("vPos"), Numeric::FLOAT4, Space::PixelPosition);
                 return Ok(self.pick(position, components));
             }
             (RegisterKind::Misc, 1, Profile::Ps3_0) => {
-                let facing = self.outside("vFace", Numeric::FLOAT, Space::Facing);
+                let facing = self.outside(|names| names.word("vFace"), Numeric::FLOAT, Space::Facing);
                 return Ok(self.widen(facing, count(components)));
             }
             _ => {}
         }
         let semantics = self.semantics(register)?;
         let semantic = |lane: &u8| semantics[usize::from(*lane)];
-        let runs = components.components().chunk_by(|before, after| semantic(before) == semantic(after));
-        if runs.clone().count() == 1 {
-            return Ok(self.input(semantic(&components.components()[0]), components));
+        if semantics == [semantics[0]; 4] {
+            return Ok(self.input(semantics[0], components));
         }
+        let runs = components.components().chunk_by(|before, after| semantic(before) == semantic(after));
         let parts: Vec<_> =
             runs.map(|run| self.input(semantic(&run[0]), Lanes::new(run.iter().copied()))).collect();
         Ok(self.module.vector(parts))
@@ -220,6 +230,10 @@ impl Lifter<'_> {
         predicate: Option<&Source>,
         mut value: Expr,
     ) -> Result {
+        if semantics == [semantics[0]; 4] {
+            let output = self.output(semantics[0]);
+            return self.store(output, lanes, predicate, value);
+        }
         let semantic = |lane: &u8| semantics[usize::from(*lane)];
         let runs = lanes.components().chunk_by(|before, after| semantic(before) == semantic(after));
         let is_split = runs.clone().count() > 1;

@@ -9,6 +9,7 @@ mod constants;
 mod error;
 mod flow;
 mod interface;
+mod names;
 mod operand;
 mod temporaries;
 #[cfg(test)]
@@ -18,9 +19,14 @@ mod values;
 
 use error::Cause;
 pub use error::LiftError;
+pub(super) use names::Names;
 
 use super::{Bytecode, Instruction, Opcode, Operation};
-use crate::ir::{Block, ConstantEntry, Expr, Module, Profile, Program, Statement};
+use crate::ir::{Block, ConstantEntry, Expr, Module, Name, Profile, Program, Statement};
+
+/// What room is made for: expressions for each instruction, and variables in a long shader.
+const USUAL_EXPRESSIONS: usize = 4;
+const USUAL_VARIABLES: usize = 48;
 
 type Result<T = (), E = Cause> = std::result::Result<T, E>;
 
@@ -32,7 +38,17 @@ pub fn lift(bytecode: &Bytecode) -> Result<Program, LiftError> {
 /// As [`lift`], for a shader whose constant table is known. The table becomes the program's, and
 /// bounds what an indexed read of one of its arrays can reach.
 pub fn lift_with_constants(bytecode: &Bytecode, constants: Vec<ConstantEntry>) -> Result<Program, LiftError> {
-    let mut lifter = Lifter::new(bytecode.version, &constants);
+    lift_with_names(bytecode, constants, &mut Names::default())
+}
+
+pub(super) fn lift_with_names(
+    bytecode: &Bytecode,
+    constants: Vec<ConstantEntry>,
+    names: &mut Names,
+) -> Result<Program, LiftError> {
+    let mut lifter = Lifter::new(bytecode.version, &constants, names);
+    lifter.module.expressions.reserve(bytecode.instructions.len() * USUAL_EXPRESSIONS);
+    lifter.module.variables.reserve(bytecode.instructions.len().min(USUAL_VARIABLES) + 2);
     for (position, instruction) in bytecode.instructions.iter().enumerate() {
         lifter.survey(instruction).map_err(|cause| cause.at(position))?;
     }
@@ -46,6 +62,7 @@ struct Lifter<'a> {
     profile: Profile,
     is_software: bool,
     table: &'a [ConstantEntry],
+    names: &'a mut Names,
     module: Module,
     /// The innermost open block.
     block: Block,
@@ -59,11 +76,12 @@ struct Lifter<'a> {
 }
 
 impl<'a> Lifter<'a> {
-    fn new(version: super::Version, table: &'a [ConstantEntry]) -> Self {
+    fn new(version: super::Version, table: &'a [ConstantEntry], names: &'a mut Names) -> Self {
         Self {
             profile: version.profile(),
             is_software: version.is_software(),
             table,
+            names,
             module: Module::default(),
             block: Block::new(),
             prologue: Block::new(),
@@ -128,13 +146,13 @@ impl<'a> Lifter<'a> {
     }
 
     /// Computes a value here and now, into a local.
-    fn keep(&mut self, name: &str, value: Expr) -> Expr {
+    fn keep(&mut self, name: impl Into<Name>, value: Expr) -> Expr {
         let (local, declaration) = self.local(name, value);
         self.block.push(declaration);
         local
     }
 
-    fn local(&mut self, name: &str, value: Expr) -> (Expr, Statement) {
+    fn local(&mut self, name: impl Into<Name>, value: Expr) -> (Expr, Statement) {
         let variable = self.module.add_variable(name, self.module.numeric(value), crate::ir::Space::Local);
         (self.module.load(variable), Statement::Declare { variable, value: Some(value) })
     }

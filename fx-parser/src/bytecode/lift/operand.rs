@@ -8,6 +8,7 @@ use crate::bytecode::{
 use crate::ir::{BinaryOp, Expr, MathFunction, Scalar, Statement, UnaryOp};
 
 /// The components that lanes of a source read; just one, if they all read the same.
+#[inline]
 fn components(source: &Source, lanes: Lanes) -> Lanes {
     let all = each(lanes).map(|lane| source.swizzle.0[usize::from(lane)] & 3);
     let all = Lanes::new(all);
@@ -180,7 +181,7 @@ impl Lifter<'_> {
         predicate: Option<&Source>,
         mut value: Expr,
     ) -> Result {
-        let place = self.module.swizzle(vector, each(lanes));
+        let place = self.module.swizzle_by(vector, lanes);
         if let Some(predicate) = predicate {
             let condition = self.read_bools(predicate, lanes)?;
             value = self.choose(condition, value, place);

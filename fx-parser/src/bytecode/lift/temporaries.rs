@@ -1,7 +1,6 @@
 //! The registers that a shader both writes and reads: `r#`, `a0`, `p0`, and `t#` before ps_1_4.
 
-use super::error::name;
-use super::values::{Lanes, count, each};
+use super::values::{Lanes, count};
 use super::{Cause, Lifter, Result};
 use crate::bytecode::{Destination, Register, RegisterKind, Source};
 use crate::ir::{Expr, Numeric, Scalar, Space, Stage, Statement};
@@ -33,6 +32,7 @@ impl Default for Temporaries {
 
 impl Lifter<'_> {
     /// A register's slot, and what it holds.
+    #[inline]
     fn slot(&self, register: Register) -> Result<(usize, Scalar)> {
         Ok(match (register.kind, usize::from(register.index)) {
             (RegisterKind::Temp, index @ ..TEMPS) => (index, Scalar::Float),
@@ -60,13 +60,18 @@ impl Lifter<'_> {
             return Ok(variable);
         }
         let space = if self.temporaries.shared { Space::Private } else { Space::Local };
-        let variable = self.module.add_variable(name(register), Numeric::row(scalar, width.max(1)), space);
+        let variable = self.module.add_variable(
+            self.names.register(register),
+            Numeric::row(scalar, width.max(1)),
+            space,
+        );
         if !self.temporaries.shared {
             self.prologue.push(Statement::Declare { variable, value: None });
         }
         Ok(*self.temporaries.slots[slot].variable.insert(self.module.load(variable)))
     }
 
+    #[inline]
     pub(super) fn read_temporary(&mut self, register: Register, components: Lanes) -> Result<Expr> {
         let variable = self.temporary(register)?;
         Ok(self.pick(variable, components))
@@ -92,11 +97,12 @@ impl Lifter<'_> {
     ) -> Result {
         let (slot, _) = self.slot(register)?;
         let Slot { width, variable } = self.temporaries.slots[slot];
-        let sets_all = predicate.is_none() && each(lanes).eq(0..width);
+        let sets_all = predicate.is_none() && lanes.is_identity(width);
         // A first write that always runs, and leaves nothing unset, is the declaration.
         if variable.is_none() && sets_all && !self.temporaries.shared && self.flow.is_outermost() {
             let value = self.widen(value, count(lanes));
-            self.temporaries.slots[slot].variable = Some(self.keep(&name(register), value));
+            let name = self.names.register(register);
+            self.temporaries.slots[slot].variable = Some(self.keep(name, value));
             return Ok(());
         }
         let variable = self.temporary(register)?;

@@ -1,8 +1,7 @@
 //! The texture instructions.
 
-use super::error::name;
 use super::values::{Lanes, count, each, first, only, when, written};
-use super::{Cause, Lifter, Result};
+use super::{Cause, Lifter, Names, Result};
 use crate::bytecode::{
     Control, Destination, Opcode, Operation, Register, RegisterKind, Source, SourceModifier,
 };
@@ -42,8 +41,8 @@ impl Lifter<'_> {
     }
 
     fn sampler(&mut self, slot: u8, dimension: Option<SamplerDimension>) -> Expr {
-        let name = name(Register::new(RegisterKind::Sampler, slot.into()));
-        self.outside(&name, Type::Object(Object::Sampler(dimension)), Space::Sampler { slot })
+        let name = |names: &mut Names| names.register(Register::new(RegisterKind::Sampler, slot.into()));
+        self.outside(name, Type::Object(Object::Sampler(dimension)), Space::Sampler { slot })
     }
 
     /// The lanes that are written, unless the instruction has no result.
@@ -193,7 +192,11 @@ impl Lifter<'_> {
     }
 
     fn stage_value(&mut self, register: Register, value: StageValue) -> Result<Expr> {
-        Ok(self.outside("stage", Numeric::FLOAT4, Space::TextureStage { stage: stage_of(register)?, value }))
+        Ok(self.outside(
+            |names| names.word("stage"),
+            Numeric::FLOAT4,
+            Space::TextureStage { stage: stage_of(register)?, value },
+        ))
     }
 
     /// What a stage divides its coordinates by: 1, unless it is projected.

@@ -7,22 +7,27 @@ use crate::ir::{BinaryOp, Constant, Expr, ExpressionKind, Hint, Numeric, Scalar,
 /// One to four of a register's components, in order.
 pub(super) type Lanes = crate::ir::Swizzle;
 
+#[inline]
 pub(super) fn first(count: u8) -> Lanes {
     Lanes::new(0..count)
 }
 
+#[inline]
 pub(super) fn only(lane: u8) -> Lanes {
     Lanes::new([lane])
 }
 
+#[inline]
 pub(super) fn written(mask: Mask) -> Lanes {
     Lanes::new(mask.components())
 }
 
+#[inline]
 pub(super) fn each(lanes: Lanes) -> impl Iterator<Item = u8> + Clone {
     (0..lanes.components().len()).map(move |position| lanes.components()[position])
 }
 
+#[inline]
 pub(super) fn count(lanes: Lanes) -> u8 {
     lanes.components().len() as u8
 }
@@ -33,6 +38,7 @@ pub(super) fn when(condition: Expr, statement: Statement) -> Statement {
 }
 
 impl Lifter<'_> {
+    #[inline]
     pub(super) fn width(&self, value: Expr) -> u8 {
         self.module.numeric(value).shape.columns()
     }
@@ -42,11 +48,11 @@ impl Lifter<'_> {
         let Numeric { scalar, shape } = self.module.numeric(value);
         let width = shape.columns();
         if each(lanes).all(|lane| lane < width) {
-            return self.module.swizzle(value, each(lanes));
+            return self.module.swizzle_by(value, lanes);
         }
         let padding = self.module.filled(0.0, Numeric::row(scalar, 4 - width));
         let whole = self.module.vector([value, padding]);
-        self.module.swizzle(whole, each(lanes))
+        self.module.swizzle_by(whole, lanes)
     }
 
     /// Components of a register's known value.
@@ -58,6 +64,7 @@ impl Lifter<'_> {
     }
 
     /// A value with `len` components, from one that has them or from a scalar.
+    #[inline]
     pub(super) fn widen(&mut self, value: Expr, len: u8) -> Expr {
         if self.width(value) == len { value } else { self.module.splat(value, Shape::row(len)) }
     }
