@@ -5,9 +5,9 @@
 mod heap;
 mod load;
 mod measure;
-mod measure;
 mod mojoshader;
 mod scaling;
+mod shading;
 mod source;
 
 use std::path::{Path, PathBuf};
@@ -28,6 +28,7 @@ const GROUPS: &[(&str, Group)] = &[
     // Frames.
 
     // Shading.
+    ("shading", shading::run),
 ];
 
 fn main() -> ExitCode {
