@@ -74,10 +74,6 @@ impl<T> fmt::Debug for Handle<T> {
 pub struct Arena<T>(Vec<T>);
 
 impl<T> Arena<T> {
-    pub(crate) fn reserve(&mut self, additional: usize) {
-        self.0.reserve(additional);
-    }
-
     /// Adds an item.
     #[inline]
     pub fn push(&mut self, item: T) -> Handle<T> {
