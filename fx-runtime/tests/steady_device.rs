@@ -1,32 +1,9 @@
 //! A steady frame on a device allocates nothing.
 
-use std::alloc::{GlobalAlloc, Layout, System};
-use std::cell::Cell;
+mod counting;
 
+use counting::allocations;
 use fx_runtime::*;
-
-thread_local! {
-    static ALLOCATIONS: Cell<usize> = const { Cell::new(0) };
-}
-
-struct Counting;
-
-// SAFETY: every call goes to the system's allocator unchanged.
-unsafe impl GlobalAlloc for Counting {
-    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
-        ALLOCATIONS.set(ALLOCATIONS.get() + 1);
-        // SAFETY: the caller keeps the same contract.
-        unsafe { System.alloc(layout) }
-    }
-
-    unsafe fn dealloc(&self, pointer: *mut u8, layout: Layout) {
-        // SAFETY: `pointer` came from `System.alloc`.
-        unsafe { System.dealloc(pointer, layout) }
-    }
-}
-
-#[global_allocator]
-static ALLOCATOR: Counting = Counting;
 
 #[test]
 fn a_steady_frame_allocates_nothing() -> Result<()> {
@@ -35,8 +12,7 @@ fn a_steady_frame_allocates_nothing() -> Result<()> {
     let vertices = device.create_vertex_buffer(36, ResourceUsage::DYNAMIC, Pool::Default)?;
     let indices = device.create_index_buffer_from(&[0_u16, 1, 2, 500])?;
     let saved = device.create_state_block(StateBlockType::All)?;
-    let allocations_in_frame = || -> Result<usize> {
-        let before = ALLOCATIONS.get();
+    let frame = || {
         saved.capture()?;
         device.clear(Clear::all(0, 1.0, 0))?;
         device.set_render_state(RenderState::CullMode, Cull::None);
@@ -49,11 +25,10 @@ fn a_steady_frame_allocates_nothing() -> Result<()> {
         device.draw_indexed_primitive(PrimitiveType::TriangleList, 0, 0, 1)?;
         device.draw_primitive_up(PrimitiveType::PointList, 1, &[0.0_f32; 3], 12)?;
         saved.apply()?;
-        device.present()?;
-        Ok(ALLOCATIONS.get() - before)
+        device.present()
     };
-    assert!(allocations_in_frame()? > 0, "the first frame fills caches, which shows that the count works");
-    assert_eq!(allocations_in_frame()?, 0);
+    assert!(allocations(frame)? > 0, "the first frame fills caches, which shows that the count works");
+    assert_eq!(allocations(frame)?, 0);
     Ok(())
 }
 
@@ -66,8 +41,7 @@ fn a_steady_frame_of_an_effect_allocates_nothing() -> Result<()> {
         technique { pass {
             VertexShader = (shaders[choice]); FogEnd = (m._22 * 2); LightRange[1] = <choice>; ViewTransform = <m>;
         } }", &CompileOptions::default())?;
-    let mut frame = || -> Result<usize> {
-        let before = ALLOCATIONS.get();
+    let mut frame = || {
         effect.begin(BeginFlags::empty())?;
         effect.begin_pass(0)?;
         for choice in [1, 0] {
@@ -76,11 +50,10 @@ fn a_steady_frame_of_an_effect_allocates_nothing() -> Result<()> {
             effect.commit_changes()?;
         }
         effect.end_pass()?;
-        effect.end()?;
-        Ok(ALLOCATIONS.get() - before)
+        effect.end()
     };
-    assert!(frame()? > 0);
-    assert_eq!(frame()?, 0);
+    assert!(allocations(&mut frame)? > 0);
+    assert_eq!(allocations(&mut frame)?, 0);
     Ok(())
 }
 
@@ -96,10 +69,7 @@ fn shared_parameters_and_parameter_blocks_allocate_nothing() -> Result<()> {
     let block = writer.end_parameter_block().unwrap();
     reader.begin(BeginFlags::empty())?;
     reader.begin_pass(0)?;
-    let before = ALLOCATIONS.get();
-    writer.apply_parameter_block(block)?;
-    reader.commit_changes()?;
-    assert_eq!(ALLOCATIONS.get(), before);
+    assert_eq!(allocations(|| writer.apply_parameter_block(block).and_then(|()| reader.commit_changes()))?, 0);
     assert_eq!(device.transform(Transform::View)?, [[2.0; 4]; 4]);
     Ok(())
 }

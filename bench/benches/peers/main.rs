@@ -4,7 +4,10 @@
 
 mod heap;
 mod load;
+mod draws;
 mod measure;
+mod passes;
+mod reset;
 mod mojoshader;
 mod scaling;
 mod shading;
@@ -26,6 +29,9 @@ const GROUPS: &[(&str, Group)] = &[
     ("source", source::run),
     ("scaling", scaling::run),
     // Frames.
+    ("passes", passes::run),
+    ("draws", draws::run),
+    ("reset", reset::run),
 
     // Shading.
     ("shading", shading::run),
