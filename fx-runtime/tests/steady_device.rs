@@ -69,7 +69,10 @@ fn shared_parameters_and_parameter_blocks_allocate_nothing() -> Result<()> {
     let block = writer.end_parameter_block().unwrap();
     reader.begin(BeginFlags::empty())?;
     reader.begin_pass(0)?;
-    assert_eq!(allocations(|| writer.apply_parameter_block(block).and_then(|()| reader.commit_changes()))?, 0);
+    assert_eq!(
+        allocations(|| writer.apply_parameter_block(block).and_then(|()| reader.commit_changes()))?,
+        0
+    );
     assert_eq!(device.transform(Transform::View)?, [[2.0; 4]; 4]);
     Ok(())
 }

@@ -2,13 +2,13 @@
 //!
 //! Arguments choose groups of rows by name.
 
+mod draws;
 mod heap;
 mod load;
-mod draws;
 mod measure;
+mod mojoshader;
 mod passes;
 mod reset;
-mod mojoshader;
 mod scaling;
 mod shading;
 mod source;
@@ -32,7 +32,6 @@ const GROUPS: &[(&str, Group)] = &[
     ("passes", passes::run),
     ("draws", draws::run),
     ("reset", reset::run),
-
     // Shading.
     ("shading", shading::run),
 ];

@@ -4,8 +4,8 @@ use std::array::from_fn;
 use std::path::Path;
 
 use fx_runtime::{
-    BeginFlags, Clear, CompileOptions, Device, Effect, Format, Fvf, Matrix, PresentParameters,
-    PrimitiveType, Texture, TextureDesc, VertexBuffer,
+    BeginFlags, Clear, CompileOptions, Device, Effect, Format, Fvf, Matrix, PresentParameters, PrimitiveType,
+    Texture, TextureDesc, VertexBuffer,
 };
 
 use crate::Result;
@@ -42,7 +42,8 @@ struct Scene {
 
 impl Scene {
     fn new() -> Result<Self> {
-        let device = fx_gl::headless_device(PresentParameters::new(SIDE, SIDE).with_format(Format::A8R8G8B8))?;
+        let device =
+            fx_gl::headless_device(PresentParameters::new(SIDE, SIDE).with_format(Format::A8R8G8B8))?;
         let texture = device.create_texture(TextureDesc::flat(1, 1, Format::A8R8G8B8))?;
         texture.write(0, &TEXEL)?;
         Ok(Self { vertices: device.create_vertex_buffer_from(&TRIANGLE)?, texture, device })

@@ -26,6 +26,7 @@ impl<T: Copy + Default + PartialEq> Array<T> {
     }
 
     /// Takes in the values within `range`. Returns the shortest run that holds every change, and its location.
+    #[inline]
     fn update(&mut self, values: &[T], range: Range<usize>) -> Option<(&UniformLocation, &[T])> {
         let range = range.start..range.end.min(self.sent.len()).min(values.len());
         let differs = |&index: &usize| self.sent[index] != values[index];
@@ -60,6 +61,7 @@ impl Registers {
     }
 
     /// With no `changes`, any register may differ.
+    #[inline(always)]
     fn send(&mut self, gl: &glow::Context, constants: &Constants, changes: Option<&ConstantChanges>) {
         let floats = changes
             .map_or(0..usize::MAX, |changes| changes.floats.start as usize..changes.floats.end as usize);
@@ -146,6 +148,7 @@ impl Uniforms {
     }
 
     /// `dirty` is what has changed since this same program drew, if that is known.
+    #[inline]
     pub fn send_registers(&mut self, gl: &glow::Context, state: &DeviceState, dirty: Option<&Dirty>) {
         self.vertex.send(gl, &state.vertex_constants, dirty.map(|dirty| &dirty.vertex_constants));
         self.pixel.send(gl, &state.pixel_constants, dirty.map(|dirty| &dirty.pixel_constants));

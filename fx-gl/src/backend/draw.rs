@@ -26,17 +26,46 @@ impl GlBackend {
         call: &DrawCall,
         warnings: &mut Warnings,
     ) -> Result<()> {
-        let everything;
         // It stays false if anything below fails.
         let as_drawn = std::mem::take(&mut self.shadow.as_drawn);
-        let dirty = if as_drawn {
-            dirty
-        } else {
-            everything = Dirty::everything();
-            &everything
-        };
+        let previous = self.programs.current.filter(|_| as_drawn);
+        let first_vertex = self.first_vertex(call);
+        match previous {
+            Some(program)
+                if changes_only_constants(dirty)
+                    && self.shadow.primitive.is(&call.primitive)
+                    && self.shadow.first_vertex.is(&first_vertex) =>
+            {
+                self.programs[program].uniforms.send_registers(&self.gl, state, Some(dirty));
+            }
+            Some(_) => self.apply_state(state, dirty, previous, call, warnings)?,
+            None => self.apply_state(state, &Dirty::everything(), None, call, warnings)?,
+        }
+        if call.indices.is_some() {
+            self.apply_indices(state)?;
+        }
+        issue(&self.gl, call, call.base_vertex - first_vertex);
+        debug_check(&self.gl, "drawing")?;
+        self.shadow.as_drawn = true;
+        Ok(())
+    }
+
+    /// The vertex that attributes must start at, which stands in for a base vertex if the driver has none.
+    fn first_vertex(&self, call: &DrawCall) -> i32 {
+        if call.indices.is_some() && !self.driver.base_vertex { call.base_vertex } else { 0 }
+    }
+
+    /// `previous` is the program of the last draw, if nothing has disturbed the state since.
+    #[inline(never)]
+    fn apply_state(
+        &mut self,
+        state: &DeviceState,
+        dirty: &Dirty,
+        previous: Option<ProgramId>,
+        call: &DrawCall,
+        warnings: &mut Warnings,
+    ) -> Result<()> {
         let new_primitive = self.shadow.primitive.change(call.primitive);
-        let previous = self.programs.current.as_ref().filter(|_| as_drawn).map(|&(_, id)| id);
         let program = match previous {
             Some(id)
                 if !new_primitive
@@ -60,17 +89,15 @@ impl GlBackend {
         if slots != 0 {
             self.apply_samplers(state, program, slots, warnings)?;
         }
-        let first_vertex =
-            if call.indices.is_some() && !self.driver.base_vertex { call.base_vertex } else { 0 };
+        let first_vertex = self.first_vertex(call);
+        let reads_alike = |other| self.programs[other].attributes == self.programs[program].attributes;
+        let new_attributes = new_program && !previous.is_some_and(reads_alike);
         if self.shadow.first_vertex.change(first_vertex)
-            || new_program
+            || new_attributes
             || dirty.streams != 0
             || dirty.changed.contains(Changed::DECLARATION)
         {
             self.apply_attributes(state, program, first_vertex)?;
-        }
-        if call.indices.is_some() {
-            self.apply_indices(state)?;
         }
         let uniforms = &mut self.programs[program].uniforms;
         uniforms.send_registers(&self.gl, state, (!new_program).then_some(dirty));
@@ -82,9 +109,6 @@ impl GlBackend {
         {
             uniforms.send_states(&self.gl, &self.driver, state, is_triangles(call.primitive));
         }
-        issue(&self.gl, call, call.base_vertex - first_vertex);
-        debug_check(&self.gl, "drawing")?;
-        self.shadow.as_drawn = true;
         Ok(())
     }
 
@@ -97,11 +121,8 @@ impl GlBackend {
         let dotted = is_triangles(primitive) && state.render[FillMode] == Fill::Point as u32;
         let key = self.programs.key(state, primitive == PrimitiveType::PointList || dotted, &self.driver);
         let key = self.emulating(state, key);
-        let id = match self.programs.current {
-            Some((current, id)) if current == key => id,
-            _ => self.find_program(key)?,
-        };
-        self.programs.current = Some((key, id));
+        let id = self.find_program(&key)?;
+        self.programs.current = Some(id);
         self.shadow.use_program(&self.gl, self.programs[id].object);
         if !self.driver.embedded {
             self.shadow.clip_planes(&self.gl, key.variant.clip_planes);
@@ -155,6 +176,12 @@ fn warn_of_targets(state: &DeviceState, warnings: &mut Warnings) {
     }
 }
 
+#[inline]
+fn changes_only_constants(dirty: &Dirty) -> bool {
+    let slots = dirty.samplers | dirty.textures | u32::from(dirty.stages) | u32::from(dirty.streams);
+    dirty.changed.is_empty() && dirty.render.is_empty() && slots == 0
+}
+
 fn changes_program(program: &Program, dirty: &Dirty) -> bool {
     program.dependencies.are_in(dirty) || dirty.textures != 0
 }
@@ -180,14 +207,22 @@ fn issue(gl: &glow::Context, call: &DrawCall, base_vertex: i32) {
     // from client memory, and the device has checked the ranges against them.
     unsafe {
         match call.indices {
-            None => gl.draw_arrays_instanced(mode, first, count, instances),
+            // Direct3D 9 instances only indexed draws.
+            None => gl.draw_arrays(mode, first, count),
             Some(format) => {
                 let ty = if format == IndexFormat::U16 { glow::UNSIGNED_SHORT } else { glow::UNSIGNED_INT };
                 let offset = (call.first * format.size()).cast_signed();
-                if base_vertex == 0 {
-                    gl.draw_elements_instanced(mode, count, ty, offset, instances);
-                } else {
-                    gl.draw_elements_instanced_base_vertex(mode, count, ty, offset, instances, base_vertex);
+                match (instances, base_vertex) {
+                    (1, 0) => gl.draw_elements(mode, count, ty, offset),
+                    (_, 0) => gl.draw_elements_instanced(mode, count, ty, offset, instances),
+                    _ => gl.draw_elements_instanced_base_vertex(
+                        mode,
+                        count,
+                        ty,
+                        offset,
+                        instances,
+                        base_vertex,
+                    ),
                 }
             }
         }

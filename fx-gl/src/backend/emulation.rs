@@ -50,11 +50,11 @@ impl GlBackend {
                 continue;
             };
             let states = &state.samplers[unit];
-            let bias = if self.driver.embedded { states.float(SamplerState::MipMapLodBias) } else { 0.0 };
+            let bias = || (states.float(SamplerState::MipMapLodBias) * Read::BIAS_STEPS).round() as i8;
             emulation.reads[unit] = Read {
                 compares: is_shadow_map(texture.desc.format) && texture.target() == glow::TEXTURE_2D,
                 from_srgb: states.enabled(SamplerState::SrgbTexture) && texture.emulates_srgb(),
-                bias: (bias * Read::BIAS_STEPS).round() as i8,
+                bias: if self.driver.embedded { bias() } else { 0 },
             };
         }
         if state.render.enabled(RenderState::SrgbWriteEnable) {

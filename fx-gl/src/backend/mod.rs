@@ -217,7 +217,7 @@ impl Backend for GlBackend {
     fn link(&mut self, state: &DeviceState, _: &mut Warnings) -> Result<()> {
         self.enter(|backend| {
             backend
-                .find_program(backend.emulating(state, backend.programs.key(state, false, &backend.driver)))
+                .find_program(&backend.emulating(state, backend.programs.key(state, false, &backend.driver)))
                 .map(drop)
         })
     }

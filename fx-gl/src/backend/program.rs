@@ -1,5 +1,6 @@
 //! Programs: linked at first use, cached, and deleted with their shaders.
 
+use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
 use fx_parser::ir::{Semantic, Shader, Stage};
@@ -20,11 +21,19 @@ slotmap::new_key_type! {
 }
 
 /// All that decides a program. A stage with no shader is generated.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) struct ProgramKey {
     pub vertex: Option<ShaderId>,
     pub pixel: Option<ShaderId>,
     pub variant: Variant,
+}
+
+/// Leaves out the bulk of the variant, which seldom tells two programs of the same shaders apart.
+impl Hash for ProgramKey {
+    fn hash<H: Hasher>(&self, hasher: &mut H) {
+        let Variant { alpha_test, fog, vertex, pixel, .. } = &self.variant;
+        (self.vertex, self.pixel, alpha_test, fog, vertex, pixel).hash(hasher);
+    }
 }
 
 pub(super) struct Program {
@@ -53,7 +62,7 @@ pub(super) struct Programs {
     /// Failures are kept too, so that they are not compiled again at every draw.
     cache: FxHashMap<ProgramKey, Result<ProgramId>>,
     /// That of the last draw.
-    pub current: Option<(ProgramKey, ProgramId)>,
+    pub current: Option<ProgramId>,
 }
 
 impl std::ops::Index<ProgramId> for Programs {
@@ -94,12 +103,12 @@ impl Programs {
 }
 
 impl GlBackend {
-    pub(super) fn find_program(&mut self, key: ProgramKey) -> Result<ProgramId> {
-        if let Some(found) = self.programs.cache.get(&key) {
+    pub(super) fn find_program(&mut self, key: &ProgramKey) -> Result<ProgramId> {
+        if let Some(found) = self.programs.cache.get(key) {
             return found.clone();
         }
-        let built = self.build_program(&key);
-        self.programs.cache.insert(key, built.clone());
+        let built = self.build_program(key);
+        self.programs.cache.insert(*key, built.clone());
         built
     }
 

@@ -20,9 +20,13 @@ impl<T> Default for Known<T> {
 impl<T: PartialEq> Known<T> {
     /// Records a value, and returns whether OpenGL must be told of it.
     pub fn change(&mut self, value: T) -> bool {
-        let changed = self.0.as_ref() != Some(&value);
+        let changed = !self.is(&value);
         self.0 = Some(value);
         changed
+    }
+
+    pub fn is(&self, value: &T) -> bool {
+        self.0.as_ref() == Some(value)
     }
 
     /// Forgets a binding of an object that is deleted, since its name may be given out again.
@@ -84,7 +88,8 @@ pub(super) struct Shadow {
     pub viewport: Known<[u32; 4]>,
     pub depth_range: Known<[f32; 2]>,
     scissor: Known<Rect>,
-    clip_planes: Known<u8>,
+    /// A bit for each clip distance that is on. [`set_baseline`] turns them all off.
+    clip_planes: u8,
     pub cull_face: Known<u32>,
     pub polygon_mode: Known<u32>,
     pub slope_bias: Known<f32>,
@@ -125,11 +130,12 @@ impl Shadow {
 
     /// Switches on the clip distances that have a bit in `planes`, and the others off.
     pub fn clip_planes(&mut self, gl: &glow::Context, planes: u8) {
-        if self.clip_planes.change(planes) {
-            for (plane, name) in (glow::CLIP_DISTANCE0..=glow::CLIP_DISTANCE7).enumerate() {
-                // SAFETY: the context is current.
-                unsafe { if planes >> plane & 1 != 0 { gl.enable(name) } else { gl.disable(name) } }
-            }
+        while self.clip_planes != planes {
+            let plane = (self.clip_planes ^ planes).trailing_zeros();
+            self.clip_planes ^= 1 << plane;
+            let name = glow::CLIP_DISTANCE0 + plane;
+            // SAFETY: the context is current.
+            unsafe { if planes >> plane & 1 != 0 { gl.enable(name) } else { gl.disable(name) } }
         }
     }
 

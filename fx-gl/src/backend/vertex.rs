@@ -23,6 +23,8 @@ struct Pointer {
 #[derive(Default)]
 pub(super) struct AttributeShadow {
     enabled: Known<bool>,
+    /// Whether it reads (0, 0, 0, 1) with no array. Drawing from an array may leave that undefined.
+    has_default: bool,
     pointer: Known<Pointer>,
     divisor: Known<u32>,
 }
@@ -66,20 +68,24 @@ impl GlBackend {
         first_vertex: i32,
     ) -> Result<()> {
         for location in 0..ATTRIBUTES {
-            let semantic = self.programs[program].attributes.get(location);
+            let semantic = self.programs[program].attributes.get(location).copied();
             let element =
-                semantic.and_then(|&semantic| elements(state).iter().find(|it| it.semantic == semantic));
+                semantic.and_then(|semantic| elements(state).iter().find(|it| it.semantic == semantic));
             let fed = element
                 .map_or(Ok(false), |element| self.point_attribute(state, location, element, first_vertex))?;
-            if self.shadow.attributes[location].enabled.change(fed) {
-                // SAFETY: the context is current, and an array is enabled only once it points into a buffer.
-                unsafe {
+            let shadow = &mut self.shadow.attributes[location];
+            // SAFETY: the context is current, and an array is enabled only once it points into a buffer.
+            unsafe {
+                if shadow.enabled.change(fed) {
+                    shadow.has_default = false;
                     if fed {
                         self.gl.enable_vertex_attrib_array(location as u32);
                     } else {
                         self.gl.disable_vertex_attrib_array(location as u32);
-                        self.gl.vertex_attrib_4_f32(location as u32, 0.0, 0.0, 0.0, 1.0);
                     }
+                }
+                if semantic.is_some() && !fed && !std::mem::replace(&mut shadow.has_default, true) {
+                    self.gl.vertex_attrib_4_f32(location as u32, 0.0, 0.0, 0.0, 1.0);
                 }
             }
         }

@@ -22,7 +22,12 @@ impl Model {
         let first = arguments.first().copied().unwrap_or(0);
         let on = || vec![name.starts_with("glEnable").into()];
         match name {
-            _ if name.starts_with("glDraw") || name.starts_with("glClear") || name.starts_with("glBuffer") => true,
+            _ if name.starts_with("glDraw")
+                || name.starts_with("glClear")
+                || name.starts_with("glBuffer") =>
+            {
+                true
+            }
             _ if !data.is_empty() => {
                 let program = self.get(("glUseProgram", [0; 2]));
                 let elements = (first..).zip(data.chunks(data.len() / arguments[1] as usize));
@@ -33,6 +38,8 @@ impl Model {
             }
             "glEnable" | "glDisable" => self.set(("glEnable", [first, 0]), on()),
             "glEnableVertexAttribArray" | "glDisableVertexAttribArray" => {
+                // Drawing from an array may leave the attribute's own value undefined.
+                self.0.remove(&("glVertexAttrib4f", [first, 0]));
                 self.set(("glEnableVertexAttribArray", [first, 0]), on())
             }
             "glBindTexture" => {
@@ -42,10 +49,14 @@ impl Model {
                 let buffer = self.get(("glBindBuffer", [glow::ARRAY_BUFFER.into(), 0]));
                 self.set((name, [first, 0]), [arguments, &[buffer][..]].concat())
             }
-            "glBindBuffer" | "glBindFramebuffer" | "glBindSampler" | "glColorMaski" | "glStencilFuncSeparate"
-            | "glStencilOpSeparate" | "glVertexAttrib4f" | "glVertexAttribDivisor" => {
-                self.set((name, [first, 0]), arguments.clone())
-            }
+            "glBindBuffer"
+            | "glBindFramebuffer"
+            | "glBindSampler"
+            | "glColorMaski"
+            | "glStencilFuncSeparate"
+            | "glStencilOpSeparate"
+            | "glVertexAttrib4f"
+            | "glVertexAttribDivisor" => self.set((name, [first, 0]), arguments.clone()),
             _ => self.set((name, [0; 2]), arguments.clone()),
         }
     }

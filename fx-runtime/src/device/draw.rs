@@ -162,6 +162,7 @@ struct Draw {
     user_bytes: Option<u32>,
 }
 
+#[inline]
 fn vertex_count(primitive: PrimitiveType, count: u32) -> Result<u32> {
     primitive
         .vertex_count(count)
@@ -185,6 +186,7 @@ impl Inner {
         Ok(self.user_buffers.0[place].insert(buffer).clone())
     }
 
+    #[inline]
     fn draw(&mut self, draw: Draw) -> Result<()> {
         if !self.is_operational() {
             return Ok(());
@@ -234,6 +236,7 @@ fn set_bits(mut mask: u32) -> impl Iterator<Item = usize> {
 
 impl Draw {
     /// What the backend is to draw, if anything.
+    #[inline]
     fn check(&self, state: &DeviceState) -> Result<Option<DrawCall>> {
         let (primitive, first, count) =
             (self.primitive, self.first, vertex_count(self.primitive, self.primitive_count)?);
@@ -278,6 +281,7 @@ impl Draw {
     }
 
     /// The first stream that is too short for the draw, and the vertex that it lacks.
+    #[inline(always)]
     fn first_short_stream(
         &self,
         state: &DeviceState,

@@ -1,5 +1,6 @@
 //! A device state that notes what changes in it.
 
+use bytemuck::{cast_slice, cast_slice_mut};
 use fx_parser::ir::{RegisterSet, Stage};
 use fx_parser::states::{RenderState, SamplerState, StageState};
 
@@ -65,18 +66,12 @@ fn rebind<T: PartialEq + Clone>(place: &mut Option<T>, handle: Option<&T>) -> bo
     differs
 }
 
-/// Stores as many of `values` as fit from `start` on, and tells whether any is new. It compares bits,
-/// because -0 is not 0 and a NaN is itself.
+/// Stores as many of `values` as fit from `start` on, and tells whether any is new. Runs are short, so
+/// one loop beats a call to compare and another to copy.
 #[inline]
-fn update_registers<T: bytemuck::NoUninit>(registers: &mut [T], start: u32, values: &[T]) -> bool {
-    let registers = registers.get_mut(start as usize..).unwrap_or_default();
-    let count = values.len().min(registers.len());
-    let (registers, values) = (&mut registers[..count], &values[..count]);
-    let differs = bytemuck::cast_slice::<T, u8>(registers) != bytemuck::cast_slice::<T, u8>(values);
-    if differs {
-        registers.copy_from_slice(values);
-    }
-    differs
+fn update_registers<T: PartialEq + Copy>(registers: &mut [T], start: u32, values: &[T]) -> bool {
+    let registers = registers.get_mut(start as usize..).unwrap_or_default().iter_mut();
+    registers.zip(values).fold(false, |differs, (old, &new)| differs | (std::mem::replace(old, new) != new))
 }
 
 impl Tracked {
@@ -139,11 +134,12 @@ impl Tracked {
     }
 
     /// Values beyond the last register are dropped, here and in the other two sets.
-    #[inline]
+    #[inline(always)]
     pub fn set_floats(&mut self, stage: Stage, start: u32, values: &[[f32; 4]]) {
         self.note_constants(stage, RegisterSet::Float, start, values.len());
         let registers = &mut self.state.constants_mut(stage).floats;
-        if update_registers(registers, start, values) {
+        // As bits, because -0 is not 0 and a NaN is itself.
+        if update_registers::<[u32; 4]>(cast_slice_mut(registers), start, cast_slice(values)) {
             let end = (start as usize + values.len()).min(registers.len()) as u32;
             let known = &mut self.dirty.constants_mut(stage).floats;
             *known = if known.start == known.end {

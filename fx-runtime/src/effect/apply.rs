@@ -12,6 +12,9 @@ use super::plan::{
 use super::values::{Object, ShaderValue, Stamp, Values};
 use crate::{Error, Result, Transform};
 
+/// For each stage, the effect's own shader that a pass has bound, whose constants it keeps up to date.
+pub(super) type BoundShaders = [Option<usize>; 2];
+
 /// Each method sends what has changed after `since`, which is everything if that is [`Stamp::NEVER`].
 pub(super) struct Applier<'a, M> {
     pub plan: &'a Plan,
@@ -21,15 +24,28 @@ pub(super) struct Applier<'a, M> {
 }
 
 impl<M: StateSink> Applier<'_, M> {
-    pub fn pass(&mut self, pass: &PassPlan, since: Stamp) -> Result<()> {
+    pub fn pass(&mut self, pass: &PassPlan, since: Stamp) -> Result<BoundShaders> {
+        let mut bound = BoundShaders::default();
         for step in &pass.steps {
             match *step {
                 Step::Numbers { state, index, ref source } => self.numbers(state, index, source, since)?,
-                Step::Shader { stage, source } => self.shader(stage, source, since)?,
+                Step::Shader { stage, source } => {
+                    bound[stage as usize] = self.shader(stage, source, since)?
+                }
                 _ => self.binding(step, since)?,
             }
         }
-        self.cache.fixed.send(self.manager)
+        self.cache.fixed.send(self.manager)?;
+        Ok(bound)
+    }
+
+    /// All that [`pass`](Self::pass) would send, if none of the plan's state inputs has changed.
+    #[inline]
+    pub fn constants_alone(&mut self, bound: BoundShaders, since: Stamp) -> Result<()> {
+        for &shader in bound.iter().flatten() {
+            self.constants(shader, since)?;
+        }
+        Ok(())
     }
 
     #[inline]
@@ -94,7 +110,7 @@ impl<M: StateSink> Applier<'_, M> {
         Ok(())
     }
 
-    fn shader(&mut self, stage: Stage, source: ShaderSource, mut since: Stamp) -> Result<()> {
+    fn shader(&mut self, stage: Stage, source: ShaderSource, mut since: Stamp) -> Result<Option<usize>> {
         let (value, changed) = match source {
             ShaderSource::Own(index) => (&ShaderValue::Own(index), Stamp::LOAD),
             ShaderSource::Parameter(source) => match self.cache.object(self.plan, self.values, source)? {
@@ -116,13 +132,24 @@ impl<M: StateSink> Applier<'_, M> {
             for step in &self.plan.shaders[index].samplers {
                 self.binding(step, since)?;
             }
+            return Ok(Some(index));
         }
-        Ok(())
+        Ok(None)
     }
 
+    #[inline(always)]
     fn constants(&mut self, shader: usize, since: Stamp) -> Result<()> {
         self.cache.update_shader(self.plan, self.values, shader)?;
         let (plan, cache) = (&self.plan.shaders[shader], &self.cache.shaders[shader]);
+        if since == Stamp::NEVER {
+            for &span in &plan.spans {
+                send_registers(self.manager, plan.stage, &cache.registers, span)?;
+            }
+            return Ok(());
+        }
+        if !self.values.may_have_changed(plan.inputs, since) {
+            return Ok(());
+        }
         let mut unsent = Registers { set: RegisterSet::Float, start: 0, count: 0 };
         for upload in &plan.uploads {
             let changed = match upload.source {
@@ -132,7 +159,7 @@ impl<M: StateSink> Applier<'_, M> {
             if changed <= since {
                 continue;
             }
-            if (upload.sent.set, upload.sent.start) == (unsent.set, unsent.end()) {
+            if upload.follows(unsent) {
                 unsent.count += upload.sent.count;
             } else {
                 send_registers(self.manager, plan.stage, &cache.registers, unsent)?;
@@ -148,7 +175,7 @@ fn unfit_shader() -> Error {
     Error::Failed("a shared shader reads a parameter that this effect lacks or declares otherwise".into())
 }
 
-#[inline]
+#[inline(always)]
 fn send_registers(
     manager: &mut impl StateSink,
     stage: Stage,

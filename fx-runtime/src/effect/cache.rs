@@ -95,7 +95,7 @@ impl Cache {
         Ok(())
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn update_selector(&mut self, plan: &Plan, values: &Values, index: usize) -> Result<&mut Selection> {
         let (selector, selection) = (&plan.selectors[index], &mut self.selectors[index]);
         let changed = selector.index.changed(values);
@@ -114,6 +114,14 @@ impl Cache {
     /// Brings a shader's registers up to date.
     #[inline]
     pub fn update_shader(&mut self, plan: &Plan, values: &Values, index: usize) -> Result<()> {
+        if values.may_have_changed(plan.shaders[index].inputs, self.shaders[index].filled) {
+            self.fill_registers(plan, values, index)?;
+        }
+        self.shaders[index].filled = values.now();
+        Ok(())
+    }
+
+    fn fill_registers(&mut self, plan: &Plan, values: &Values, index: usize) -> Result<()> {
         let (shader, cache) = (&plan.shaders[index], &mut self.shaders[index]);
         let mut computed = None;
         if let Some(preshader) = &shader.preshader {
@@ -135,12 +143,11 @@ impl Cache {
                 _ => {}
             }
         }
-        cache.filled = values.now();
         Ok(())
     }
 
     /// The object that a source gives now, and when that became another.
-    #[inline]
+    #[inline(always)]
     pub fn object<'a>(
         &mut self,
         plan: &Plan,
@@ -224,6 +231,7 @@ struct Computer {
 }
 
 impl Computer {
+    #[inline(never)]
     fn run(&mut self, computation: &Computation, plan: &Plan, values: &Values) -> Result<&[f64]> {
         computation.program.constants.iter().for_each(|entry| self.registers.cover(entry.registers));
         plan.runs(&computation.runs).iter().for_each(|run| run.copy(values, &mut self.registers));

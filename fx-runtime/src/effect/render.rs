@@ -1,6 +1,6 @@
 //! Techniques and passes: Begin, BeginPass, CommitChanges, EndPass and End.
 
-use super::apply::Applier;
+use super::apply::{Applier, BoundShaders};
 use super::manager::DeviceShader;
 use super::plan::Step;
 use super::saved::saved_states;
@@ -48,6 +48,7 @@ pub(super) struct OpenPass {
     index: usize,
     /// The device has every change up to this one.
     sent: Stamp,
+    shaders: BoundShaders,
 }
 
 impl Effect {
@@ -71,6 +72,7 @@ impl Effect {
     ///
     /// A second call before [`end`](Self::end) starts afresh, and what the first saved is forgotten.
     #[doc(alias = "Begin")]
+    #[inline]
     #[track_caller]
     pub fn begin(&mut self, flags: BeginFlags) -> Result<u32> {
         let _call = self.device.enter("Effect::begin");
@@ -101,25 +103,32 @@ impl Effect {
         let count = self.plan.techniques[self.current].len();
         require!((index as usize) < count, "there is no pass {index}: the technique has {count}");
         self.sync();
-        let pass = OpenPass { technique: self.current, index: index as usize, sent: Stamp::NEVER };
-        if let Some((selector, stray)) = self.settle_selectors(pass.technique, pass.index)? {
+        if let Some((selector, stray)) = self.settle_selectors(self.current, index as usize)? {
             return Err(self.plan.selectors[selector].out_of_range(stray));
         }
-        self.send(pass)
+        self.send(self.current, index as usize, Stamp::NEVER)
     }
 
     /// Inside a pass, sends what depends on the parameters set since the pass began or was last committed.
     /// Outside one it does nothing.
     #[doc(alias = "CommitChanges")]
-    #[inline]
     #[track_caller]
     pub fn commit_changes(&mut self) -> Result<()> {
         let _call = self.device.enter("Effect::commit_changes");
         self.sync();
-        match self.progress {
-            Progress::Begun { pass: Some(pass), .. } if pass.sent != self.values.now() => self.send(pass),
-            _ => Ok(()),
+        let Self { plan, values, cache, device, manager, progress, .. } = self;
+        let Progress::Begun { pass: Some(open), .. } = progress else { return Ok(()) };
+        if open.sent == values.now() {
+            return Ok(());
         }
+        if manager.is_some() || values.may_have_changed(plan.state_inputs, open.sent) {
+            let OpenPass { technique, index, sent, .. } = *open;
+            return self.send(technique, index, sent);
+        }
+        Applier { plan, values, cache, manager: &mut *device.access() }
+            .constants_alone(open.shaders, open.sent)?;
+        open.sent = values.checkpoint();
+        Ok(())
     }
 
     /// Closes the open pass, if there is one. It restores nothing.
@@ -136,6 +145,7 @@ impl Effect {
 
     /// Ends the technique, if one was begun, and restores what [`begin`](Self::begin) saved.
     #[doc(alias = "End")]
+    #[inline]
     #[track_caller]
     pub fn end(&mut self) -> Result<()> {
         let _call = self.device.enter("Effect::end");
@@ -165,7 +175,7 @@ impl Effect {
     }
 
     /// Evaluates the selectors of a pass, and gives the first that is newly out of range, with its index.
-    #[inline]
+    #[inline(always)]
     fn settle_selectors(&mut self, technique: usize, pass: usize) -> Result<Option<(usize, i64)>> {
         let mut first = None;
         for selector in self.plan.techniques[technique][pass].selectors.clone() {
@@ -189,18 +199,16 @@ impl Effect {
     }
 
     /// Brings the device up to date with a pass, which is then the open one.
-    fn send(&mut self, open: OpenPass) -> Result<()> {
+    fn send(&mut self, technique: usize, index: usize, since: Stamp) -> Result<()> {
         let Self { plan, values, cache, device, manager, .. } = self;
-        let pass = &plan.techniques[open.technique][open.index];
-        match manager.as_deref() {
-            None => Applier { plan, values, cache, manager: &mut *device.access() }.pass(pass, open.sent)?,
-            Some(manager) => {
-                Applier { plan, values, cache, manager: &mut Managed { manager, device } }
-                    .pass(pass, open.sent)?;
-            }
-        }
+        let pass = &plan.techniques[technique][index];
+        let shaders = match manager.as_deref() {
+            None => Applier { plan, values, cache, manager: &mut *device.access() }.pass(pass, since)?,
+            Some(manager) => Applier { plan, values, cache, manager: &mut Managed { manager, device } }
+                .pass(pass, since)?,
+        };
         if let Progress::Begun { pass, .. } = &mut self.progress {
-            *pass = Some(OpenPass { sent: values.now(), ..open });
+            *pass = Some(OpenPass { technique, index, sent: values.checkpoint(), shaders });
         }
         Ok(())
     }

@@ -26,6 +26,26 @@ impl Stamp {
     pub const LOAD: Self = Self(1);
 }
 
+/// Some top-level parameters, and perhaps others too: those whose indices are 64 apart share a bit.
+/// It tells in one step that nothing needs a closer look.
+#[derive(Clone, Copy, Default)]
+pub(super) struct RootFilter(u64);
+
+impl RootFilter {
+    #[inline]
+    fn insert(&mut self, root: u32) {
+        self.0 |= 1 << (root % u64::BITS);
+    }
+}
+
+impl FromIterator<u32> for RootFilter {
+    fn from_iter<T: IntoIterator<Item = u32>>(roots: T) -> Self {
+        let mut filter = Self::default();
+        roots.into_iter().for_each(|root| filter.insert(root));
+        filter
+    }
+}
+
 /// What a shader parameter holds.
 #[derive(Clone)]
 pub(super) enum ShaderValue {
@@ -102,6 +122,9 @@ pub(super) struct Values {
     /// By root.
     changed: Vec<Stamp>,
     now: Stamp,
+    /// The roots that have changed after `checkpoint`.
+    recent: RootFilter,
+    checkpoint: Stamp,
     pub sharing: Option<Box<Sharing>>,
     /// Takes the setters' values while a parameter block is open.
     pub recording: Option<Box<Block>>,
@@ -129,6 +152,8 @@ impl Values {
             objects: objects.collect(),
             changed: vec![Stamp::LOAD; roots.len()],
             now: Stamp::LOAD,
+            recent: RootFilter::default(),
+            checkpoint: Stamp::LOAD,
             sharing: None,
             recording: None,
         }
@@ -143,6 +168,19 @@ impl Values {
     #[inline]
     pub fn changed(&self, root: u32) -> Stamp {
         self.changed[root as usize]
+    }
+
+    /// False only if none of `roots` has changed after `since`.
+    #[inline]
+    pub fn may_have_changed(&self, roots: RootFilter, since: Stamp) -> bool {
+        since < self.checkpoint || roots.0 & self.recent.0 != 0
+    }
+
+    /// Makes [`may_have_changed`](Self::may_have_changed) as sharp as it can be for the present stamp.
+    #[inline]
+    pub fn checkpoint(&mut self) -> Stamp {
+        (self.checkpoint, self.recent) = (self.now, RootFilter::default());
+        self.now
     }
 
     #[inline]
@@ -228,6 +266,7 @@ impl Values {
     pub fn touch(&mut self, place: Place) {
         self.now.0 += 1;
         self.changed[place.root as usize] = self.now;
+        self.recent.insert(place.root);
     }
 }
 

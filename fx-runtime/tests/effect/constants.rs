@@ -225,3 +225,31 @@ fn only_single_numbers_are_compared_before_they_count_as_a_change() {
         assert_eq!(registers(&device, Vertex, 0) != [UNTOUCHED], is_sent, "case {index}");
     }
 }
+
+#[test]
+fn a_commit_finds_each_change_among_many_parameters() -> fx_runtime::Result<()> {
+    use fx_runtime::{BeginFlags, Device, Effect, RenderState, Stage};
+    const COUNT: u32 = 130;
+    let declarations: String = (0..COUNT).map(|it| format!("float4 p{it} : register(c{it});")).collect();
+    let sum: String = (0..COUNT).map(|it| format!(" + p{it}")).collect();
+    let source = format!(
+        "{declarations} float4 Main(float4 v : POSITION) : POSITION {{ return v{sum}; }}
+        technique {{ pass {{ VertexShader = compile vs_3_0 Main(); FogEnd = (p70.x); }} }}"
+    );
+    let device = Device::null(1, 1)?;
+    let mut effect = Effect::from_memory(&device, source, &Default::default())?;
+    effect.begin(BeginFlags::empty())?;
+    effect.begin_pass(0)?;
+    for index in 0..COUNT {
+        let (value, mut register) = ([index as f32 + 1.0; 4], [[0.0; 4]]);
+        effect.set_vector(&format!("p{index}"), value)?;
+        effect.commit_changes()?;
+        device.shader_constant_f(Stage::Vertex, index, &mut register)?;
+        assert_eq!(register, [value]);
+        assert_eq!(
+            f32::from_bits(device.render_state(RenderState::FogEnd)),
+            if index < 70 { 0.0 } else { 71.0 }
+        );
+    }
+    Ok(())
+}

@@ -63,7 +63,11 @@ impl ByHand {
                     let (program, location) = &self.passes[index % 2];
                     place = Some(location);
                     gl.use_program(Some(*program));
-                    if index % 2 == 0 { gl.disable(glow::BLEND) } else { gl.enable(glow::BLEND) }
+                    if index % 2 == 0 {
+                        gl.disable(glow::BLEND)
+                    } else {
+                        gl.enable(glow::BLEND)
+                    }
                     gl.bind_texture(glow::TEXTURE_2D, Some(self.textures[index % TEXTURES]));
                 }
                 gl.uniform_matrix_4_f32_slice(place, false, matrix.as_flattened());

@@ -1,7 +1,7 @@
 //! Frames of many tiny draws, beside the same frames written by hand.
 
-mod by_hand;
 mod by_effect;
+mod by_hand;
 
 use std::ffi::{CStr, c_char, c_void};
 use std::path::Path;

@@ -47,6 +47,13 @@ impl Plan {
             let passes = technique.passes.iter().map(|pass| builder.pass(pass)).collect::<Result<_>>()?;
             builder.plan.techniques.push(passes);
         }
+        let objects = (0..).zip(roots).filter(|(_, it)| !it.value.objects.is_empty()).map(|(root, _)| root);
+        let formulas = plan.formulas.iter().flat_map(|formula| match &formula.input {
+            FormulaInput::Parameter { root, .. } => std::slice::from_ref(root),
+            FormulaInput::Computed(computation) => &computation.roots,
+        });
+        let selectors = plan.selectors.iter().flat_map(|selector| &selector.index.roots);
+        plan.state_inputs = formulas.chain(selectors).copied().chain(objects).collect();
         Ok(plan)
     }
 
@@ -67,7 +74,7 @@ impl Plan {
         Builder { effect, tree, values, plan: self }.add_shader(code).ok()?;
         let shader = self.shaders.last_mut()?;
         for (&root, elements) in &self.array_ranges {
-            shader.uploads.iter_mut().for_each(|upload| upload.narrow(root, elements));
+            shader.narrow(root, elements);
         }
         Some(shader)
     }
@@ -210,7 +217,7 @@ impl Builder<'_> {
         for entry in &shader.samplers {
             self.bind_sampler(stage, entry, &mut samplers)?;
         }
-        self.plan.shaders.push(ShaderPlan { code: code.clone(), stage, uploads, preshader, samplers });
+        self.plan.shaders.push(ShaderPlan::new(code.clone(), uploads, preshader, samplers));
         Ok(())
     }
 

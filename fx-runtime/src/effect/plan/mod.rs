@@ -10,7 +10,7 @@ use fx_parser::ir::{EffectShader, Majority, Name, Program, Registers, ScalarKind
 use fx_parser::states::State;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::values::{Object, ShaderValue, Values};
+use super::values::{Object, RootFilter, ShaderValue, Values};
 use crate::Error;
 pub(super) use registers::{RegisterFile, Run};
 
@@ -24,6 +24,8 @@ pub(super) struct Plan {
     pub samplers: Vec<Vec<Step>>,
     pub formulas: Vec<Formula>,
     pub selectors: Vec<Selector>,
+    /// The top-level parameters that can change anything but shaders' constants.
+    pub state_inputs: RootFilter,
     /// One more than the highest index of a light that is assigned to.
     pub lights: u32,
     /// The top-level parameters whose registers are left to the program.
@@ -35,9 +37,7 @@ pub(super) struct Plan {
 
 impl Plan {
     pub fn set_array_range(&mut self, root: u32, elements: Range<u32>) {
-        for upload in self.shaders.iter_mut().flat_map(|shader| &mut shader.uploads) {
-            upload.narrow(root, &elements);
-        }
+        self.shaders.iter_mut().for_each(|shader| shader.narrow(root, &elements));
         self.array_ranges.insert(root, elements);
     }
 
@@ -163,9 +163,41 @@ pub(super) struct ShaderPlan {
     pub stage: Stage,
     /// In the order of their registers, so that neighbours can go in one call.
     pub uploads: Vec<Upload>,
+    /// All that the uploads send, with neighbours joined.
+    pub spans: Vec<Registers>,
+    /// The top-level parameters that the uploads depend on.
+    pub inputs: RootFilter,
     pub preshader: Option<Computation>,
     /// Steps that set its samplers and their textures.
     pub samplers: Vec<Step>,
+}
+
+impl ShaderPlan {
+    fn new(
+        code: EffectShader,
+        uploads: Vec<Upload>,
+        preshader: Option<Computation>,
+        samplers: Vec<Step>,
+    ) -> Self {
+        let copied = uploads.iter().filter_map(|upload| match upload.source {
+            UploadSource::Parameter { root, .. } => Some(root),
+            UploadSource::Preshader { .. } => None,
+        });
+        let inputs = copied.chain(preshader.iter().flat_map(|it| &it.roots).copied()).collect();
+        let (stage, spans) = (code.shader.profile.stage(), spans(&uploads));
+        Self { code, stage, uploads, spans, inputs, preshader, samplers }
+    }
+
+    fn narrow(&mut self, array: u32, elements: &Range<u32>) {
+        self.uploads.iter_mut().for_each(|upload| upload.narrow(array, elements));
+        self.spans = spans(&self.uploads);
+    }
+}
+
+fn spans(uploads: &[Upload]) -> Vec<Registers> {
+    let joined =
+        |run: &[Upload]| Registers { count: run.iter().map(|it| it.sent.count).sum(), ..run[0].sent };
+    uploads.chunk_by(|upload, next| next.follows(upload.sent)).map(joined).collect()
 }
 
 /// Registers that change together.
@@ -179,6 +211,12 @@ pub(super) struct Upload {
 impl Upload {
     fn new(registers: Registers, source: UploadSource) -> Self {
         Self { registers, sent: registers, source }
+    }
+
+    /// Whether it can go in one call with these registers before it.
+    #[inline]
+    pub fn follows(&self, registers: Registers) -> bool {
+        (self.sent.set, self.sent.start) == (registers.set, registers.end())
     }
 
     /// Sends only these elements, if it is of this array.

@@ -136,6 +136,7 @@ impl Run {
         }
     }
 
+    #[inline(never)]
     fn copy_converting(&self, source: &[u32], target: &mut [[u32; 4]]) {
         // An int register is a loop's count, start and step, so a lone count must get a step of 1.
         let padding = [0, 0, u32::from(self.registers.set == RegisterSet::Int), 0];
@@ -150,6 +151,7 @@ impl Run {
         }
     }
 
+    #[inline(never)]
     fn copy_bools(&self, source: &[u32], target: &mut [bool]) {
         let size = usize::from(self.vectors * self.lanes);
         for (element, registers) in source.chunks(size).zip(target.chunks_mut(size)) {
