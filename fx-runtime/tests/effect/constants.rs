@@ -1,6 +1,6 @@
 use fx_parser::ir::{self, RegisterSet, Registers, StateValue};
 use fx_runtime::Stage::{Pixel, Vertex};
-use fx_runtime::{BeginFlags, Effect, HResult, Light, RenderState, SamplerState};
+use fx_runtime::{BeginFlags, Device, Effect, HResult, Light, RenderState, SamplerState};
 
 use crate::{COUNTING, UNTOUCHED, load, open, registers, scribble};
 
@@ -228,7 +228,6 @@ fn only_single_numbers_are_compared_before_they_count_as_a_change() {
 
 #[test]
 fn a_commit_finds_each_change_among_many_parameters() -> fx_runtime::Result<()> {
-    use fx_runtime::{BeginFlags, Device, Effect, RenderState, Stage};
     const COUNT: u32 = 130;
     let declarations: String = (0..COUNT).map(|it| format!("float4 p{it} : register(c{it});")).collect();
     let sum: String = (0..COUNT).map(|it| format!(" + p{it}")).collect();
@@ -244,7 +243,7 @@ fn a_commit_finds_each_change_among_many_parameters() -> fx_runtime::Result<()> 
         let (value, mut register) = ([index as f32 + 1.0; 4], [[0.0; 4]]);
         effect.set_vector(&format!("p{index}"), value)?;
         effect.commit_changes()?;
-        device.shader_constant_f(Stage::Vertex, index, &mut register)?;
+        device.shader_constant_f(Vertex, index, &mut register)?;
         assert_eq!(register, [value]);
         assert_eq!(
             f32::from_bits(device.render_state(RenderState::FogEnd)),
