@@ -1,6 +1,7 @@
 //! The `fxnine` program, run as a user runs it.
 
 mod compile;
+mod folders;
 mod fxc;
 
 use std::fs;
