@@ -11,7 +11,10 @@ use super::types::Aggregate;
 use super::{Dialect, Error, SamplerKind, Variant};
 
 /// How many names are in scope at once in a long shader.
-const USUAL_NAMES: usize = 56;
+const USUAL_NAMES: usize = 28;
+
+/// The length of the declarations above the code.
+const USUAL_HEAD: usize = 1000;
 
 /// Appends formatted text to a `String`, which cannot fail.
 macro_rules! put {
@@ -79,7 +82,7 @@ impl<'a> Writer<'a> {
             link,
             variant,
             dialect,
-            out: String::with_capacity(512 + 12 * module.expressions.len()),
+            out: String::with_capacity(2 * USUAL_HEAD + 10 * module.expressions.len()),
             indent: 0,
             namer: Namer::with_capacity(module.variables.len().min(USUAL_NAMES)),
             variables: vec![None; module.variables.len()],
@@ -109,10 +112,10 @@ impl<'a> Writer<'a> {
             Mode::Registers => self.main(),
             Mode::Named => self.named_main(),
         }
-        let code = std::mem::take(&mut self.out);
+        let mut code = std::mem::take(&mut self.out);
 
         self.register_accessors();
-        let accessors = std::mem::replace(&mut self.out, String::with_capacity(code.len() + 1024));
+        let accessors = std::mem::replace(&mut self.out, String::with_capacity(USUAL_HEAD));
         self.push(match self.dialect {
             Dialect::Glsl330 => "#version 330 core\n\n",
             Dialect::Essl300 => "#version 300 es\nprecision highp float;\nprecision highp int;\n\n",
@@ -128,11 +131,11 @@ impl<'a> Writer<'a> {
         }
         self.helpers.define(&mut self.out);
         self.push(&accessors);
-        self.push(&code);
+        code.insert_str(0, &self.out);
         match self.error {
             Some(error) => Err(error),
             None => {
-                Ok(StageSource { text: self.out, registers: self.registers.lengths, samplers: self.samplers })
+                Ok(StageSource { text: code, registers: self.registers.lengths, samplers: self.samplers })
             }
         }
     }

@@ -194,7 +194,8 @@ impl<'a> Reader<'a> {
         })
     }
 
-    #[inline]
+    // Operands are a few odd bytes, which are slow to return through memory.
+    #[inline(always)]
     fn register(&mut self) -> Result<(u32, Register)> {
         let bits = self.word()?;
         if !word::OPERAND.is_set(bits) {
@@ -206,7 +207,7 @@ impl<'a> Reader<'a> {
         Ok((bits, register.ok_or_else(|| self.error(format!("there is no register type {kind}")))?))
     }
 
-    #[inline]
+    #[inline(always)]
     fn relative(&mut self, operand: u32) -> Result<Option<Relative>> {
         if !word::RELATIVE.is_set(operand) {
             return Ok(None);
@@ -222,7 +223,7 @@ impl<'a> Reader<'a> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn destination(&mut self) -> Result<Destination> {
         let (bits, register) = self.register()?;
         Ok(Destination {
@@ -237,7 +238,7 @@ impl<'a> Reader<'a> {
         })
     }
 
-    #[inline]
+    #[inline(always)]
     fn source(&mut self) -> Result<Source> {
         let (bits, register) = self.register()?;
         let number = word::MODIFIER.get(bits) as usize;

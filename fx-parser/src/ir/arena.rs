@@ -74,6 +74,13 @@ impl<T> fmt::Debug for Handle<T> {
 pub struct Arena<T>(Vec<T>);
 
 impl<T> Arena<T> {
+    /// As [`push`](Self::push), but builds the item in its place, which saves copying it.
+    #[inline]
+    pub(crate) fn push_with(&mut self, item: impl FnOnce() -> T) -> Handle<T> {
+        self.0.extend(std::iter::once_with(item));
+        Handle::new(self.0.len() - 1)
+    }
+
     /// Adds an item.
     #[inline]
     pub fn push(&mut self, item: T) -> Handle<T> {

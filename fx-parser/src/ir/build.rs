@@ -24,7 +24,8 @@ impl Module {
 
     /// A variable, as a value or a place.
     pub fn load(&mut self, variable: Handle<Variable>) -> Expr {
-        self.add(ExpressionKind::Variable(variable), self.variables[variable].ty.clone())
+        let ty = &self.variables[variable].ty;
+        self.expressions.push_with(|| Expression { kind: ExpressionKind::Variable(variable), ty: ty.clone() })
     }
 
     /// A constant with one value in every component.
@@ -94,7 +95,8 @@ impl Module {
         if pattern.is_identity(from.shape.columns()) && ty == from {
             return base;
         }
-        self.add(ExpressionKind::Swizzle { base, pattern }, ty)
+        self.expressions
+            .push_with(|| Expression { kind: ExpressionKind::Swizzle { base, pattern }, ty: ty.into() })
     }
 
     /// A vector from scalars and vectors of one kind.
@@ -140,7 +142,8 @@ impl Module {
         let [left, right] = self.spread([left, right]);
         let operands = self.numeric(left);
         let ty = if op.is_comparison() { operands.with_scalar(Scalar::Bool) } else { operands };
-        self.add(ExpressionKind::Binary { op, left, right }, ty)
+        self.expressions
+            .push_with(|| Expression { kind: ExpressionKind::Binary { op, left, right }, ty: ty.into() })
     }
 
     /// A choice between two values of one type.

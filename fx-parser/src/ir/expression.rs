@@ -214,7 +214,9 @@ impl Swizzle {
     /// Whether it leaves a vector of `len` components as it is.
     #[inline]
     pub(crate) fn is_identity(self, len: u8) -> bool {
-        self == Self::new(0..len)
+        self.len == len
+            && self.components
+                == [[0; 4], [0; 4], [0, 1, 0, 0], [0, 1, 2, 0], [0, 1, 2, 3]][usize::from(len.min(4))]
     }
 
     /// The component numbers.

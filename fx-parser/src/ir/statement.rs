@@ -85,8 +85,16 @@ impl Statement {
     }
 
     /// Calls `visit` with this statement, then with each one inside it.
+    #[inline]
     pub fn walk<'a>(&'a self, visit: &mut impl FnMut(&'a Statement)) {
         visit(self);
+        if matches!(self, Self::If { .. } | Self::Loop(_)) {
+            self.walk_blocks(visit);
+        }
+    }
+
+    #[inline(never)]
+    fn walk_blocks<'a>(&'a self, visit: &mut impl FnMut(&'a Statement)) {
         let (first, second) = match self {
             Self::If { accept, reject, .. } => (accept, reject),
             Self::Loop(repeat) => (&repeat.body, &repeat.step),
