@@ -15,4 +15,4 @@ pub mod glsl;
 pub use backend::GlBackend;
 #[cfg(feature = "headless")]
 pub use context::{Api, headless_device};
-pub use glow;
+pub use {fx_parser, fx_runtime, glow};

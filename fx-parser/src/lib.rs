@@ -7,6 +7,7 @@ pub mod bytecode;
 mod codegen;
 mod compile;
 mod diagnostic;
+#[doc(hidden)]
 pub mod eval;
 mod front;
 mod function;
@@ -19,11 +20,15 @@ pub mod states;
 mod symbol;
 mod text;
 
-pub use compile::{Compiled, compile, compile_file, parse_state};
+#[doc(hidden)]
+pub use compile::parse_state;
+pub use compile::{Compiled, compile, compile_file};
 pub use diagnostic::{Diagnostic, Diagnostics, Location, Severity};
 pub use front::assembly::assemble_shader;
 pub use front::preprocess::text::{PreprocessedText, preprocess_text};
 pub use function::{CompiledFunction, FunctionCompiler};
 pub use options::{CompileOptions, IncludeHandler, IncludeKind};
+#[doc(hidden)]
 pub use path::find_file;
+#[doc(hidden)]
 pub use text::decode_text;

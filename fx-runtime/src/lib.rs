@@ -17,13 +17,14 @@ pub mod testing;
 mod texture_shader;
 mod vertex;
 
-pub use fx_parser::CompileOptions;
 pub use fx_parser::ir::{Semantic, Stage, Usage};
 pub use fx_parser::states::{
     Address, Blend, BlendOp, ClipPlanes, ColorWrite, Compare, Cull, Fill, Filter, FogMode, Fvf, LightType,
     MaterialSource, RenderState, SamplerState, Shade, StageState, StateValue, StencilOp, TexGen, TextureArg,
     TextureOp, TextureTransformFlags, VertexBlend, Wrap, ZBuffer,
 };
+pub use fx_parser::{CompileOptions, Diagnostics, IncludeHandler, IncludeKind, ir};
+pub use {bytemuck, fx_parser};
 
 pub use device::{
     Adapter, Capabilities, Device, DisplayMode, PresentParameters, StateBlock, StateBlockType, SwapChain,

@@ -34,6 +34,7 @@ pub enum Transform {
 
 impl Transform {
     /// The matrix that an effect calls `kind[index]`, if there is one.
+    #[doc(hidden)]
     pub fn from_state(kind: TransformKind, index: u32) -> Option<Self> {
         let valid = fx_parser::states::State::Transform(kind).accepts_index(index);
         valid.then_some(match kind {

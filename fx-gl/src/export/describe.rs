@@ -93,6 +93,7 @@ impl Describer<'_> {
                 let ty = program.module.functions[program.entry].result.clone()?;
                 (ty, Majority::Column, self.trace(program, &mut steps)?)
             }
+            _ => return None,
         };
         let results = encode(state, &ty, majority, &numbers, &mut steps)?;
         let formula = steps.finish(results);

@@ -1,10 +1,8 @@
 //! Copies a program so that it reads parameters in place of registers, and does its preshader's work.
 
-use std::sync::Arc;
-
 use fx_parser::ir::{
     self, Block, ConstantEntry, Effect, EffectShader, Expr, ExpressionKind, Function, Handle, Module, Name,
-    Numeric, Program, RegisterSet, Registers, Space, Statement, StructType, Type, Variable,
+    Numeric, Program, RegisterSet, Registers, Space, Statement, Type, Variable,
 };
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -34,7 +32,7 @@ pub(super) fn name_expression(program: &Program, parameters: &Parameters<'_>) ->
     let mut module = Module::default();
     let mut copier = Copier::new(program, parameters, &mut module)?;
     let entry = copier.functions();
-    Ok(Program { module, entry, constants: Vec::new() })
+    Ok(Program::new(module, entry))
 }
 
 /// The same for a shader. Registers that nothing names stay in [`Space::Uniform`].
@@ -64,7 +62,7 @@ pub(super) fn name_shader(code: &EffectShader, parameters: &Parameters<'_>) -> R
     copier.computed = computed;
     let entry = copier.functions();
     module.functions[entry].body.splice(0..0, first);
-    Ok(Program { module, entry, constants: Vec::new() })
+    Ok(Program::new(module, entry))
 }
 
 /// Makes a preshader return nothing, and gives the numbers that it returned, which lie in globals.
@@ -97,7 +95,7 @@ fn with_names(ty: &Type, holder: &str) -> Type {
         Type::Struct(fields) if fields.name.is_none() => {
             let mut members = fields.members.clone();
             members.iter_mut().for_each(|it| it.ty = with_names(&it.ty, &format!("{holder}_{}", it.name)));
-            Type::Struct(Arc::new(StructType { name: Some(format!("{holder}_type").into()), members }))
+            Type::structure(Some(format!("{holder}_type").into()), members)
         }
         _ => ty.clone(),
     }

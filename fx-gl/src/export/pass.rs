@@ -186,8 +186,9 @@ impl<'a> Exporter<'a> {
     ) -> Result<Unit, Error> {
         let (mut shader, external) = match (code, generated) {
             (Some(code), _) if code.shader.profile.stage() == stage => {
-                let program = name_shader(code, &self.describer.parameters)?;
-                (Shader { program, ..(*code.shader).clone() }, Vec::new())
+                let mut shader = Shader::clone(&code.shader);
+                shader.program = name_shader(code, &self.describer.parameters)?;
+                (shader, Vec::new())
             }
             (None, Some(generated)) => (generated.shader, generated.values),
             _ => return Err(Error::WrongStage),

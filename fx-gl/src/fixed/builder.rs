@@ -86,9 +86,9 @@ impl Builder {
         let body = self.body.into_inner();
         let entry =
             module.functions.push(Function { name: name.into(), arguments: Vec::new(), result: None, body });
-        let program = Program { module, entry, constants: Vec::new() };
+        let program = Program::new(module, entry);
         debug_assert_eq!(program.validate(), Ok(()));
-        let shader = Shader { name: None, bytecode: None, profile, program, samplers: Vec::new() };
+        let shader = Shader::new(profile, program);
         Generated { shader, values: self.values.into_inner() }
     }
 }

@@ -20,6 +20,7 @@ mod xnb;
 
 pub(crate) use container::read_effect;
 pub use read::ReadError;
+#[doc(hidden)]
 pub use shader::preshader_listing;
 pub use table::ConstantTable;
 pub use write::{WriteError, WriteOptions, WriteWarning, Written, write_effect, write_shader};

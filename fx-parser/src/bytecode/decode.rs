@@ -1,12 +1,11 @@
 //! Words to instructions.
 
-use super::model::USAGES;
 use super::spelling::COMPARISONS;
 use super::{
     Bytecode, Comment, Control, Declaration, Destination, Instruction, Mask, Opcode, Operation, Register,
     RegisterKind, Relative, Source, SourceModifier, Swizzle, Version, word,
 };
-use crate::ir::{Profile, SamplerDimension, Stage};
+use crate::ir::{Profile, SamplerDimension, Stage, Usage};
 
 /// Why some words are not a shader.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -150,10 +149,10 @@ impl<'a> Reader<'a> {
             RegisterKind::Misc => Declaration::Plain,
             _ if profile.stage() == Stage::Pixel && profile != Profile::Ps3_0 => Declaration::Plain,
             _ => {
-                let number = word::USAGE.get(bits) as usize;
-                let usage =
-                    USAGES.get(number).ok_or_else(|| self.error(format!("there is no usage {number}")))?;
-                Declaration::Semantic(usage.0, word::USAGE_INDEX.get(bits) as u8)
+                let number = word::USAGE.get(bits);
+                let usage = Usage::from_number(number)
+                    .ok_or_else(|| self.error(format!("there is no usage {number}")))?;
+                Declaration::Semantic(usage, word::USAGE_INDEX.get(bits) as u8)
             }
         };
         Ok(Instruction::Declare(declaration, destination))

@@ -1,6 +1,5 @@
 //! Instructions to words.
 
-use super::model::USAGES;
 use super::{
     Bytecode, Comment, Control, Declaration, Destination, Instruction, Operation, Register, RegisterKind,
     Relative, Source, Swizzle, word,
@@ -112,10 +111,7 @@ impl Writer {
 fn declaration_bits(declaration: Declaration) -> u32 {
     match declaration {
         Declaration::Plain => 0,
-        Declaration::Semantic(usage, index) => {
-            let number = USAGES.iter().take_while(|entry| entry.0 != usage).count();
-            word::USAGE.put(number as u32) | word::USAGE_INDEX.put(index)
-        }
+        Declaration::Semantic(usage, index) => word::USAGE.put(usage as u32) | word::USAGE_INDEX.put(index),
         Declaration::Sampler(dimension) => word::TEXTURE_TYPE.put(match dimension {
             SamplerDimension::D1 | SamplerDimension::D2 => 2_u32,
             SamplerDimension::Cube => 3,

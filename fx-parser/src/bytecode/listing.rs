@@ -2,7 +2,7 @@
 
 use std::fmt::{self, Display, Formatter, Write};
 
-use super::model::{SOFTWARE, USAGES};
+use super::model::SOFTWARE;
 use super::spelling::{COMPARISONS, DIMENSIONS, MODIFIERS, SHIFTS, register_name, spelling};
 use super::{
     Bytecode, Control, Declaration, Destination, Instruction, Mask, Operation, Register, RegisterKind,
@@ -74,7 +74,7 @@ impl Listing<'_, '_> {
             Declaration::Plain => {}
             Declaration::Sampler(dimension) => self.suffix(spelling(&DIMENSIONS, dimension))?,
             Declaration::Semantic(usage, index) => {
-                self.suffix(spelling(&USAGES, usage))?;
+                self.suffix(Some(&usage.name().to_ascii_lowercase()))?;
                 if index != 0 {
                     write!(self.f, "{index}")?;
                 }

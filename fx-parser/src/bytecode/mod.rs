@@ -1,6 +1,18 @@
 //! Direct3D 9 shader bytecode, vs_1_1 to vs_3_0 and ps_1_1 to ps_3_0.
 //!
-//! [`Bytecode`] holds everything that the words do, in their order, so it can be written back.
+//! [`Bytecode`] holds everything that the words do, in their order, so it can be written back. It
+//! prints as fxc's listing. Its instructions are internal.
+//!
+//! ```
+//! use fx_parser::bytecode::{decode, encode};
+//!
+//! let words = [0xFFFF_0101, 1, 0x800F_0000, 0x90E4_0000, 0xFFFF];
+//! let shader = decode(&words)?;
+//! shader.validate()?;
+//! assert!(shader.to_string().contains("mov r0, v0"));
+//! assert_eq!(encode(&shader), words);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
 
 mod decode;
 mod encode;
@@ -16,10 +28,15 @@ mod word;
 
 pub use decode::{DecodeError, decode};
 pub use encode::encode;
+#[doc(hidden)]
 pub use lift::{LiftError, lift, lift_with_constants};
 pub(crate) use loader::Loader;
-pub use model::{Bytecode, Comment, Comparison, Control, Declaration, Instruction, Operation, Version};
-pub(crate) use model::{SOFTWARE, USAGES};
+pub use model::Bytecode;
+pub(crate) use model::SOFTWARE;
+#[doc(hidden)]
+pub use model::{Comment, Comparison, Control, Declaration, Instruction, Operation, Version};
+#[doc(hidden)]
 pub use opcode::Opcode;
+#[doc(hidden)]
 pub use operand::{Destination, Mask, Register, RegisterKind, Relative, Source, SourceModifier, Swizzle};
 pub use rules::RuleError;

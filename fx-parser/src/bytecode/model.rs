@@ -5,10 +5,13 @@ use crate::ir::{Profile, SamplerDimension, Stage, Usage};
 
 /// A whole shader.
 #[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct Bytecode {
     /// Its first word.
+    #[doc(hidden)]
     pub version: Version,
     /// Everything between that and the end word.
+    #[doc(hidden)]
     pub instructions: Vec<Instruction>,
 }
 
@@ -32,6 +35,7 @@ impl Bytecode {
     }
 
     /// The instructions that run.
+    #[doc(hidden)]
     pub fn operations(&self) -> impl Iterator<Item = &Operation> + Clone {
         self.instructions.iter().filter_map(|instruction| match instruction {
             Instruction::Operation(operation) => Some(operation),
@@ -123,24 +127,6 @@ pub enum Declaration {
     /// The kind of texture that it samples.
     Sampler(SamplerDimension),
 }
-
-/// `D3DDECLUSAGE`, by number.
-pub(crate) const USAGES: [(Usage, &str); 14] = [
-    (Usage::Position, "position"),
-    (Usage::BlendWeight, "blendweight"),
-    (Usage::BlendIndices, "blendindices"),
-    (Usage::Normal, "normal"),
-    (Usage::PointSize, "psize"),
-    (Usage::TexCoord, "texcoord"),
-    (Usage::Tangent, "tangent"),
-    (Usage::Binormal, "binormal"),
-    (Usage::TessFactor, "tessfactor"),
-    (Usage::PositionT, "positiont"),
-    (Usage::Color, "color"),
-    (Usage::Fog, "fog"),
-    (Usage::Depth, "depth"),
-    (Usage::Sample, "sample"),
-];
 
 /// An instruction that runs.
 #[derive(Clone, Debug, PartialEq)]

@@ -83,13 +83,14 @@ impl<T> Arena<T> {
 
     /// Adds an item.
     #[inline]
+    #[doc(hidden)]
     pub fn push(&mut self, item: T) -> Handle<T> {
         self.0.push(item);
         Handle::new(self.0.len() - 1)
     }
 
     /// Makes room for so many more items.
-    pub fn reserve(&mut self, more: usize) {
+    pub(crate) fn reserve(&mut self, more: usize) {
         self.0.reserve(more);
     }
 

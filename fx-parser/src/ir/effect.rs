@@ -7,6 +7,7 @@ use crate::states::State;
 
 /// A whole effect, from source or from a compiled file.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
 pub struct Effect {
     /// The top-level parameters, used or not, in declaration order.
     pub parameters: Arena<Parameter>,
@@ -21,6 +22,7 @@ pub struct Effect {
 /// A parameter or an annotation.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[allow(missing_docs)]
+#[non_exhaustive]
 pub struct Parameter {
     pub name: Name,
     /// As it was written.
@@ -39,6 +41,7 @@ pub struct Parameter {
 
 /// The contents of a parameter, each list in storage order: matrices row by row, unpadded.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
 pub struct Value {
     /// [`Type::components`] words, each as [`ScalarKind::to_bits`](super::ScalarKind::to_bits) gives it.
     pub numbers: Vec<u32>,
@@ -63,6 +66,7 @@ pub enum ObjectValue {
 /// A list of passes.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[allow(missing_docs)]
+#[non_exhaustive]
 pub struct Technique {
     pub name: Option<Name>,
     pub annotations: Vec<Parameter>,
@@ -72,6 +76,7 @@ pub struct Technique {
 /// The states to set before a draw.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[allow(missing_docs)]
+#[non_exhaustive]
 pub struct Pass {
     pub name: Option<Name>,
     pub annotations: Vec<Parameter>,
@@ -82,6 +87,7 @@ pub struct Pass {
 /// `state[index] = value;`
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[allow(missing_docs)]
+#[non_exhaustive]
 pub struct StateAssignment {
     pub state: State,
     /// 0 where none was written.
@@ -91,6 +97,7 @@ pub struct StateAssignment {
 
 /// What a state is given.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
 pub enum StateValue {
     /// Words as the device takes them for this state.
     Constant(Vec<u32>),
@@ -113,6 +120,7 @@ pub enum StateValue {
 
 /// A top-level parameter, or a field or element inside one.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
 pub struct ParameterRef {
     /// The top-level parameter.
     pub parameter: Handle<Parameter>,
@@ -126,10 +134,12 @@ pub struct ParameterRef {
 
 /// A shader, with what its effect computes for it.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
 pub struct EffectShader {
     /// What the device runs.
     pub shader: Arc<Shader>,
     /// Runs on the CPU. Its result fills the listed registers of the shader, one run after another:
     /// four numbers to a float or int register, one to a bool register.
+    #[doc(hidden)]
     pub preshader: Option<(Arc<Program>, Vec<Registers>)>,
 }

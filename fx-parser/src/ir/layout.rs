@@ -72,6 +72,7 @@ impl Numeric {
 
     /// Where the number at a row and column lies.
     #[inline]
+    #[doc(hidden)]
     pub fn lane(self, row: u8, column: u8, majority: Majority, set: RegisterSet) -> Lane {
         let (major, minor, width) = match (self.shape, majority) {
             (Shape::Matrix { rows, .. }, Majority::Column) => (column, row, rows),
@@ -95,6 +96,7 @@ impl Type {
     }
 
     /// How many registers lie before a field.
+    #[doc(hidden)]
     pub fn member_register(&self, index: usize, set: RegisterSet) -> u32 {
         let counts =
             self.members()[..index].iter().map(|member| member.ty.register_count(member.majority, set));
@@ -102,6 +104,7 @@ impl Type {
     }
 
     /// Where each number inside lies, in storage order.
+    #[doc(hidden)]
     pub fn lanes(&self, majority: Majority, set: RegisterSet) -> Vec<Lane> {
         let mut lanes = Vec::with_capacity(self.components());
         self.push_lanes(majority, set, &mut 0, &mut lanes);

@@ -1,3 +1,14 @@
+//! The code of a program, and its rules. It is internal: only fxnine's crates may name it.
+//!
+//! - **Expressions are pure.** An [`Expression`] is evaluated when, and each time, a statement
+//!   uses it. Only statements change variables, discard or branch.
+//! - **Nothing is implicit.** Operands have exactly the types that their operation states;
+//!   conversions and broadcasts are expressions of their own.
+//! - **There is no recursion,** so every [`Variable`], locals too, has one fixed place.
+//! - **Arithmetic is Direct3D 9's.** Each `MathFunction` says where that differs from IEEE's.
+//! - **A matrix is a list of rows,** in constants, constructors and indexing alike. [`Majority`]
+//!   matters only to where it lies in registers.
+
 use serde::{Deserialize, Serialize};
 
 use super::{

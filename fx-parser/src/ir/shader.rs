@@ -8,18 +8,30 @@ use super::{
 
 /// Code that stands alone: all that one entry function reaches, and nothing else.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
 pub struct Program {
     /// The code.
+    #[doc(hidden)]
     pub module: Module,
     /// Takes no arguments. A shader's has no result, and uses input and output variables; that of
     /// an expression for the CPU returns its value.
+    #[doc(hidden)]
     pub entry: Handle<Function>,
     /// What must be in the constant registers.
     pub constants: Vec<ConstantEntry>,
 }
 
+impl Program {
+    /// Code that reads no parameters.
+    #[doc(hidden)]
+    pub fn new(module: Module, entry: Handle<Function>) -> Self {
+        Self { module, entry, constants: Vec::new() }
+    }
+}
+
 /// A parameter that a program reads from constant registers.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
 pub struct ConstantEntry {
     /// The name of a top-level parameter.
     pub name: Name,
@@ -35,6 +47,7 @@ pub struct ConstantEntry {
 
 /// A sampler register that a shader reads.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
 pub struct SamplerEntry {
     /// The name of a top-level sampler parameter.
     pub name: Name,
@@ -50,6 +63,7 @@ pub struct SamplerEntry {
 
 /// A vertex or pixel shader.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
 pub struct Shader {
     /// The entry point's name in the source, if there is one.
     pub name: Option<Name>,
@@ -63,9 +77,18 @@ pub struct Shader {
     pub bytecode: Option<std::sync::Arc<[u32]>>,
 }
 
+impl Shader {
+    /// A shader with no name, sampler parameters or bytecode.
+    #[doc(hidden)]
+    pub fn new(profile: Profile, program: Program) -> Self {
+        Self { name: None, profile, program, samplers: Vec::new(), bytecode: None }
+    }
+}
+
 /// A shader model of one stage. The `x` profiles stand for `2_a` and `2_b` too.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
 #[allow(missing_docs)]
+#[non_exhaustive]
 pub enum Profile {
     Vs1_1,
     Vs2_0,

@@ -4,6 +4,7 @@ use super::{Name, Parameter, Program};
 
 /// One function of a source, compiled apart from any technique.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
 pub struct Standalone<Code> {
     /// The function's name.
     pub name: Name,

@@ -174,6 +174,7 @@ impl Numeric {
     /// Whether it is a float matrix of at least 2 by 2: the only kind that arithmetic takes whole.
     /// Any other matrix is only stored, composed from rows and indexed.
     #[inline]
+    #[doc(hidden)]
     pub fn is_full_matrix(self) -> bool {
         self.kind() == ScalarKind::Float && self.shape.rows() > 1 && self.shape.columns() > 1
     }
@@ -216,6 +217,7 @@ pub enum Object {
 
 /// A list of values of one type.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[non_exhaustive]
 pub struct ArrayType {
     /// The type of each; an array itself where there are several dimensions.
     pub element: Type,
@@ -226,6 +228,7 @@ pub struct ArrayType {
 /// A field of a struct.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[allow(missing_docs)]
+#[non_exhaustive]
 pub struct Member {
     pub name: Name,
     pub ty: Type,
@@ -237,6 +240,7 @@ pub struct Member {
 
 /// Named fields.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[non_exhaustive]
 pub struct StructType {
     /// `None` for an anonymous struct, or one read from a compiled effect.
     pub name: Option<Name>,
@@ -258,6 +262,12 @@ impl Type {
     /// An array type.
     pub fn array(element: impl Into<Type>, len: u32) -> Self {
         Self::Array(Arc::new(ArrayType { element: element.into(), len }))
+    }
+
+    /// A struct type.
+    #[doc(hidden)]
+    pub fn structure(name: Option<Name>, members: Vec<Member>) -> Self {
+        Self::Struct(Arc::new(StructType { name, members }))
     }
 
     /// The type, if it is a scalar, vector or matrix.
@@ -318,6 +328,7 @@ impl Type {
     }
 
     /// What indexing gives (an element, a row or a component), and how many of those there are.
+    #[doc(hidden)]
     pub fn indexed(&self) -> Option<(Type, u32)> {
         match self {
             Self::Array(array) => Some((array.element.clone(), array.len)),
@@ -341,6 +352,7 @@ impl Type {
     }
 
     /// How many numbers lie before a field.
+    #[doc(hidden)]
     pub fn member_offset(&self, index: usize) -> usize {
         self.members()[..index].iter().map(|member| member.ty.components()).sum()
     }

@@ -58,6 +58,7 @@ impl State {
     /// whole registers for a shader-constant state, whose matrices lie as `majority` says. A scalar
     /// fills a vector, a short list is padded with zeros and a long one is cut. The count of words
     /// depends on the types alone.
+    #[doc(hidden)]
     pub fn encode(
         self,
         ty: &Type,

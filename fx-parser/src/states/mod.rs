@@ -21,7 +21,9 @@ use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
 use crate::ir::Stage;
-pub use encode::{EncodeError, pack_color, unpack_color};
+#[doc(hidden)]
+pub use encode::EncodeError;
+pub use encode::{pack_color, unpack_color};
 use table::Row;
 pub use table::{LightField, MaterialField, RenderState, SamplerState, StageState, TransformKind};
 pub use values::*;
@@ -113,6 +115,7 @@ impl ConstantForm {
 
 /// What a state holds.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[doc(hidden)]
 pub enum ValueType {
     /// `TRUE` or `FALSE`.
     Bool,
@@ -144,6 +147,7 @@ pub enum ValueType {
 
 /// The partial state blocks that hold a state. A block of type `ALL` holds every state.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[doc(hidden)]
 pub enum BlockClass {
     /// No partial block.
     Neither,
@@ -209,6 +213,7 @@ impl State {
     }
 
     /// What the state holds.
+    #[doc(hidden)]
     pub fn value_type(self) -> ValueType {
         self.row().value_type
     }

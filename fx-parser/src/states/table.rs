@@ -74,6 +74,7 @@ macro_rules! numbered_states {
             }
 
             /// The partial state blocks that hold this state.
+            #[doc(hidden)]
             pub const fn block_class(self) -> BlockClass {
                 match self {
                     $(Self::$variant => BlockClass::$class,)*

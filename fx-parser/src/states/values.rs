@@ -32,6 +32,7 @@ impl StateValue for f32 {
 
 /// The words that name the values of a state.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[doc(hidden)]
 pub struct ValueNames {
     prefixes: &'static [&'static str],
     words: &'static [(&'static str, u32)],

@@ -76,6 +76,7 @@ impl NullBackend {
     }
 
     /// The latest draw, and what had changed before it.
+    #[doc(hidden)]
     pub fn last_draw(&self) -> Option<&(DrawCall, Dirty)> {
         self.last_draw.as_ref()
     }

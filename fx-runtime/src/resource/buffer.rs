@@ -115,6 +115,7 @@ macro_rules! buffer_methods {
     ($($name:ident),*) => {$(
         impl $name {
             /// The id that the backend knows it by.
+            #[doc(hidden)]
             pub fn id(&self) -> BufferId {
                 self.0.registration.id()
             }

@@ -80,6 +80,7 @@ impl Inner {
 
 impl VertexDeclaration {
     /// An id for a backend's caches.
+    #[doc(hidden)]
     pub fn id(&self) -> DeclarationId {
         self.0.registration.id()
     }

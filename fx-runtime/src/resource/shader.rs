@@ -57,6 +57,7 @@ macro_rules! shader_methods {
     ($($name:ident),*) => {$(
         impl $name {
             /// The id that the backend knows it by.
+            #[doc(hidden)]
             pub fn id(&self) -> ShaderId {
                 self.0.registration.id()
             }

@@ -102,6 +102,7 @@ impl Inner {
 
 impl Texture {
     /// The id that the backend knows it by.
+    #[doc(hidden)]
     pub fn id(&self) -> TextureId {
         self.0.registration.id()
     }

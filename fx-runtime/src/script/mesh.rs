@@ -19,7 +19,7 @@ impl Mesh {
         let mut lines = lines(text);
         let (mut last_line, layout) = lines.next().ok_or((1, "the mesh is empty".to_owned()))?;
         let elements = parse_layout(layout).map_err(|why| (last_line, why))?;
-        let width = elements.iter().map(|element| element.ty.components() as usize).sum();
+        let width: usize = elements.iter().map(|element| element.ty.components() as usize).sum();
 
         let mut floats = Vec::new();
         for (line, vertex) in lines {

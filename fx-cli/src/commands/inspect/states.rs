@@ -27,6 +27,7 @@ pub(super) fn value(effect: &Effect, assignment: &StateAssignment) -> String {
         StateValue::Element { array, selector } => {
             format!("({}[{}])", effect.parameters[*array].name, expression(selector))
         }
+        other => format!("{other:?}"),
     }
 }
 

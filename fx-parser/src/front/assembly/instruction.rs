@@ -1,16 +1,14 @@
 //! One instruction: its name, the modifiers joined to that, and its operands.
 
 use super::cursor::{Cursor, Fault, Parsed};
-use super::operand::{Operand, boolean, integer, number, split_number};
+use super::operand::{Operand, boolean, integer, number};
 use crate::bytecode::spelling::{COMPARISONS, DIMENSIONS, SHIFTS, meaning};
 use crate::bytecode::{
-    Control, Declaration, Destination, Instruction, Opcode, Operation, RegisterKind, Source, USAGES, Version,
+    Control, Declaration, Destination, Instruction, Opcode, Operation, RegisterKind, Source, Version,
 };
 use crate::front::token::TokenKind;
-use crate::ir::{Profile, SamplerDimension};
+use crate::ir::{Profile, SamplerDimension, Semantic};
 use crate::source::Span;
-
-const MAX_USAGE_INDEX: u8 = 15;
 
 /// Reads an instruction that `version` has, and gives the span of its name.
 pub(super) fn parse(cursor: &mut Cursor<'_>, version: Version) -> Parsed<(Instruction, Span)> {
@@ -160,8 +158,5 @@ impl Reader<'_, '_> {
 }
 
 fn semantic(text: &str) -> Option<Declaration> {
-    let (name, digits) = split_number(text);
-    let index =
-        if digits.is_empty() { 0 } else { digits.parse().ok().filter(|&index| index <= MAX_USAGE_INDEX)? };
-    Some(Declaration::Semantic(meaning(&USAGES, name)?, index))
+    Semantic::from_name(text).map(|Semantic { usage, index }| Declaration::Semantic(usage, index))
 }

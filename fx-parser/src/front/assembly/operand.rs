@@ -75,7 +75,7 @@ fn prefix(cursor: &mut Cursor<'_>) -> Parsed<&'static str> {
 }
 
 /// Splits `texcoord3` into `texcoord` and `3`.
-pub(super) fn split_number(word: &str) -> (&str, &str) {
+fn split_number(word: &str) -> (&str, &str) {
     word.split_at(word.trim_end_matches(|c: char| c.is_ascii_digit()).len())
 }
 

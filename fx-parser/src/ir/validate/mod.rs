@@ -1,5 +1,6 @@
 //! Checks a program against the rules of the IR.
 
+mod effect;
 mod expression;
 mod statement;
 #[cfg(test)]
@@ -39,6 +40,7 @@ impl Program {
     /// Checks that the program keeps the rules of the IR, on which the evaluator and the writers rely.
     ///
     /// Programs that this crate compiles always do. Check one that was built or deserialised.
+    #[doc(hidden)]
     pub fn validate(&self) -> Result<(), ValidationError> {
         let module = &self.module;
         for (handle, variable) in module.variables.iter() {
@@ -97,14 +99,15 @@ fn alike(left: &Type, right: &Type) -> bool {
     }
 }
 
+fn check_shape(shape: Shape) -> Check {
+    require([shape.rows(), shape.columns()].iter().all(|size| (1..=4).contains(size)), "sizes are 1 to 4")
+}
+
 /// Accepts a well-formed type that holds only numbers.
 fn check_type(ty: &Type, depth: usize) -> Check {
     require(depth < MAX_DEPTH, "types nest to a bounded depth")?;
     match ty {
-        Type::Numeric(Numeric { shape, .. }) => require(
-            [shape.rows(), shape.columns()].iter().all(|size| (1..=4).contains(size)),
-            "sizes are 1 to 4",
-        ),
+        Type::Numeric(Numeric { shape, .. }) => check_shape(*shape),
         Type::Array(array) => {
             require(array.len > 0, "an array has elements")?;
             check_type(&array.element, depth + 1)

@@ -50,8 +50,8 @@ fn empty_shader(profile: Profile) -> Arc<Shader> {
     let main =
         Function { name: "main".into(), arguments: Vec::new(), result: None, body: Default::default() };
     let entry = module.functions.push(main);
-    let program = Program { module, entry, constants: Vec::new() };
-    Arc::new(Shader { name: None, profile, program, samplers: Vec::new(), bytecode: None })
+    let program = Program::new(module, entry);
+    Arc::new(Shader::new(profile, program))
 }
 
 /// Binds a managed buffer of `count` positions, which take 12 bytes each.

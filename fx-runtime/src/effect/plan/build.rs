@@ -112,7 +112,7 @@ impl Builder<'_> {
     }
 
     fn step(&mut self, assignment: &StateAssignment) -> Result<Step> {
-        let &StateAssignment { state, index, ref value } = assignment;
+        let &StateAssignment { state, index, ref value, .. } = assignment;
         Ok(match state {
             State::Texture => Step::Texture { sampler: index, source: self.object(state, value)? },
             State::SamplerObject => {
@@ -194,7 +194,7 @@ impl Builder<'_> {
     }
 
     fn add_shader(&mut self, code: &EffectShader) -> Result<()> {
-        let EffectShader { shader, preshader } = code;
+        let EffectShader { shader, preshader, .. } = code;
         let stage = shader.profile.stage();
         let check = |registers: Registers| check_registers(registers, stage.register_limit(registers.set));
         let mut uploads = Vec::with_capacity(shader.program.constants.len());

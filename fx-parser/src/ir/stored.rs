@@ -1,0 +1,151 @@
+//! The stored form of an effect: versioned JSON, checked on the way in and on the way out.
+//!
+//! Version 1 is the serde form of the IR's types. When one of them changes, raise the version and
+//! convert older files here.
+
+use std::io;
+
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
+
+use super::Effect;
+
+const FORMAT: &str = "fxnine-effect";
+/// The size of the largest text.
+const MAX_BYTES: usize = 64 << 20;
+/// How deep arrays and objects may nest. serde's own limit is less than 64 nested blocks need.
+const MAX_NESTING: usize = 300;
+
+/// Why an effect cannot be stored, or read back.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum StoreError {
+    /// The text is of this version, which a later release wrote.
+    #[error(
+        "the stored effect is of version {0}, and this release reads up to {newest}: update fxnine",
+        newest = Effect::JSON_VERSION
+    )]
+    Version(u32),
+    /// The text is no stored effect, or is damaged.
+    #[error("not a stored effect: {0}")]
+    Malformed(String),
+    /// The effect breaks a rule that compiled ones keep.
+    #[error("{0}")]
+    Invalid(String),
+    /// The text would be too long, or nest too deeply.
+    #[error("a stored effect may have {} MiB and {MAX_NESTING} levels of nesting", MAX_BYTES >> 20)]
+    TooLarge,
+}
+
+#[derive(Serialize, Deserialize)]
+struct Stored<Content> {
+    format: String,
+    version: u32,
+    effect: Content,
+}
+
+/// What every version starts with.
+#[derive(Deserialize)]
+struct Header {
+    format: String,
+    version: u32,
+}
+
+impl Effect {
+    /// The version that [`to_json`](Self::to_json) writes.
+    pub const JSON_VERSION: u32 = 1;
+
+    /// The effect as text that this and every later release can read back.
+    ///
+    /// ```
+    /// use fx_parser::{CompileOptions, compile, ir::Effect};
+    ///
+    /// let source = b"int Cutoff = 128; technique Leaves { pass { AlphaRef = <Cutoff>; } }";
+    /// let effect = compile(source, "leaves.fx", &CompileOptions::new())?.into_effect();
+    /// assert_eq!(Effect::from_json(&effect.to_json()?)?, effect);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// [`from_json`](Self::from_json) would refuse the text.
+    pub fn to_json(&self) -> Result<String, StoreError> {
+        let stored = Stored { format: FORMAT.to_owned(), version: Self::JSON_VERSION, effect: self };
+        let mut text = Bounded(Vec::new());
+        serde_json::to_writer(&mut text, &stored).map_err(|_| StoreError::TooLarge)?;
+        check_size(&text.0)?;
+        self.validate().map_err(|cause| StoreError::Invalid(printable(cause)))?;
+        String::from_utf8(text.0).map_err(malformed)
+    }
+
+    /// Reads what [`to_json`](Self::to_json) wrote, in this or an earlier release. The text need not be trusted.
+    ///
+    /// # Errors
+    ///
+    /// The text is damaged, too large or of a later version, or the effect in it is not well formed.
+    pub fn from_json(text: &str) -> Result<Self, StoreError> {
+        check_size(text.as_bytes())?;
+        let Header { format, version } = parse(text)?;
+        if format != FORMAT || version == 0 {
+            return Err(malformed(format_args!("expected the format `{FORMAT}` and a version from 1")));
+        }
+        if version > Self::JSON_VERSION {
+            return Err(StoreError::Version(version));
+        }
+        let Stored { effect, .. } = parse::<Stored<Self>>(text)?;
+        effect.validate().map_err(|cause| StoreError::Invalid(printable(cause)))?;
+        Ok(effect)
+    }
+}
+
+/// Relies on [`check_size`] to bound the recursion.
+fn parse<T: DeserializeOwned>(text: &str) -> Result<T, StoreError> {
+    let mut reader = serde_json::Deserializer::from_str(text);
+    reader.disable_recursion_limit();
+    let value = T::deserialize(&mut reader).map_err(malformed)?;
+    reader.end().map(|()| value).map_err(malformed)
+}
+
+fn check_size(text: &[u8]) -> Result<(), StoreError> {
+    if text.len() > MAX_BYTES {
+        return Err(StoreError::TooLarge);
+    }
+    let (mut depth, mut in_string) = (0_usize, false);
+    let mut bytes = text.iter();
+    while let Some(byte) = bytes.next() {
+        match (byte, in_string) {
+            (b'"', _) => in_string = !in_string,
+            (b'\\', true) => _ = bytes.next(),
+            (b'[' | b'{', false) if depth == MAX_NESTING => return Err(StoreError::TooLarge),
+            (b'[' | b'{', false) => depth += 1,
+            (b']' | b'}', false) => depth = depth.saturating_sub(1),
+            _ => {}
+        }
+    }
+    Ok(())
+}
+
+fn malformed(cause: impl ToString) -> StoreError {
+    StoreError::Malformed(printable(cause))
+}
+
+/// Messages quote the file, whose control codes must not reach a terminal.
+fn printable(cause: impl ToString) -> String {
+    cause.to_string().replace(char::is_control, "\u{FFFD}")
+}
+
+/// Stops early: a type is written out at each use, so a small effect can make a huge text.
+struct Bounded(Vec<u8>);
+
+impl io::Write for Bounded {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        if self.0.len() + bytes.len() > MAX_BYTES {
+            return Err(io::ErrorKind::FileTooLarge.into());
+        }
+        self.0.write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}

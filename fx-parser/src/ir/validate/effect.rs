@@ -1,0 +1,277 @@
+//! A whole effect: values against their types, handles, states, and the size of what its programs ask for.
+
+use std::cell::Cell;
+
+use super::{Check, ValidationError, check_shape, require, within};
+use crate::bytecode;
+use crate::ir::{
+    Effect, EffectShader, Expr, ExpressionKind, Handle, Module, Object, ObjectValue, Parameter, Program,
+    Registers, Shader, Space, Stage, StateAssignment, StateValue, Statement, Type,
+};
+use crate::states::{State, ValueType};
+
+/// The parts of one type, counting each element of an array.
+const MAX_PARTS: usize = 1 << 22;
+/// The parts of all the types that declarations and constants have.
+const MAX_TOTAL_PARTS: usize = 1 << 25;
+/// How deep blocks, expressions and calls may nest, together.
+const MAX_RUN_DEPTH: usize = 256;
+/// How many registers of a set a program for the CPU may read.
+const MAX_CPU_REGISTERS: u32 = 1 << 22;
+
+type Outcome = Result<(), ValidationError>;
+
+impl Effect {
+    /// Checks what the runtime and the writers take for granted. The nesting of types and blocks must be bounded.
+    pub(in crate::ir) fn validate(&self) -> Outcome {
+        let checker = Checker { effect: self, parts: Cell::new(0) };
+        // States look into the parameters, so all declarations come first.
+        let passes = || self.techniques.iter().flat_map(|technique| &technique.passes);
+        let parameters = self.parameters.as_slice();
+        let annotations = (parameters.iter().flat_map(|parameter| &parameter.annotations))
+            .chain(self.techniques.iter().flat_map(|technique| &technique.annotations))
+            .chain(passes().flat_map(|pass| &pass.annotations));
+        for annotation in annotations.clone() {
+            let check = require(annotation.annotations.is_empty(), "an annotation has no annotations");
+            within(format_args!("annotation '{}'", annotation.name), check)?;
+        }
+        let declarations = parameters.iter().chain(annotations);
+        declarations.clone().try_for_each(|parameter| checker.parameter(parameter))?;
+        for object in declarations.flat_map(|parameter| &parameter.value.objects) {
+            if let ObjectValue::Sampler(states) = object {
+                for assignment in states {
+                    let fits = matches!(assignment.state, State::Sampler(_) | State::Texture);
+                    within(format_args!("a sampler"), require(fits, "a sampler has only its own states"))?;
+                    checker.state(assignment)?;
+                }
+            }
+        }
+        for assignment in passes().flat_map(|pass| &pass.states) {
+            let exists = assignment.state.accepts_index(assignment.index);
+            within(format_args!("{}", assignment.state.name()), require(exists, "an index is in range"))?;
+            checker.state(assignment)?;
+        }
+        self.shaders.as_slice().iter().try_for_each(|shader| checker.shader(shader))?;
+        for (texture, function) in &self.texture_shaders {
+            within(format_args!("texture shader '{}'", function.name), checker.find(*texture).map(drop))?;
+            function.parameters.iter().try_for_each(|parameter| checker.parameter(parameter))?;
+            checker.program(&function.code, None)?;
+        }
+        Ok(())
+    }
+}
+
+struct Checker<'a> {
+    effect: &'a Effect,
+    parts: Cell<usize>,
+}
+
+impl Checker<'_> {
+    fn find(&self, handle: Handle<Parameter>) -> Check<&Parameter> {
+        self.effect.parameters.as_slice().get(handle.index()).ok_or("a parameter's handle is in range")
+    }
+
+    fn stage_of(&self, handle: Handle<EffectShader>) -> Check<Stage> {
+        let code =
+            self.effect.shaders.as_slice().get(handle.index()).ok_or("a shader's handle is in range")?;
+        Ok(code.shader.profile.stage())
+    }
+
+    /// Accepts a type that can be walked element by element.
+    fn ty(&self, ty: &Type) -> Check {
+        self.parts.set(self.parts.get() + parts(ty)?);
+        require(self.parts.get() <= MAX_TOTAL_PARTS, "the effect's values are of a bounded size")
+    }
+
+    fn parameter(&self, parameter: &Parameter) -> Outcome {
+        within(format_args!("parameter '{}'", parameter.name), self.value(parameter))
+    }
+
+    fn value(&self, Parameter { ty, value, .. }: &Parameter) -> Check {
+        self.ty(ty)?;
+        let mut fits = (value.numbers.len(), value.objects.len()) == (ty.components(), ty.objects());
+        let mut objects = value.objects.iter();
+        ty.for_each_leaf(&mut |leaf| {
+            let Type::Object(kind) = leaf else { return };
+            fits &= match (kind, objects.next()) {
+                (Object::VertexShader | Object::PixelShader, Some(ObjectValue::Shader(shader))) => {
+                    shader.is_none_or(|shader| self.stage_of(shader).is_ok())
+                }
+                (Object::String, Some(ObjectValue::String(_)))
+                | (Object::Texture(_), Some(ObjectValue::Texture))
+                | (Object::Sampler(_), Some(ObjectValue::Sampler(_))) => true,
+                _ => false,
+            };
+        });
+        require(fits, "a value fits its type")
+    }
+
+    fn state(&self, StateAssignment { state, value, .. }: &StateAssignment) -> Outcome {
+        if let StateValue::Expression(program) | StateValue::Element { selector: program, .. } = value {
+            self.computation(program)?;
+        }
+        let fits = self.takes(state.value_type(), value);
+        let check = fits.and_then(|fits| require(fits, "a state has a value that it can take"));
+        within(format_args!("{}", state.name()), check)
+    }
+
+    fn takes(&self, taken: ValueType, value: &StateValue) -> Check<bool> {
+        let takes_object = matches!(taken, ValueType::Texture | ValueType::Shader(_) | ValueType::Sampler);
+        Ok(match value {
+            StateValue::Constant(words) => match taken {
+                ValueType::Float3 => words.len() == 3,
+                ValueType::Float4 => words.len() == 4,
+                ValueType::Matrix => words.len() == 16,
+                ValueType::Constants(form) => words.len().is_multiple_of(form.register_set().width()),
+                _ => !takes_object && words.len() == 1,
+            },
+            StateValue::Null => takes_object,
+            StateValue::Shader(shader) => {
+                self.stage_of(*shader)?;
+                matches!(taken, ValueType::Shader(_))
+            }
+            StateValue::Parameter(part) => {
+                self.ty(&part.ty)?;
+                let whole = &self.find(part.parameter)?.value;
+                let (numbers, objects) = (part.ty.components(), part.ty.objects());
+                (part.first_number as usize).saturating_add(numbers) <= whole.numbers.len()
+                    && (part.first_object as usize).saturating_add(objects) <= whole.objects.len()
+                    && if takes_object { objects > 0 } else { numbers > 0 }
+            }
+            StateValue::Expression(_) => !takes_object,
+            StateValue::Element { array, .. } => takes_object && !self.find(*array)?.value.objects.is_empty(),
+        })
+    }
+
+    fn shader(&self, EffectShader { shader, preshader }: &EffectShader) -> Outcome {
+        let Shader { name, profile, program, samplers, bytecode } = &**shader;
+        let stage = profile.stage();
+        let rule = |holds, rule| {
+            within(format_args!("shader '{}'", name.as_deref().unwrap_or_default()), require(holds, rule))
+        };
+        self.program(program, Some(stage))?;
+        rule(result(program).is_none(), "a shader has no result")?;
+        rule(samplers.iter().all(|entry| entry.slot < stage.sampler_limit()), "samplers are in range")?;
+        let is_whole = |words| bytecode::decode(words).is_ok_and(|code| code.profile() == *profile);
+        rule(bytecode.as_deref().is_none_or(is_whole), "bytecode is a shader of its profile")?;
+        preshader.iter().try_for_each(|(program, outputs)| {
+            self.computation(program)?;
+            rule(outputs.iter().all(|&run| in_range(run, Some(stage))), "registers are in range")
+        })
+    }
+
+    fn computation(&self, program: &Program) -> Outcome {
+        self.program(program, None)?;
+        let gives_numbers = result(program).is_some_and(|ty| ty.components() > 0);
+        within(format_args!("an expression"), require(gives_numbers, "it has a result"))
+    }
+
+    /// `stage` is `None` for the CPU.
+    fn program(&self, program: &Program, stage: Option<Stage>) -> Outcome {
+        within(format_args!("a program"), self.declarations(program, stage))?;
+        program.validate()?;
+        let is_shallow = run_depth(&program.module) <= MAX_RUN_DEPTH;
+        within(format_args!("a program"), require(is_shallow, "code nests to a bounded depth"))
+    }
+
+    fn declarations(&self, Program { module, constants, .. }: &Program, stage: Option<Stage>) -> Check {
+        for entry in constants {
+            self.ty(&entry.ty)?;
+            require(in_range(entry.registers, stage), "registers are in range")?;
+        }
+        for variable in module.variables.as_slice() {
+            self.ty(&variable.ty)?;
+            let exists = match variable.space {
+                Space::Uniform { registers, .. } => in_range(registers, stage),
+                Space::Sampler { slot } => stage.is_none_or(|stage| slot < stage.sampler_limit()),
+                Space::Facing | Space::TextureStage { .. } => stage == Some(Stage::Pixel),
+                Space::PixelPosition => stage != Some(Stage::Vertex),
+                Space::External => false,
+                _ => true,
+            };
+            require(exists, "a variable lives in a place that its stage has")?;
+        }
+        for expression in module.expressions.as_slice() {
+            match expression.kind {
+                ExpressionKind::Constant(_) => self.ty(&expression.ty)?,
+                _ => _ = parts(&expression.ty)?,
+            }
+        }
+        module
+            .functions
+            .as_slice()
+            .iter()
+            .flat_map(|function| &function.result)
+            .try_for_each(|ty| self.ty(ty))
+    }
+}
+
+fn result(program: &Program) -> Option<&Type> {
+    program.module.functions[program.entry].result.as_ref()
+}
+
+fn in_range(Registers { set, start, count }: Registers, stage: Option<Stage>) -> bool {
+    start.saturating_add(count) <= stage.map_or(MAX_CPU_REGISTERS, |stage| stage.register_limit(set))
+}
+
+/// How many numbers, objects and structs a well-formed type holds.
+fn parts(ty: &Type) -> Check<usize> {
+    let count = match ty {
+        Type::Numeric(numeric) => check_shape(numeric.shape).map(|()| ty.components())?,
+        Type::Object(_) => 1,
+        Type::Array(array) => parts(&array.element)?.saturating_mul(array.len as usize),
+        Type::Struct(fields) => fields
+            .members
+            .iter()
+            .try_fold(1_usize, |sum, member| parts(&member.ty).map(|more| sum.saturating_add(more)))?,
+    };
+    require((1..=MAX_PARTS).contains(&count), "an array has elements, and a type is of a bounded size")?;
+    Ok(count)
+}
+
+/// How deep one recurses who follows the blocks, expressions and calls of a valid module.
+fn run_depth(module: &Module) -> usize {
+    let mut depths = Depths { module, functions: Vec::new(), expressions: vec![0; module.expressions.len()] };
+    for function in module.functions.as_slice() {
+        let depth = depths.block(&function.body);
+        depths.functions.push(depth);
+    }
+    depths.functions.into_iter().max().unwrap_or(0)
+}
+
+struct Depths<'a> {
+    module: &'a Module,
+    functions: Vec<usize>,
+    /// 0 where it is not yet known.
+    expressions: Vec<usize>,
+}
+
+impl Depths<'_> {
+    fn block(&mut self, block: &[Statement]) -> usize {
+        let mut deepest = 0;
+        for statement in block {
+            statement.for_each_expression(|expr| deepest = deepest.max(self.expression(expr, 0)));
+            deepest = deepest.max(match statement {
+                Statement::If { accept, reject, .. } => self.block(accept).max(self.block(reject)),
+                Statement::Loop(repeat) => self.block(&repeat.body).max(self.block(&repeat.step)),
+                Statement::Call { function, .. } => self.functions[function.index()],
+                _ => 0,
+            });
+        }
+        deepest + 1
+    }
+
+    /// Looks no further than the limit, so a depth past it is only a lower bound.
+    fn expression(&mut self, expr: Expr, above: usize) -> usize {
+        if self.expressions[expr.index()] == 0 && above <= MAX_RUN_DEPTH {
+            let kind = self.module.kind(expr);
+            let mut deepest = match kind {
+                ExpressionKind::Call { function, .. } => self.functions[function.index()],
+                _ => 0,
+            };
+            kind.for_each_operand(|operand| deepest = deepest.max(self.expression(operand, above + 1)));
+            self.expressions[expr.index()] = deepest + 1;
+        }
+        self.expressions[expr.index()]
+    }
+}
