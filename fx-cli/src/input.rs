@@ -3,7 +3,7 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use fx_parser::{CompileOptions, Compiled};
+use fx_parser::{CompileOptions, Compiled, Encoding};
 
 use crate::error::Error;
 use crate::terminal::Terminal;
@@ -20,6 +20,30 @@ pub(crate) struct SourceOptions {
     /// Also look for included files in this folder
     #[arg(short = 'I', value_name = "DIR")]
     include_dirs: Vec<PathBuf>,
+    #[command(flatten)]
+    files: FileOptions,
+}
+
+/// How files are read, and which may be.
+#[derive(Clone, clap::Args)]
+pub(crate) struct FileOptions {
+    /// The encoding of files that are not Unicode, such as shift-jis, gbk or windows-1252 [default: a guess]
+    #[arg(long, value_name = "NAME", value_parser = parse_encoding)]
+    encoding: Option<Encoding>,
+    /// Refuse includes, textures and other files that the input names, unless they are in this folder
+    #[arg(long = "confine", value_name = "DIR")]
+    allowed_dirs: Vec<PathBuf>,
+}
+
+impl FileOptions {
+    pub(crate) fn compile_options(&self) -> CompileOptions {
+        let confined = self.allowed_dirs.iter().fold(CompileOptions::new(), CompileOptions::confine_to);
+        self.encoding.into_iter().fold(confined, CompileOptions::encoding)
+    }
+}
+
+pub(crate) fn parse_encoding(name: &str) -> Result<Encoding, &'static str> {
+    Encoding::from_name(name).ok_or("expected an encoding such as shift-jis, gbk or windows-1252")
 }
 
 impl SourceOptions {
@@ -31,7 +55,7 @@ impl SourceOptions {
         let defined = self
             .defines
             .iter()
-            .fold(CompileOptions::new(), |options, (name, value)| options.define(name, value));
+            .fold(self.files.compile_options(), |options, (name, value)| options.define(name, value));
         self.include_dirs.iter().fold(defined, CompileOptions::include_dir)
     }
 

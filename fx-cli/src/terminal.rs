@@ -4,6 +4,7 @@ use std::fmt::Display;
 use std::io::{self, Write};
 
 use fx_parser::Diagnostics;
+pub(crate) use fx_parser::escape_controls as one_line;
 
 use crate::Status;
 use crate::error::Error;
@@ -41,6 +42,10 @@ impl<'a> Terminal<'a> {
         let _ = self.diagnostics.write_all(printable_lines(text).as_bytes());
     }
 
+    pub(crate) fn warning(&mut self, text: impl Display) {
+        self.remark(format_args!("warning: {}", one_line(text)));
+    }
+
     pub(crate) fn compiler_messages(&mut self, messages: &Diagnostics) {
         for message in messages {
             // The compiler has escaped what came from the effect; the remaining codes are its colours.
@@ -52,7 +57,8 @@ impl<'a> Terminal<'a> {
     pub(crate) fn error(&mut self, error: &Error) {
         match error {
             Error::Compile(messages) => self.compiler_messages(messages),
-            other => self.remark(format_args!("error: {other}")),
+            // Further lines are indented, so that a name with a line end in it cannot pass for a message.
+            other => self.remark(format!("error: {other}").replace('\n', "\n  ")),
         }
     }
 
@@ -66,20 +72,6 @@ impl<'a> Terminal<'a> {
             _ => status,
         }
     }
-}
-
-/// Whether a terminal would act on a character, or reorder the text around it.
-pub(crate) fn is_control(c: char) -> bool {
-    c.is_control() || matches!(c, '\u{2028}'..='\u{202E}' | '\u{2066}'..='\u{2069}')
-}
-
-/// The text with its control codes, line ends included, written as escapes.
-pub(crate) fn one_line(text: impl Display) -> String {
-    let mut line = String::new();
-    for c in text.to_string().chars() {
-        if is_control(c) { line.extend(c.escape_default()) } else { line.push(c) }
-    }
-    line
 }
 
 fn printable_lines(text: impl Display) -> String {

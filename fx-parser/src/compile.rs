@@ -3,11 +3,14 @@
 use std::path::{Path, PathBuf};
 
 use crate::binary;
-use crate::diagnostic::{Diagnostic, Diagnostics, Severity};
+use crate::diagnostic::{Diagnostic, Diagnostics, Report, Severity};
+use crate::front::foreign::{Language, drop_later_functions};
 use crate::front::lower::lower;
+use crate::front::preprocess::preprocess;
 use crate::front::syntax::{self, Parsed};
 use crate::ir::{Effect, StateAssignment};
 use crate::options::CompileOptions;
+use crate::source::{SourceMap, Span};
 
 /// An effect that compiled, with what was learned on the way.
 #[derive(Clone, Debug)]
@@ -66,7 +69,13 @@ pub fn compile(
         let effect = effect.map_err(|cause| failure(&format!("{}: {cause}", path.display())))?;
         return Ok(Compiled { effect, warnings: Diagnostics::default(), files: vec![path.to_owned()] });
     }
-    let Parsed { items, interner, sources, mut report, includes } = syntax::parse(source, path, options);
+    let mut source = preprocess(source, path, options);
+    if let Some(language) = Language::of_techniques(&source) {
+        return Err(refusal(language, &source.sources));
+    }
+    drop_later_functions(&mut source);
+    let suspect = Language::suspect(&source);
+    let Parsed { items, interner, sources, mut report, includes } = syntax::parse_preprocessed(source);
     let effect = (!report.has_errors()).then(|| lower(&items, &interner, &mut report));
     match (effect.filter(|_| !report.has_errors()), report.finish(&sources)) {
         (Some(effect), warnings) => Ok(Compiled {
@@ -74,13 +83,18 @@ pub fn compile(
             warnings,
             files: std::iter::once(path.to_owned()).chain(includes).collect(),
         }),
-        (None, errors) => Err(errors),
+        (None, errors) => Err(suspect.map_or(errors, |language| refusal(language, &sources))),
     }
 }
 
 /// Compiles the effect in a file.
 pub fn compile_file(path: impl AsRef<Path>, options: &CompileOptions) -> Result<Compiled, Diagnostics> {
     let path = path.as_ref();
+    if path.is_symlink() {
+        options
+            .check_access(path)
+            .map_err(|cause| failure(&format!("cannot read {}: {cause}", path.display())))?;
+    }
     let source =
         std::fs::read(path).map_err(|cause| failure(&format!("cannot read {}: {cause}", path.display())))?;
     compile(&source, path, options)
@@ -95,6 +109,13 @@ pub fn parse_state(text: &str) -> Result<StateAssignment, Diagnostics> {
         (Some(only), None) => Ok(only),
         _ => Err(failure("expected one assignment, such as `CullMode = None`")),
     }
+}
+
+/// The one message for source in another language.
+fn refusal((language, at): (Language, Span), sources: &SourceMap) -> Diagnostics {
+    let mut report = Report::default();
+    language.report(at, &mut report);
+    report.finish(sources)
 }
 
 fn failure(message: &str) -> Diagnostics {

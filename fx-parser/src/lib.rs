@@ -30,5 +30,6 @@ pub use function::{CompiledFunction, FunctionCompiler};
 pub use options::{CompileOptions, IncludeHandler, IncludeKind};
 #[doc(hidden)]
 pub use path::find_file;
+pub use text::{Encoding, escape_controls};
 #[doc(hidden)]
-pub use text::decode_text;
+pub use text::{decode_text, escape_json_controls};

@@ -5,6 +5,9 @@ use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use crate::path::resolve;
+use crate::text::{Encoding, decode};
+
 /// How the name in an `#include` was quoted.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[doc(alias = "D3DXINCLUDE_TYPE")]
@@ -47,6 +50,8 @@ pub struct CompileOptions {
     pub(crate) include_dirs: Vec<PathBuf>,
     pub(crate) include_handler: Option<Arc<dyn IncludeHandler>>,
     pub(crate) row_major: bool,
+    pub(crate) encoding: Option<Encoding>,
+    allowed_dirs: Vec<PathBuf>,
 }
 
 impl CompileOptions {
@@ -84,6 +89,51 @@ impl CompileOptions {
         self.row_major = row_major;
         self
     }
+
+    /// Names the encoding of source that is neither UTF-8 nor UTF-16. Otherwise it is guessed, with a
+    /// warning where the guess is doubtful and matters.
+    #[must_use]
+    pub fn encoding(mut self, encoding: Encoding) -> Self {
+        self.encoding = Some(encoding);
+        self
+    }
+
+    /// Decodes a text file as source is decoded with these options.
+    #[doc(hidden)]
+    pub fn decode_text(&self, bytes: &[u8]) -> String {
+        decode(bytes, self.encoding).text
+    }
+
+    /// Refuses included files that are not under `dir`, or under another folder given here, once `..` and
+    /// symbolic links are resolved. An [`IncludeHandler`] answers for its own files.
+    #[must_use]
+    pub fn confine_to(mut self, dir: impl Into<PathBuf>) -> Self {
+        self.allowed_dirs.push(dir.into());
+        self
+    }
+
+    /// Holds any other file that an effect names, such as a texture, to [`confine_to`](Self::confine_to).
+    ///
+    /// ```
+    /// let options = fx_parser::CompileOptions::new().confine_to("mods");
+    /// assert!(options.check_access("mods/water/waves.dds").is_ok());
+    /// assert!(options.check_access("mods/../saves/slot1.png").is_err());
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// [`PermissionDenied`](io::ErrorKind::PermissionDenied) if the path leads outside, or cannot be followed.
+    pub fn check_access(&self, path: impl AsRef<Path>) -> io::Result<()> {
+        let is_inside = |path: PathBuf| {
+            self.allowed_dirs.iter().flat_map(|dir| resolve(dir)).any(|dir| path.starts_with(dir))
+        };
+        if self.allowed_dirs.is_empty() || resolve(path.as_ref()).is_ok_and(is_inside) {
+            return Ok(());
+        }
+        let names: Vec<_> = self.allowed_dirs.iter().map(|dir| format!("`{}`", dir.display())).collect();
+        let why = format!("it is outside the allowed folders ({})", names.join(", "));
+        Err(io::Error::new(io::ErrorKind::PermissionDenied, why))
+    }
 }
 
 impl fmt::Debug for CompileOptions {
@@ -92,6 +142,8 @@ impl fmt::Debug for CompileOptions {
             .field("defines", &self.defines)
             .field("include_dirs", &self.include_dirs)
             .field("row_major", &self.row_major)
+            .field("encoding", &self.encoding)
+            .field("allowed_dirs", &self.allowed_dirs)
             .finish_non_exhaustive()
     }
 }

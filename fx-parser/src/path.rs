@@ -1,10 +1,13 @@
 //! Finds files the way that content written on Windows expects.
 
 use std::fs;
+use std::io;
 use std::path::{Component, Path, PathBuf};
 
+use crate::text::readings_of_name;
+
 /// The regular file that `name` means in `folder`, found as an `#include` is: with either slash and in
-/// any letter case. The exact case wins.
+/// any letter case. The exact case wins. A name on disk may be in a Windows code page.
 pub fn find_file(folder: &Path, name: &str) -> Option<PathBuf> {
     let relative = &portable(name);
     let exact = folder.join(relative);
@@ -24,9 +27,31 @@ pub fn find_file(folder: &Path, name: &str) -> Option<PathBuf> {
         }
         let wanted = part.as_os_str().to_string_lossy().to_lowercase();
         let names = fs::read_dir(or_dot(&path)).ok()?.flatten().map(|entry| entry.file_name());
-        path.push(names.filter(|name| name.to_string_lossy().to_lowercase() == wanted).min()?);
+        let is_wanted = |name: &[u8]| readings_of_name(name).any(|name| name.to_lowercase() == wanted);
+        path.push(names.filter(|name| is_wanted(name.as_encoded_bytes())).min()?);
     }
     path.is_file().then_some(path)
+}
+
+/// Where a path leads, through links and `..`. Its end need not exist.
+pub(crate) fn resolve(path: &Path) -> io::Result<PathBuf> {
+    let path = std::path::absolute(or_dot(path))?;
+    let mut resolved = PathBuf::new();
+    for part in path.components() {
+        match part {
+            Component::ParentDir => _ = resolved.pop(),
+            Component::Prefix(_) => resolved.push(part),
+            _ => {
+                resolved.push(part);
+                match fs::canonicalize(&resolved) {
+                    Ok(real) => resolved = real,
+                    Err(error) if error.kind() == io::ErrorKind::NotFound => {}
+                    Err(error) => return Err(error),
+                }
+            }
+        }
+    }
+    Ok(resolved)
 }
 
 pub(crate) fn portable(name: &str) -> PathBuf {

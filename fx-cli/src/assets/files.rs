@@ -4,6 +4,8 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
+use fx_parser::CompileOptions;
+
 /// The extensions of the pictures that can be read, in the order in which they are tried.
 const PICTURE_EXTENSIONS: [&str; 7] = ["dds", "png", "tga", "jpg", "jpeg", "bmp", "hdr"];
 /// Where tools and SDKs keep pictures, from the effect's folder or one a little above it.
@@ -48,6 +50,7 @@ pub(crate) fn find(folder: &Path, name: &str) -> Option<PathBuf> {
 pub(crate) struct Search {
     folders: Vec<PathBuf>,
     mesh_folder: Option<PathBuf>,
+    options: CompileOptions,
 }
 
 impl Search {
@@ -55,12 +58,35 @@ impl Search {
         let folder_of = |file: &Path| file.parent().unwrap_or(Path::new("")).to_owned();
         let mesh_folder = mesh.map(folder_of);
         let folders = [&[folder_of(effect)], include_folders, mesh_folder.as_slice()].concat();
-        Self { folders, mesh_folder }
+        Self { folders, mesh_folder, options: CompileOptions::new() }
+    }
+
+    /// The same, within the folders that `options` allow.
+    pub(crate) fn confined_by(self, options: CompileOptions) -> Self {
+        Self { options, ..self }
+    }
+
+    /// Why [`picture`](Self::picture) found nothing.
+    pub(super) fn why_missing(&self, name: &str) -> String {
+        let folder = &self.folders[0];
+        let place = find(folder, name).unwrap_or_else(|| folder.join(name.replace('\\', "/")));
+        match self.options.check_access(place) {
+            Ok(()) => format!("cannot find `{name}`"),
+            Err(why) => format!("cannot use `{name}`: {why}"),
+        }
+    }
+
+    fn find_allowed(&self, folder: &Path, name: &str) -> Option<PathBuf> {
+        find(folder, name).filter(|path| self.options.check_access(path).is_ok())
     }
 
     /// The same, starting beside the mesh.
     pub(super) fn for_mesh(&self) -> Self {
-        Self { folders: [self.mesh_folder.as_slice(), &self.folders].concat(), mesh_folder: None }
+        Self {
+            folders: [self.mesh_folder.as_slice(), &self.folders].concat(),
+            mesh_folder: None,
+            options: self.options.clone(),
+        }
     }
 
     /// Where a missing picture would most naturally be put.
@@ -77,13 +103,13 @@ impl Search {
     }
 
     fn in_folders(&self, name: &str) -> Option<PathBuf> {
-        self.folders.iter().find_map(|folder| find(folder, name))
+        self.folders.iter().find_map(|folder| self.find_allowed(folder, name))
     }
 
     fn in_media(&self, name: &str) -> Option<PathBuf> {
         (0..=MEDIA_DEPTH).find_map(|depth| {
             let above = self.folders[0].join("../".repeat(depth));
-            MEDIA_FOLDERS.iter().find_map(|media| find(&above, &format!("./{media}/{name}")))
+            MEDIA_FOLDERS.iter().find_map(|media| self.find_allowed(&above, &format!("./{media}/{name}")))
         })
     }
 }

@@ -42,7 +42,7 @@ struct Notes {
 impl Notes {
     fn show(&self, terminal: &mut Terminal<'_>) {
         terminal.compiler_messages(&self.compiler);
-        self.writer.iter().for_each(|warning| terminal.remark(format_args!("warning: {warning}")));
+        self.writer.iter().for_each(|warning| terminal.warning(warning));
     }
 }
 

@@ -8,7 +8,7 @@ use fx_runtime::{Device, Script, ScriptError};
 use crate::Status;
 use crate::batch::{Tally, for_each_file};
 use crate::error::Error;
-use crate::input::expand_folders;
+use crate::input::{FileOptions, expand_folders};
 use crate::terminal::Terminal;
 
 #[derive(clap::Args)]
@@ -19,6 +19,8 @@ pub(crate) struct Test {
     /// What to run them on
     #[arg(long, value_enum, default_value_t = Backend::Gl)]
     backend: Backend,
+    #[command(flatten)]
+    files: FileOptions,
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]
@@ -37,8 +39,8 @@ enum Outcome {
 }
 
 impl Backend {
-    fn run(self, file: &Path) -> Result<Outcome, ScriptError> {
-        let script = Script::open(file)?;
+    fn run(self, file: &Path, options: &FileOptions) -> Result<Outcome, ScriptError> {
+        let script = Script::open_with(file, &options.compile_options())?;
         match (self, script.first_pixel_read()) {
             (Self::Gl, _) => script.run(fx_gl::headless_device)?,
             (Self::Gles, _) => script.run(|parameters| fx_gl::Api::OpenGlEs.headless_device(parameters))?,
@@ -54,7 +56,7 @@ impl Test {
         let mut tally = Tally::default();
         for_each_file(
             &expand_folders(&self.paths, &["fxtest"])?,
-            |file| self.backend.run(file),
+            |file| self.backend.run(file, &self.files),
             |file, outcome| match outcome {
                 Ok(Outcome::Passed) => tally.pass(file, terminal),
                 Ok(Outcome::NeedsPixels { line }) => {

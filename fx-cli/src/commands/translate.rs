@@ -11,7 +11,7 @@ use crate::Status;
 use crate::batch::{Tally, for_each_file};
 use crate::error::Error;
 use crate::input::{EFFECT_EXTENSIONS, SourceOptions, expand_folders};
-use crate::terminal::{Terminal, one_line};
+use crate::terminal::Terminal;
 
 #[derive(clap::Args)]
 pub(crate) struct Translate {
@@ -57,7 +57,7 @@ impl Translate {
                 let written = outcome.and_then(|(compiled, export)| {
                     terminal.compiler_messages(compiled.warnings());
                     for warning in export.warnings() {
-                        terminal.remark(one_line(format_args!("warning: {}: {warning}", file.display())));
+                        terminal.warning(format_args!("{}: {warning}", file.display()));
                     }
                     let inputs = [compiled.files(), &self.paths].concat();
                     export

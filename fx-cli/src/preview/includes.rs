@@ -3,6 +3,8 @@
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
+use fx_parser::CompileOptions;
+
 use crate::assets::files;
 
 const MAX_FILES: usize = 1024;
@@ -10,7 +12,11 @@ const MAX_FILE_BYTES: usize = 16 << 20;
 
 /// The effect and all that its `#include` lines name, whatever `#if` says, with every place
 /// where a missing one could appear.
-pub(super) fn named_by(effect: &Path, include_folders: &[PathBuf]) -> BTreeSet<PathBuf> {
+pub(super) fn named_by(
+    effect: &Path,
+    include_folders: &[PathBuf],
+    options: &CompileOptions,
+) -> BTreeSet<PathBuf> {
     let (mut found, mut unread) = (BTreeSet::new(), vec![effect.to_owned()]);
     while let Some(file) = unread.pop().filter(|_| found.len() < MAX_FILES) {
         if !found.insert(file.clone()) {
@@ -19,9 +25,9 @@ pub(super) fn named_by(effect: &Path, include_folders: &[PathBuf]) -> BTreeSet<P
         let Ok(bytes) = files::read(&file, MAX_FILE_BYTES) else { continue };
         let beside = [&file, effect].into_iter().filter_map(Path::parent);
         let folders = beside.chain(include_folders.iter().map(PathBuf::as_path));
-        for name in String::from_utf8_lossy(&bytes).lines().filter_map(included_name).take(MAX_FILES) {
+        for name in options.decode_text(&bytes).lines().filter_map(included_name).take(MAX_FILES) {
             match folders.clone().find_map(|folder| files::find(folder, name)) {
-                Some(include) => unread.push(include),
+                Some(include) => unread.extend(options.check_access(&include).is_ok().then_some(include)),
                 None => found.extend(folders.clone().map(|folder| folder.join(name.replace('\\', "/")))),
             }
         }
@@ -30,7 +36,7 @@ pub(super) fn named_by(effect: &Path, include_folders: &[PathBuf]) -> BTreeSet<P
 }
 
 fn included_name(line: &str) -> Option<&str> {
-    let directive = line.trim_start_matches(['\u{feff}', ' ', '\t']).strip_prefix('#')?.trim_start();
+    let directive = line.trim_start_matches([' ', '\t']).strip_prefix('#')?.trim_start();
     directive.strip_prefix("include")?.trim_start().strip_prefix(['"', '<'])?.split(['"', '>']).next()
 }
 
@@ -46,6 +52,9 @@ mod tests {
         let path = |name| folder.path().join(name);
         fs::write(path("a.fx"), " # include <B.FXH>\nbroken").unwrap();
         fs::write(path("b.fxh"), "#include \"a.fx\"\n#include \"lib\\c.fxh\"").unwrap();
-        assert_eq!(named_by(&path("a.fx"), &[]), ["a.fx", "b.fxh", "lib/c.fxh"].map(path).into());
+        assert_eq!(
+            named_by(&path("a.fx"), &[], &CompileOptions::new()),
+            ["a.fx", "b.fxh", "lib/c.fxh"].map(path).into()
+        );
     }
 }

@@ -119,7 +119,7 @@ impl App<'_, '_> {
         screen.egui.egui_winit.egui_input_mut().events.extend(held);
         screen.paint(self.session.picture().filter(|_| changed)).map_err(no_window)?;
 
-        let title = format!("{} - fxnine", self.session.name());
+        let title = format!("{} - fxnine", crate::terminal::one_line(self.session.name()));
         if title != self.title {
             screen.window.set_title(&title);
             self.title = title;
@@ -127,7 +127,7 @@ impl App<'_, '_> {
         for report in self.session.take_reports() {
             match report {
                 Report::Event(text) => self.terminal.result(text),
-                Report::Warning(text) => self.terminal.remark(format_args!("warning: {text}")),
+                Report::Warning(text) => self.terminal.warning(text),
                 Report::Compiler(messages) => self.terminal.compiler_messages(&messages),
                 Report::Failure(error) => self.terminal.error(&error),
             }

@@ -303,7 +303,9 @@ impl Session {
 
     /// Every file whose change might mend a version that did not load.
     fn suspects(&self, error: &Error) -> Vec<PathBuf> {
-        let mut files = Vec::from_iter(includes::named_by(&self.file, self.options.source.include_dirs()));
+        let source = &self.options.source;
+        let mut files =
+            Vec::from_iter(includes::named_by(&self.file, source.include_dirs(), &source.compile_options()));
         files.extend(self.scene().iter().flat_map(|scene| scene.files()).cloned());
         files.extend(self.options.files().map(Path::to_owned));
         if let Error::Compile(messages) = error {

@@ -58,21 +58,24 @@ pub(crate) struct Scene {
 impl Scene {
     /// Compiles an effect, finds its assets and binds its parameters. This draws on the back buffer.
     pub(crate) fn load(device: &Device, file: &Path, options: &SceneOptions) -> Result<Self, Error> {
-        let compiled = fx_parser::compile_file(file, &options.source.compile_options())?;
+        let reading = options.source.compile_options();
+        let compiled = fx_parser::compile_file(file, &reading)?;
         let (compiler_warnings, sources) = (compiled.warnings().clone(), compiled.files().to_vec());
         let effect = Effect::new(device, compiled.into_effect())?.with_label(file.display().to_string());
         if effect.ir().techniques.is_empty() {
             return Err(Error::NoTechniques);
         }
         let shape = options.shape.unwrap_or(DEFAULT_SHAPE);
-        let mesh = options.mesh.as_deref().map_or_else(|| Ok(shape.mesh()), Mesh::named)?;
+        let mesh =
+            options.mesh.as_deref().map_or_else(|| Ok(shape.mesh()), |name| Mesh::named(name, &reading))?;
         let mut warnings = Vec::new();
         let bindings = Bindings::new(&effect, &mut warnings)?;
         let mut scene = Self {
             director: Director::new(device, &effect)?,
             subject: Subject::new(device, &mesh, bindings)?,
             textures: Textures::new(device),
-            search: Search::new(file, options.source.include_dirs(), options.mesh.as_deref()),
+            search: Search::new(file, options.source.include_dirs(), options.mesh.as_deref())
+                .confined_by(reading),
             effect,
             options: options.clone(),
             technique: 0,

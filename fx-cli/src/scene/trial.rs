@@ -84,7 +84,7 @@ impl Scene {
 
     fn try_commented_values(&mut self, file: &Path) -> Result<(), Error> {
         let source = fs::read(file).unwrap_or_default();
-        let mut values = self.subject.bindings.commented(&String::from_utf8_lossy(&source));
+        let mut values = self.subject.bindings.commented(&fx_parser::decode_text(&source));
         if !values.is_empty() {
             self.subject.bindings.swap(&mut self.effect, &mut values)?;
             if !self.shows_something() {

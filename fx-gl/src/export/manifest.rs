@@ -48,7 +48,7 @@ impl Manifest {
     pub fn to_json(&self) -> String {
         let mut text = String::new();
         lay_out(&serde_json::to_value(self).expect("all keys are strings"), 0, &mut text);
-        text + "\n"
+        fx_parser::escape_json_controls(&text) + "\n"
     }
 
     pub(super) fn shaders(&self) -> impl Iterator<Item = &Shader> {

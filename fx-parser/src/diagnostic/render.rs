@@ -6,6 +6,7 @@ use std::ops::Range;
 use annotate_snippets::{Annotation, AnnotationKind, Group, Level, Renderer, Snippet};
 
 use super::{Diagnostic, Diagnostics, Location, Severity};
+use crate::text::escape_controls;
 
 /// How many bytes of a line are kept on each side of a span's start.
 const LINE_REACH: usize = 160;
@@ -14,9 +15,7 @@ const MAX_MESSAGE: usize = 600;
 
 /// Appends `text` with its control characters escaped, so that a source file cannot drive the terminal.
 fn push_printable(out: &mut String, text: &str) {
-    for c in text.chars() {
-        if c.is_control() && c != '\t' { out.extend(c.escape_default()) } else { out.push(c) }
-    }
+    *out += &text.split('\t').map(escape_controls).collect::<Vec<_>>().join("\t");
 }
 
 pub(super) fn printable_message(text: &str) -> String {

@@ -1,6 +1,7 @@
 //! The compiler for effect source.
 
 pub(crate) mod assembly;
+pub(crate) mod foreign;
 mod literal;
 pub(crate) mod lower;
 mod operator;

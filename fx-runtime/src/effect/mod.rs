@@ -103,7 +103,13 @@ impl Effect {
         let mut shaders = shaders.unwrap_or_default();
         for ir::EffectShader { shader, .. } in &ir.shaders.as_slice()[shaders.len()..] {
             let created = DeviceShader::new(device, shader);
-            shaders.push(created.inspect_err(|error| log::warn!("a shader is left out: {error}")).ok());
+            shaders.push(
+                created
+                    .inspect_err(|error| {
+                        log::warn!("a shader is left out: {}", fx_parser::escape_controls(error))
+                    })
+                    .ok(),
+            );
         }
         let registration = device.access().objects.register(ResourceKind::Effect, None);
         let mut effect = Self {

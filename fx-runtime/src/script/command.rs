@@ -52,11 +52,11 @@ pub(super) enum Command {
 }
 
 impl Step {
-    /// Reads a line. Paths in it are relative to `folder`.
-    pub(super) fn parse(line: usize, text: &str, folder: &Path) -> Result<Self, String> {
+    /// Reads a line.
+    pub(super) fn parse(line: usize, text: &str, origin: &Origin<'_>) -> Result<Self, String> {
         let (text, result) = split_unquoted(text, "=>");
         let mut words = Words::new(text);
-        let command = Command::parse(&mut words, folder)?;
+        let command = Command::parse(&mut words, origin)?;
         words.finish()?;
         let failure = result.map(str::trim).map(|name| {
             HResult::from_name(name)
@@ -67,7 +67,7 @@ impl Step {
 }
 
 impl Command {
-    fn parse(words: &mut Words<'_>, folder: &Path) -> Result<Self, String> {
+    fn parse(words: &mut Words<'_>, origin: &Origin<'_>) -> Result<Self, String> {
         let size = |words: &mut Words<'_>| Ok((words.number("a width")?, words.number("a height")?));
         let parameter = |words: &mut Words<'_>| words.word("a parameter").map(str::to_owned);
         let pass = |words: &mut Words<'_>| words.number("the number of a pass");
@@ -80,14 +80,16 @@ impl Command {
                     PresentParameters::new(width, height).with_format(format.unwrap_or(Format::A8R8G8B8)),
                 )
             }
-            "effect" => Self::Effect { file: file(words, folder)?, options: defines(words)? },
+            "effect" => {
+                Self::Effect { file: file(words, origin)?, options: defines(words, origin.options.clone())? }
+            }
             "technique" => Self::Technique(words.word("the name or number of a technique")?.to_owned()),
             "set" => Self::Set { parameter: parameter(words)?, values: words.floats()? },
             "texture" => {
-                Self::Texture { parameter: parameter(words)?, file: file(words, folder)?, pool: pool(words)? }
+                Self::Texture { parameter: parameter(words)?, file: file(words, origin)?, pool: pool(words)? }
             }
-            "device" => device(words.take_rest(), folder)?,
-            "mesh" => Self::Mesh(file(words, folder)?),
+            "device" => device(words.take_rest(), origin)?,
+            "mesh" => Self::Mesh(file(words, origin)?),
             "clear" => Self::Clear(Clear::all(
                 words.bits("a colour such as 0xFF204080")?,
                 words.optional(|words| words.number("a depth"))?.unwrap_or(1.0),
@@ -108,22 +110,39 @@ impl Command {
             "on-lost-device" => Self::OnLostDevice,
             "on-reset-device" => Self::OnResetDevice,
             "expect-pixel" => expect_pixel(words)?,
-            "expect-image" => Self::ExpectImage(file(words, folder)?),
+            "expect-image" => Self::ExpectImage(file(words, origin)?),
             "expect-value" => Self::ExpectValue { parameter: parameter(words)?, values: words.floats()? },
             "expect-state" => Self::ExpectState(assignment(words.take_rest())?),
-            "save" => Self::Save(file(words, folder)?),
+            "save" => Self::Save(origin.allowed(origin.as_written(words.word("a file")?))?),
             other => return Err(format!("{} is not a command", quote(other))),
         })
     }
 }
 
-fn file(words: &mut Words<'_>, folder: &Path) -> Result<PathBuf, String> {
-    // A script written on Windows runs anywhere.
-    Ok(folder.join(words.word("a file")?.replace('\\', "/")))
+/// Where a script is, and what it is read with.
+pub(super) struct Origin<'a> {
+    pub(super) folder: &'a Path,
+    pub(super) options: &'a CompileOptions,
 }
 
-fn defines(words: &mut Words<'_>) -> Result<CompileOptions, String> {
-    let mut options = CompileOptions::new();
+impl Origin<'_> {
+    /// A script written on Windows runs anywhere.
+    fn as_written(&self, name: &str) -> PathBuf {
+        self.folder.join(name.replace('\\', "/"))
+    }
+
+    fn allowed(&self, path: PathBuf) -> Result<PathBuf, String> {
+        self.options.check_access(&path).map_err(|why| format!("cannot use {}: {why}", path.display()))?;
+        Ok(path)
+    }
+}
+
+fn file(words: &mut Words<'_>, origin: &Origin<'_>) -> Result<PathBuf, String> {
+    let name = words.word("a file")?;
+    origin.allowed(fx_parser::find_file(origin.folder, name).unwrap_or_else(|| origin.as_written(name)))
+}
+
+fn defines(words: &mut Words<'_>, mut options: CompileOptions) -> Result<CompileOptions, String> {
     while let Some(define) = words.optional(|words| words.word("NAME=VALUE"))? {
         let (name, value) = define.split_once('=').unwrap_or((define, "1"));
         options = options.define(name, value);
@@ -156,7 +175,7 @@ fn expect_pixel(words: &mut Words<'_>) -> Result<Command, String> {
 }
 
 /// Reads a pass's syntax, but for a texture, whose value is a file.
-fn device(text: &str, folder: &Path) -> Result<Command, String> {
+fn device(text: &str, origin: &Origin<'_>) -> Result<Command, String> {
     let (target, value) = text.split_once('=').ok_or("expected STATE = VALUE")?;
     let name = target.split('[').next().unwrap_or_default().trim();
     if State::from_name(name) != Some(State::Texture) || value.trim().eq_ignore_ascii_case("NULL") {
@@ -164,7 +183,7 @@ fn device(text: &str, folder: &Path) -> Result<Command, String> {
     }
     let sampler = assignment(&format!("{target} = NULL"))?.index;
     let mut words = Words::new(value);
-    let file = file(&mut words, folder)?;
+    let file = file(&mut words, origin)?;
     words.finish().map(|()| Command::DeviceTexture { sampler, file })
 }
 

@@ -12,10 +12,10 @@ mod words;
 use std::fmt;
 use std::path::{Path, PathBuf};
 
-use fx_parser::{Diagnostics, Severity};
+use fx_parser::{CompileOptions, Diagnostics, Severity};
 
 use crate::{Device, PresentParameters, Result, files};
-use command::{Command, Step};
+use command::{Command, Origin, Step};
 use runner::Runner;
 
 /// The size of the largest script or mesh.
@@ -44,9 +44,21 @@ impl Script {
     ///
     /// The file cannot be read, or [`parse`](Self::parse) refuses it.
     pub fn open(path: impl AsRef<Path>) -> Result<Self, ScriptError> {
+        Self::open_with(path, &CompileOptions::new())
+    }
+
+    /// Reads a script whose effects are compiled with `options`. Their encoding holds for the script too,
+    /// and their [confinement](CompileOptions::confine_to) for every file that it reads or saves.
+    ///
+    /// # Errors
+    ///
+    /// As for [`open`](Self::open), or a line names a file outside the allowed folders.
+    pub fn open_with(path: impl AsRef<Path>, options: &CompileOptions) -> Result<Self, ScriptError> {
         let path = path.as_ref();
-        let bytes = files::read(path, MAX_TEXT_BYTES);
-        Self::parse(&bytes.map_err(|why| ScriptError::new(path, 1, format!("cannot read it: {why}")))?, path)
+        let access = if path.is_symlink() { options.check_access(path) } else { Ok(()) };
+        let bytes = access.and_then(|()| files::read(path, MAX_TEXT_BYTES));
+        let bytes = bytes.map_err(|why| ScriptError::new(path, 1, format!("cannot read it: {why}")))?;
+        Self::parse_with(&bytes, path, options)
     }
 
     /// Reads a script from its bytes, in any encoding that effect source may have. The files that it names
@@ -56,11 +68,14 @@ impl Script {
     ///
     /// The first line that is malformed. A script with no commands is an error too: it would test nothing.
     pub fn parse(source: &[u8], path: impl AsRef<Path>) -> Result<Self, ScriptError> {
-        let path = path.as_ref();
-        let folder = path.parent().unwrap_or(Path::new(""));
-        let steps = words::lines(&fx_parser::decode_text(source))
+        Self::parse_with(source, path.as_ref(), &CompileOptions::new())
+    }
+
+    fn parse_with(source: &[u8], path: &Path, options: &CompileOptions) -> Result<Self, ScriptError> {
+        let origin = &Origin { folder: path.parent().unwrap_or(Path::new("")), options };
+        let steps = words::lines(&options.decode_text(source))
             .map(|(line, text)| {
-                Step::parse(line, text, folder).map_err(|why| ScriptError::new(path, line, why))
+                Step::parse(line, text, origin).map_err(|why| ScriptError::new(path, line, why))
             })
             .collect::<Result<Vec<_>, _>>()?;
         if steps.is_empty() {

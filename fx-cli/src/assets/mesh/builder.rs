@@ -3,6 +3,7 @@
 use std::io;
 use std::path::{Path, PathBuf};
 
+use fx_parser::CompileOptions;
 use glam::{Mat3, Mat4, Vec3, Vec4};
 
 use super::{Bounds, Fault, MAX_BYTES, Material, Mesh, Subset, Vertex, files, generate, pose};
@@ -38,19 +39,21 @@ pub(super) struct Builder {
     triangles: Vec<Triangle>,
     materials: Vec<Material>,
     files: Vec<PathBuf>,
+    pub(super) options: CompileOptions,
     pub(super) skeleton: pose::Skeleton,
     pub(super) warnings: Vec<String>,
 }
 
 impl Builder {
-    pub(super) fn new(file: &Path) -> Self {
-        Self { files: vec![file.into()], ..Self::default() }
+    pub(super) fn new(file: &Path, options: &CompileOptions) -> Self {
+        Self { files: vec![file.into()], options: options.clone(), ..Self::default() }
     }
 
     /// Reads a file that the model names.
     pub(super) fn read_beside(&mut self, name: &str) -> io::Result<Vec<u8>> {
         let folder = self.files[0].with_file_name("");
         let file = files::find(&folder, name).unwrap_or_else(|| folder.join(name));
+        self.options.check_access(&file)?;
         files::read(self.files.push_mut(file), MAX_BYTES)
     }
 

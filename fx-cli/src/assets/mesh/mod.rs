@@ -21,6 +21,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use clap::ValueEnum;
+use fx_parser::CompileOptions;
 use glam::{Mat4, Vec2, Vec3, Vec4};
 
 use super::files;
@@ -108,30 +109,30 @@ impl Mesh {
     }
 
     /// The built-in shape of that name, or else the model in that file.
-    pub(crate) fn named(name: &Path) -> Result<Self, MeshError> {
+    pub(crate) fn named(name: &Path, options: &CompileOptions) -> Result<Self, MeshError> {
         match name.to_str().and_then(|name| Shape::from_str(name, true).ok()) {
             Some(shape) => Ok(shape.mesh()),
-            None => Self::load(name),
+            None => Self::load(name, options),
         }
     }
 
-    pub(crate) fn load(file: &Path) -> Result<Self, MeshError> {
+    pub(crate) fn load(file: &Path, options: &CompileOptions) -> Result<Self, MeshError> {
         let bytes = files::read(file, MAX_BYTES)
             .map_err(|error| Fault::new(format!("cannot be read: {error}")).of(file))?;
-        Self::from_bytes(&bytes, file)
+        Self::from_bytes(&bytes, file, options)
     }
 
     /// Reads a model of any format. `file` names it in errors and says where the files that it needs are;
     /// a .x model needs none.
-    pub(crate) fn from_bytes(bytes: &[u8], file: &Path) -> Result<Self, MeshError> {
+    pub(crate) fn from_bytes(bytes: &[u8], file: &Path, options: &CompileOptions) -> Result<Self, MeshError> {
         let bytes = bytes.strip_prefix(b"\xEF\xBB\xBF").unwrap_or(bytes);
-        let mut builder = builder::Builder::new(file);
+        let mut builder = builder::Builder::new(file, options);
         let outcome = if bytes.starts_with(x::MAGIC) {
             x::read(bytes, &mut builder)
         } else if bytes.starts_with(gltf::MAGIC) || bytes.trim_ascii_start().starts_with(b"{") {
             gltf::read(bytes, &mut builder)
-        } else if obj::is_obj(bytes) {
-            obj::read(bytes, &mut builder)
+        } else if let Some(text) = Some(options.decode_text(bytes)).filter(|text| obj::is_obj(text)) {
+            obj::read(&text, &mut builder)
         } else {
             Err(Fault::new("this is not a DirectX .x, OBJ or glTF model"))
         };

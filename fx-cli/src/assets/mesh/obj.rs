@@ -13,13 +13,12 @@ use super::error::{Fault, Place};
 use super::{Material, Picture, Vertex, polygon};
 
 /// The format has no signature, but every model has a line that gives a vertex.
-pub(super) fn is_obj(bytes: &[u8]) -> bool {
-    let mut lines = bytes.split(|&byte| byte == b'\n');
-    lines.any(|line| matches!(line.trim_ascii_start(), [b'v', b' ' | b'\t', ..]))
+pub(super) fn is_obj(text: &str) -> bool {
+    text.lines().any(|line| matches!(line.trim_ascii_start().as_bytes(), [b'v', b' ' | b'\t', ..]))
 }
 
-pub(super) fn read(bytes: &[u8], builder: &mut Builder) -> Result<(), Fault> {
-    check_indices(&String::from_utf8_lossy(bytes))?;
+pub(super) fn read(text: &str, builder: &mut Builder) -> Result<(), Fault> {
+    check_indices(text)?;
     let options = tobj::LoadOptions {
         single_index: true,
         ignore_points: true,
@@ -28,7 +27,7 @@ pub(super) fn read(bytes: &[u8], builder: &mut Builder) -> Result<(), Fault> {
     };
     let shared = RefCell::new(&mut *builder);
     let libraries = RefCell::new(HashSet::new());
-    let (models, materials) = parse(bytes, |text| {
+    let (models, materials) = parse(text, |text| {
         tobj::load_obj_buf(text, &options, |name| {
             let is_new = libraries.borrow_mut().insert(name.to_owned());
             Ok(if is_new { library(name, &mut shared.borrow_mut()) } else { Default::default() })
@@ -82,11 +81,7 @@ fn check_indices(text: &str) -> Result<(), Fault> {
 }
 
 /// Runs a parser, whose errors have no line, and finds the line from how far it has read.
-fn parse<T>(
-    bytes: &[u8],
-    parser: impl FnOnce(&mut Cursor<&[u8]>) -> Result<T, LoadError>,
-) -> Result<T, Fault> {
-    let text = String::from_utf8_lossy(bytes);
+fn parse<T>(text: &str, parser: impl FnOnce(&mut Cursor<&[u8]>) -> Result<T, LoadError>) -> Result<T, Fault> {
     let lines: Vec<_> =
         text.lines().map(|line| line.split_once(" #").map_or(line, |(code, _)| code)).collect();
     let text = lines.join("\n");
@@ -101,10 +96,12 @@ fn parse<T>(
 fn library(name: &Path, builder: &mut Builder) -> (Vec<tobj::Material>, HashMap<String, usize>) {
     let bytes = builder.read_beside(&name.to_string_lossy());
     let bytes = bytes.map_err(|error| Fault::new(format!("cannot be read: {error}")));
-    bytes.and_then(|bytes| parse(&bytes, |text| tobj::load_mtl_buf(text))).unwrap_or_else(|fault| {
-        builder.warnings.push(format!("{}; its materials are left out", fault.of(name)));
-        Default::default()
-    })
+    bytes
+        .and_then(|bytes| parse(&builder.options.decode_text(&bytes), |text| tobj::load_mtl_buf(text)))
+        .unwrap_or_else(|fault| {
+            builder.warnings.push(format!("{}; its materials are left out", fault.of(name)));
+            Default::default()
+        })
 }
 
 fn vertices(mesh: &tobj::Mesh) -> Vec<Vertex> {

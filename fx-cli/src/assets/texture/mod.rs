@@ -248,7 +248,7 @@ impl Binder<'_> {
     ) -> Result<(Origin, Texture), String> {
         let Some(path) = search.picture(name) else {
             self.watch(&search.first_place(name));
-            return Err(format!("cannot find `{name}`"));
+            return Err(search.why_missing(name));
         };
         let texture = self.file(&path, kind).map_err(|why| why.to_string())?;
         Ok((Origin::File(path), texture))

@@ -9,7 +9,7 @@ use fx_parser::ir::Profile;
 use fx_parser::{CompileOptions, decode_text};
 
 use super::paths;
-use crate::input::parse_define;
+use crate::input::{parse_define, parse_encoding};
 
 /// Response files may name others, and so themselves.
 const MAX_RESPONSE_FILES: usize = 64;
@@ -88,11 +88,15 @@ enum Setting {
     Variable,
     Define,
     Include,
+    Encoding,
+    Confine,
     Messages,
     Output(Product),
 }
 
-const SETTINGS: [(&str, Setting); 11] = [
+const SETTINGS: [(&str, Setting); 13] = [
+    ("-encoding", Setting::Encoding),
+    ("-confine", Setting::Confine),
     ("T", Setting::Target),
     ("E", Setting::Entry),
     ("Vn", Setting::Variable),
@@ -125,10 +129,8 @@ impl Options {
     /// Gives `None` if help is asked for.
     pub fn parse(arguments: &[OsString]) -> Result<Option<Self>, String> {
         let mut options = Self::default();
-        let text =
-            |word: &OsString| word.to_str().map(str::to_owned).ok_or(format!("{word:?} is not Unicode"));
         // Last first, so that a response file's words can be put next.
-        let mut words = arguments.iter().rev().map(text).collect::<Result<Vec<_>, _>>()?;
+        let mut words = arguments.iter().rev().map(|word| paths::to_text(word)).collect::<Vec<_>>();
         let mut inputs = Vec::new();
         while let Some(word) = words.pop() {
             if let Some(file) = word.strip_prefix('@') {
@@ -206,6 +208,8 @@ impl Options {
                 self.source = self.source.clone().define(name, text);
             }
             Setting::Include => self.source = self.source.clone().include_dir(paths::existing(&value)),
+            Setting::Encoding => self.source = self.source.clone().encoding(parse_encoding(&value)?),
+            Setting::Confine => self.source = self.source.clone().confine_to(paths::existing(&value)),
             Setting::Messages => self.message_file = Some(paths::to_write(&value)),
             Setting::Output(product) => {
                 self.outputs.retain(|(earlier, _)| *earlier != product);
@@ -227,7 +231,7 @@ fn after<'a>(text: &'a str, prefix: &str) -> Option<&'a str> {
 fn setting(name: &str) -> Option<(Setting, &str)> {
     let (setting, rest) =
         SETTINGS.iter().find_map(|(prefix, setting)| Some((*setting, after(name, prefix)?)))?;
-    Some((setting, rest.strip_prefix(':').unwrap_or(rest)))
+    Some((setting, rest.strip_prefix([':', '=']).unwrap_or(rest)))
 }
 
 /// Tells `/tmp/a.fx` from `/Tfx_2_0`, and `/proj/a.fx` from `/Pout/a.i`.

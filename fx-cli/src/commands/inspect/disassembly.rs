@@ -16,10 +16,17 @@ pub(crate) fn describe_with(effect: &Effect, listing: fn(&Shader) -> String) -> 
     if listings.is_empty() { "// no shaders".into() } else { listings.join("\n").trim_end().into() }
 }
 
+/// One line of comment. In assembly and in C, a last backslash or its trigraph would take in the next line.
+fn comment(text: &str) -> String {
+    let text = one_line(text);
+    let is_continued = text.trim_end().ends_with('\\') || text.trim_end().ends_with("??/");
+    format!("// {text}{}\n", if is_continued { " //" } else { "" })
+}
+
 /// For each shader, a comment for each parameter and pass that holds it.
 fn headings(effect: &Effect) -> Vec<String> {
     let mut headings = vec![String::new(); effect.shaders.as_slice().len()];
-    let mut add = |shader: usize, place: &str| headings[shader] += &format!("// {}\n", one_line(place));
+    let mut add = |shader: usize, place: &str| headings[shader] += &comment(place);
     for parameter in effect.parameters.as_slice() {
         for (index, object) in parameter.value.objects.iter().enumerate() {
             let ObjectValue::Shader(Some(shader)) = object else { continue };
@@ -51,7 +58,7 @@ pub(crate) fn listing(shader: &Shader) -> String {
     let preshader =
         preshader_listing(words).unwrap_or_else(|error| Some(error.to_string())).unwrap_or_default();
     // As comments, so that the listing can be assembled.
-    let comments: String =
-        preshader.lines().map(|line| format!("// {}\n", one_line(line.trim_start_matches("// ")))).collect();
-    comments + &decode(words).map_or_else(|error| format!("// {error}\n"), |bytecode| bytecode.to_string())
+    let comments: String = preshader.lines().map(|line| comment(line.trim_start_matches("// "))).collect();
+    comments
+        + &decode(words).map_or_else(|error| comment(&error.to_string()), |bytecode| bytecode.to_string())
 }

@@ -5,7 +5,6 @@ use serde_json::{Value, json};
 
 use super::states;
 use super::view::{Number, View};
-use crate::terminal::is_control;
 
 pub(super) fn describe(effect: &Effect) -> String {
     let techniques = effect.techniques.iter().map(|technique| {
@@ -27,11 +26,7 @@ pub(super) fn describe(effect: &Effect) -> String {
         "techniques": Value::from_iter(techniques),
     });
     // JSON leaves the control codes above 0x1F as they are. They can only be inside strings.
-    let mut text = String::new();
-    for c in format!("{description:#}").chars() {
-        if is_control(c) && c != '\n' { text += &format!("\\u{:04x}", u32::from(c)) } else { text.push(c) }
-    }
-    text
+    fx_parser::escape_json_controls(&format!("{description:#}"))
 }
 
 fn parameters(effect: &Effect, list: &[Parameter]) -> Value {

@@ -135,7 +135,7 @@ impl Drawn {
     fn report(&self, prefix: &str, terminal: &mut Terminal<'_>) {
         terminal.compiler_messages(&self.compiler_warnings);
         for warning in &self.warnings {
-            terminal.remark(format_args!("warning: {prefix}{warning}"));
+            terminal.warning(format_args!("{prefix}{warning}"));
         }
         if let Some(bindings) = &self.bindings {
             terminal.result(bindings);

@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{GaveUp, Preprocessor, Result};
+use crate::front::foreign::Language;
 use crate::options::{CompileOptions, IncludeKind};
 use crate::path::{find_file, or_dot, portable};
 use crate::source::{FileId, SourceMap, Span};
@@ -26,7 +27,7 @@ enum Identity {
 pub(super) struct Includes<'a> {
     top_level: &'a Path,
     top_level_id: Option<FileId>,
-    options: &'a CompileOptions,
+    pub(super) options: &'a CompileOptions,
     loaded: FxHashMap<Identity, FileId>,
     /// Searches of the disk that have succeeded, by includer and name.
     found: FxHashMap<(Option<FileId>, String), FileId>,
@@ -73,6 +74,10 @@ impl<'a> Includes<'a> {
 impl Preprocessor<'_> {
     /// Loads the file that an `#include` names.
     pub(super) fn find_include(&mut self, kind: IncludeKind, name: &str, span: Span) -> Result<FileId> {
+        if let Some(language) = Language::of_header(name) {
+            language.report(span, &mut self.report);
+            return Err(GaveUp);
+        }
         match self.ask_handler(kind, name, span)? {
             Some(id) => Ok(id),
             None => self.search(name, span),
@@ -111,12 +116,21 @@ impl Preprocessor<'_> {
         let includers: Vec<_> = open.filter_map(|file| Some(&*self.sources.file(file.id?).path)).collect();
         let folders = self.includes.folders(&includers);
         let relative = portable(name);
-        let id = if let Some(path) = folders.iter().find_map(|folder| find_file(folder, name)) {
+        let mut refusal = None;
+        // A place outside is refused whether or not a file is there, so that an effect learns nothing of it.
+        let found = folders.iter().find_map(|folder| {
+            let found = find_file(folder, name);
+            let place = found.clone().unwrap_or_else(|| folder.join(&relative));
+            self.includes.options.check_access(&place).map_err(|why| refusal = Some(why)).ok().and(found)
+        });
+        let id = if let Some(path) = found {
             self.read(path, span)?
         } else if let Some((name, text)) =
             BUILT_IN.iter().find(|(name, _)| relative.as_os_str().eq_ignore_ascii_case(name))
         {
             self.supply(Path::new("<built-in>").join(name), text.as_bytes().to_vec(), span)?
+        } else if let Some(why) = refusal {
+            return self.give_up(span, format!("cannot include `{name}`: {why}"));
         } else {
             let error = self.report.error(span, format!("cannot find include file `{name}`"));
             if !folders.is_empty() {

@@ -15,12 +15,13 @@ use self::directive::Conditional;
 use self::expand::Macros;
 use self::include::Includes;
 use self::lexer::Lexer;
+use super::foreign::not_source;
 use super::token::{Token, TokenFlags, TokenKind};
 use crate::diagnostic::Report;
 use crate::options::CompileOptions;
 use crate::source::{FileId, SourceMap, Span};
 use crate::symbol::Interner;
-use crate::text::decode_text;
+use crate::text::decode;
 
 /// The most tokens that files and macros may yield in all. A few lines of macros can ask for billions.
 const MAX_TOKENS: usize = 4 << 20;
@@ -113,13 +114,25 @@ impl Preprocessor<'_> {
     fn add_source(&mut self, path: PathBuf, bytes: &[u8], included_at: Option<Span>) -> Result<FileId> {
         let at = included_at.unwrap_or_default();
         let fits = bytes.len() <= SourceMap::MAX_BYTES;
-        match fits.then(|| self.sources.add(path.clone(), &decode_text(bytes), included_at)).flatten() {
-            Some(id) => Ok(id),
-            None => {
-                let limit = SourceMap::MAX_BYTES >> 20;
-                self.give_up(at, format!("`{}` takes the source over {limit} MiB", path.display()))
-            }
+        let decoded = fits.then(|| decode(bytes, self.includes.options.encoding));
+        if let Some(what) = decoded.as_ref().and_then(|decoded| not_source(bytes, &decoded.text)) {
+            return self.give_up(at, format!("`{}` is {what}, not effect source", path.display()));
         }
+        let Some(id) = decoded.as_ref().and_then(|it| self.sources.add(path.clone(), &it.text, included_at))
+        else {
+            let limit = SourceMap::MAX_BYTES >> 20;
+            return self.give_up(at, format!("`{}` takes the source over {limit} MiB", path.display()));
+        };
+        if let Some((encoding, offset)) = decoded.and_then(|decoded| decoded.doubt()) {
+            let start = self.sources.file(id).base + offset as u32;
+            self.report
+                .warning(
+                    Span::new(start, start),
+                    format!("the file's encoding is unclear, and matters here; it is read as {encoding}"),
+                )
+                .help("name it with `--encoding` or `CompileOptions::encoding`, or save the file as UTF-8");
+        }
+        Ok(id)
     }
 
     /// Starts on a file, and returns the one that was being read.

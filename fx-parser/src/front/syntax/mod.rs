@@ -39,7 +39,11 @@ pub(crate) struct Parsed {
 
 /// Decodes, preprocesses and parses `source`. `path` names it in messages and is where includes are sought.
 pub(crate) fn parse(source: &[u8], path: &Path, options: &CompileOptions) -> Parsed {
-    let Preprocessed { tokens, mut interner, sources, report, includes } = preprocess(source, path, options);
+    parse_preprocessed(preprocess(source, path, options))
+}
+
+pub(crate) fn parse_preprocessed(source: Preprocessed) -> Parsed {
+    let Preprocessed { tokens, mut interner, sources, report, includes } = source;
     for (_, state) in effect::SHADER_SETTERS {
         interner.intern(state);
     }

@@ -66,7 +66,7 @@ fn a_buffer_may_be_a_file() {
     let files = ["model.gltf", "the data.bin"].map(|name| folder.path().join(name));
     fs::write(&files[0], with("/buffers/0/uri", json!("the%20data.bin"))).unwrap();
     fs::write(&files[1], bytemuck::bytes_of(&VERTICES)).unwrap();
-    let mesh = Mesh::load(&files[0]).unwrap();
+    let mesh = Mesh::load(&files[0], &Default::default()).unwrap();
     assert_eq!((mesh.vertices, mesh.files), (load(text()).vertices, files.into()));
 }
 

@@ -10,11 +10,11 @@ use fx_runtime::{BeginFlags, Clear, Effect, PresentParameters};
 use super::*;
 
 fn load(bytes: impl AsRef<[u8]>) -> Mesh {
-    Mesh::from_bytes(bytes.as_ref(), Path::new("model")).unwrap()
+    Mesh::from_bytes(bytes.as_ref(), Path::new("model"), &Default::default()).unwrap()
 }
 
 fn error(bytes: impl AsRef<[u8]>) -> String {
-    Mesh::from_bytes(bytes.as_ref(), Path::new("model")).unwrap_err().to_string()
+    Mesh::from_bytes(bytes.as_ref(), Path::new("model"), &Default::default()).unwrap_err().to_string()
 }
 
 fn corners(mesh: &Mesh, triangle: usize) -> [Vertex; 3] {
@@ -55,8 +55,13 @@ fn shapes_are_conventional_and_fill_their_spheres() {
 
 #[test]
 fn a_name_is_a_shape_or_a_file() {
-    assert_eq!(Mesh::named(Path::new("Quad")).unwrap().triangles.len(), 2);
-    assert!(Mesh::named(Path::new("none.x")).unwrap_err().to_string().starts_with("none.x: cannot be read"));
+    assert_eq!(Mesh::named(Path::new("Quad"), &Default::default()).unwrap().triangles.len(), 2);
+    assert!(
+        Mesh::named(Path::new("none.x"), &Default::default())
+            .unwrap_err()
+            .to_string()
+            .starts_with("none.x: cannot be read")
+    );
     assert_eq!(error("hello"), "model: this is not a DirectX .x, OBJ or glTF model");
 }
 
@@ -137,7 +142,7 @@ fn damaged_files_give_errors_or_sound_meshes() {
                     _ => _ = bytes.splice(at..at + random(2), splices[random(splices.len())].iter().copied()),
                 }
             }
-            let Ok(mesh) = Mesh::from_bytes(&bytes, Path::new("model")) else {
+            let Ok(mesh) = Mesh::from_bytes(&bytes, Path::new("model"), &Default::default()) else {
                 refused += 1;
                 continue;
             };

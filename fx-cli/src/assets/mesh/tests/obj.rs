@@ -31,12 +31,12 @@ fn a_library_is_watched_whether_or_not_it_is_there() {
     let folder = tempfile::tempdir().unwrap();
     let files = ["square.txt", "square.mtl"].map(|name| folder.path().join(name));
     fs::write(&files[0], SQUARE).unwrap();
-    let mesh = Mesh::load(&files[0]).unwrap();
+    let mesh = Mesh::load(&files[0], &Default::default()).unwrap();
     assert!(mesh.warnings[0].starts_with("square.mtl: cannot be read"));
     assert_eq!(mesh.files, files);
 
     fs::write(&files[1], "newmtl red\nKd 1 0 0\nd 0.5\nmap_Kd red brick.png\nbump -bm 2 n.png\n").unwrap();
-    let material = Mesh::load(&files[0]).unwrap().subsets[0].material.clone().unwrap();
+    let material = Mesh::load(&files[0], &Default::default()).unwrap().subsets[0].material.clone().unwrap();
     assert_eq!(material.diffuse, Vec4::new(1.0, 0.0, 0.0, 0.5));
     assert_eq!(material.texture, Some(Picture::Named("red brick.png".into())));
     assert_eq!(material.normal_map, Some(Picture::Named("n.png".into())));
