@@ -1,8 +1,12 @@
 //! The `fxnine` program, run as a user runs it.
 
 mod compile;
+mod confinement;
 mod folders;
+mod foreign;
 mod fxc;
+mod hostile_names;
+mod saved_files;
 
 use std::fs;
 use std::process::{Command, Stdio};
@@ -27,6 +31,20 @@ technique Blue { pass P {
 "#;
 const BROKEN: &str = "float4 Paint() : COLOR {\n    return missing;\n}\n";
 
+/// An effect that shows the picture of that name.
+fn textured(name: &str) -> String {
+    format!(
+        r#"
+texture Picture < string ResourceName = "{name}"; >;
+sampler Reader = sampler_state {{ Texture = <Picture>; }};
+float4x4 Transform : WorldViewProjection;
+float4 Place(float4 position : POSITION) : POSITION {{ return mul(position, Transform); }}
+float4 Paint() : COLOR {{ return tex2D(Reader, 0.5); }}
+technique Show {{ pass {{ VertexShader = compile vs_2_0 Place(); PixelShader = compile ps_2_0 Paint(); }} }}
+"#
+    )
+}
+
 struct Folder(TempDir);
 
 #[derive(Debug)]
@@ -47,6 +65,12 @@ impl Folder {
         Self(folder)
     }
 
+    fn write(&self, name: impl AsRef<std::path::Path>, bytes: impl AsRef<[u8]>) {
+        let path = self.0.path().join(name);
+        fs::create_dir_all(path.parent().unwrap()).unwrap();
+        fs::write(path, bytes).unwrap();
+    }
+
     fn command(&self, line: &str) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_fxnine"));
         command.current_dir(&self.0).args(line.split_whitespace());
@@ -59,6 +83,15 @@ impl Folder {
         let outcome = finish(&mut self.command(line));
         assert_eq!(outcome.status, status, "{line}: {outcome:#?}");
         outcome
+    }
+
+    /// Writes a red PNG.
+    fn write_picture(&self, name: impl AsRef<std::path::Path>) {
+        let mut bytes = std::io::Cursor::new(Vec::new());
+        RgbaImage::from_pixel(2, 2, [255, 0, 0, 255].into())
+            .write_to(&mut bytes, image::ImageFormat::Png)
+            .unwrap();
+        self.write(name, bytes.into_inner());
     }
 
     fn picture(&self, name: &str) -> RgbaImage {

@@ -5,6 +5,8 @@
 
 use super::Encoding;
 
+/// How much is looked at, from the first byte above 127.
+const SAMPLE_BYTES: usize = 1 << 20;
 /// How many bytes above 127 settle a guess that another code page could also read.
 const AMPLE_EVIDENCE: i64 = 8;
 
@@ -32,6 +34,8 @@ struct Reading {
 }
 
 pub(super) fn guess(bytes: &[u8]) -> Guess {
+    let start = bytes.iter().position(|byte| !byte.is_ascii()).unwrap_or(0).saturating_sub(1);
+    let bytes = &bytes[start..bytes.len().min(start + SAMPLE_BYTES)];
     if is_damaged_utf8(bytes) {
         return Guess { encoding: Encoding::UTF_8, is_sure: false };
     }

@@ -131,8 +131,8 @@ impl Mesh {
             x::read(bytes, &mut builder)
         } else if bytes.starts_with(gltf::MAGIC) || bytes.trim_ascii_start().starts_with(b"{") {
             gltf::read(bytes, &mut builder)
-        } else if let Some(text) = Some(options.decode_text(bytes)).filter(|text| obj::is_obj(text)) {
-            obj::read(&text, &mut builder)
+        } else if obj::is_obj(bytes) {
+            obj::read(&options.decode_text(bytes), &mut builder)
         } else {
             Err(Fault::new("this is not a DirectX .x, OBJ or glTF model"))
         };

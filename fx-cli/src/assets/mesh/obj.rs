@@ -12,8 +12,12 @@ use super::builder::{Builder, MIRROR, Triangle};
 use super::error::{Fault, Place};
 use super::{Material, Picture, Vertex, polygon};
 
+/// How far into a file its first vertex is sought.
+const SNIFFED_BYTES: usize = 1 << 20;
+
 /// The format has no signature, but every model has a line that gives a vertex.
-pub(super) fn is_obj(text: &str) -> bool {
+pub(super) fn is_obj(bytes: &[u8]) -> bool {
+    let text = fx_parser::decode_text(&bytes[..bytes.len().min(SNIFFED_BYTES)]);
     text.lines().any(|line| matches!(line.trim_ascii_start().as_bytes(), [b'v', b' ' | b'\t', ..]))
 }
 

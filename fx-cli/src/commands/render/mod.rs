@@ -16,7 +16,7 @@ use crate::driver::Driver;
 use crate::error::Error;
 use crate::input::{EFFECT_EXTENSIONS, expand_folders};
 use crate::scene::{DEFAULT_TIME, Frame, SAMPLES, Scene, SceneOptions};
-use crate::terminal::Terminal;
+use crate::terminal::{Terminal, one_line};
 use sheet::Sheet;
 
 const PICTURE_SIZE: (u32, u32) = (512, 512);
@@ -152,10 +152,10 @@ fn binding_table(scene: &Scene) -> String {
     });
     let textures =
         scene.textures().map(|(name, origin)| [name.into(), "texture".into(), origin, String::new()]);
-    let rows: Vec<_> = numbers.chain(textures).collect();
+    let rows: Vec<_> = numbers.chain(textures).map(|row| row.map(one_line)).collect();
     let width = |column: usize| rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0);
     let [names, reasons, sources] = [0, 1, 2].map(width);
-    let mut table = format!("technique {}", scene.techniques()[scene.technique()]);
+    let mut table = format!("technique {}", one_line(&scene.techniques()[scene.technique()]));
     for [name, reason, source, values] in &rows {
         table += format!("\n  {name:names$}  {reason:reasons$}  {source:sources$}  {values}").trim_end();
     }
