@@ -82,8 +82,8 @@ fn western(bytes: &[u8], at: usize) -> (Look, usize) {
     let look = match bytes[at..at + length] {
         ref run if run.iter().any(|byte| matches!(byte, 0x81 | 0x8d | 0x8f | 0x90 | 0x9d)) => Look::Invalid,
         _ if matches!(after, [b'\\', b'\r' | b'\n', ..]) => Look::Odd,
-        [0x80 | 0x85 | 0x91..=0x97 | 0x99 | 0x9c | 0xa0..] if in_word || ends_word => Look::Common,
-        [0xc0.., 0xc0.. | 0x92..=0x94] | [0x91 | 0x93, 0xc0..] if in_word => Look::Common,
+        [0x80 | 0x85 | 0x91..=0x97 | 0x99 | 0x9c | 0xa0..=0xff] if in_word || ends_word => Look::Common,
+        [0xc0..=0xff, 0xc0..=0xff | 0x92..=0x94] | [0x91 | 0x93, 0xc0..=0xff] if in_word => Look::Common,
         _ => Look::Odd,
     };
     (look, length)

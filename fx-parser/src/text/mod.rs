@@ -63,8 +63,8 @@ pub(crate) fn decode(bytes: &[u8], stated: Option<Encoding>) -> Decoded {
     let mut doubtful = None;
     let text = match (encoding_rs::Encoding::for_bom(bytes), bytes) {
         (Some((encoding, _)), _) => decode_as(encoding, bytes),
-        (None, [1..=127, 0, 1.., ..] | [1..=127, 0, 0, 1.., ..]) => decode_as(UTF_16LE, bytes),
-        (None, [0, 1..=127, 1.., ..] | [0, 1..=127, 0, 1.., ..]) => decode_as(UTF_16BE, bytes),
+        (None, [1..=127, 0, 1..=255, ..] | [1..=127, 0, 0, 1..=255, ..]) => decode_as(UTF_16LE, bytes),
+        (None, [0, 1..=127, 1..=255, ..] | [0, 1..=127, 0, 1..=255, ..]) => decode_as(UTF_16BE, bytes),
         (None, _) => str::from_utf8(bytes).map(Cow::Borrowed).unwrap_or_else(|_| {
             let encoding = stated.unwrap_or_else(|| {
                 let guess = guess::guess(bytes);
@@ -113,7 +113,7 @@ impl Decoded {
         while !rest.is_empty() {
             let at = self.text.len() - rest.len();
             let length = match rest.as_bytes() {
-                [0x80.., ..] => return Some((encoding, at)),
+                [0x80..=0xff, ..] => return Some((encoding, at)),
                 [b'\\', b'"' | b'\\', ..] => 2,
                 [b'/', b'*', ..] if !in_string => rest[2..].find("*/")? + 4,
                 [b'/', b'/', ..] if !in_string => {

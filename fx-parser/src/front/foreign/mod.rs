@@ -17,7 +17,7 @@ const MAX_CONTROLS: usize = 8;
 pub(super) fn not_source(bytes: &[u8], text: &str) -> Option<&'static str> {
     let start = text[..text.floor_char_boundary(SNIFFED_BYTES)].trim_start().to_ascii_lowercase();
     let has = |marks: &[&str]| marks.iter().any(|mark| start.contains(mark));
-    let controls = || start.bytes().filter(|byte| matches!(byte, ..=8 | 14..=31)).count();
+    let controls = || start.bytes().filter(|byte| matches!(byte, 0..=8 | 14..=31)).count();
     Some(match bytes {
         [b'P', b'K', 3, 4, ..] | [0x1f, 0x8b, ..] | [b'7', b'z', 0xbc, ..] | [b'R', b'a', b'r', b'!', ..] => {
             "an archive, which must be unpacked first"
