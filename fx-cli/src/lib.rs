@@ -29,7 +29,7 @@ pub use terminal::{Terminal, log_to_stderr};
 
 /// Checks, inspects, tests and draws Direct3D 9 effects on OpenGL.
 #[derive(Parser)]
-#[command(name = "fxnine", version)]
+#[command(name = "fxnine", version, after_help = commands::examples::OVERVIEW)]
 struct Arguments {
     #[command(subcommand)]
     command: Command,

@@ -2,6 +2,8 @@
 
 mod check;
 mod compile;
+mod completions;
+pub(crate) mod examples;
 pub(crate) mod fxc;
 mod inspect;
 #[cfg(feature = "preview")]
@@ -17,22 +19,32 @@ use crate::terminal::Terminal;
 #[derive(clap::Subcommand)]
 pub(crate) enum Command {
     /// Compile effects and show what is wrong with them
+    #[command(after_help = examples::CHECK)]
     Check(check::Check),
     /// Write an effect, or a folder of them, as fx_2_0 binaries for D3DX and FNA
+    #[command(after_help = examples::COMPILE)]
     Compile(compile::Compile),
     /// List an effect's parameters, annotations, techniques and states
+    #[command(after_help = examples::INSPECT)]
     Inspect(inspect::Inspect),
     /// Draw an effect, or a contact sheet of a folder, with no window
+    #[command(after_help = examples::RENDER)]
     Render(render::Render),
     /// Show an effect in a window, and reload it as it is edited
     #[cfg(feature = "preview")]
+    #[command(after_help = examples::PREVIEW)]
     Preview(preview::Preview),
     /// Compile with the options of Microsoft's fxc, for build scripts
     Fxc(fxc::Fxc),
     /// Run .fxtest scripts
+    #[command(after_help = examples::TEST)]
     Test(test::Test),
     /// Write effects as GLSL files with a JSON manifest
+    #[command(after_help = examples::TRANSLATE)]
     Translate(translate::Translate),
+    /// Print a script with which a shell completes commands and options
+    #[command(after_help = examples::COMPLETIONS)]
+    Completions(completions::Completions),
 }
 
 impl Command {
@@ -40,6 +52,7 @@ impl Command {
         match self {
             Self::Check(command) => command.run(terminal),
             Self::Compile(command) => command.run(terminal),
+            Self::Completions(command) => Ok(command.run(terminal)),
             Self::Inspect(command) => command.run(terminal),
             Self::Render(command) => command.run(terminal),
             #[cfg(feature = "preview")]

@@ -5,6 +5,7 @@ mod confinement;
 mod folders;
 mod foreign;
 mod fxc;
+mod help;
 mod hostile_names;
 mod saved_files;
 

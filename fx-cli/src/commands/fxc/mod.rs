@@ -46,6 +46,7 @@ impl Fxc {
                 WITHOUT_EFFECT
                     .chunks(16)
                     .for_each(|row| terminal.result(format_args!("  /{}", row.join(" /"))));
+                terminal.result(format_args!("\n{}", super::examples::FXC));
                 Status::Success
             }
             Err(fault) => {
