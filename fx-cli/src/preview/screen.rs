@@ -13,14 +13,14 @@ use egui_glow::EguiGlow;
 use glow::HasContext;
 use glutin::config::{ColorBufferType, Config, ConfigTemplateBuilder};
 use glutin::context::{ContextApi, ContextAttributesBuilder, PossiblyCurrentContext};
-use glutin::display::{Display, DisplayApiPreference};
+use glutin::display::{Display, DisplayApiPreference, GetGlDisplay};
 use glutin::prelude::*;
 use glutin::surface::{Surface, SwapInterval, WindowSurface};
 use glutin_winit::GlWindow;
 use winit::dpi::LogicalSize;
 use winit::event_loop::ActiveEventLoop;
 use winit::raw_window_handle::{HasDisplayHandle, HasWindowHandle};
-use winit::window::Window;
+use winit::window::{Window, WindowAttributes};
 
 use super::picture::Picture;
 
@@ -42,16 +42,8 @@ impl Screen {
     pub fn open(events: &ActiveEventLoop) -> Result<Self, Box<dyn Error>> {
         let attributes =
             Window::default_attributes().with_inner_size(FIRST_SIZE).with_min_inner_size(LEAST_SIZE);
-        let template =
-            ConfigTemplateBuilder::new().with_alpha_size(0).with_depth_size(0).with_stencil_size(0);
-        // The scene's context is EGL's, and one thread cannot have that and GLX's in turn.
-        // SAFETY: the connection outlives the screen, which is dropped before the event loop ends.
-        let (config, display) = unsafe {
-            let display = Display::new(events.display_handle()?.as_raw(), DisplayApiPreference::Egl)?;
-            let config = display.find_configs(template.build())?.min_by_key(extras);
-            (config.ok_or("EGL cannot draw in a window on this display")?, display)
-        };
-        let window = glutin_winit::finalize_window(events, attributes, &config)?;
+        let (window, config) = create_window(events, attributes)?;
+        let display = config.display();
         let handle = Some(window.window_handle()?.as_raw());
         let api = ContextAttributesBuilder::new().with_context_api(ContextApi::OpenGl(None));
         let surface = window.build_surface_attributes(Default::default())?;
@@ -111,6 +103,53 @@ impl Drop for Screen {
             let _ = self.context.make_not_current_in_place();
         }
     }
+}
+
+/// WGL lists its formats only for a window that exists.
+#[cfg(windows)]
+fn create_window(
+    events: &ActiveEventLoop,
+    attributes: WindowAttributes,
+) -> Result<(Window, Config), Box<dyn Error>> {
+    let window = events.create_window(attributes)?;
+    let handle = window.window_handle()?.as_raw();
+    let template = ConfigTemplateBuilder::new().compatible_with_native_window(handle);
+    // SAFETY: the screen keeps the window for longer than all that is made from the format.
+    let config = unsafe { choose_format(events, DisplayApiPreference::Wgl(Some(handle)), template)? };
+    Ok((window, config))
+}
+
+/// The format comes first, since X11 cannot change a window's.
+#[cfg(not(windows))]
+fn create_window(
+    events: &ActiveEventLoop,
+    attributes: WindowAttributes,
+) -> Result<(Window, Config), Box<dyn Error>> {
+    #[cfg(target_os = "macos")]
+    let api = DisplayApiPreference::Cgl;
+    // The scene's context is EGL's, and one thread cannot have that and GLX's in turn.
+    #[cfg(not(target_os = "macos"))]
+    let api = DisplayApiPreference::Egl;
+    // SAFETY: no window is named.
+    let config = unsafe { choose_format(events, api, ConfigTemplateBuilder::new())? };
+    Ok((glutin_winit::finalize_window(events, attributes, &config)?, config))
+}
+
+/// # Safety
+///
+/// A window that `api` or `template` names must outlive all that is made from the format.
+unsafe fn choose_format(
+    events: &ActiveEventLoop,
+    api: DisplayApiPreference,
+    template: ConfigTemplateBuilder,
+) -> Result<Config, Box<dyn Error>> {
+    let template = template.with_alpha_size(0).with_depth_size(0).with_stencil_size(0);
+    // SAFETY: the connection outlives the screen, which is dropped before the event loop ends.
+    let config = unsafe {
+        let display = Display::new(events.display_handle()?.as_raw(), api)?;
+        display.find_configs(template.build())?.min_by_key(extras)
+    };
+    Ok(config.ok_or("OpenGL cannot draw in a window on this display")?)
 }
 
 /// Least for a plain surface of eight bits to a channel.

@@ -1,6 +1,7 @@
 //! A steady frame on OpenGL allocates nothing, and makes no call that it could do without.
 
-#![cfg(feature = "headless")]
+// The spy takes its functions from libEGL.
+#![cfg(all(feature = "headless", target_os = "linux"))]
 
 #[path = "../../../fx-runtime/tests/counting/mod.rs"]
 mod counting;

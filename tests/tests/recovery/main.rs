@@ -1,5 +1,8 @@
 //! Loss and recovery on OpenGL, checked by asking OpenGL.
 
+// The host's contexts are made on EGL's devices.
+#![cfg(target_os = "linux")]
+
 mod census;
 mod contexts;
 mod cycles;
