@@ -69,3 +69,12 @@ pub fn run(arguments: impl IntoIterator<Item: Into<OsString> + Clone>, mut termi
     };
     terminal.finish(status)
 }
+
+/// Reads a DirectX .x model and drops it. This is for fuzzing, and is no part of the API.
+#[doc(hidden)]
+pub fn check_x_model(bytes: &[u8]) -> Result<(), String> {
+    if !bytes.starts_with(b"xof ") {
+        return Err("this is not a DirectX .x model".into());
+    }
+    assets::mesh::Mesh::from_bytes(bytes, "model.x".as_ref()).map(drop).map_err(|error| error.to_string())
+}

@@ -3,7 +3,9 @@
 mod glslang;
 mod json;
 mod known;
+mod random;
 
 pub use glslang::validate_glsl;
 pub use json::holds;
 pub use known::KnownDifferences;
+pub use random::Random;

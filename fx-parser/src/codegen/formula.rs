@@ -141,12 +141,26 @@ impl Graph {
     }
 
     /// Half is added to the dividend, so that a reciprocal's error cannot lose a whole quotient.
-    pub fn divide_ints(&mut self, a: Value, b: Value) -> Value {
+    fn whole_quotient(&mut self, a: Value, b: Value) -> Value {
         let [dividend, divisor] = [a, b].map(|each| self.abs(each));
         let padded = self.add(dividend, 0.5);
+        let divisor = self.apply(Op::Max, [divisor, Value::ONE]);
         let quotient = self.divide(padded, divisor);
         let (whole, sign) = (self.floor(quotient), self.mul(a, b));
         self.with_sign(whole, sign)
+    }
+
+    /// The quotient of two ints, which is 0 for a divisor of 0.
+    pub fn divide_ints(&mut self, a: Value, b: Value) -> Value {
+        let (quotient, is_undefined) = (self.whole_quotient(a, b), self.equal(b, Value::ZERO));
+        self.select(is_undefined, Value::ZERO, quotient)
+    }
+
+    /// The remainder of two ints, which is 0 for a divisor of 0.
+    pub fn remainder_of_ints(&mut self, a: Value, b: Value) -> Value {
+        let (quotient, is_undefined) = (self.whole_quotient(a, b), self.equal(b, Value::ZERO));
+        let remainder = self.mad(-quotient, b, a);
+        self.select(is_undefined, Value::ZERO, remainder)
     }
 
     pub fn remainder(&mut self, a: Value, b: Value) -> Value {

@@ -55,6 +55,7 @@ fn binary(op: BinaryOp, result: Scalar, left: f64, right: f64) -> f64 {
         BinaryOp::Add => left + right,
         BinaryOp::Subtract => left - right,
         BinaryOp::Multiply => left * right,
+        BinaryOp::Divide if right == 0.0 && result.kind() == ScalarKind::Int => 0.0,
         BinaryOp::Divide => divide(left, right),
         // Shaders compute it as a fraction times the divisor.
         BinaryOp::Remainder if right == 0.0 => 0.0,

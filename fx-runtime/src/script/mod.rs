@@ -84,6 +84,12 @@ impl Script {
         Ok(Self { path: path.to_owned(), steps })
     }
 
+    /// Reads a `.mesh` file and drops it. This is for fuzzing, and is no part of the API.
+    #[doc(hidden)]
+    pub fn check_mesh(source: &[u8]) -> Result<(), (usize, String)> {
+        mesh::Mesh::parse(&fx_parser::decode_text(source)).map(drop)
+    }
+
     /// The line of the first command that needs drawn pixels, which a null backend cannot give. A read that
     /// is expected to fail needs none.
     pub fn first_pixel_read(&self) -> Option<usize> {

@@ -158,3 +158,21 @@ fn namespaces_keep_names_apart() {
 fn a_long_chain_of_operators_compiles() {
     check(&format!("return 0{};", " + one".repeat(2000)), [2000.0; 4]);
 }
+
+#[test]
+fn an_int_divided_by_zero_is_zero() {
+    check(
+        "int zero = one - 1, n = -7 * one; return float4(n / zero, n % zero, n / 2, n % 2);",
+        [0.0, 0.0, -3.0, -1.0],
+    );
+    check("int zero = 0, n = 7; return float4(n / zero, n % zero, n / 2, n % 2);", [0.0, 0.0, 3.0, 1.0]);
+}
+
+#[test]
+fn the_last_of_two_out_arguments_in_one_place_wins() {
+    check_with(
+        "void set(inout float a, out float2 b) { a += one; b = float2(5, 6); }",
+        "float2 v = 1, w[2] = {1, 2, 3, 4}; set(v.x, v); set(w[one].y, w[1]); return float4(v, w[1]);",
+        [5.0, 6.0, 5.0, 6.0],
+    );
+}

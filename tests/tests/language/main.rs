@@ -5,13 +5,14 @@ mod binaries;
 mod errors;
 mod expressions;
 mod intrinsics;
+mod random;
 mod statements;
 
 use fx_parser::CompileOptions;
 use fx_parser::binary::{WriteOptions, write_effect};
 use fx_parser::eval::{Constants, Evaluator, Host};
 use fx_parser::ir::{self, Semantic};
-use fx_runtime::{BeginFlags, Effect, Format, Fvf, PresentParameters, PrimitiveType};
+use fx_runtime::{BeginFlags, Device, Effect, Format, Fvf, PresentParameters, PrimitiveType};
 
 /// `one` is a parameter, so that a case can keep the compiler from folding it.
 const PRELUDE: &str = "float one = 1;\n";
@@ -76,10 +77,16 @@ fn evaluated(effect: &ir::Effect) -> [f32; 4] {
     color.0
 }
 
+fn one_pixel() -> Device {
+    fx_gl::headless_device(PresentParameters::new(1, 1).with_format(Format::A32B32G32R32F)).unwrap()
+}
+
 fn drawn(effect: ir::Effect) -> [f32; 4] {
-    let device =
-        fx_gl::headless_device(PresentParameters::new(1, 1).with_format(Format::A32B32G32R32F)).unwrap();
-    let mut effect = Effect::new(&device, effect).unwrap();
+    drawn_on(&one_pixel(), effect)
+}
+
+fn drawn_on(device: &Device, effect: ir::Effect) -> [f32; 4] {
+    let mut effect = Effect::new(device, effect).unwrap();
     device.clear(fx_runtime::Clear::all(0, 1.0, 0)).unwrap();
     device.set_fvf(Fvf::XYZ).unwrap();
     effect.begin(BeginFlags::empty()).unwrap();

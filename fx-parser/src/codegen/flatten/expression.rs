@@ -166,10 +166,7 @@ fn operate(graph: &mut Graph, op: BinaryOp, is_int: bool, a: Value, b: Value) ->
             Some((a, b)) if b != 0.0 => (a / b).into(),
             _ => graph.divide(a, b),
         },
-        BinaryOp::Remainder if is_int => {
-            let quotient = graph.divide_ints(a, b);
-            graph.mad(-quotient, b, a)
-        }
+        BinaryOp::Remainder if is_int => graph.remainder_of_ints(a, b),
         BinaryOp::Remainder => graph.remainder(a, b),
         BinaryOp::Less => graph.less(a, b),
         BinaryOp::Greater => graph.less(b, a),

@@ -184,7 +184,7 @@ impl<'a> Lowerer<'a> {
         places: &[Option<Place>],
     ) -> Lowered<Option<Expr>> {
         let mut arguments = Vec::with_capacity(operands.len());
-        let mut copies_back = Vec::new();
+        let (mut written, mut copies_back) = (Vec::new(), Vec::new());
         for index in 0..self.signatures[function.index()].parameters.len() {
             let parameter = &self.signatures[function.index()].parameters[index];
             let (direction, ty, default) =
@@ -198,7 +198,14 @@ impl<'a> Lowerer<'a> {
                 continue;
             }
             match self.output_place(places, index, operand.span)? {
-                Place::Direct(place) if *self.ty(place) == ty => arguments.push(place),
+                // GLSL copies results out in any order, so a place that is given twice goes through a copy.
+                Place::Direct(place)
+                    if *self.ty(place) == ty
+                        && !written.iter().any(|&other| self.may_overlap(place, other)) =>
+                {
+                    written.push(place);
+                    arguments.push(place);
+                }
                 place => {
                     let value =
                         (direction == Direction::InOut).then(|| self.implicit(operand, &ty)).transpose()?;
@@ -213,6 +220,25 @@ impl<'a> Lowerer<'a> {
         let result = self.emit_call(function, arguments);
         copies_back.into_iter().try_for_each(|(place, operand)| self.store(&place, operand))?;
         Ok(result)
+    }
+
+    /// Whether two places are in one variable, and not in different fields of it.
+    fn may_overlap(&self, a: Expr, b: Expr) -> bool {
+        let module = &self.unit.module;
+        let fields = |mut place| {
+            let mut path = Vec::new();
+            loop {
+                place = match *module.kind(place) {
+                    ExpressionKind::Member { base, index } => {
+                        path.push(index);
+                        base
+                    }
+                    ExpressionKind::Index { base, .. } | ExpressionKind::Swizzle { base, .. } => base,
+                    _ => return path.into_iter().rev(),
+                };
+            }
+        };
+        module.root_variable(a) == module.root_variable(b) && fields(a).zip(fields(b)).all(|(a, b)| a == b)
     }
 
     /// The place given for an `out` argument, checked for writing.
