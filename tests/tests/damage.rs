@@ -1,6 +1,6 @@
 //! Files of each kind, cut short and mutated, go through the fuzz targets and never panic.
 
-#[path = "../../fuzz/src/lib.rs"]
+#[path = "../../.fuzz/src/lib.rs"]
 mod targets;
 
 use std::panic::catch_unwind;
@@ -70,9 +70,9 @@ fn source() {
 
 #[test]
 fn assembly() {
-    damage(targets::assembly, include_bytes!("../../fuzz/seeds/assembly/flow.vsh"));
-    damage(targets::assembly, include_bytes!("../../fuzz/seeds/assembly/phases.psh"));
-    damage(targets::assembly, include_bytes!("../../fuzz/seeds/assembly/reflect.psh"));
+    damage(targets::assembly, include_bytes!("../../.fuzz/seeds/assembly/flow.vsh"));
+    damage(targets::assembly, include_bytes!("../../.fuzz/seeds/assembly/phases.psh"));
+    damage(targets::assembly, include_bytes!("../../.fuzz/seeds/assembly/reflect.psh"));
 }
 
 #[test]
@@ -82,12 +82,12 @@ fn binary() {
 
 #[test]
 fn xnb() {
-    damage(targets::xnb, include_bytes!("../../fuzz/seeds/xnb/compressed.xnb"));
+    damage(targets::xnb, include_bytes!("../../.fuzz/seeds/xnb/compressed.xnb"));
 }
 
 #[test]
 fn x() {
-    damage(targets::x, include_bytes!("../../fuzz/seeds/x/square.x"));
+    damage(targets::x, include_bytes!("../../.fuzz/seeds/x/square.x"));
 }
 
 #[test]
