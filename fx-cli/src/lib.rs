@@ -76,5 +76,7 @@ pub fn check_x_model(bytes: &[u8]) -> Result<(), String> {
     if !bytes.starts_with(b"xof ") {
         return Err("this is not a DirectX .x model".into());
     }
-    assets::mesh::Mesh::from_bytes(bytes, "model.x".as_ref()).map(drop).map_err(|error| error.to_string())
+    assets::mesh::Mesh::from_bytes(bytes, "model.x".as_ref(), &Default::default())
+        .map(drop)
+        .map_err(|error| error.to_string())
 }
