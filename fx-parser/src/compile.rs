@@ -69,7 +69,11 @@ pub fn compile(
         let effect = effect.map_err(|cause| failure(&format!("{}: {cause}", path.display())))?;
         return Ok(Compiled { effect, warnings: Diagnostics::default(), files: vec![path.to_owned()] });
     }
+    let is_empty = source.trim_ascii().is_empty();
     let mut source = preprocess(source, path, options);
+    if is_empty {
+        source.report.warning(Span::default(), format!("`{}` is empty", path.display()));
+    }
     if let Some(language) = Language::of_techniques(&source) {
         return Err(refusal(language, &source.sources));
     }
@@ -90,11 +94,7 @@ pub fn compile(
 /// Compiles the effect in a file.
 pub fn compile_file(path: impl AsRef<Path>, options: &CompileOptions) -> Result<Compiled, Diagnostics> {
     let path = path.as_ref();
-    if path.is_symlink() {
-        options
-            .check_access(path)
-            .map_err(|cause| failure(&format!("cannot read {}: {cause}", path.display())))?;
-    }
+    options.check_link(path).map_err(|cause| failure(&format!("cannot use {}: {cause}", path.display())))?;
     let source =
         std::fs::read(path).map_err(|cause| failure(&format!("cannot read {}: {cause}", path.display())))?;
     compile(&source, path, options)

@@ -134,6 +134,12 @@ impl CompileOptions {
         let why = format!("it is outside the allowed folders ({})", names.join(", "));
         Err(io::Error::new(io::ErrorKind::PermissionDenied, why))
     }
+
+    /// A file that the caller names may be anywhere, but as a link it may have come with the content.
+    #[doc(hidden)]
+    pub fn check_link(&self, path: &Path) -> io::Result<()> {
+        if path.is_symlink() { self.check_access(path) } else { Ok(()) }
+    }
 }
 
 impl fmt::Debug for CompileOptions {

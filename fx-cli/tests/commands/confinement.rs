@@ -57,7 +57,9 @@ fn an_effect_that_is_a_link() {
     let (folder, _) = neighbours();
     std::os::unix::fs::symlink("../modern/a.fxh", folder.0.path().join("mod/a.fx")).unwrap();
     folder.run("check mod", 0);
-    assert!(folder.run("check mod --confine mod", 1).stderr.contains(REFUSAL));
+    for line in ["check mod", "fxc /T fx_2_0 mod/a.fx"] {
+        assert!(folder.run(&format!("{line} --confine mod"), 1).stderr.contains(REFUSAL), "{line}");
+    }
 }
 
 #[test]

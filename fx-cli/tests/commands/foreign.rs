@@ -41,6 +41,16 @@ fn each_gets_one_message_that_says_what_it_is() {
 }
 
 #[test]
+fn an_empty_file_is_remarked_on() {
+    assert!(Folder::with(&[("a.fx", "\r\n")]).run("check a.fx", 0).stderr.contains("`a.fx` is empty"));
+}
+
+#[test]
+fn a_function_may_be_shared_for_direct3d_10s_sake() {
+    Folder::with(&[("a.fx", &FLAT.replace("float4 Paint", "shared float4 Paint"))]).run("check a.fx", 0);
+}
+
+#[test]
 fn a_direct3d_9_effect_keeps_its_own_errors() {
     let source = format!("// From ReShade\nfloat BUFFER_WIDTH = missing;{FLAT}{LATER}");
     let stderr = Folder::with(&[("a.fx", &source)]).run("check a.fx", 1).stderr;

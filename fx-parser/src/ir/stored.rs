@@ -131,7 +131,7 @@ fn malformed(cause: impl ToString) -> StoreError {
 
 /// Messages quote the file, whose control codes must not reach a terminal.
 fn printable(cause: impl ToString) -> String {
-    cause.to_string().replace(char::is_control, "\u{FFFD}")
+    crate::escape_controls(cause.to_string())
 }
 
 /// Stops early: a type is written out at each use, so a small effect can make a huge text.

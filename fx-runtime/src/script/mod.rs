@@ -55,8 +55,7 @@ impl Script {
     /// As for [`open`](Self::open), or a line names a file outside the allowed folders.
     pub fn open_with(path: impl AsRef<Path>, options: &CompileOptions) -> Result<Self, ScriptError> {
         let path = path.as_ref();
-        let access = if path.is_symlink() { options.check_access(path) } else { Ok(()) };
-        let bytes = access.and_then(|()| files::read(path, MAX_TEXT_BYTES));
+        let bytes = options.check_link(path).and_then(|()| files::read(path, MAX_TEXT_BYTES));
         let bytes = bytes.map_err(|why| ScriptError::new(path, 1, format!("cannot read it: {why}")))?;
         Self::parse_with(&bytes, path, options)
     }

@@ -100,6 +100,7 @@ impl<'a> Job<'a> {
     /// The binary, or under `/P` the text.
     fn build(&mut self, terminal: &mut Terminal<'_>) -> Result<Vec<u8>, Failed> {
         let Options { input, source: settings, .. } = self.options;
+        settings.check_link(input).map_err(|cause| self.messages.fail(Step::Files, None, cause))?;
         let unreadable =
             |cause| self.messages.fail(Step::Files, None, format_args!("cannot read it: {cause}"));
         let source = fs::read(input).map_err(unreadable)?;

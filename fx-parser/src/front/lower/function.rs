@@ -58,8 +58,8 @@ impl<'a> Lowerer<'a> {
         if let (None, Some(semantic)) = (&result, syntax.bindings.semantic) {
             return Err(self.error(semantic.span, "a `void` function cannot have a semantic"));
         }
-        let refused =
-            Modifiers::UNIFORM | Modifiers::EXTERN | Modifiers::SHARED | Modifiers::IN | Modifiers::OUT;
+        // `shared` is let through: effects that are also for Direct3D 10's pools put it on functions.
+        let refused = Modifiers::UNIFORM | Modifiers::EXTERN | Modifiers::IN | Modifiers::OUT;
         self.refuse_modifiers(&syntax.return_type, refused, "a function")?;
         let declarators = syntax.parameters.iter().map(|parameter| &parameter.declarator);
         if let Some(bare) =
