@@ -90,9 +90,9 @@ fn in_a_binary() {
     folder.run("compile a.fx -o a.fxb", 0);
     let mut bytes = fs::read(folder.0.path().join("a.fxb")).unwrap();
     while let Some(at) = bytes.windows(blank.len()).position(|part| part == blank.as_bytes()) {
-        // In the name of a parameter, a dot would select a member.
+        // In the name of a parameter, a dot or a bracket would select a part.
         let is_parameter = b"lmrtv".contains(&bytes[at - 1]);
-        let name = if is_parameter { HOSTILE.replace('.', "_") } else { HOSTILE.into() };
+        let name = if is_parameter { HOSTILE.replace(['.', '['], "_") } else { HOSTILE.into() };
         bytes[at..][..blank.len()].copy_from_slice(name.as_bytes());
     }
     folder.write("a.fxb", bytes);

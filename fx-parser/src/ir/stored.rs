@@ -73,9 +73,10 @@ impl Effect {
         let stored = Stored { format: FORMAT.to_owned(), version: Self::JSON_VERSION, effect: self };
         let mut text = Bounded(Vec::new());
         serde_json::to_writer(&mut text, &stored).map_err(|_| StoreError::TooLarge)?;
-        check_size(&text.0)?;
+        let text = crate::escape_json_controls(str::from_utf8(&text.0).map_err(malformed)?);
+        check_size(text.as_bytes())?;
         self.validate().map_err(|cause| StoreError::Invalid(printable(cause)))?;
-        String::from_utf8(text.0).map_err(malformed)
+        Ok(text)
     }
 
     /// Reads what [`to_json`](Self::to_json) wrote, in this or an earlier release. The text need not be trusted.
