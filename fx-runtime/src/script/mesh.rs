@@ -34,7 +34,7 @@ impl Mesh {
             last_line = line;
         }
         let vertices = floats.len() / width;
-        if vertices == 0 || vertices % 3 != 0 {
+        if vertices == 0 || !vertices.is_multiple_of(3) {
             return Err((last_line, format!("{vertices} vertices do not make a list of triangles")));
         }
         Ok(Self {
