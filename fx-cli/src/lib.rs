@@ -1,6 +1,6 @@
 //! The `fxnine` command as a function, so that tests can run it many times in one process.
 //!
-//! Programs that use effects want `fx-runtime` and `fx-gl`.
+//! It may change in any release. Programs that use effects want `fx-runtime` and `fx-gl`.
 
 #![deny(unsafe_code)]
 

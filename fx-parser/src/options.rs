@@ -21,6 +21,21 @@ pub enum IncludeKind {
 /// Supplies included files from somewhere other than the file system, such as an archive.
 ///
 /// A closure with the signature of [`open`](Self::open) is a handler.
+///
+/// ```
+/// use std::{io, path::Path};
+///
+/// use fx_parser::{CompileOptions, IncludeKind, compile};
+///
+/// let archive = |_: IncludeKind, name: &str, _: &Path| match name {
+///     "common.fxh" => Ok(b"float Time;".to_vec()),
+///     _ => Err(io::Error::from(io::ErrorKind::NotFound)),
+/// };
+/// let options = CompileOptions::new().include_handler(archive);
+/// let compiled = compile(br#"#include "common.fxh""#, "main.fx", &options)?;
+/// assert_eq!(&*compiled.effect().parameters.as_slice()[0].name, "Time");
+/// # Ok::<(), fx_parser::Diagnostics>(())
+/// ```
 #[doc(alias = "ID3DXInclude")]
 pub trait IncludeHandler: Send + Sync {
     /// Returns the bytes of the file that `includer` asks for. `name` is as written, backslashes and all.
@@ -43,6 +58,9 @@ impl<F: Fn(IncludeKind, &str, &Path) -> io::Result<Vec<u8>> + Send + Sync> Inclu
 ///
 /// ```
 /// let options = fx_parser::CompileOptions::new().define("LIGHTS", "4").include_dir("shaders/common");
+/// let compiled = fx_parser::compile(b"float3 Lamps[LIGHTS];", "lamps.fx", &options)?;
+/// assert_eq!(compiled.effect().parameters.as_slice()[0].ty.to_string(), "float3[4]");
+/// # Ok::<(), fx_parser::Diagnostics>(())
 /// ```
 #[derive(Clone, Default)]
 pub struct CompileOptions {

@@ -1,4 +1,29 @@
 //! Direct3D 9's effect framework and device model, on any backend.
+//!
+//! An [`Effect`] is `ID3DXEffect` and a [`Device`] is `IDirect3DDevice9`. Methods have Direct3D's names in
+//! snake case, and the search box knows the originals. [`Device::null`] needs no driver; the `fx-gl` crate
+//! gives devices that draw.
+//!
+//! ```
+//! use fx_runtime::{BeginFlags, CompileOptions, Cull, Device, Effect, RenderState};
+//!
+//! let device = Device::null(640, 480)?;
+//! let source = "technique TwoSided { pass { CullMode = None; } }";
+//! let mut effect = Effect::from_memory(&device, source, &CompileOptions::new())?;
+//!
+//! for pass in 0..effect.begin(BeginFlags::empty())? {
+//!     effect.begin_pass(pass)?;
+//!     assert_eq!(device.render_state(RenderState::CullMode), Cull::None as u32);
+//!     effect.end_pass()?;
+//! }
+//! effect.end()?;
+//! # Ok::<(), fx_runtime::Error>(())
+//! ```
+//!
+//! [`testing`] checks that a program survives the loss of its device, and [`Script`] runs `.fxtest` files.
+//!
+//! What these pages show is kept in every later release. Hidden items serve fxnine's own crates and are no
+//! part of the API.
 
 #![forbid(unsafe_code)]
 

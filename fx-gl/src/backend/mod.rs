@@ -50,6 +50,28 @@ use shadow::Shadow;
 ///
 /// It changes the context's state as it needs, and does not put it back. It also remembers that state,
 /// so call [`invalidate`](Self::invalidate) after any OpenGL calls of your own.
+///
+/// ```
+/// use std::sync::Arc;
+///
+/// use fx_gl::fx_runtime::{Device, PresentParameters, Result};
+/// use fx_gl::{GlBackend, glow};
+///
+/// /// # Safety
+/// /// `gl` must be current on this thread for as long as the device and its resources live.
+/// unsafe fn device_on(gl: Arc<glow::Context>) -> Result<Device> {
+///     // SAFETY: the caller keeps the context current.
+///     let backend = unsafe { GlBackend::new(gl) }?;
+///     Device::new(backend, PresentParameters::new(640, 480))
+/// }
+///
+/// # #[cfg(feature = "headless")] {
+/// // The backend stays within reach of its device.
+/// let device = fx_gl::headless_device(PresentParameters::new(8, 8))?;
+/// assert!(device.with_backend(GlBackend::invalidate).is_some());
+/// # }
+/// # Ok::<(), fx_gl::fx_runtime::Error>(())
+/// ```
 pub struct GlBackend {
     gl: Arc<glow::Context>,
     driver: Driver,

@@ -1,17 +1,6 @@
 //! Writes an effect as GLSL files and a JSON [`Manifest`], which need nothing of fxnine to be drawn with.
 //!
-//! ```
-//! use fx_gl::export::Export;
-//! use fx_gl::glsl::Dialect;
-//!
-//! let compiled = fx_parser::compile_file("../samples/effects/toon.fx", &Default::default())?;
-//! let export = Export::new(compiled.effect(), "toon", Dialect::Essl300)?;
-//! let pass = &export.manifest().techniques[0].passes[0];
-//! assert!(export.file(&pass.vertex.shaders[0].file).unwrap().starts_with("#version 300 es"));
-//! # Ok::<(), Box<dyn std::error::Error>>(())
-//! ```
-//!
-//! No driver is needed.
+//! Start at [`Export`]. No driver is needed.
 
 mod bindings;
 mod describe;
@@ -80,6 +69,20 @@ pub enum Error {
 }
 
 /// An effect's GLSL and manifest, in memory.
+///
+/// ```
+/// use fx_gl::export::Export;
+/// use fx_gl::glsl::Dialect;
+///
+/// let source = b"
+///     float4 Paint() : COLOR { return 1; }
+///     technique { pass { PixelShader = compile ps_2_0 Paint(); } }";
+/// let compiled = fx_gl::fx_parser::compile(source, "white.fx", &Default::default())?;
+/// let export = Export::new(compiled.effect(), "white", Dialect::Essl300)?;
+/// let pass = &export.manifest().techniques[0].passes[0];
+/// assert!(export.file(&pass.vertex.shaders[0].file).unwrap().starts_with("#version 300 es"));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct Export {
     manifest: Manifest,

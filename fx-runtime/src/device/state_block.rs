@@ -29,6 +29,17 @@ pub enum StateBlockType {
 }
 
 /// Saved values of some of a device's states. It must be dropped before a reset.
+///
+/// ```
+/// use fx_runtime::{Cull, Device, RenderState, StateBlockType};
+///
+/// let device = Device::null(64, 64)?;
+/// let saved = device.create_state_block(StateBlockType::All)?;
+/// device.set_render_state(RenderState::CullMode, Cull::None);
+/// saved.apply()?;
+/// assert_eq!(device.render_state(RenderState::CullMode), Cull::Ccw as u32);
+/// # Ok::<(), fx_runtime::Error>(())
+/// ```
 #[doc(alias = "IDirect3DStateBlock9")]
 #[derive(Clone)]
 pub struct StateBlock(Rc<BlockData>);

@@ -60,6 +60,21 @@ use values::Values;
 ///
 /// A method that takes a handle also takes a name. A getter or setter that does not suit its parameter
 /// fails with [`Error::InvalidCall`] and changes nothing.
+///
+/// ```
+/// use fx_runtime::{CompileOptions, Device, Effect};
+///
+/// let device = Device::null(64, 64)?;
+/// let mut effect = Effect::from_memory(&device, "float Time; technique { pass {} }", &CompileOptions::new())?;
+/// effect.set_float("Time", 1.5)?;
+///
+/// // Values outlive a reset.
+/// effect.on_lost_device()?;
+/// device.reset(&mut device.present_parameters())?;
+/// effect.on_reset_device()?;
+/// assert_eq!(effect.float("Time")?, 1.5);
+/// # Ok::<(), fx_runtime::Error>(())
+/// ```
 #[doc(alias("ID3DXEffect", "ID3DXBaseEffect"))]
 pub struct Effect {
     id: EffectId,

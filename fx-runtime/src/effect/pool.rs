@@ -22,6 +22,20 @@ use crate::{Device, Result};
 ///
 /// Parameters are one if they are declared `shared` and have the same name, type and semantic. The first
 /// effect gives the value, which lasts until the last effect that has the parameter is dropped.
+///
+/// ```
+/// use fx_runtime::{CompileOptions, Device, EffectOptions, EffectPool};
+///
+/// let device = Device::null(64, 64)?;
+/// let options = EffectOptions::new().with_pool(&EffectPool::new());
+/// let source = "shared float Time; technique { pass {} }";
+/// let mut sky = options.create_from_memory(&device, source, &CompileOptions::new())?;
+/// let sea = options.create_from_memory(&device, source, &CompileOptions::new())?;
+///
+/// sky.set_float("Time", 2.0)?;
+/// assert_eq!(sea.float("Time")?, 2.0);
+/// # Ok::<(), fx_runtime::Error>(())
+/// ```
 #[doc(alias = "ID3DXEffectPool")]
 #[derive(Clone, Default)]
 pub struct EffectPool(Rc<PoolData>);

@@ -26,9 +26,15 @@ pub struct IndexBuffer(pub(crate) Rc<Buffer>);
 handle!(VertexBuffer, IndexBuffer);
 
 /// A type that indices can have: `u16` or `u32`.
-pub trait Index: NoUninit {
+pub trait Index: NoUninit + sealed::Sealed {
     /// Its format.
     const FORMAT: IndexFormat;
+}
+
+mod sealed {
+    pub trait Sealed {}
+    impl Sealed for u16 {}
+    impl Sealed for u32 {}
 }
 
 impl Index for u16 {

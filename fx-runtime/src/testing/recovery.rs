@@ -23,6 +23,27 @@ const FRAMES: usize = 7;
 /// before that call, and runs more frames. It does so twice: with a whole frame spent lost, and with a device
 /// that can be reset at once. The last frame must equal that of a run with no loss, and no more objects may be
 /// alive. So frames may depend on their number, but not on a clock.
+///
+/// ```
+/// use fx_runtime::testing::RecoveryCheck;
+/// use fx_runtime::{Clear, Device, Error};
+///
+/// fn draw(device: &Device) -> fx_runtime::Result<()> {
+///     device.clear(Clear::color(0xFF00_0080))?;
+///     device.present()
+/// }
+///
+/// fn recover_and_draw(device: &Device) -> fx_runtime::Result<()> {
+///     match device.test_cooperative_level() {
+///         Err(Error::DeviceNotReset) => device.reset(&mut device.present_parameters())?,
+///         other => other?,
+///     }
+///     draw(device)
+/// }
+///
+/// assert!(RecoveryCheck::null(64, 64).run(|_| Ok(()), |_, device| draw(device)).is_err());
+/// assert!(RecoveryCheck::null(64, 64).run(|_| Ok(()), |_, device| recover_and_draw(device)).is_ok());
+/// ```
 pub struct RecoveryCheck<'a> {
     new_device: Box<dyn FnMut() -> Result<Device> + 'a>,
 }

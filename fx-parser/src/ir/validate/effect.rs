@@ -2,11 +2,13 @@
 
 use std::cell::Cell;
 
+use rustc_hash::FxHashMap;
+
 use super::{Check, ValidationError, check_shape, require, within};
 use crate::bytecode;
 use crate::ir::{
-    Effect, EffectShader, Expr, ExpressionKind, Handle, Module, Object, ObjectValue, Parameter, Program,
-    Registers, Shader, Space, Stage, StateAssignment, StateValue, Statement, Type,
+    Effect, EffectShader, Expr, ExpressionKind, Handle, Module, Numeric, Object, ObjectValue, Parameter,
+    Program, Registers, Shader, Space, Stage, StateAssignment, StateValue, Statement, Type,
 };
 use crate::states::{State, ValueType};
 
@@ -24,7 +26,8 @@ type Outcome = Result<(), ValidationError>;
 impl Effect {
     /// Checks what the runtime and the writers take for granted. The nesting of types and blocks must be bounded.
     pub(in crate::ir) fn validate(&self) -> Outcome {
-        let checker = Checker { effect: self, parts: Cell::new(0) };
+        let checker =
+            Checker { effect: self, types: types_by_name(self.parameters.as_slice()), parts: Cell::new(0) };
         // States look into the parameters, so all declarations come first.
         let passes = || self.techniques.iter().flat_map(|technique| &technique.passes);
         let parameters = self.parameters.as_slice();
@@ -55,7 +58,7 @@ impl Effect {
         for (texture, function) in &self.texture_shaders {
             within(format_args!("texture shader '{}'", function.name), checker.find(*texture).map(drop))?;
             function.parameters.iter().try_for_each(|parameter| checker.parameter(parameter))?;
-            checker.program(&function.code, None)?;
+            checker.program(&function.code, None, &types_by_name(&function.parameters))?;
         }
         Ok(())
     }
@@ -63,7 +66,15 @@ impl Effect {
 
 struct Checker<'a> {
     effect: &'a Effect,
+    types: Types<'a>,
     parts: Cell<usize>,
+}
+
+type Types<'a> = FxHashMap<&'a str, &'a Type>;
+
+/// The first parameter of a name is the one that programs read.
+fn types_by_name(parameters: &[Parameter]) -> Types<'_> {
+    parameters.iter().rev().map(|parameter| (&*parameter.name, &parameter.ty)).collect()
 }
 
 impl Checker<'_> {
@@ -149,27 +160,29 @@ impl Checker<'_> {
         let rule = |holds, rule| {
             within(format_args!("shader '{}'", name.as_deref().unwrap_or_default()), require(holds, rule))
         };
-        self.program(program, Some(stage))?;
+        self.program(program, Some(stage), &self.types)?;
         rule(result(program).is_none(), "a shader has no result")?;
         rule(samplers.iter().all(|entry| entry.slot < stage.sampler_limit()), "samplers are in range")?;
         let is_whole = |words| bytecode::decode(words).is_ok_and(|code| code.profile() == *profile);
         rule(bytecode.as_deref().is_none_or(is_whole), "bytecode is a shader of its profile")?;
         preshader.iter().try_for_each(|(program, outputs)| {
             self.computation(program)?;
+            rule(gives_list(program), "a preshader ends by giving a list of numbers")?;
             rule(outputs.iter().all(|&run| in_range(run, Some(stage))), "registers are in range")
         })
     }
 
     fn computation(&self, program: &Program) -> Outcome {
-        self.program(program, None)?;
+        self.program(program, None, &self.types)?;
         let gives_numbers = result(program).is_some_and(|ty| ty.components() > 0);
         within(format_args!("an expression"), require(gives_numbers, "it has a result"))
     }
 
     /// `stage` is `None` for the CPU.
-    fn program(&self, program: &Program, stage: Option<Stage>) -> Outcome {
+    fn program(&self, program: &Program, stage: Option<Stage>, types: &Types<'_>) -> Outcome {
         within(format_args!("a program"), self.declarations(program, stage))?;
         program.validate()?;
+        within(format_args!("a program"), check_table(program, types))?;
         let is_shallow = run_depth(&program.module) <= MAX_RUN_DEPTH;
         within(format_args!("a program"), require(is_shallow, "code nests to a bounded depth"))
     }
@@ -208,6 +221,55 @@ impl Checker<'_> {
 
 fn result(program: &Program) -> Option<&Type> {
     program.module.functions[program.entry].result.as_ref()
+}
+
+/// Holds the constant table to the parameters on one side, and to the code's uniforms on the other.
+fn check_table(program: &Program, types: &Types<'_>) -> Check {
+    let mut entries = FxHashMap::default();
+    for entry in &program.constants {
+        let declared = types.get(&*entry.name).ok_or("a constant is a parameter")?;
+        require(same_shape(declared, &entry.ty), "a constant has the shape of its parameter")?;
+        let earlier = entries.insert((&entry.name, entry.registers.set), entry);
+        require(earlier.is_none(), "a parameter is once in a register set")?;
+    }
+    program.module.variables.as_slice().iter().try_for_each(|variable| {
+        let Space::Uniform { registers, majority } = variable.space else { return Ok(()) };
+        let is_entry = entries
+            .get(&(&variable.name, registers.set))
+            .is_some_and(|it| it.registers == registers && it.ty == variable.ty && it.majority == majority);
+        let is_bare = match &variable.ty {
+            Type::Array(array) => array.element == Numeric::FLOAT4.into() && array.len == registers.count,
+            other => is_row(other) && registers.count <= 1,
+        };
+        require(is_entry || is_bare, "a uniform is an entry of the constant table, or bare registers")
+    })
+}
+
+/// Arrays are compared by their total length, since a compiled file folds their dimensions into one.
+fn same_shape(left: &Type, right: &Type) -> bool {
+    left.components() == right.components()
+        && match (left.innermost(), right.innermost()) {
+            (Type::Numeric(left), Type::Numeric(right)) => {
+                (left.shape.rows(), left.shape.columns()) == (right.shape.rows(), right.shape.columns())
+            }
+            (Type::Struct(left), Type::Struct(right)) => {
+                left.members.len() == right.members.len()
+                    && left.members.iter().zip(&right.members).all(|(a, b)| same_shape(&a.ty, &b.ty))
+            }
+            _ => false,
+        }
+}
+
+fn is_row(ty: &Type) -> bool {
+    ty.numeric().is_some_and(|numeric| !numeric.shape.is_matrix())
+}
+
+fn gives_list(Program { module, entry, .. }: &Program) -> bool {
+    let Some(&Statement::Return(Some(list))) = module.functions[*entry].body.last() else { return false };
+    match module.kind(list) {
+        ExpressionKind::Compose(numbers) => numbers.iter().all(|&number| is_row(module.ty(number))),
+        _ => is_row(module.ty(list)),
+    }
 }
 
 fn in_range(Registers { set, start, count }: Registers, stage: Option<Stage>) -> bool {
