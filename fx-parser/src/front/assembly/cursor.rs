@@ -63,9 +63,12 @@ impl<'a> Cursor<'a> {
     }
 
     pub fn eat(&mut self, kind: TokenKind) -> bool {
-        let found = self.peek().kind == kind;
-        self.next += usize::from(found);
-        found
+        // Not `next += usize::from(found)`: an optimised build of rustc 1.95 drops that sum where this is inlined.
+        if self.peek().kind != kind {
+            return false;
+        }
+        self.next += 1;
+        true
     }
 
     /// Takes a token of `kind`, and gives its text. `what` describes it in the error.
