@@ -67,6 +67,11 @@ impl SourceOptions {
     }
 }
 
+/// The bytes of an effect, or of another text that the command line names.
+pub(crate) fn read(path: &Path) -> std::io::Result<Vec<u8>> {
+    fx_parser::read_file(path, fx_parser::MAX_EFFECT_BYTES)
+}
+
 pub(crate) fn parse_define(text: &str) -> Result<(String, String), &'static str> {
     let (name, value) = text.split_once('=').unwrap_or((text, "1"));
     if !name.starts_with(|c: char| c.is_ascii_alphabetic() || c == '_') {

@@ -10,6 +10,7 @@ use crate::front::preprocess::preprocess;
 use crate::front::syntax::{self, Parsed};
 use crate::ir::{Effect, StateAssignment};
 use crate::options::CompileOptions;
+use crate::read::{MAX_EFFECT_BYTES, read_file};
 use crate::source::{SourceMap, Span};
 
 /// An effect that compiled, with what was learned on the way.
@@ -96,7 +97,7 @@ pub fn compile_file(path: impl AsRef<Path>, options: &CompileOptions) -> Result<
     let path = path.as_ref();
     options.check_link(path).map_err(|cause| failure(&format!("cannot use {}: {cause}", path.display())))?;
     let source =
-        std::fs::read(path).map_err(|cause| failure(&format!("cannot read {}: {cause}", path.display())))?;
+        read_file(path, MAX_EFFECT_BYTES).map_err(|cause| failure(&format!("cannot read {}: {cause}", path.display())))?;
     compile(&source, path, options)
 }
 

@@ -44,6 +44,7 @@ pub mod ir;
 mod link;
 mod options;
 mod path;
+mod read;
 mod source;
 pub mod states;
 mod symbol;
@@ -59,6 +60,8 @@ pub use function::{CompiledFunction, FunctionCompiler};
 pub use options::{CompileOptions, IncludeHandler, IncludeKind};
 #[doc(hidden)]
 pub use path::find_file;
+#[doc(hidden)]
+pub use read::{MAX_EFFECT_BYTES, read_file};
 pub use text::{Encoding, escape_controls};
 #[doc(hidden)]
 pub use text::{decode_text, escape_json_controls};

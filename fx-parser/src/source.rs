@@ -116,7 +116,7 @@ pub(crate) struct SourceMap {
 
 impl SourceMap {
     /// The most text that one compilation takes, in bytes.
-    pub(crate) const MAX_BYTES: usize = 64 << 20;
+    pub(crate) const MAX_BYTES: usize = crate::MAX_EFFECT_BYTES;
 
     /// Adds a file, unless that would exceed [`Self::MAX_BYTES`].
     pub(crate) fn add(&mut self, path: PathBuf, text: &str, included_at: Option<Span>) -> Option<FileId> {

@@ -1,24 +1,10 @@
 //! Reading files with a limit, and writing them whole or not at all.
 
 use std::fs::{self, File};
-use std::io::{self, Read, Write};
+use std::io::{self, Write};
 use std::path::Path;
 
-/// The bytes of a file that is no longer than `limit`.
-pub(crate) fn read(path: &Path, limit: usize) -> io::Result<Vec<u8>> {
-    let too_large = || io::Error::new(io::ErrorKind::FileTooLarge, format!("it is over {} MiB", limit >> 20));
-    let metadata = fs::metadata(path)?;
-    // A pipe or a device might never end.
-    if !metadata.is_file() {
-        return Err(io::Error::other("it is not a file"));
-    }
-    if metadata.len() > limit as u64 {
-        return Err(too_large());
-    }
-    let mut bytes = Vec::with_capacity(metadata.len() as usize);
-    File::open(path)?.take(limit as u64 + 1).read_to_end(&mut bytes)?;
-    if bytes.len() > limit { Err(too_large()) } else { Ok(bytes) }
-}
+pub(crate) use fx_parser::read_file as read;
 
 /// Writes a temporary file beside `path` and renames it.
 pub fn write(path: &Path, bytes: &[u8]) -> io::Result<()> {

@@ -1,10 +1,9 @@
 //! Where assets are looked for. All reading of them goes through here.
 
-use std::fs::File;
-use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
 use fx_parser::CompileOptions;
+pub(crate) use fx_parser::read_file as read;
 
 /// The extensions of the pictures that can be read, in the order in which they are tried.
 const PICTURE_EXTENSIONS: [&str; 7] = ["dds", "png", "tga", "jpg", "jpeg", "bmp", "hdr"];
@@ -25,20 +24,6 @@ const MEDIA_FOLDERS: [&str; 12] = [
 ];
 /// How many folders above the effect's are searched.
 const MEDIA_DEPTH: usize = 2;
-
-/// The bytes of a regular file of at most `limit` bytes.
-pub(crate) fn read(path: &Path, limit: usize) -> io::Result<Vec<u8>> {
-    let metadata = path.metadata()?;
-    if !metadata.is_file() {
-        return Err(io::Error::other("it is not a regular file"));
-    }
-    if metadata.len() > limit as u64 {
-        return Err(io::Error::other(format!("it is over {limit} bytes long")));
-    }
-    let mut bytes = Vec::with_capacity(metadata.len() as usize);
-    File::open(path)?.take(limit as u64).read_to_end(&mut bytes)?;
-    Ok(bytes)
-}
 
 /// The file that Windows would find for `name` in `folder`: with either slash, in any letter case.
 pub(crate) fn find(folder: &Path, name: &str) -> Option<PathBuf> {

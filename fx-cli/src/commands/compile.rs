@@ -104,7 +104,8 @@ impl Compile {
         (notes.compiler, notes.inputs) = (compiled.warnings().clone(), compiled.files().to_vec());
 
         // The IR keeps no places, so the source is parsed again if there is something to say.
-        let functions = LazyCell::new(|| FunctionCompiler::new(&fs::read(file).ok()?, file, &options).ok());
+        let functions =
+            LazyCell::new(|| FunctionCompiler::new(&crate::input::read(file).ok()?, file, &options).ok());
         let placed = |entry_point: Option<&str>, message: &dyn Display| match entry_point
             .and_then(|name| functions.as_ref()?.locate(name))
         {

@@ -1,7 +1,6 @@
 //! What an effect does not say is settled by drawing it: which technique and shape show something, which
 //! way its light directions point, and where the camera and the lamps should stand.
 
-use std::fs;
 use std::path::Path;
 
 use fx_runtime::{Filter, Format};
@@ -83,7 +82,7 @@ impl Scene {
     }
 
     fn try_commented_values(&mut self, file: &Path) -> Result<(), Error> {
-        let source = fs::read(file).unwrap_or_default();
+        let source = crate::input::read(file).unwrap_or_default();
         let mut values = self.subject.bindings.commented(&fx_parser::decode_text(&source));
         if !values.is_empty() {
             self.subject.bindings.swap(&mut self.effect, &mut values)?;

@@ -1,16 +1,17 @@
 //! Vertex and index buffers.
 
 use fx_runtime::backend::BufferId;
-use fx_runtime::{BufferDesc, Error, ResourceUsage, Result, WriteMode};
+use fx_runtime::{BufferDesc, Error, MAX_RESOURCE_BYTES, ResourceUsage, Result, WriteMode};
 use glow::HasContext;
 
 use super::driver::{check, debug_check};
+use super::reach::Indices;
 use super::{GlBackend, unknown};
 
 #[derive(Clone, Copy)]
 pub(super) struct Buffer {
     pub object: glow::Buffer,
-    size: u32,
+    pub size: u32,
     hint: u32,
 }
 
@@ -28,11 +29,16 @@ impl GlBackend {
     }
 
     pub(super) fn allocate_buffer(&mut self, id: BufferId, desc: &BufferDesc, contents: &[u8]) -> Result<()> {
+        if desc.size as usize > MAX_RESOURCE_BYTES {
+            return Err(Error::OutOfVideoMemory);
+        }
+        self.delete_buffer(id);
         let hint =
             if desc.usage.contains(ResourceUsage::DYNAMIC) { glow::STREAM_DRAW } else { glow::STATIC_DRAW };
         // SAFETY: the context is current.
         let object = unsafe { self.gl.create_buffer() }.map_err(Error::Driver)?;
         self.buffers.insert(id, Buffer { object, size: desc.size, hint });
+        self.indices.extend(desc.index_format.map(|format| (id, Indices::new(format, desc.size))));
         self.update_buffer(id, 0, contents, WriteMode::Discard)
             .and_then(|()| check(&self.gl, "creating a buffer"))
             .inspect_err(|_| self.delete_buffer(id))
@@ -46,6 +52,12 @@ impl GlBackend {
         mode: WriteMode,
     ) -> Result<()> {
         let buffer = self.buffer(id)?;
+        if data.len().saturating_add(offset as usize) > buffer.size as usize {
+            return Err(Error::invalid_call("the write reaches beyond the end of the buffer"));
+        }
+        if let Some(indices) = self.indices.get_mut(id) {
+            indices.write(offset as usize, data, mode == WriteMode::Discard);
+        }
         self.bind_array_buffer(buffer.object);
         // SAFETY: the context is current and the buffer bound; glow passes the length of `data`.
         unsafe {
@@ -59,6 +71,7 @@ impl GlBackend {
     }
 
     pub(super) fn delete_buffer(&mut self, id: BufferId) {
+        self.indices.remove(id);
         let Some(Buffer { object, .. }) = self.buffers.remove(id) else { return };
         self.shadow.array_buffer.forget_if(|&bound| bound == object);
         self.shadow.index_buffer.forget_if(|&bound| bound == object);

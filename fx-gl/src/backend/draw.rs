@@ -41,10 +41,12 @@ impl GlBackend {
             Some(_) => self.apply_state(state, dirty, previous, call, warnings)?,
             None => self.apply_state(state, &Dirty::everything(), None, call, warnings)?,
         }
-        if call.indices.is_some() {
-            self.apply_indices(state)?;
+        let base_vertex = call.base_vertex - first_vertex;
+        match call.indices {
+            Some(_) => self.apply_indices(state, call, base_vertex)?,
+            None => self.shadow.reach.check_vertices(call)?,
         }
-        issue(&self.gl, call, call.base_vertex - first_vertex);
+        issue(&self.gl, call, base_vertex);
         debug_check(&self.gl, "drawing")?;
         self.shadow.as_drawn = true;
         Ok(())
@@ -204,7 +206,7 @@ fn issue(gl: &glow::Context, call: &DrawCall, base_vertex: i32) {
     };
     let [first, count, instances] = [call.first, call.count, call.instances].map(u32::cast_signed);
     // SAFETY: the context is current. Indices and every enabled attribute come from buffers, never
-    // from client memory, and the device has checked the ranges against them.
+    // from client memory, and `submit` has checked the draw against their reach.
     unsafe {
         match call.indices {
             // Direct3D 9 instances only indexed draws.

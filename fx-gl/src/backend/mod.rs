@@ -18,6 +18,7 @@ mod output;
 mod program;
 mod query;
 mod raster;
+mod reach;
 mod readback;
 mod sampler;
 mod shadow;
@@ -79,6 +80,7 @@ pub struct GlBackend {
     vertex_array: glow::VertexArray,
     textures: SecondaryMap<TextureId, texture::Texture>,
     buffers: SecondaryMap<BufferId, buffer::Buffer>,
+    indices: SecondaryMap<BufferId, reach::Indices>,
     samplers: FxHashMap<sampler::SamplerKey, glow::Sampler>,
     framebuffers: FxHashMap<framebuffer::Attachments, glow::Framebuffer>,
     programs: program::Programs,
@@ -100,6 +102,8 @@ impl GlBackend {
     ///
     /// The context must be current on this thread now, and whenever the backend, or a device on it,
     /// or a resource of that device is used or dropped, until [`lose_context`](Self::lose_context).
+    /// Whenever other code, or another backend, has changed the context's state, you must call
+    /// [`invalidate`](Self::invalidate) first. Nothing else may change or delete the backend's objects.
     pub unsafe fn new(gl: Arc<glow::Context>) -> Result<Self> {
         let driver = Driver::query(&gl)?;
         // SAFETY: the caller has made the context current.
@@ -112,6 +116,7 @@ impl GlBackend {
             vertex_array,
             textures: SecondaryMap::new(),
             buffers: SecondaryMap::new(),
+            indices: SecondaryMap::new(),
             samplers: FxHashMap::default(),
             framebuffers: FxHashMap::default(),
             programs: program::Programs::default(),

@@ -1,7 +1,7 @@
 //! Reading textures back.
 
 use fx_runtime::backend::TextureId;
-use fx_runtime::{Error, Format, Result, Subresource, TextureKind};
+use fx_runtime::{Error, Format, Region, Result, Subresource, TextureKind};
 use glow::{HasContext, PixelPackData};
 
 use super::GlBackend;
@@ -13,6 +13,7 @@ impl GlBackend {
     pub(super) fn download(&mut self, id: TextureId, part: Subresource, data: &mut [u8]) -> Result<()> {
         let texture = self.texture(id)?;
         let size = texture.desc.level_size(part.level);
+        texture.check_region(part, Region { origin: [0; 3], size })?;
         texture.check_length(size, data.len())?;
         let carrier = match texture.storage.transfer {
             _ if self.driver.embedded => readable_format(&texture)?,

@@ -79,6 +79,7 @@ pub(super) struct Shadow {
     pub array_buffer: Known<glow::Buffer>,
     pub index_buffer: Known<glow::Buffer>,
     pub attributes: [AttributeShadow; ATTRIBUTES],
+    pub reach: super::reach::Reach,
     /// The vertex that the attributes start at.
     pub first_vertex: Known<i32>,
     active_unit: Known<usize>,

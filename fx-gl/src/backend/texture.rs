@@ -46,6 +46,16 @@ impl Texture {
         has_gamma(self.desc.format) && !self.storage.is_srgb()
     }
 
+    /// Refuses a region that is empty, or not within a level of the texture.
+    pub fn check_region(&self, part: Subresource, Region { origin, size }: Region) -> Result<()> {
+        let sides = self.desc.level_size(part.level);
+        let fits = |axis: usize| size[axis] > 0 && origin[axis].saturating_add(size[axis]) <= sides[axis];
+        if part.level < self.desc.levels && (0..3).all(fits) {
+            return Ok(());
+        }
+        Err(Error::invalid_call(format!("level {} has no {size:?} texels at {origin:?}", part.level)))
+    }
+
     /// OpenGL trusts the length of what it is given.
     pub fn check_length(&self, [width, height, depth]: [u32; 3], bytes: usize) -> Result<()> {
         let format = self.desc.format;
@@ -167,6 +177,7 @@ impl GlBackend {
         data: &[u8],
     ) -> Result<()> {
         let texture = self.texture(id)?;
+        texture.check_region(part, region)?;
         texture.check_length(region.size, data.len())?;
         self.edit(&texture)?;
         let converted: Vec<u8>;

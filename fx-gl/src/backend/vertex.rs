@@ -1,11 +1,13 @@
 //! Joins a vertex declaration and its streams to a program's attributes.
 
-use fx_runtime::backend::DeviceState;
+use fx_runtime::backend::{DeviceState, DrawCall};
 use fx_runtime::{ElementType, Error, Result, StreamFrequency, VertexElement};
 use glow::HasContext;
 
 use super::GlBackend;
+use super::buffer::Buffer;
 use super::program::ProgramId;
+use super::reach::Reach;
 use super::shadow::Known;
 
 pub(super) const ATTRIBUTES: usize = 16;
@@ -67,6 +69,7 @@ impl GlBackend {
         program: ProgramId,
         first_vertex: i32,
     ) -> Result<()> {
+        self.shadow.reach = Reach::UNLIMITED;
         for location in 0..ATTRIBUTES {
             let semantic = self.programs[program].attributes.get(location).copied();
             let element =
@@ -109,7 +112,7 @@ impl GlBackend {
             );
             return Err(Error::NotAvailable(reason.into()));
         }
-        let buffer = self.buffer(buffer.id())?.object;
+        let Buffer { object: buffer, size, .. } = self.buffer(buffer.id())?;
         let per_instance = matches!(stream.frequency, StreamFrequency::PerInstance(_));
         let skipped = if per_instance { 0 } else { first_vertex.saturating_mul(stream.stride.cast_signed()) };
         let offset = stream.offset.saturating_add(element.offset).checked_add_signed(skipped).ok_or(
@@ -137,6 +140,12 @@ impl GlBackend {
             StreamFrequency::PerInstance(instances) => instances.max(1),
             _ => 0,
         };
+        self.shadow.reach.narrow(
+            size,
+            u64::from(offset) + u64::from(element.ty.size()),
+            stream.stride,
+            divisor,
+        );
         if self.shadow.attributes[location].divisor.change(divisor) {
             // SAFETY: the context is current.
             unsafe { self.gl.vertex_attrib_divisor(location as u32, divisor) };
@@ -144,12 +153,25 @@ impl GlBackend {
         Ok(true)
     }
 
-    pub(super) fn apply_indices(&mut self, state: &DeviceState) -> Result<()> {
-        let indices = state.indices.as_ref().ok_or_else(|| super::unknown("index buffer"))?;
-        let object = self.buffer(indices.id())?.object;
+    /// Binds the index buffer, if the draw keeps within it and its indices within the attributes.
+    pub(super) fn apply_indices(
+        &mut self,
+        state: &DeviceState,
+        call: &DrawCall,
+        base_vertex: i32,
+    ) -> Result<()> {
+        let id = state.indices.as_ref().ok_or_else(|| super::unknown("index buffer"))?.id();
+        let object = self.buffer(id)?.object;
+        let indices = self.indices.get_mut(id).ok_or_else(|| super::unknown("index buffer"))?;
+        let read = self.shadow.reach.check_indices(call, base_vertex, indices)?;
         if self.shadow.index_buffer.change(object) {
             // SAFETY: the context is current, and the buffer alive.
             unsafe { self.gl.bind_buffer(glow::ELEMENT_ARRAY_BUFFER, Some(object)) };
+        }
+        if read.start < indices.sent.start || read.end > indices.sent.end {
+            indices.sent = 0..indices.bytes.len();
+            // SAFETY: the context is current and the buffer bound; glow passes the length of the slice.
+            unsafe { self.gl.buffer_sub_data_u8_slice(glow::ELEMENT_ARRAY_BUFFER, 0, &indices.bytes) };
         }
         Ok(())
     }

@@ -14,6 +14,8 @@ pub(super) struct Describer<'a> {
     pub effect: &'a Effect,
     pub parameters: Parameters<'a>,
     pub warnings: Vec<String>,
+    /// The work that formulas have taken.
+    pub traced: std::cell::Cell<usize>,
 }
 
 impl Describer<'_> {
@@ -111,7 +113,7 @@ impl Describer<'_> {
 
     fn trace(&self, program: &Program, steps: &mut Steps) -> Option<Vec<usize>> {
         let program = name_expression(program, &self.parameters).ok()?;
-        trace::trace(&program.module, program.entry, steps)
+        trace::trace(&program.module, program.entry, steps, &self.traced)
     }
 
     pub fn selector(&self, program: &Program) -> Option<Formula> {

@@ -29,7 +29,9 @@ use crate::glsl::{self, Dialect};
 /// The most characters of a name that go into a file's name.
 const MAX_NAME: usize = 64;
 /// The length of all the GLSL of one effect.
-const MAX_TEXT: usize = 1 << 28;
+const MAX_TEXT: usize = 1 << 26;
+/// The operations of all the passes of one effect. Each pass has its own files, so a shader counts for each.
+const MAX_OPERATIONS: usize = 1 << 21;
 
 /// Why an effect was not exported, or a manifest not read.
 #[derive(Debug, thiserror::Error)]
@@ -44,7 +46,7 @@ pub enum Error {
         source: glsl::Error,
     },
     /// The files together are too long.
-    #[error("the effect makes more than {MAX_TEXT} bytes of GLSL")]
+    #[error("the effect makes more than {MAX_OPERATIONS} operations or {MAX_TEXT} bytes of GLSL")]
     TooLarge,
     /// A file or folder could not be written. Nothing has changed.
     #[error("cannot write {}: {source}", path.display())]
@@ -96,6 +98,10 @@ impl Export {
     pub fn new(effect: &Effect, name: &str, dialect: Dialect) -> Result<Self, Error> {
         let stem = file_stem(name);
         let mut exporter = pass::Exporter::new(effect, dialect);
+        let mut passes = effect.techniques.iter().flat_map(|technique| &technique.passes);
+        passes
+            .try_fold(MAX_OPERATIONS, |left, pass| left.checked_sub(exporter.size(pass)))
+            .ok_or(Error::TooLarge)?;
         let parameters =
             effect.parameters.as_slice().iter().map(|it| exporter.describer.parameter(it)).collect();
         let mut techniques = Vec::new();

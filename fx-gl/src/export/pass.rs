@@ -47,7 +47,8 @@ impl<'a> Exporter<'a> {
     pub fn new(effect: &'a Effect, dialect: Dialect) -> Self {
         let mut names = Names::default();
         effect.parameters.as_slice().iter().for_each(|parameter| _ = names.parameter(&parameter.name));
-        let describer = Describer { effect, parameters: Parameters::new(effect), warnings: Vec::new() };
+        let describer =
+            Describer { effect, parameters: Parameters::new(effect), warnings: Vec::new(), traced: 0.into() };
         Self { describer, dialect, names, files: Vec::new(), text: 0 }
     }
 
@@ -115,6 +116,18 @@ impl<'a> Exporter<'a> {
             fragment: stage(pixel, pixel_units, State::PixelShader, "frag")?,
             annotations: self.describer.annotations(&pass.annotations),
         })
+    }
+
+    /// The expressions that writing a pass goes through.
+    pub fn size(&self, pass: &'a ir::Pass) -> usize {
+        /// What a file costs, however short its shader.
+        const FILE: usize = 64;
+        let shaders =
+            [State::VertexShader, State::PixelShader].map(|state| self.choices(pass, state).shaders);
+        let size = |code: &Option<&EffectShader>| {
+            code.map_or(0, |code| code.shader.program.module.expressions.len())
+        };
+        shaders.iter().flatten().map(|code| FILE + size(code)).sum()
     }
 
     fn choices(&self, pass: &'a ir::Pass, state: State) -> Choices<'a> {

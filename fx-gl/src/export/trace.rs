@@ -2,6 +2,7 @@
 //!
 //! Both sides of a branch are run, and where paths meet, each number is chosen by which was taken.
 
+use std::cell::Cell;
 use std::rc::Rc;
 
 use fx_parser::ir::{
@@ -14,16 +15,25 @@ use super::formula::{Numbers, Steps};
 use super::operations::{binary, dot, math};
 
 /// The work that one formula may take, in statements, numbers moved and steps.
-const MAX_WORK: usize = 1 << 20;
+const MAX_WORK: usize = 1 << 18;
+/// What all of an effect's formulas may take. After that, each gets only enough for a short one.
+const MAX_EFFECT_WORK: usize = 1 << 19;
+const MIN_WORK: usize = 512;
 /// How deep expressions, blocks and calls may nest, together.
 const MAX_DEPTH: usize = 128;
 
 /// The steps of what `entry` returns, or `None` if no formula can give it. Parameters are known by
-/// the names of their variables.
-pub(super) fn trace(module: &Module, entry: Handle<Function>, steps: &mut Steps) -> Option<Numbers> {
+/// the names of their variables. `spent` is the work of the effect's formulas so far.
+pub(super) fn trace(
+    module: &Module,
+    entry: Handle<Function>,
+    steps: &mut Steps,
+    spent: &Cell<usize>,
+) -> Option<Numbers> {
     let [zero, reached] = [0.0, 1.0].map(|truth| steps.number(truth));
     let mut variables = Vec::new();
-    let mut work = 0_usize;
+    let withheld = MAX_WORK - MAX_EFFECT_WORK.saturating_sub(spent.get()).clamp(MIN_WORK, MAX_WORK);
+    let mut work = withheld;
     for variable in module.variables.as_slice() {
         let len = variable.ty.components();
         work = Some(work.saturating_add(len)).filter(|&work| work <= MAX_WORK)?;
@@ -35,7 +45,10 @@ pub(super) fn trace(module: &Module, entry: Handle<Function>, steps: &mut Steps)
         }));
     }
     let path = Path { reached, variables, result: Rc::default() };
-    Tracer { module, steps, path, zero, work, depth: 0 }.nested(0, |tracer| tracer.call(entry, &[]))
+    let mut tracer = Tracer { module, steps, path, zero, work, depth: 0 };
+    let numbers = tracer.nested(0, |tracer| tracer.call(entry, &[]));
+    spent.update(|spent| spent.saturating_add(tracer.work - withheld).saturating_add(tracer.steps.len()));
+    numbers
 }
 
 struct Tracer<'a> {

@@ -3,6 +3,7 @@
 #![cfg(feature = "headless")]
 
 mod arithmetic;
+mod bounds;
 mod contexts;
 mod multisampling;
 mod raster;

@@ -24,6 +24,7 @@ mod target;
 #[cfg(test)]
 mod tests;
 
+pub(crate) use flatten::Effort;
 pub(crate) use preshader::generate_expression;
 
 use crate::bytecode::Bytecode;
@@ -52,18 +53,20 @@ pub(crate) enum CodegenError {
     Registers { what: &'static str, needed: u32, limit: u32 },
     #[error("it takes more than {0} operations to unroll")]
     TooLong(usize),
+    #[error("the file's shaders take more than {0} steps to unroll")]
+    TooMuchWork(usize),
 }
 
 type Result<T> = std::result::Result<T, CodegenError>;
 
 /// Generates code for exactly this profile. Limits on instructions are for the caller to check.
-pub(crate) fn generate(shader: &Shader, profile: Profile) -> Result<Generated> {
+pub(crate) fn generate(shader: &Shader, profile: Profile, effort: &Effort) -> Result<Generated> {
     let target = Target::shader(profile)?;
     let is_crowded = |outcome: &Result<Generated>| {
         matches!(outcome, Err(CodegenError::Registers { what: place::TEMPORARY, .. }))
     };
     let attempt = |sharing| {
-        let mut flat = flatten::flatten(&shader.program, target, sharing)?;
+        let mut flat = flatten::flatten(&shader.program, target, sharing, effort)?;
         if target.is_vertex() && shader.profile.model() < 3 && profile.model() == 3 {
             flat.clamp_colors();
         }

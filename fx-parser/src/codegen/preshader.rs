@@ -2,7 +2,7 @@
 
 use super::combine::count_uses;
 use super::constants::Constants;
-use super::flatten::{Sharing, flatten};
+use super::flatten::{Effort, Sharing, flatten};
 use super::graph::{External, Op, Origin, Value};
 use super::target::Target;
 use super::{CodegenError, Result};
@@ -10,8 +10,8 @@ use crate::binary::preshader::{File, Instruction, MAX_REGISTERS, Opcode, Place, 
 use crate::ir::{Program, RegisterSet};
 
 /// The program's result goes to the float outputs, from the first on.
-pub(crate) fn generate_expression(program: &Program) -> Result<Preshader> {
-    let flat = flatten(program, Target::Preshader, Sharing::Everywhere)?;
+pub(crate) fn generate_expression(program: &Program, effort: &Effort) -> Result<Preshader> {
+    let flat = flatten(program, Target::Preshader, Sharing::Everywhere, effort)?;
     let uses = count_uses(&flat);
     let live = || flat.graph.nodes.iter().enumerate().filter(|&(id, _)| uses[id] > 0);
     let values = live().flat_map(|(_, node)| &node.operands).chain(&flat.result).copied();

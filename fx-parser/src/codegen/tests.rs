@@ -67,7 +67,8 @@ fn run(program: &Program, seed: u32) -> Run {
 }
 
 fn compare(shader: &Shader, profile: Profile) -> Result<Bytecode, String> {
-    let generated = generate(shader, profile).map_err(|error| error.to_string())?;
+    let generated =
+        generate(shader, profile, &super::Effort::default()).map_err(|error| error.to_string())?;
     generated.bytecode.validate().map_err(|error| error.to_string())?;
     let lifted =
         lift_with_constants(&generated.bytecode, generated.constants).map_err(|error| error.to_string())?;
@@ -202,6 +203,7 @@ fn other_loops_are_left_to_the_machine() {
     let error = generate(
         &shader("", "for (int i = 0; i < n; i++) a *= b; return a;", Profile::Ps2_0),
         Profile::Ps2_0,
+        &super::Effort::default(),
     )
     .unwrap_err();
     assert_eq!(error, CodegenError::Needs("a loop whose length is not known"));

@@ -17,9 +17,13 @@ use crate::ir::{Constant, Expr, Function, Handle, Module, Name, Program, Variabl
 use machine::{Buffers, Machine, Outside, Stop};
 
 /// How much work one run may do, counted in operations and in numbers moved.
-const MAX_STEPS: usize = 1 << 26;
+const MAX_STEPS: usize = 1 << 24;
 /// Folding is only an attempt, and is made often, so it gives up sooner.
 const MAX_FOLD_STEPS: usize = 1 << 20;
+/// What all of a file's attempts at folding may take. After that, the code is left to run.
+const MAX_FILE_FOLD_STEPS: usize = 1 << 23;
+/// What an attempt gets even then, so that `2 * 3` is always a constant.
+const MIN_FOLD_STEPS: usize = 64;
 /// How many numbers a run's variables may hold, and likewise its intermediate values.
 const MAX_NUMBERS: usize = 1 << 22;
 /// How deep blocks and calls may nest, together.
@@ -30,7 +34,7 @@ const MAX_DEPTH: usize = 200;
 #[non_exhaustive]
 pub enum EvalError {
     /// The code did too much work.
-    #[error("the computation takes too many steps; a loop may never end")]
+    #[error("the computation takes too many steps, over {MAX_STEPS}; a loop may never end")]
     TooManySteps,
     /// The code's values are too large.
     #[error("the computation needs more than {MAX_NUMBERS} numbers of memory")]
@@ -56,6 +60,7 @@ pub enum EvalError {
 #[derive(Debug, Default)]
 pub struct Evaluator {
     buffers: Buffers,
+    steps: usize,
 }
 
 impl Evaluator {
@@ -71,55 +76,71 @@ impl Evaluator {
     ) -> Result<&[f64], EvalError> {
         let outside = Outside::Device { constants, host };
         let mut machine = Machine::new(&program.module, &mut self.buffers, outside, MAX_STEPS);
-        match machine.call(program.entry, &[]) {
+        let outcome = machine.call(program.entry, &[]);
+        self.steps = MAX_STEPS - machine.steps_left;
+        match outcome {
             Ok(()) => machine.send_outputs(),
             Err(Stop::Discarded) => self.buffers.stack.clear(),
             Err(Stop::Failed(error)) => return Err(error),
         }
         Ok(&self.buffers.stack)
     }
+
+    /// The work of the last run, in operations and numbers moved. With it a caller can bound many runs.
+    pub fn steps(&self) -> usize {
+        self.steps
+    }
 }
 
 /// Gives the numbers of variables that the code itself does not set.
 pub(crate) type Lookup<'a> = &'a dyn Fn(Handle<Variable>) -> Option<Vec<f64>>;
 
-/// The value of an expression that reads only constants.
-pub(crate) fn fold(module: &Module, expr: Expr) -> Option<Constant> {
-    fold_with(module, expr, &|_| None, &Cell::new(MAX_FOLD_STEPS))
+/// Evaluates while compiling. It bounds the steps of a whole file, however many its expressions are.
+#[derive(Debug, Default)]
+pub(crate) struct Folder {
+    fold_steps: Cell<usize>,
+    run_steps: Cell<usize>,
 }
 
-/// The value of an expression that reads only constants and variables whose values are `known`.
-/// The steps taken come out of `budget`, which bounds many attempts together.
-pub(crate) fn fold_with(
-    module: &Module,
-    expr: Expr,
-    known: Lookup<'_>,
-    budget: &Cell<usize>,
-) -> Option<Constant> {
-    if let Some(constant) = module.as_constant(expr) {
-        return Some(constant.clone());
+impl Folder {
+    /// The value of an expression that reads only constants.
+    pub(crate) fn fold(&self, module: &Module, expr: Expr) -> Option<Constant> {
+        self.fold_with(module, expr, &|_| None)
     }
-    if module.ty(expr).objects() > 0 {
-        return None;
-    }
-    let mut buffers = Buffers::default();
-    let allowed = budget.get().min(MAX_FOLD_STEPS);
-    let mut machine = Machine::new(module, &mut buffers, Outside::Compiler(known), allowed);
-    let is_known = machine.evaluate(expr).is_ok();
-    budget.set(budget.get() - (allowed - machine.steps_left));
-    is_known.then(|| Constant::from_slice(&buffers.stack))
-}
 
-/// Runs a function of an unlinked module that takes no arguments.
-pub(crate) fn run_function(
-    module: &Module,
-    function: Handle<Function>,
-    globals: Lookup<'_>,
-) -> Result<Vec<f64>, EvalError> {
-    let mut buffers = Buffers::default();
-    match Machine::new(module, &mut buffers, Outside::Compiler(globals), MAX_STEPS).call(function, &[]) {
-        Ok(()) => Ok(buffers.stack),
-        Err(Stop::Discarded) => Err(EvalError::OutsideShader),
-        Err(Stop::Failed(error)) => Err(error),
+    /// The value of an expression that reads only constants and variables whose values are `known`.
+    pub(crate) fn fold_with(&self, module: &Module, expr: Expr, known: Lookup<'_>) -> Option<Constant> {
+        if let Some(constant) = module.as_constant(expr) {
+            return Some(constant.clone());
+        }
+        if module.ty(expr).objects() > 0 {
+            return None;
+        }
+        let mut buffers = Buffers::default();
+        let left = MAX_FILE_FOLD_STEPS.saturating_sub(self.fold_steps.get());
+        let allowed = left.clamp(MIN_FOLD_STEPS, MAX_FOLD_STEPS);
+        let mut machine = Machine::new(module, &mut buffers, Outside::Compiler(known), allowed);
+        let is_known = machine.evaluate(expr).is_ok();
+        self.fold_steps.update(|steps| steps + allowed - machine.steps_left);
+        is_known.then(|| Constant::from_slice(&buffers.stack))
+    }
+
+    /// Runs a function of an unlinked module that takes no arguments.
+    pub(crate) fn run_function(
+        &self,
+        module: &Module,
+        function: Handle<Function>,
+        globals: Lookup<'_>,
+    ) -> Result<Vec<f64>, EvalError> {
+        let mut buffers = Buffers::default();
+        let allowed = MAX_STEPS.saturating_sub(self.run_steps.get()).max(MIN_FOLD_STEPS);
+        let mut machine = Machine::new(module, &mut buffers, Outside::Compiler(globals), allowed);
+        let outcome = machine.call(function, &[]);
+        self.run_steps.update(|steps| steps + allowed - machine.steps_left);
+        match outcome {
+            Ok(()) => Ok(buffers.stack),
+            Err(Stop::Discarded) => Err(EvalError::OutsideShader),
+            Err(Stop::Failed(error)) => Err(error),
+        }
     }
 }

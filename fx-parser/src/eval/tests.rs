@@ -141,16 +141,19 @@ fn limits_give_errors() {
     let one = m.float(1.0);
     let endless = m.define("endless", &[], vec![Statement::Loop(Box::default())], Some(one));
     let call = m.call(endless, &[]);
-    assert_eq!(fold(&m, call), None);
+    assert_eq!(Folder::default().fold(&m, call), None);
     m.functions[endless].body = vec![Statement::Return(Some(call))];
-    assert_eq!(run_function(&m, endless, &|_| None), Err(EvalError::Recursion("endless".into())));
+    assert_eq!(
+        Folder::default().run_function(&m, endless, &|_| None),
+        Err(EvalError::Recursion("endless".into()))
+    );
 
     let first = m.define("f", &[], vec![], Some(one));
     let deepest = (0..1000).fold(first, |inner, _| {
         let call = m.call(inner, &[]);
         m.define("f", &[], vec![], Some(call))
     });
-    assert_eq!(run_function(&m, deepest, &|_| None), Err(EvalError::TooDeep));
+    assert_eq!(Folder::default().run_function(&m, deepest, &|_| None), Err(EvalError::TooDeep));
 }
 
 #[test]
@@ -158,12 +161,15 @@ fn only_constants_fold() {
     let mut m = Module::default();
     let (_, two) = m.named("two", Numeric::FLOAT, Space::Constant(Constant::All(2.0)));
     let long_sum = (1..50_000).fold(two, |sum, _| m.binary(BinaryOp::Add, sum, two));
-    assert_eq!(fold(&m, long_sum), Some(Constant::All(100_000.0)));
+    assert_eq!(Folder::default().fold(&m, long_sum), Some(Constant::All(100_000.0)));
 
     let (_, speed) = m.named("speed", Numeric::FLOAT, Space::Parameter);
     let product = m.binary(BinaryOp::Multiply, two, speed);
-    assert_eq!(fold(&m, product), None);
+    assert_eq!(Folder::default().fold(&m, product), None);
     let function = m.define("f", &[], vec![], Some(product));
-    assert_eq!(run_function(&m, function, &|_| Some(vec![4.0])), Ok(vec![8.0]));
-    assert_eq!(run_function(&m, function, &|_| None), Err(EvalError::UnknownValue("speed".into())));
+    assert_eq!(Folder::default().run_function(&m, function, &|_| Some(vec![4.0])), Ok(vec![8.0]));
+    assert_eq!(
+        Folder::default().run_function(&m, function, &|_| None),
+        Err(EvalError::UnknownValue("speed".into()))
+    );
 }

@@ -38,7 +38,10 @@ pub(crate) enum LinkErrorCause {
     OutOfRegisters { name: Name, kind: &'static str, limit: u32 },
     #[error("blocks and calls nest too deeply")]
     TooDeep,
-    #[error("the shader grows too large as its functions are specialised for their arguments")]
+    #[error(
+        "the shaders grow too large: over {} operations in all, with each function counted for each use",
+        super::specialize::MAX_WORK
+    )]
     TooLarge,
 }
 

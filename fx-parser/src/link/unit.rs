@@ -1,7 +1,8 @@
-use std::cell::OnceCell;
+use std::cell::{Cell, OnceCell};
 
 use rustc_hash::FxHashSet;
 
+use crate::eval::Folder;
 use crate::ir::{Block, Handle, Majority, Module, Profile, RegisterSet, Stage, Variable};
 
 /// All the code of one source file, checked but not yet tied to a shader or to registers.
@@ -20,9 +21,17 @@ pub(crate) struct Unit {
     pub uniform_arguments: FxHashSet<Handle<Variable>>,
     /// The positions of the parameters that reserve registers, found when the first shader is linked.
     pub reserving: OnceCell<Vec<usize>>,
+    pub folder: Folder,
+    /// What linking has cost so far, for all programs together.
+    pub work: Cell<usize>,
 }
 
 impl Unit {
+    /// Whether a link has failed for want of work, as every later one would.
+    pub(crate) fn is_spent(&self) -> bool {
+        self.work.get() > super::specialize::MAX_WORK
+    }
+
     /// Those of `used` and all that reserve registers, in declaration order. A file can have many more.
     pub(super) fn parameters_to_place(
         &self,

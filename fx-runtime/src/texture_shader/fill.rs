@@ -1,5 +1,6 @@
 //! Running a texture shader over every texel.
 
+use std::fmt::Display;
 use std::num::NonZero;
 use std::thread;
 
@@ -10,6 +11,9 @@ use crate::{CubeFace, Error, ResourceUsage, Result, Subresource, Texture, Textur
 
 /// Fewer texels than this are not worth a thread.
 const MIN_TEXELS_PER_THREAD: usize = 1024;
+
+/// The steps that one level may take. Each texel has an equal share, so a refusal comes early.
+const MAX_LEVEL_STEPS: u64 = 1 << 32;
 
 pub(super) fn fill(shader: &ir::TextureShader, floats: &[[f32; 4]], texture: &Texture) -> Result<()> {
     let desc = texture.desc();
@@ -61,13 +65,20 @@ impl Image<'_> {
     fn rows(&self, first: u32, bytes: &mut [u8]) -> Result<()> {
         let size @ [width, height, _] = self.desc.level_size(self.part.level);
         let (mut evaluator, mut colors) = (Evaluator::default(), Vec::with_capacity(width as usize));
+        let share = MAX_LEVEL_STEPS / size.map(u64::from).iter().product::<u64>();
+        let failed = |cause: &dyn Display| {
+            Error::Failed(format!("the texture shader `{}` failed: {cause}", self.shader.name).into())
+        };
         for (row, bytes) in (first..).zip(bytes.chunks_mut(self.desc.format.row_bytes(width))) {
             colors.clear();
             for column in 0..width {
                 let mut texel = self.texel([column, row % height, row / height], size);
-                evaluator.run(&self.shader.code, &self.constants, &mut texel).map_err(|cause| {
-                    Error::Failed(format!("the texture shader `{}` failed: {cause}", self.shader.name).into())
-                })?;
+                evaluator
+                    .run(&self.shader.code, &self.constants, &mut texel)
+                    .map_err(|cause| failed(&cause))?;
+                if evaluator.steps() as u64 > share {
+                    return Err(failed(&format_args!("at this size a texel may take at most {share} steps")));
+                }
                 colors.push(texel.color);
             }
             bytes.copy_from_slice(&self.desc.format.encode(&colors)?);

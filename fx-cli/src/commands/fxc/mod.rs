@@ -6,7 +6,6 @@ mod options;
 mod paths;
 
 use std::ffi::{OsStr, OsString};
-use std::fs;
 use std::path::{Path, PathBuf};
 
 use fx_parser::binary::{WriteError, WriteOptions, Written, write_effect, write_shader};
@@ -79,7 +78,7 @@ impl<'a> Job<'a> {
             // What a source includes is not known when the preprocessor fails, so then only a log is replaced.
             if !self.knows_includes
                 && path.is_file()
-                && !fs::read(path).is_ok_and(|old| messages::is_log(&old))
+                && !crate::input::read(path).is_ok_and(|old| messages::is_log(&old))
             {
                 self.kept.push(path.clone());
             }
@@ -103,7 +102,7 @@ impl<'a> Job<'a> {
         settings.check_link(input).map_err(|cause| self.messages.fail(Step::Files, None, cause))?;
         let unreadable =
             |cause| self.messages.fail(Step::Files, None, format_args!("cannot read it: {cause}"));
-        let source = fs::read(input).map_err(unreadable)?;
+        let source = crate::input::read(input).map_err(unreadable)?;
         if self.options.reads_binary {
             return Ok(source);
         }

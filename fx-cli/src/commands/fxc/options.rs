@@ -2,7 +2,6 @@
 
 use std::collections::HashSet;
 use std::ffi::OsString;
-use std::fs;
 use std::path::{Path, PathBuf};
 
 use fx_parser::ir::Profile;
@@ -173,7 +172,8 @@ impl Options {
             return Err(format!("over {MAX_RESPONSE_FILES} response files: does `{name}` name itself?"));
         }
         let path = paths::existing(name);
-        let bytes = fs::read(&path).map_err(|cause| format!("cannot read {}: {cause}", path.display()))?;
+        let bytes =
+            crate::input::read(&path).map_err(|cause| format!("cannot read {}: {cause}", path.display()))?;
         self.response_files.push(path);
         Ok(decode_text(&bytes).lines().flat_map(split_words).collect())
     }

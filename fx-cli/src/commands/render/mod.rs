@@ -20,6 +20,7 @@ use crate::terminal::{Terminal, one_line};
 use sheet::Sheet;
 
 const PICTURE_SIZE: (u32, u32) = (512, 512);
+const MAX_SIDE: u32 = 8192;
 const TILE_SIZE: (u32, u32) = (256, 256);
 /// The most numbers of a parameter that `--bindings` prints.
 const NUMBERS_SHOWN: usize = 4;
@@ -162,8 +163,10 @@ fn binding_table(scene: &Scene) -> String {
     table
 }
 
-fn parse_size(text: &str) -> Result<(u32, u32), &'static str> {
+fn parse_size(text: &str) -> Result<(u32, u32), String> {
     let (width, height) = text.split_once(['x', 'X']).unwrap_or((text, text));
-    let side = |text: &str| text.parse().ok().filter(|&side| side > 0);
-    side(width).zip(side(height)).ok_or("expected a size such as 640x480 or 512")
+    let side = |text: &str| text.parse().ok().filter(|side| (1..=MAX_SIDE).contains(side));
+    side(width)
+        .zip(side(height))
+        .ok_or_else(|| format!("expected a size such as 640x480 or 512, with sides up to {MAX_SIDE}"))
 }

@@ -6,15 +6,17 @@ use super::bytes::{Bytes, number_of, terminated};
 use super::{Result, WriteError, pairs};
 use crate::binary::directory::{Owner, StateAddress};
 use crate::binary::format::{EFFECT_TAG, NO_INDEX, ResourceKind, SHARED_FLAG};
+use crate::codegen::Effort;
 use crate::ir::{Effect, Name, Parameter, Technique};
 
 /// Each use of a shader holds a copy of it, so a small effect can ask for a huge file.
-const MAX_FILE_BYTES: usize = 1 << 28;
+const MAX_FILE_BYTES: usize = crate::MAX_EFFECT_BYTES;
 
 pub(super) struct Writer<'a> {
     pub effect: &'a Effect,
     /// The code of each of the effect's shaders.
     pub shaders: &'a [Vec<u8>],
+    pub effort: Effort,
     /// What offsets count from.
     pub data: Bytes,
     names: FxHashMap<Name, u32>,
@@ -29,10 +31,11 @@ pub(super) struct Writer<'a> {
     pub blocks: u32,
 }
 
-pub(super) fn write(effect: &Effect, shaders: &[Vec<u8>]) -> Result<Vec<u8>> {
+pub(super) fn write(effect: &Effect, shaders: &[Vec<u8>], effort: Effort) -> Result<Vec<u8>> {
     let mut writer = Writer {
         effect,
         shaders,
+        effort,
         // Offset 0 is the empty name.
         data: Bytes(vec![0; 4]),
         names: FxHashMap::default(),

@@ -16,6 +16,7 @@ use std::fmt;
 
 pub(super) use bytes::Bytes;
 
+use crate::codegen::Effort;
 use crate::ir::{Effect, Name, Shader, Standalone};
 
 /// How to write an effect or a shader.
@@ -126,12 +127,13 @@ pub(super) type Result<T> = std::result::Result<T, WriteError>;
 /// ```
 #[doc(alias = "CompileEffect")]
 pub fn write_effect(effect: &Effect, options: &WriteOptions) -> std::result::Result<Written, WriteError> {
-    let (fitted, warnings) = profile::fit_effect(effect, options)?;
+    let effort = Effort::default();
+    let (fitted, warnings) = profile::fit_effect(effect, options, &effort)?;
     let shaders = effect.shaders.as_slice().iter().zip(fitted);
     let shaders = shaders.map(|(each, fitted)| {
         shader::code(&each.shader, fitted.code, effect.parameters.as_slice(), table::Defaults::All)
     });
-    Ok(Written { bytes: effect::write(effect, &shaders.collect::<Result<Vec<_>>>()?)?, warnings })
+    Ok(Written { bytes: effect::write(effect, &shaders.collect::<Result<Vec<_>>>()?, effort)?, warnings })
 }
 
 /// Writes one shader with its constant table, as `CreateVertexShader` or `CreatePixelShader` takes it.
@@ -141,7 +143,7 @@ pub fn write_shader(
     options: &WriteOptions,
 ) -> std::result::Result<Written, WriteError> {
     let mut warnings = Vec::new();
-    let fitted = profile::fit(&shader.code, options, &mut warnings)?;
+    let fitted = profile::fit(&shader.code, options, &Effort::default(), &mut warnings)?;
     let bytes = shader::code(&shader.code, fitted.code, &shader.parameters, table::Defaults::NotZero)?;
     Ok(Written { bytes, warnings })
 }

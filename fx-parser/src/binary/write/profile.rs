@@ -1,7 +1,7 @@
 //! Chooses the profile that each shader is written for.
 
 use super::{Result, WriteError, WriteOptions, WriteWarning};
-use crate::codegen::{Generated, generate};
+use crate::codegen::{CodegenError, Effort, Generated, generate};
 use crate::ir::{Effect, EffectShader, Handle, ObjectValue, Pass, Profile, Shader, Stage, StateValue};
 use crate::states::State;
 
@@ -19,16 +19,28 @@ pub(super) struct Fitted {
     pub code: Option<Generated>,
 }
 
-fn attempt(shader: &Shader, profile: Profile) -> std::result::Result<Fitted, String> {
-    let generated = generate(shader, profile).map_err(|cause| cause.to_string())?;
-    generated.bytecode.validate().map_err(|cause| cause.to_string())?;
-    Ok(Fitted { profile, code: Some(generated) })
+/// The inner error says why the shader does not fit. The outer is one that no other profile would mend.
+fn attempt(
+    shader: &Shader,
+    profile: Profile,
+    effort: &Effort,
+) -> Result<std::result::Result<Fitted, String>> {
+    let generated = match generate(shader, profile, effort) {
+        Ok(generated) => generated,
+        Err(cause @ (CodegenError::TooLong(_) | CodegenError::TooMuchWork(_))) => {
+            return Err(WriteError::about(shader, format_args!("cannot be compiled: {cause}")));
+        }
+        Err(cause) => return Ok(Err(cause.to_string())),
+    };
+    let valid = generated.bytecode.validate().map_err(|cause| cause.to_string());
+    Ok(valid.map(|()| Fitted { profile, code: Some(generated) }))
 }
 
 /// Code for the first profile that the shader fits, from its own on.
 pub(super) fn fit(
     shader: &Shader,
     options: &WriteOptions,
+    effort: &Effort,
     warnings: &mut Vec<WriteWarning>,
 ) -> Result<Fitted> {
     if shader.bytecode.is_some() {
@@ -36,13 +48,13 @@ pub(super) fn fit(
     }
     let ladder = ladder(shader.profile.stage());
     let first = shader.profile.max(ladder[0]);
-    let why = match attempt(shader, first) {
+    let why = match attempt(shader, first, effort)? {
         Ok(fitted) => return Ok(fitted),
         Err(why) => why,
     };
     let mut refusal = format!("does not fit {first}: {why}");
     for profile in ladder.into_iter().filter(|&profile| profile > first && !options.strict) {
-        match attempt(shader, profile) {
+        match attempt(shader, profile, effort)? {
             Ok(fitted) => {
                 warn(warnings, shader, &format!("is raised to {profile}, as it does not fit {first}: {why}"));
                 return Ok(fitted);
@@ -57,9 +69,11 @@ pub(super) fn fit(
 pub(super) fn fit_effect(
     effect: &Effect,
     options: &WriteOptions,
+    effort: &Effort,
 ) -> Result<(Vec<Fitted>, Vec<WriteWarning>)> {
     let mut warnings = Vec::new();
-    let shaders = effect.shaders.as_slice().iter().map(|each| fit(&each.shader, options, &mut warnings));
+    let shaders =
+        effect.shaders.as_slice().iter().map(|each| fit(&each.shader, options, effort, &mut warnings));
     let mut fitted = shaders.collect::<Result<Vec<_>>>()?;
     let passes = effect.techniques.iter().flat_map(|technique| &technique.passes);
     let mut passes: Vec<_> = passes.map(|pass| shaders_of(effect, pass)).collect();
@@ -84,7 +98,13 @@ pub(super) fn fit_effect(
             continue;
         }
         for partner in partners {
-            follow(&effect.shaders[partner].shader, &mut fitted[partner.index()], raised, &mut warnings)?;
+            follow(
+                &effect.shaders[partner].shader,
+                &mut fitted[partner.index()],
+                raised,
+                effort,
+                &mut warnings,
+            )?;
         }
     }
     Ok((fitted, warnings))
@@ -95,6 +115,7 @@ fn follow(
     shader: &Shader,
     fitted: &mut Fitted,
     raised: &Shader,
+    effort: &Effort,
     warnings: &mut Vec<WriteWarning>,
 ) -> Result<()> {
     let [.., profile] = ladder(shader.profile.stage());
@@ -109,7 +130,7 @@ fn follow(
         return Err(WriteError::about(raised, fault));
     }
     let reason = format!("to share a pass with `{}`", raised.name.as_deref().unwrap_or_default());
-    *fitted = attempt(shader, profile).map_err(|cause| {
+    *fitted = attempt(shader, profile, effort)?.map_err(|cause| {
         WriteError::about(shader, format_args!("must be {profile} {reason}, but: {cause}"))
     })?;
     warn(warnings, shader, &format!("is raised to {profile}, {reason}"));

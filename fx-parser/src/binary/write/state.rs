@@ -94,7 +94,9 @@ impl Writer<'_> {
     }
 
     fn preshader(&self, program: &Program) -> Result<Vec<u8>> {
-        generate_expression(program).map_err(WriteError::new)?.encode(self.effect.parameters.as_slice())
+        generate_expression(program, &self.effort)
+            .map_err(WriteError::new)?
+            .encode(self.effect.parameters.as_slice())
     }
 
     /// MojoShader overruns its memory on a row of more than four numbers, so none is longer.

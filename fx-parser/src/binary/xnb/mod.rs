@@ -17,7 +17,7 @@ const LZ4_FLAG: u8 = 0x40;
 /// The tag, platform, version, flags and file size.
 const HEADER_BYTES: u32 = 10;
 /// How large compressed content may become.
-const MAX_CONTENT_BYTES: u32 = 64 << 20;
+const MAX_CONTENT_BYTES: u32 = crate::MAX_EFFECT_BYTES as u32;
 const EFFECT_READER: &str = "Microsoft.Xna.Framework.Content.EffectReader";
 
 pub(super) fn is_xnb(file: &[u8]) -> bool {

@@ -7,6 +7,7 @@ mod math;
 mod statement;
 mod tables;
 
+use std::cell::Cell;
 use std::rc::Rc;
 
 use super::graph::{External, Graph, Origin, Value};
@@ -17,7 +18,15 @@ use statement::Frame;
 use tables::Tables;
 
 /// Far more than the longest shader that Direct3D 9 can run needs.
-const MAX_OPERATIONS: usize = 1 << 19;
+const MAX_OPERATIONS: usize = 1 << 17;
+/// The work of all the programs of a file, in expressions run and numbers moved.
+const MAX_WORK: usize = 1 << 23;
+/// What the later stages spend on each operation of the graph.
+const WORK_PER_OPERATION: usize = 16;
+
+/// The work that a file has taken so far.
+#[derive(Debug, Default)]
+pub(crate) struct Effort(Cell<usize>);
 
 /// How far a value that has been computed is kept for use again.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -87,9 +96,14 @@ struct Flattener<'a> {
     sharing: Sharing,
 }
 
-pub(super) fn flatten(program: &Program, target: Target, sharing: Sharing) -> Result<Flat> {
+pub(super) fn flatten(program: &Program, target: Target, sharing: Sharing, effort: &Effort) -> Result<Flat> {
     let module = &program.module;
     let count = module.variables.len();
+    let sizes = module.variables.as_slice().iter().map(|variable| variable.ty.components());
+    let work = sizes.fold(effort.0.get(), usize::saturating_add);
+    if work > MAX_WORK {
+        return Err(CodegenError::TooMuchWork(MAX_WORK));
+    }
     let mut path = Path { variables: vec![None; count + 2 * module.functions.len()], taken: Value::ONE };
     let (mut graph, mut inputs) = (Graph::new(target), Vec::new());
     let mut fixed = vec![None; count];
@@ -133,11 +147,13 @@ pub(super) fn flatten(program: &Program, target: Target, sharing: Sharing) -> Re
         outer,
         frames,
         written,
-        work: 0,
+        work,
         tables: Tables::after(program.constants.len()),
         sharing,
     };
-    let result = flattener.call(program.entry, &[])?;
+    let result = flattener.call(program.entry, &[]);
+    effort.0.set(flattener.work + WORK_PER_OPERATION * flattener.graph.nodes.len());
+    let result = result?;
     let outputs = module.variables.iter().filter_map(|(handle, variable)| {
         let Space::Output(semantic) = variable.space else { return None };
         let values = flattener.path.as_ref()?.variables[handle.index()].as_ref()?;
@@ -174,8 +190,11 @@ impl Flattener<'_> {
     /// Counts work against the limit.
     fn spend(&mut self, amount: usize) -> Result<()> {
         self.work += amount;
-        if self.graph.nodes.len() > MAX_OPERATIONS || self.work > 64 * MAX_OPERATIONS {
+        if self.graph.nodes.len() > MAX_OPERATIONS {
             return Err(CodegenError::TooLong(MAX_OPERATIONS));
+        }
+        if self.work > MAX_WORK {
+            return Err(CodegenError::TooMuchWork(MAX_WORK));
         }
         Ok(())
     }

@@ -7,19 +7,19 @@ use crate::ir::{Block, Expr, ExpressionKind, Function, Handle, Statement};
 use crate::source::Span;
 
 /// The most numbers that an effect's parameters, annotations and constants may hold in all.
-const MAX_STORED_NUMBERS: usize = 1 << 23;
+const MAX_STORED_NUMBERS: usize = 1 << 21;
 
 impl<'a> Lowerer<'a> {
     /// The expression as a literal, if it reads only constants.
     pub(super) fn folded(&mut self, value: Expr) -> Option<Expr> {
-        let constant = eval::fold(&self.unit.module, value)?;
+        let constant = self.unit.folder.fold(&self.unit.module, value)?;
         let ty = self.ty(value).clone();
         Some(self.module().add(ExpressionKind::Constant(constant), ty))
     }
 
     /// The first number of an expression that reads only constants.
     pub(super) fn folded_scalar(&self, value: Expr) -> Option<f64> {
-        Some(eval::fold(&self.unit.module, value)?.get(0))
+        Some(self.unit.folder.fold(&self.unit.module, value)?.get(0))
     }
 
     /// A function of no arguments that runs `body` and returns `value`.
@@ -33,12 +33,12 @@ impl<'a> Lowerer<'a> {
     /// parameters count, with their first values.
     pub(super) fn evaluate(&mut self, body: Block, value: Expr) -> Result<Vec<f64>, eval::EvalError> {
         if body.is_empty()
-            && let Some(constant) = eval::fold(&self.unit.module, value)
+            && let Some(constant) = self.unit.folder.fold(&self.unit.module, value)
         {
             return Ok((0..self.ty(value).components()).map(|index| constant.get(index)).collect());
         }
         let function = self.function_returning(body, value);
-        eval::run_function(&self.unit.module, function, &|variable| {
+        self.unit.folder.run_function(&self.unit.module, function, &|variable| {
             self.initial_values.get(&variable).cloned()
         })
     }

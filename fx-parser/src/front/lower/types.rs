@@ -13,6 +13,8 @@ use crate::source::Span;
 const MAX_ARRAY_LEN: i64 = 65536;
 /// The most numbers, objects, elements and fields that one type may hold.
 const MAX_TYPE_SIZE: usize = 1 << 20;
+/// The most fields of a struct, with those of the structs in it. Measuring a type visits them all.
+const MAX_FIELDS: usize = 1024;
 /// How deep arrays and structs may lie in one another.
 const MAX_TYPE_DEPTH: usize = 32;
 
@@ -216,6 +218,9 @@ impl<'a> Lowerer<'a> {
         if declared.size > MAX_TYPE_SIZE {
             return Err(self.error(span, format!("this type holds more than {MAX_TYPE_SIZE} values")));
         }
+        if fields_left(&declared.ty, MAX_FIELDS).is_none() {
+            return Err(self.error(span, format!("this struct holds more than {MAX_FIELDS} fields in all")));
+        }
         if declared.depth > MAX_TYPE_DEPTH {
             return Err(
                 self.error(span, format!("arrays and structs nest more than {MAX_TYPE_DEPTH} deep here"))
@@ -273,4 +278,15 @@ fn sampler_dimension(written: ast::Dimension) -> SamplerDimension {
         ast::Dimension::D3 => SamplerDimension::D3,
         ast::Dimension::Cube => SamplerDimension::Cube,
     }
+}
+
+/// What remains of `allowed` after the fields of a type, at every depth.
+fn fields_left(ty: &Type, allowed: usize) -> Option<usize> {
+    let mut members = ty.innermost().members().iter();
+    members.try_fold(allowed, |left, member| fields_left(&member.ty, left.checked_sub(1)?))
+}
+
+/// The fields of a type, at every depth.
+pub(super) fn field_count(ty: &Type) -> usize {
+    MAX_FIELDS - fields_left(ty, MAX_FIELDS).unwrap_or(0)
 }

@@ -4,7 +4,6 @@ use super::emit::Operand;
 use super::flatten::list_items;
 use super::scope::Binding;
 use super::{DeclaredType, Failed, Lowered, Lowerer};
-use crate::eval;
 use crate::front::syntax::ast::{self, ExprKind, Modifiers};
 use crate::ir::{Block, Constant, Expr, ExpressionKind, Handle, Object, Space, Statement, Type, Variable};
 
@@ -121,7 +120,7 @@ impl<'a> Lowerer<'a> {
                 self.error(declarator.name.span, format!("the constant `{name}` needs a value"));
                 return Err(Failed);
             };
-            if let Some(constant) = eval::fold(&self.unit.module, value) {
+            if let Some(constant) = self.unit.folder.fold(&self.unit.module, value) {
                 return Ok(self.module().add_variable(name, declared.ty, Space::Constant(constant)));
             }
         }
@@ -157,7 +156,7 @@ impl<'a> Lowerer<'a> {
         let name = self.name(declarator.name.symbol);
         let constant = match value {
             _ if declared.ty.objects() > 0 => None,
-            Some(value) => eval::fold(&self.unit.module, value).filter(|_| body.is_empty()),
+            Some(value) => self.unit.folder.fold(&self.unit.module, value).filter(|_| body.is_empty()),
             None => Some(Constant::All(0.0)),
         };
         if let Some(constant) = constant.clone().filter(|_| declared.is_const) {
@@ -212,8 +211,9 @@ impl<'a> Lowerer<'a> {
         let module = &mut self.unit.module;
         self.unit.initializers.retain(|(variable, body)| {
             let [Statement::Store { value, .. }] = body[..] else { return true };
-            let constant =
-                (!self.written_globals.contains(variable)).then(|| eval::fold(module, value)).flatten();
+            let constant = (!self.written_globals.contains(variable))
+                .then(|| self.unit.folder.fold(module, value))
+                .flatten();
             constant.map(|constant| module.variables[*variable].space = Space::Constant(constant)).is_none()
         });
     }

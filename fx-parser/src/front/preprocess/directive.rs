@@ -10,9 +10,10 @@ use crate::source::Span;
 
 /// How deep files may include one another.
 const MAX_INCLUDE_DEPTH: usize = 64;
-/// What an `#include` costs of the limit on tokens, for itself and by its length, even if it yields none.
-const TOKENS_PER_INCLUDE: usize = 64;
-const BYTES_PER_TOKEN: usize = 256;
+/// How many times `#include` may be obeyed.
+const MAX_INCLUDES: usize = 4096;
+/// What an included file costs of the limit on tokens, even if it yields none.
+const BYTES_PER_TOKEN: usize = 64;
 
 /// An `#if` whose `#endif` is still to come.
 pub(super) struct Conditional {
@@ -187,8 +188,12 @@ impl Preprocessor<'_> {
             _ => return self.give_up(span, "expected \"file\" or <file> after `#include`".into()),
         };
         let name = &quoted[1..quoted.len() - 1];
+        self.include_count += 1;
+        if self.include_count > MAX_INCLUDES {
+            return self.give_up(span, format!("files are included more than {MAX_INCLUDES} times"));
+        }
         let id = self.find_include(kind, name, span)?;
-        self.spend(self.sources.file(id).text.len() / BYTES_PER_TOKEN + TOKENS_PER_INCLUDE, span)?;
+        self.spend(self.sources.file(id).text.len() / BYTES_PER_TOKEN, span)?;
         if self.includes.once.contains(&id) {
             return Ok(());
         }

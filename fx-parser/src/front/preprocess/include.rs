@@ -1,7 +1,7 @@
 //! Finds included files the way that content written on Windows expects.
 
-use std::fs::{self, File};
-use std::io::{self, Read};
+use std::fs;
+use std::io;
 use std::path::{Path, PathBuf};
 
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -156,7 +156,7 @@ impl Preprocessor<'_> {
             return Ok(id);
         }
         self.includes.files_read.push(path.clone());
-        let bytes = match read_within_limit(&path) {
+        let bytes = match crate::read_file(&path, SourceMap::MAX_BYTES) {
             Ok(bytes) => bytes,
             Err(error) => return self.give_up(span, format!("cannot read `{}`: {error}", path.display())),
         };
@@ -164,15 +164,6 @@ impl Preprocessor<'_> {
         self.includes.loaded.insert(identity, id);
         Ok(id)
     }
-}
-
-/// Reads no more than shows that the file is too large.
-fn read_within_limit(path: &Path) -> io::Result<Vec<u8>> {
-    let file = File::open(path)?;
-    let limit = SourceMap::MAX_BYTES as u64 + 1;
-    let mut bytes = Vec::with_capacity(file.metadata()?.len().min(limit) as usize + 1);
-    file.take(limit).read_to_end(&mut bytes)?;
-    Ok(bytes)
 }
 
 fn folder_of(file: &Path) -> &Path {

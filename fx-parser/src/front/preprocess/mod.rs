@@ -24,7 +24,7 @@ use crate::symbol::Interner;
 use crate::text::decode;
 
 /// The most tokens that files and macros may yield in all. A few lines of macros can ask for billions.
-const MAX_TOKENS: usize = 4 << 20;
+const MAX_TOKENS: usize = 1 << 20;
 
 pub(crate) struct Preprocessed {
     /// Empty if the preprocessor had to give up.
@@ -51,6 +51,7 @@ pub(crate) fn preprocess(source: &[u8], path: &Path, options: &CompileOptions) -
         packing: default_packing,
         default_packing,
         tokens_left: MAX_TOKENS,
+        include_count: 0,
     };
     let tokens = preprocessor.run(source, path, options).unwrap_or_default();
     let Preprocessor { interner, sources, report, includes, .. } = preprocessor;
@@ -85,6 +86,7 @@ struct Preprocessor<'a> {
     /// What the options say, to which `#pragma pack_matrix()` returns.
     default_packing: TokenFlags,
     tokens_left: usize,
+    include_count: usize,
 }
 
 impl Preprocessor<'_> {

@@ -6,24 +6,20 @@ mod expression;
 mod object;
 mod statement;
 
-use std::cell::Cell;
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Binding, Draft, LinkError, LinkErrorCause, Unit};
-use crate::eval;
 use crate::ir::{
     Block, Constant, Direction, Expr, Function, Handle, Module, Space, Statement, Type, Variable,
 };
 use call::{Instance, InstanceKey, Outcome};
 use object::{Fixed, Resource};
 
-/// How many expressions, statements and objects one program may be made from.
-const MAX_WORK: usize = 1 << 20;
-/// How many steps all attempts at folding may take. After that, the code is left to run.
-const MAX_FOLD_STEPS: usize = 1 << 24;
+/// How many expressions, statements and objects all the programs of a file may be made from.
+pub(super) const MAX_WORK: usize = 1 << 20;
 /// How deep blocks and calls may nest, together.
 const MAX_DEPTH: usize = 160;
 
@@ -81,8 +77,6 @@ struct Specializer<'a> {
     /// Emptied stacks of [`Specializer::value`], to use again.
     spare_stacks: Vec<expression::Stacks>,
     depth: usize,
-    work: usize,
-    fold_budget: Cell<usize>,
 }
 
 pub(super) fn specialize(unit: &Unit, entry: Handle<Function>) -> Result<Draft> {
@@ -105,8 +99,6 @@ pub(super) fn specialize(unit: &Unit, entry: Handle<Function>) -> Result<Draft> 
         calls: vec![entry],
         spare_stacks: Vec::new(),
         depth: 0,
-        work: 0,
-        fold_budget: Cell::new(MAX_FOLD_STEPS),
     };
     let entry = specializer.entry(&unit.module.functions[entry])?;
     specializer.note_origin(None);
@@ -176,6 +168,10 @@ impl Specializer<'_> {
             Space::Parameter => {
                 self.bindings.push((copy, Binding { parameter: handle, element: 0, texture: None }))
             }
+            // Each program has its own copy of a table. The next `spend` notices.
+            Space::Constant(Constant::Each(ref numbers)) => {
+                self.unit.work.update(|done| done + numbers.len() / 8)
+            }
             Space::Private => self.pending_initializers.extend(self.initializer_position(handle)),
             _ => {}
         }
@@ -207,7 +203,7 @@ impl Specializer<'_> {
             let value = assumption.or_else(|| self.known.get(&variable))?;
             Some((0..self.out.variables[variable].ty.components()).map(|index| value.get(index)).collect())
         };
-        eval::fold_with(&self.out, expr, &known, &self.fold_budget)
+        self.unit.folder.fold_with(&self.out, expr, &known)
     }
 
     /// Credits the expressions added since the last call to one of the unit's.
@@ -216,8 +212,8 @@ impl Specializer<'_> {
     }
 
     fn spend(&mut self, work: usize, at: Option<Expr>) -> Result<()> {
-        self.work = self.work.saturating_add(work);
-        if self.work > MAX_WORK { Err(LinkErrorCause::TooLarge.at(at)) } else { Ok(()) }
+        self.unit.work.update(|done| done.saturating_add(work));
+        if self.unit.work.get() > MAX_WORK { Err(LinkErrorCause::TooLarge.at(at)) } else { Ok(()) }
     }
 
     fn descend(&mut self, levels: usize, at: Option<Expr>) -> Result<()> {

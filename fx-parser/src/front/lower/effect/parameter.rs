@@ -95,7 +95,10 @@ impl<'a> Lowerer<'a> {
                 (declared, numbers, Vec::new())
             }
         };
-        self.reserve_numbers(numbers.len() + declared.ty.objects(), span)?;
+        /// What describing a field costs, beside its value.
+        const NUMBERS_PER_FIELD: usize = 64;
+        let fields = NUMBERS_PER_FIELD * crate::front::lower::types::field_count(&declared.ty);
+        self.reserve_numbers(numbers.len() + declared.ty.objects() + fields, span)?;
         let mut bits = Vec::with_capacity(numbers.len());
         declared.ty.for_each_leaf(&mut |leaf| {
             let Some(numeric) = leaf.numeric() else { return };

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::entry::is_uniform;
+use crate::bytecode;
 use crate::front::assembly;
 use crate::front::lower::convert::converts;
 use crate::front::lower::emit::Operand;
@@ -13,7 +14,6 @@ use crate::front::syntax::ast;
 use crate::ir::{Block, EffectShader, Expr, Function, Handle, Profile, Shader, Stage, StateValue};
 use crate::link::{self, LinkError};
 use crate::source::Span;
-use crate::{bytecode, eval};
 
 /// Shaders already made, so that passes which compile the same thing share it.
 #[derive(Debug, Default)]
@@ -56,6 +56,9 @@ impl<'a> Lowerer<'a> {
         uniforms: Vec<Expr>,
         span: Span,
     ) -> Lowered<Handle<EffectShader>> {
+        if self.unit.is_spent() {
+            return Err(Failed);
+        }
         let entry = self.entry_function(function, profile.stage(), setup, uniforms);
         self.record_origins(span);
         let entry = entry?;
@@ -153,7 +156,7 @@ impl<'a> Lowerer<'a> {
 
     fn constant_bits(&self, values: &[Expr]) -> Option<Vec<u64>> {
         values.iter().try_fold(Vec::new(), |mut bits, &value| {
-            let constant = eval::fold(&self.unit.module, value)?;
+            let constant = self.unit.folder.fold(&self.unit.module, value)?;
             bits.extend((0..self.ty(value).components()).map(|index| constant.get(index).to_bits()));
             Some(bits)
         })

@@ -12,7 +12,7 @@ use crate::ir::{
 };
 use crate::source::Span;
 use crate::states::{State, ValueType};
-use crate::{eval, link};
+use crate::link;
 
 /// Sampler states of Direct3D 10, which effects for both versions leave in their samplers.
 const LATER_SAMPLER_STATES: [&str; 5] = ["Filter", "MinLOD", "MaxLOD", "MipLODBias", "ComparisonFunc"];
@@ -175,7 +175,7 @@ impl<'a> Lowerer<'a> {
         let (body, value) = self.in_block(|this| this.state_numbers(expr));
         let value = value?;
         let ty = self.ty(value).clone();
-        let constant = eval::fold(&self.unit.module, value).filter(|_| body.is_empty());
+        let constant = self.unit.folder.fold(&self.unit.module, value).filter(|_| body.is_empty());
         // Values that are not known yet are encoded as zeros, to check their type.
         let numbers: Vec<_> =
             (0..ty.components()).map(|at| constant.as_ref().map_or(0.0, |known| known.get(at))).collect();

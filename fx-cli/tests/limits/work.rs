@@ -1,0 +1,110 @@
+//! Short files that ask for much work.
+
+use super::*;
+
+const ENDLESS: &str = "float endless(float x) { while (x > 0) x = sin(x) + 2; return x; }\n";
+
+/// `f{depth}` calls `f0` two to the power of `depth` times.
+fn doubling_calls(depth: usize) -> String {
+    let callers = lines(depth, |n| format!("float f{n}(float x) {{ return f{0}(f{0}(x)); }}", n - 1));
+    format!("float f0(float x) {{ return sin(x) + 1; }}\n{callers}")
+}
+
+/// Passes that compile one function of `statements`, each with its own `argument`.
+fn many_shaders(passes: usize, statements: &str, argument: impl Fn(usize) -> usize) -> String {
+    let passes = lines(passes, |n| format!("pass {{ PixelShader = compile ps_3_0 ps({}); }}", argument(n)));
+    format!(
+        "float4 ps(float4 x : TEXCOORD0, uniform float k) : COLOR {{ {statements} return x; }}
+        technique {{ {passes} }}"
+    )
+}
+
+#[test]
+fn recursion_is_an_error() {
+    let functions = "float g(float x); float f(float x) { return g(x); } float g(float x) { return f(x); }";
+    Folder::with_effect(shader(functions, "x = f(x.x);")).refuses(CHECK, "recursive");
+    Folder::with_effect(format!("{functions} float a = f(1);")).refuses(CHECK, "recursive");
+}
+
+#[test]
+fn initialisers_share_one_allowance() {
+    let many = |line: fn(usize) -> String| {
+        Folder::with_effect(shader(&(ENDLESS.to_owned() + &lines(3000, line)), ""))
+    };
+    many(|n| format!("float a{n} = endless(1);")).refuses(CHECK, "too many steps");
+    many(|n| format!("float a{n}[endless(1)];")).refuses(CHECK, "too many steps");
+    // These are left for a shader to compute, and none does.
+    many(|n| format!("static float a{n} = endless(1);")).accepts(CHECK);
+    many(|n| format!("static const float a{n} = endless(1);")).accepts(CHECK);
+    Folder::with_effect(doubling_calls(40) + "float a = f40(1);").refuses(CHECK, "too many steps");
+}
+
+#[test]
+fn shaders_share_one_allowance() {
+    let big = "x = x * k + x.yzwx;".repeat(2000);
+    Folder::with_effect(many_shaders(5000, &big, |n| n)).refuses(CHECK, "grow too large");
+    Folder::with_effect(many_shaders(5000, &big, |_| 1)).refuses(TRANSLATE, "of GLSL").accepts(INSPECT);
+    let idle = "for (int i = 0; i < 100; i++) for (int j = 0; j < 100; j++) x.x = k;";
+    Folder::with_effect(many_shaders(2000, idle, |n| n)).refuses(COMPILE, "to unroll");
+    let long = "x = x * k + x.yzwx;".repeat(400);
+    Folder::with_effect(many_shaders(9000, &long, |_| 1)).refuses(COMPILE, "over 16 MiB");
+}
+
+#[test]
+fn unrolling_is_bounded() {
+    let loops = lines(4, |n| format!("[unroll] for (int i{n} = 0; i{n} < 1000; i{n}++)"));
+    for source in [
+        shader("", &format!("{loops} x = sin(x);")),
+        shader("", &format!("{loops} x.x = 1;")),
+        shader(&doubling_calls(40), "x = f40(x.x);"),
+    ] {
+        Folder::with_effect(source).refuses(COMPILE, "to unroll").accepts(TRANSLATE).accepts(INSPECT);
+    }
+}
+
+#[test]
+fn large_statics_cost_nothing_until_they_are_filled() {
+    let statics = lines(2000, |n| format!("static float4x4 a{n}[65536];"));
+    let uses = lines(2000, |n| format!("a{n}[x.x][0] = x; x += a{n}[x.y][0];"));
+    Folder::with_effect(shader(&statics, &uses)).accepts(INSPECT).refuses(COMPILE, "to unroll");
+    let locals = lines(2000, |n| format!("const float4x4 a{n}[65536] = (float4x4[65536])1;"));
+    Folder::with_effect(shader("", &locals)).accepts(CHECK);
+}
+
+#[test]
+fn state_expressions_are_bounded() {
+    let states = lines(300, |n| format!("pass {{ PointSize = f30(Size + {n}); }}"));
+    let folder = Folder::with_effect(format!("{} float Size; technique {{ {states} }}", doubling_calls(30)));
+    folder.refuses(COMPILE, "to unroll").accepts(INSPECT).accepts(TRANSLATE);
+    let source = format!("{ENDLESS} float Size = 1; technique {{ pass {{ PointSize = endless(Size); }} }}");
+    let folder = Folder::with_effect(source).and("a.fxtest", "effect a.fx\nbegin\nbegin-pass 0");
+    folder.refuses("test a.fxtest", "too many steps");
+}
+
+#[test]
+fn texture_shaders_are_bounded() {
+    let filled = |side: u32, rounds: u32| {
+        let globals = format!(
+            "float4 Fill(float2 at : POSITION) : COLOR {{
+                for (int i = 0; i < {rounds}; i++) at = sin(at);
+                return at.xyxy;
+            }}
+            texture Picture < string function = \"Fill\"; int width = {side}; int height = {side}; >;
+            sampler Reader = sampler_state {{ Texture = <Picture>; }};"
+        );
+        Folder::with_effect(shader(&globals, "x = tex2D(Reader, x.xy);"))
+    };
+    filled(16_384, 1).warns(RENDER, "over the limit");
+    filled(2048, 10_000).warns(RENDER, "a texel may take at most");
+}
+
+#[test]
+fn script_loops_are_bounded() {
+    let looping = |depth: usize| {
+        let script = "LoopByCount=Count;".repeat(depth) + &"LoopEnd=;".repeat(depth);
+        let technique = format!("technique T < string Script = \"Pass=P;{script}\"; > {{ pass P {{}} }}");
+        Folder::with_effect(format!("int Count = 2000000000; {technique}"))
+    };
+    looping(16).warns(RENDER, "stopped after 4096 steps");
+    looping(1000).warns(RENDER, "16");
+}
