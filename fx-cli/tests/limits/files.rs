@@ -65,6 +65,7 @@ fn macros_cannot_expand_without_bound() {
         format!("#define P(a) a##a\n#define D(a) P(a)\n{nested}"),
         format!("#define Q(a) #a\n#define D(a) Q(a)\n{nested}"),
         ";".repeat(8 << 20),
+        format!("#define S \"{}\"\nstring s = {};", "a".repeat(1 << 20), "S ".repeat(5000)),
     ] {
         Folder::with_effect(source).refuses(CHECK, "expands to over");
     }

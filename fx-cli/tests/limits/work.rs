@@ -63,12 +63,15 @@ fn unrolling_is_bounded() {
 }
 
 #[test]
-fn large_statics_cost_nothing_until_they_are_filled() {
+fn large_variables_are_bounded() {
     let statics = lines(2000, |n| format!("static float4x4 a{n}[65536];"));
     let uses = lines(2000, |n| format!("a{n}[x.x][0] = x; x += a{n}[x.y][0];"));
     Folder::with_effect(shader(&statics, &uses)).accepts(INSPECT).refuses(COMPILE, "to unroll");
     let locals = lines(2000, |n| format!("const float4x4 a{n}[65536] = (float4x4[65536])1;"));
-    Folder::with_effect(shader("", &locals)).accepts(CHECK);
+    Folder::with_effect(shader("", &locals)).refuses(CHECK, "values hold more");
+    let copies = lines(2000, |n| format!("float b{n}[] = {{a}};"));
+    Folder::with_effect(shader("", &format!("float4 a[16384]; {copies}")))
+        .refuses(CHECK, "the code has more");
 }
 
 #[test]
@@ -107,4 +110,18 @@ fn script_loops_are_bounded() {
     };
     looping(16).warns(RENDER, "stopped after 4096 steps");
     looping(1000).warns(RENDER, "16");
+}
+
+#[test]
+fn passes_cannot_multiply_what_they_share() {
+    let block = format!("stateblock B = stateblock_state {{ {} }};", "ZEnable = 1;".repeat(20_000));
+    let source = format!("{block} technique {{ {} }}", "pass { StateBlock = B; }".repeat(20_000));
+    Folder::with_effect(source).refuses(CHECK, "values hold more");
+    Folder::with_effect(format!("technique {{ {} }}", "pass {}".repeat(200_000)))
+        .refuses(INSPECT, "values hold more");
+    let reserving = lines(20_000, |n| format!("float a{n} : register(vs, c{});", n % 200));
+    Folder::with_effect(reserving + &many_shaders(5000, "", |n| n)).refuses(CHECK, "grow too large");
+    let states = lines(5000, |n| format!("pass {{ PointSize = Table[{n}][0][0] + 1; }}"));
+    Folder::with_effect(format!("float4x4 Table[65536]; technique {{ {states} }}"))
+        .refuses(TRANSLATE, "of GLSL");
 }

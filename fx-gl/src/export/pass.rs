@@ -118,16 +118,24 @@ impl<'a> Exporter<'a> {
         })
     }
 
-    /// The expressions that writing a pass goes through.
+    /// The work of writing a pass, in expressions.
     pub fn size(&self, pass: &'a ir::Pass) -> usize {
         /// What a file costs, however short its shader.
         const FILE: usize = 64;
+        let size = |Program { module, .. }: &Program| {
+            let vectors = module.variables.as_slice().iter().map(|variable| variable.ty.components() / 4);
+            vectors.fold(module.expressions.len(), usize::saturating_add)
+        };
         let shaders =
             [State::VertexShader, State::PixelShader].map(|state| self.choices(pass, state).shaders);
-        let size = |code: &Option<&EffectShader>| {
-            code.map_or(0, |code| code.shader.program.module.expressions.len())
-        };
-        shaders.iter().flatten().map(|code| FILE + size(code)).sum()
+        let shaders = shaders.iter().flatten().map(|code| code.map_or(0, |code| size(&code.shader.program)));
+        let states = pass.states.iter().filter_map(|state| match &state.value {
+            StateValue::Expression(program) => Some(size(program)),
+            _ => None,
+        });
+        // Each pass has its own copy of the parameters' names.
+        let names = self.describer.effect.parameters.len() / 4;
+        shaders.map(|size| size.saturating_add(FILE)).chain(states).fold(names, usize::saturating_add)
     }
 
     fn choices(&self, pass: &'a ir::Pass, state: State) -> Choices<'a> {

@@ -24,14 +24,11 @@ pub(crate) struct Unit {
     pub folder: Folder,
     /// What linking has cost so far, for all programs together.
     pub work: Cell<usize>,
+    /// Whether a link has failed for want of work, as every later one would.
+    pub is_spent: Cell<bool>,
 }
 
 impl Unit {
-    /// Whether a link has failed for want of work, as every later one would.
-    pub(crate) fn is_spent(&self) -> bool {
-        self.work.get() > super::specialize::MAX_WORK
-    }
-
     /// Those of `used` and all that reserve registers, in declaration order. A file can have many more.
     pub(super) fn parameters_to_place(
         &self,
@@ -41,6 +38,7 @@ impl Unit {
             (0..self.parameters.len()).filter(|&at| !self.parameters[at].reservations.is_empty()).collect()
         };
         let mut positions = self.reserving.get_or_init(reserving).clone();
+        self.work.update(|done| done + positions.len());
         positions.extend(
             used.filter_map(|variable| {
                 self.parameters.binary_search_by_key(&variable, |it| it.variable).ok()

@@ -20,7 +20,7 @@ use tables::Tables;
 /// Far more than the longest shader that Direct3D 9 can run needs.
 const MAX_OPERATIONS: usize = 1 << 17;
 /// The work of all the programs of a file, in expressions run and numbers moved.
-const MAX_WORK: usize = 1 << 23;
+const MAX_WORK: usize = 6 << 20;
 /// What the later stages spend on each operation of the graph.
 const WORK_PER_OPERATION: usize = 16;
 

@@ -8,6 +8,10 @@ use crate::source::Span;
 
 /// The most numbers that an effect's parameters, annotations and constants may hold in all.
 const MAX_STORED_NUMBERS: usize = 1 << 21;
+/// What a parameter, a field, a pass or a state counts as, beside its value.
+pub(super) const NUMBERS_PER_ITEM: usize = 32;
+/// Taking an array apart makes an expression of each element.
+const MAX_EXPRESSIONS: usize = 1 << 20;
 
 impl<'a> Lowerer<'a> {
     /// The expression as a literal, if it reads only constants.
@@ -67,10 +71,13 @@ impl<'a> Lowerer<'a> {
 
     /// Counts numbers that will be kept, against the limit for one effect.
     pub(super) fn reserve_numbers(&mut self, count: usize, span: Span) -> Lowered<()> {
+        if self.unit.module.expressions.len() > MAX_EXPRESSIONS {
+            return Err(self.error(span, format!("the code has more than {MAX_EXPRESSIONS} operations")));
+        }
         self.stored_numbers += count;
         if self.stored_numbers > MAX_STORED_NUMBERS {
             return Err(
-                self.error(span, format!("the effect's values hold more than {MAX_STORED_NUMBERS} numbers"))
+                self.error(span, format!("the effect's values hold more than {MAX_STORED_NUMBERS} numbers, with each parameter, pass and state as {NUMBERS_PER_ITEM}"))
             );
         }
         Ok(())

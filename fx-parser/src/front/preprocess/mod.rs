@@ -25,6 +25,8 @@ use crate::text::decode;
 
 /// The most tokens that files and macros may yield in all. A few lines of macros can ask for billions.
 const MAX_TOKENS: usize = 1 << 20;
+/// A long token counts as several, since a macro can repeat it and each use is copied or read again.
+const BYTES_PER_LONG_TOKEN: usize = 16;
 
 pub(crate) struct Preprocessed {
     /// Empty if the preprocessor had to give up.
@@ -108,6 +110,7 @@ impl Preprocessor<'_> {
             if token.kind == TokenKind::End {
                 return Ok(tokens);
             }
+            self.spend(token.spelling(&self.interner).len() / BYTES_PER_LONG_TOKEN, token.span)?;
             token.flags |= self.packing;
             tokens.push(token);
         }

@@ -19,7 +19,7 @@ use call::{Instance, InstanceKey, Outcome};
 use object::{Fixed, Resource};
 
 /// How many expressions, statements and objects all the programs of a file may be made from.
-pub(super) const MAX_WORK: usize = 1 << 20;
+pub(super) const MAX_WORK: usize = 1 << 21;
 /// How deep blocks and calls may nest, together.
 const MAX_DEPTH: usize = 160;
 
@@ -101,6 +101,7 @@ pub(super) fn specialize(unit: &Unit, entry: Handle<Function>) -> Result<Draft> 
         depth: 0,
     };
     let entry = specializer.entry(&unit.module.functions[entry])?;
+    specializer.spend(0, None)?;
     specializer.note_origin(None);
     let Specializer { out: module, origins, bindings, .. } = specializer;
     Ok(Draft { module, entry, origins, bindings })
@@ -213,7 +214,8 @@ impl Specializer<'_> {
 
     fn spend(&mut self, work: usize, at: Option<Expr>) -> Result<()> {
         self.unit.work.update(|done| done.saturating_add(work));
-        if self.unit.work.get() > MAX_WORK { Err(LinkErrorCause::TooLarge.at(at)) } else { Ok(()) }
+        self.unit.is_spent.set(self.unit.work.get() > MAX_WORK);
+        if self.unit.is_spent.get() { Err(LinkErrorCause::TooLarge.at(at)) } else { Ok(()) }
     }
 
     fn descend(&mut self, levels: usize, at: Option<Expr>) -> Result<()> {

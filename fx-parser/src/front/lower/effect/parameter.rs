@@ -2,7 +2,9 @@
 
 use super::Work;
 use super::standalone::filling_function;
+use crate::front::lower::constant::NUMBERS_PER_ITEM;
 use crate::front::lower::flatten::list_items;
+use crate::front::lower::types::field_count;
 use crate::front::lower::{DeclaredType, Lowered, Lowerer};
 use crate::front::syntax::ast::{self, ExprKind, Modifiers};
 use crate::ir::{
@@ -95,10 +97,8 @@ impl<'a> Lowerer<'a> {
                 (declared, numbers, Vec::new())
             }
         };
-        /// What describing a field costs, beside its value.
-        const NUMBERS_PER_FIELD: usize = 64;
-        let fields = NUMBERS_PER_FIELD * crate::front::lower::types::field_count(&declared.ty);
-        self.reserve_numbers(numbers.len() + declared.ty.objects() + fields, span)?;
+        let items = NUMBERS_PER_ITEM * (1 + field_count(&declared.ty));
+        self.reserve_numbers(numbers.len() + declared.ty.objects() + items, span)?;
         let mut bits = Vec::with_capacity(numbers.len());
         declared.ty.for_each_leaf(&mut |leaf| {
             let Some(numeric) = leaf.numeric() else { return };

@@ -56,7 +56,7 @@ impl<'a> Lowerer<'a> {
         uniforms: Vec<Expr>,
         span: Span,
     ) -> Lowered<Handle<EffectShader>> {
-        if self.unit.is_spent() {
+        if self.unit.is_spent.get() {
             return Err(Failed);
         }
         let entry = self.entry_function(function, profile.stage(), setup, uniforms);

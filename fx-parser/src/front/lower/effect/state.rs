@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use crate::front::lower::constant::NUMBERS_PER_ITEM;
 use crate::front::lower::convert::converts;
 use crate::front::lower::flatten::list_items;
 use crate::front::lower::{Failed, Lowered, Lowerer};
@@ -10,9 +11,9 @@ use crate::ir::{
     Block, Expr, ExpressionKind, Majority, Numeric, Object, ParameterRef, Program, Scalar, Stage,
     StateAssignment, StateValue, Type,
 };
+use crate::link;
 use crate::source::Span;
 use crate::states::{State, ValueType};
-use crate::link;
 
 /// Sampler states of Direct3D 10, which effects for both versions leave in their samplers.
 const LATER_SAMPLER_STATES: [&str; 5] = ["Filter", "MinLOD", "MaxLOD", "MipLODBias", "ComparisonFunc"];
@@ -58,6 +59,13 @@ impl<'a> Lowerer<'a> {
                 _ => None,
             };
             match block {
+                Some(block)
+                    if self
+                        .reserve_numbers(NUMBERS_PER_ITEM * block.len(), assignment.name.span)
+                        .is_err() =>
+                {
+                    break;
+                }
                 Some(block) => self.pass_states(block, &mut states),
                 None => _ = self.error(assignment.value.span, "expected the name of a `stateblock`"),
             }
