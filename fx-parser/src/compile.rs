@@ -96,8 +96,8 @@ pub fn compile(
 pub fn compile_file(path: impl AsRef<Path>, options: &CompileOptions) -> Result<Compiled, Diagnostics> {
     let path = path.as_ref();
     options.check_link(path).map_err(|cause| failure(&format!("cannot use {}: {cause}", path.display())))?;
-    let source =
-        read_file(path, MAX_EFFECT_BYTES).map_err(|cause| failure(&format!("cannot read {}: {cause}", path.display())))?;
+    let source = read_file(path, MAX_EFFECT_BYTES)
+        .map_err(|cause| failure(&format!("cannot read {}: {cause}", path.display())))?;
     compile(&source, path, options)
 }
 

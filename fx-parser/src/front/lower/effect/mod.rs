@@ -55,6 +55,11 @@ impl<'a> Lowerer<'a> {
     }
 
     fn technique(&mut self, syntax: &'a ast::Technique) {
+        let span = syntax.name.map(|name| name.span).unwrap_or_default();
+        if self.reserve_numbers(super::constant::NUMBERS_PER_ITEM * (1 + syntax.passes.len()), span).is_err()
+        {
+            return;
+        }
         let technique = Technique {
             name: syntax.name.map(|name| self.name(name.symbol)),
             annotations: self.annotations(&syntax.annotations),
