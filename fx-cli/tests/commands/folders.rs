@@ -27,7 +27,7 @@ fn a_folder_gives_the_same_files_and_the_same_order_every_time() {
         folder.run(&format!("translate {name} --to glsl330 -o one{at}"), 0);
         for file in fs::read_dir(folder.0.path().join(format!("one{at}"))).unwrap() {
             let file = file.unwrap().file_name().into_string().unwrap();
-            assert_eq!(read(format!("glsl/{at}/{file}")), read(format!("one{at}/{file}")), "{file}");
+            assert_eq!(read(format!("glsl/{file}")), read(format!("one{at}/{file}")), "{file}");
         }
     }
 }
