@@ -16,7 +16,7 @@ use crate::{drawn_on, evaluated, one_pixel};
 use types::{Type, Variable};
 
 const CASES: u64 = 40;
-const ALPHA_TOLERANCE: f32 = 1e-3;
+const ALPHA_TOLERANCE: f32 = 2e-4;
 
 struct Generator {
     random: Random,
