@@ -4,7 +4,7 @@ use std::time::{Duration, Instant};
 
 /// Short enough that some batches run undisturbed on a busy machine.
 const BATCH: Duration = Duration::from_millis(1);
-const ROW: Duration = Duration::from_millis(1500);
+const ROW: Duration = Duration::from_secs(3);
 const LEAST_ROUNDS: u32 = 7;
 
 /// The time of one call of each side.

@@ -38,7 +38,7 @@ impl GlBackend {
         // SAFETY: the context is current.
         let object = unsafe { self.gl.create_buffer() }.map_err(Error::Driver)?;
         self.buffers.insert(id, Buffer { object, size: desc.size, hint });
-        self.indices.extend(desc.index_format.map(|format| (id, Indices::new(format, desc.size))));
+        self.indices.extend(desc.index_format.map(|format| (id, Indices::new(object, format, desc.size))));
         self.update_buffer(id, 0, contents, WriteMode::Discard)
             .and_then(|()| check(&self.gl, "creating a buffer"))
             .inspect_err(|_| self.delete_buffer(id))
@@ -76,7 +76,7 @@ impl GlBackend {
         self.shadow.array_buffer.forget_if(|&bound| bound == object);
         self.shadow.index_buffer.forget_if(|&bound| bound == object);
         self.shadow.attributes.iter_mut().for_each(|attribute| attribute.forget(object));
-        self.shadow.as_drawn = false;
+        self.shadow.last_draw = None;
         // SAFETY: the context is current, and nothing holds the buffer any more.
         unsafe { self.gl.delete_buffer(object) };
     }

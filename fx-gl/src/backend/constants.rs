@@ -26,15 +26,21 @@ impl<T: Copy + Default + PartialEq> Array<T> {
     }
 
     /// Takes in the values within `range`. Returns the shortest run that holds every change, and its location.
-    #[inline]
+    #[inline(always)]
     fn update(&mut self, values: &[T], range: Range<usize>) -> Option<(&UniformLocation, &[T])> {
         let range = range.start..range.end.min(self.sent.len()).min(values.len());
-        let differs = |&index: &usize| self.sent[index] != values[index];
-        let (first, last) = (range.clone().find(differs)?, range.rev().find(differs)?);
-        self.sent[first..=last].copy_from_slice(&values[first..=last]);
-        Some((&self.locations[first], &self.sent[first..=last]))
+        let (sent, values) = (self.sent.get_mut(range.clone())?, &values[range.clone()]);
+        let first = sent.iter().zip(values).position(|(sent, value)| sent != value)?;
+        let mut last = first;
+        for index in first..sent.len() {
+            if sent[index] != values[index] {
+                (sent[index], last) = (values[index], index);
+            }
+        }
+        Some((&self.locations[range.start + first], &sent[first..=last]))
     }
 
+    #[inline(always)]
     fn update_all(&mut self, values: &[T]) -> Option<(&UniformLocation, &[T])> {
         self.update(values, 0..values.len())
     }
@@ -65,21 +71,28 @@ impl Registers {
     fn send(&mut self, gl: &glow::Context, constants: &Constants, changes: Option<&ConstantChanges>) {
         let floats = changes
             .map_or(0..usize::MAX, |changes| changes.floats.start as usize..changes.floats.end as usize);
+        if !floats.is_empty()
+            && let Some((location, values)) =
+                self.floats.update(bytemuck::cast_slice(&constants.floats), floats)
+        {
+            // SAFETY: the context is current and the program in use; glow passes the length of the slice.
+            unsafe { gl.uniform_4_f32_slice(Some(location), bytemuck::cast_slice(values)) };
+        }
+        if changes.is_none_or(|changes| changes.ints | changes.bools)
+            && !(self.ints.sent.is_empty() && self.bools.sent.is_empty())
+        {
+            self.send_flow(gl, constants);
+        }
+    }
+
+    #[inline(never)]
+    fn send_flow(&mut self, gl: &glow::Context, constants: &Constants) {
         // SAFETY: the context is current and the program in use; glow passes the length of each slice.
         unsafe {
-            if let Some((location, values)) =
-                self.floats.update(bytemuck::cast_slice(&constants.floats), floats)
-            {
-                gl.uniform_4_f32_slice(Some(location), bytemuck::cast_slice(values));
-            }
-            if changes.is_none_or(|changes| changes.ints)
-                && let Some((location, values)) = self.ints.update_all(&constants.ints)
-            {
+            if let Some((location, values)) = self.ints.update_all(&constants.ints) {
                 gl.uniform_4_i32_slice(Some(location), values.as_flattened());
             }
-            if changes.is_none_or(|changes| changes.bools)
-                && let Some((location, values)) = self.bools.update_all(&constants.bools.map(i32::from))
-            {
+            if let Some((location, values)) = self.bools.update_all(&constants.bools.map(i32::from)) {
                 gl.uniform_1_i32_slice(Some(location), values);
             }
         }
@@ -148,7 +161,7 @@ impl Uniforms {
     }
 
     /// `dirty` is what has changed since this same program drew, if that is known.
-    #[inline]
+    #[inline(always)]
     pub fn send_registers(&mut self, gl: &glow::Context, state: &DeviceState, dirty: Option<&Dirty>) {
         self.vertex.send(gl, &state.vertex_constants, dirty.map(|dirty| &dirty.vertex_constants));
         self.pixel.send(gl, &state.pixel_constants, dirty.map(|dirty| &dirty.pixel_constants));

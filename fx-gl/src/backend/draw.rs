@@ -18,7 +18,22 @@ use super::raster::{RASTER_STATES, warn_of_ignored};
 const UNIFORM_STATES: RenderStateSet =
     RenderStateSet::of(&[AlphaRef, DepthBias, PointSize, PointSizeMin, PointSizeMax]);
 
+/// What a draw has left OpenGL set up for, beside the device's state.
+#[derive(Clone, Copy)]
+pub(super) struct LastDraw {
+    program: ProgramId,
+    shape: Shape,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+struct Shape {
+    primitive: PrimitiveType,
+    /// Where attributes start, which stands in for a base vertex if the driver has none.
+    first_vertex: i32,
+}
+
 impl GlBackend {
+    #[inline(always)]
     pub(super) fn submit(
         &mut self,
         state: &DeviceState,
@@ -26,48 +41,37 @@ impl GlBackend {
         call: &DrawCall,
         warnings: &mut Warnings,
     ) -> Result<()> {
-        // It stays false if anything below fails.
-        let as_drawn = std::mem::take(&mut self.shadow.as_drawn);
-        let previous = self.programs.current.filter(|_| as_drawn);
-        let first_vertex = self.first_vertex(call);
-        match previous {
-            Some(program)
-                if changes_only_constants(dirty)
-                    && self.shadow.primitive.is(&call.primitive)
-                    && self.shadow.first_vertex.is(&first_vertex) =>
-            {
-                self.programs[program].uniforms.send_registers(&self.gl, state, Some(dirty));
+        let shifts = !self.driver.base_vertex && call.indices.is_some();
+        let shape =
+            Shape { primitive: call.primitive, first_vertex: if shifts { call.base_vertex } else { 0 } };
+        match self.shadow.last_draw {
+            Some(last) if last.shape == shape && dirty.is_only_constants() => {
+                self.programs[last.program].uniforms.send_registers(&self.gl, state, Some(dirty));
             }
-            Some(_) => self.apply_state(state, dirty, previous, call, warnings)?,
-            None => self.apply_state(state, &Dirty::everything(), None, call, warnings)?,
+            _ => self.apply_state(state, dirty, shape, warnings)?,
         }
-        let base_vertex = call.base_vertex - first_vertex;
+        let base_vertex = call.base_vertex - shape.first_vertex;
         match call.indices {
             Some(_) => self.apply_indices(state, call, base_vertex)?,
             None => self.shadow.reach.check_vertices(call)?,
         }
         issue(&self.gl, call, base_vertex);
-        debug_check(&self.gl, "drawing")?;
-        self.shadow.as_drawn = true;
-        Ok(())
+        debug_check(&self.gl, "drawing")
     }
 
-    /// The vertex that attributes must start at, which stands in for a base vertex if the driver has none.
-    fn first_vertex(&self, call: &DrawCall) -> i32 {
-        if call.indices.is_some() && !self.driver.base_vertex { call.base_vertex } else { 0 }
-    }
-
-    /// `previous` is the program of the last draw, if nothing has disturbed the state since.
     #[inline(never)]
     fn apply_state(
         &mut self,
         state: &DeviceState,
         dirty: &Dirty,
-        previous: Option<ProgramId>,
-        call: &DrawCall,
+        shape: Shape,
         warnings: &mut Warnings,
     ) -> Result<()> {
-        let new_primitive = self.shadow.primitive.change(call.primitive);
+        // It stays `None` if anything below fails.
+        let last = self.shadow.last_draw.take();
+        let dirty = if last.is_some() { dirty } else { &const { Dirty::everything() } };
+        let previous = last.map(|last| last.program);
+        let new_primitive = last.is_none_or(|last| last.shape.primitive != shape.primitive);
         let program = match previous {
             Some(id)
                 if !new_primitive
@@ -76,7 +80,7 @@ impl GlBackend {
             {
                 id
             }
-            _ => self.choose_program(state, call.primitive, warnings)?,
+            _ => self.choose_program(state, shape.primitive, warnings)?,
         };
         let new_program = previous != Some(program);
 
@@ -84,22 +88,25 @@ impl GlBackend {
             warn_of_targets(state, warnings);
         }
         self.apply_pipeline(state, dirty, warnings)?;
-        if new_program || dirty.changed.contains(Changed::TARGETS) || dirty.render.intersects(MASK_STATES) {
+        let writes_alike = |other| self.programs[other].targets == self.programs[program].targets;
+        if !previous.is_some_and(writes_alike)
+            || dirty.changed.contains(Changed::TARGETS)
+            || dirty.render.intersects(MASK_STATES)
+        {
             self.apply_color_masks(state, self.programs[program].targets, warnings)?;
         }
         let slots = if new_program { u32::MAX } else { dirty.textures | dirty.samplers };
         if slots != 0 {
             self.apply_samplers(state, program, slots, warnings)?;
         }
-        let first_vertex = self.first_vertex(call);
         let reads_alike = |other| self.programs[other].attributes == self.programs[program].attributes;
         let new_attributes = new_program && !previous.is_some_and(reads_alike);
-        if self.shadow.first_vertex.change(first_vertex)
+        if last.is_none_or(|last| last.shape.first_vertex != shape.first_vertex)
             || new_attributes
             || dirty.streams != 0
             || dirty.changed.contains(Changed::DECLARATION)
         {
-            self.apply_attributes(state, program, first_vertex)?;
+            self.apply_attributes(state, program, shape.first_vertex)?;
         }
         let uniforms = &mut self.programs[program].uniforms;
         uniforms.send_registers(&self.gl, state, (!new_program).then_some(dirty));
@@ -109,8 +116,9 @@ impl GlBackend {
             || dirty.changed.contains(Changed::VIEWPORT)
             || dirty.render.intersects(UNIFORM_STATES)
         {
-            uniforms.send_states(&self.gl, &self.driver, state, is_triangles(call.primitive));
+            uniforms.send_states(&self.gl, &self.driver, state, is_triangles(shape.primitive));
         }
+        self.shadow.last_draw = Some(LastDraw { program, shape });
         Ok(())
     }
 
@@ -121,10 +129,8 @@ impl GlBackend {
         warnings: &mut Warnings,
     ) -> Result<ProgramId> {
         let dotted = is_triangles(primitive) && state.render[FillMode] == Fill::Point as u32;
-        let key = self.programs.key(state, primitive == PrimitiveType::PointList || dotted, &self.driver);
-        let key = self.emulating(state, key);
+        let key = self.program_key(state, primitive == PrimitiveType::PointList || dotted);
         let id = self.find_program(&key)?;
-        self.programs.current = Some(id);
         self.shadow.use_program(&self.gl, self.programs[id].object);
         if !self.driver.embedded {
             self.shadow.clip_planes(&self.gl, key.variant.clip_planes);
@@ -178,12 +184,6 @@ fn warn_of_targets(state: &DeviceState, warnings: &mut Warnings) {
     }
 }
 
-#[inline]
-fn changes_only_constants(dirty: &Dirty) -> bool {
-    let slots = dirty.samplers | dirty.textures | u32::from(dirty.stages) | u32::from(dirty.streams);
-    dirty.changed.is_empty() && dirty.render.is_empty() && slots == 0
-}
-
 fn changes_program(program: &Program, dirty: &Dirty) -> bool {
     program.dependencies.are_in(dirty) || dirty.textures != 0
 }
@@ -195,6 +195,7 @@ fn is_triangles(primitive: PrimitiveType) -> bool {
     )
 }
 
+#[inline(always)]
 fn issue(gl: &glow::Context, call: &DrawCall, base_vertex: i32) {
     let mode = match call.primitive {
         PrimitiveType::PointList => glow::POINTS,

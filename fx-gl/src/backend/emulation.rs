@@ -3,10 +3,11 @@
 use fx_parser::ir::{Shader, Space, Stage};
 use fx_parser::states::{RenderState, SamplerState};
 use fx_runtime::ElementType;
-use fx_runtime::backend::{Changed, DeviceState, Dirty, FIRST_VERTEX_SLOT, RenderStateSet, ShaderId};
+use fx_runtime::backend::{
+    Changed, DeviceState, Dirty, FIRST_VERTEX_SLOT, RenderStateSet, ShaderId, set_bits,
+};
 
 use super::GlBackend;
-use super::format::is_shadow_map;
 use super::program::ProgramKey;
 use super::sampler::UNITS;
 use super::vertex::elements;
@@ -38,24 +39,31 @@ pub(super) fn to_srgb([red, green, blue, alpha]: [f32; 4]) -> [f32; 4] {
 }
 
 impl GlBackend {
+    pub(super) fn program_key(&self, state: &DeviceState, points: bool) -> ProgramKey {
+        let mut key = self.programs.key(state, points, &self.driver);
+        self.emulate(state, &mut key);
+        key
+    }
+
     /// Completes a key with what depends on formats and on the driver.
-    pub(super) fn emulating(&self, state: &DeviceState, mut key: ProgramKey) -> ProgramKey {
+    fn emulate(&self, state: &DeviceState, key: &mut ProgramKey) {
         let emulation = &mut key.variant.emulation;
         let slots = |shader: Option<&ShaderId>| self.sampled_slots.get(*shader?).copied();
         let slots =
             slots(key.vertex.as_ref()).unwrap_or(0) | slots(key.pixel.as_ref()).unwrap_or(STAGE_SLOTS);
-        for unit in (0..UNITS).filter(|unit| slots >> unit & 1 != 0) {
+        for unit in set_bits(slots).take_while(|&unit| unit < UNITS) {
             let Some(texture) = state.textures[unit].as_ref().and_then(|it| self.textures.get(it.id()))
             else {
                 continue;
             };
             let states = &state.samplers[unit];
             let bias = || (states.float(SamplerState::MipMapLodBias) * Read::BIAS_STEPS).round() as i8;
-            emulation.reads[unit] = Read {
-                compares: is_shadow_map(texture.desc.format) && texture.target() == glow::TEXTURE_2D,
+            let read = Read {
+                compares: texture.compares,
                 from_srgb: states.enabled(SamplerState::SrgbTexture) && texture.emulates_srgb(),
                 bias: if self.driver.embedded { bias() } else { 0 },
             };
+            emulation.set_read(unit, read);
         }
         if state.render.enabled(RenderState::SrgbWriteEnable) {
             for (converts, target) in emulation.to_srgb.iter_mut().zip(&state.render_targets) {
@@ -63,10 +71,10 @@ impl GlBackend {
                 *converts = texture.is_some_and(|texture| texture.emulates_srgb());
             }
         }
-        for element in elements(state).iter().filter(|it| self.driver.embedded && it.ty == ElementType::Color)
-        {
-            emulation.swap(element.semantic);
+        if self.driver.embedded {
+            for element in elements(state).iter().filter(|it| it.ty == ElementType::Color) {
+                emulation.swap(element.semantic);
+            }
         }
-        key
     }
 }

@@ -86,7 +86,7 @@ impl GlBackend {
 
     /// Makes one face and level the source of `glReadPixels`.
     pub(super) fn bind_for_reading(&mut self, texture: &Texture, part: Subresource) -> Result<()> {
-        self.shadow.as_drawn = false;
+        self.shadow.last_draw = None;
         let framebuffer = self.framebuffer(Image::new(texture, part).into())?;
         self.bind_framebuffer(glow::READ_FRAMEBUFFER, Some(framebuffer));
         Ok(())
@@ -140,7 +140,7 @@ impl GlBackend {
     }
 
     pub(super) fn clear_targets(&mut self, state: &DeviceState, values: Clear, rects: &[Rect]) -> Result<()> {
-        self.shadow.as_drawn = false;
+        self.shadow.last_draw = None;
         self.apply_targets(state)?;
         let (gl, shadow) = (&*self.gl, &mut self.shadow);
         let srgb = shadow.switch(gl, Switch::Srgb, state.render.enabled(RenderState::SrgbWriteEnable));
@@ -255,7 +255,7 @@ impl GlBackend {
         (destination, to): (Option<glow::Framebuffer>, Rect),
         smooth: bool,
     ) -> Result<()> {
-        self.shadow.as_drawn = false;
+        self.shadow.last_draw = None;
         let framebuffer = self.framebuffer(source.into())?;
         self.bind_framebuffer(glow::READ_FRAMEBUFFER, Some(framebuffer));
         self.bind_framebuffer(glow::DRAW_FRAMEBUFFER, destination);

@@ -79,25 +79,33 @@ impl GlBackend {
 
     /// Runs `action` with the context current and in the state that never changes here. If the
     /// context turns out to be lost, that is the error.
+    #[inline]
     pub(super) fn enter<T>(&mut self, action: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
         if self.health != Health::Alive {
             return Err(Error::DeviceLost);
         }
-        let result = self.make_current().and_then(|()| {
-            if !self.shadow.baseline {
-                shadow::set_baseline(&self.gl, &self.driver, self.vertex_array);
-                self.shadow.baseline = true;
-            }
-            action(self)
-        });
-        result.map_err(|error| self.explain(error))
+        match self.prepare().and_then(|()| action(self)) {
+            Ok(value) => Ok(value),
+            Err(error) => Err(self.explain(error)),
+        }
+    }
+
+    #[inline]
+    fn prepare(&mut self) -> Result<()> {
+        self.make_current()?;
+        if !self.shadow.baseline {
+            shadow::set_baseline(&self.gl, &self.driver, self.vertex_array);
+            self.shadow.baseline = true;
+        }
+        Ok(())
     }
 
     /// As [`enter`](Self::enter), for the calls that succeed and do nothing on a lost device.
+    #[inline]
     pub(super) fn unless_lost(&mut self, action: impl FnOnce(&mut Self) -> Result<()>) -> Result<()> {
         match self.enter(action) {
-            Err(Error::DeviceLost) => Ok(()),
-            result => result,
+            Ok(()) | Err(Error::DeviceLost) => Ok(()),
+            Err(error) => Err(error),
         }
     }
 

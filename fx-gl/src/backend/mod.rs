@@ -242,11 +242,7 @@ impl Backend for GlBackend {
     }
 
     fn link(&mut self, state: &DeviceState, _: &mut Warnings) -> Result<()> {
-        self.enter(|backend| {
-            backend
-                .find_program(&backend.emulating(state, backend.programs.key(state, false, &backend.driver)))
-                .map(drop)
-        })
+        self.enter(|backend| backend.find_program(&backend.program_key(state, false)).map(drop))
     }
 
     fn blit(&mut self, from: (&Surface, Rect), to: (&Surface, Rect), filter: Filter) -> Result<()> {
@@ -317,6 +313,7 @@ impl std::fmt::Debug for GlBackend {
 }
 
 /// The error for an id that the backend was never given.
+#[cold]
 fn unknown(what: &str) -> Error {
     Error::invalid_call(format!("the {what} has not been created"))
 }

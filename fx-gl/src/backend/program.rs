@@ -61,19 +61,19 @@ pub(super) struct Programs {
     linked: SlotMap<ProgramId, Program>,
     /// Failures are kept too, so that they are not compiled again at every draw.
     cache: FxHashMap<ProgramKey, Result<ProgramId>>,
-    /// That of the last draw.
-    pub current: Option<ProgramId>,
 }
 
 impl std::ops::Index<ProgramId> for Programs {
     type Output = Program;
 
+    #[inline]
     fn index(&self, id: ProgramId) -> &Program {
         &self.linked[id]
     }
 }
 
 impl std::ops::IndexMut<ProgramId> for Programs {
+    #[inline]
     fn index_mut(&mut self, id: ProgramId) -> &mut Program {
         &mut self.linked[id]
     }
@@ -116,7 +116,7 @@ impl GlBackend {
         let translation = self.programs.translate(key, self.driver.dialect())?;
         let gl = &*self.gl;
         let object = link(gl, &translation)?;
-        self.shadow.as_drawn = false;
+        self.shadow.last_draw = None;
         self.shadow.use_program(gl, object);
         let mut samplers = Vec::new();
         for (stage, source, first_unit) in
@@ -154,10 +154,9 @@ impl GlBackend {
     }
 
     pub(super) fn delete_programs(&mut self, doomed: impl Fn(&ProgramKey) -> bool) {
-        let Programs { cache, linked, current, .. } = &mut self.programs;
+        let Programs { cache, linked, .. } = &mut self.programs;
         for program in cache.extract_if(|key, _| doomed(key)).filter_map(|(_, id)| linked.remove(id.ok()?)) {
-            *current = None;
-            self.shadow.as_drawn = false;
+            self.shadow.last_draw = None;
             self.shadow.program = Default::default();
             // SAFETY: the context is current, and the program has left the cache.
             unsafe {

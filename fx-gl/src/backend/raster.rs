@@ -70,8 +70,34 @@ impl GlBackend {
 }
 
 /// Warns of each state among `changed` that asks for something that is not drawn.
+#[inline]
 pub(super) fn warn_of_ignored(render: &RenderStates, changed: RenderStateSet, warnings: &mut Warnings) {
-    for state in changed.iter().filter(|&state| render[state] != state.default_value()) {
+    const WATCHED: RenderStateSet = RenderStateSet::of(&[
+        MultiSampleMask,
+        AntialiasedLineEnable,
+        EnableAdaptiveTessellation,
+        ZEnable,
+        Wrap0,
+        Wrap1,
+        Wrap2,
+        Wrap3,
+        Wrap4,
+        Wrap5,
+        Wrap6,
+        Wrap7,
+        Wrap8,
+        Wrap9,
+        Wrap10,
+        Wrap11,
+        Wrap12,
+        Wrap13,
+        Wrap14,
+        Wrap15,
+    ]);
+    if !changed.intersects(WATCHED) {
+        return;
+    }
+    for state in WATCHED.iter().filter(|&it| changed.contains(it) && render[it] != it.default_value()) {
         let consequence = match state {
             MultiSampleMask => "every sample is written",
             AntialiasedLineEnable => "lines are not smoothed",
@@ -79,9 +105,8 @@ pub(super) fn warn_of_ignored(render: &RenderStates, changed: RenderStateSet, wa
             ZEnable if render[state] == fx_parser::states::ZBuffer::UseW as u32 => {
                 "z is buffered instead of w"
             }
-            Wrap0 | Wrap1 | Wrap2 | Wrap3 | Wrap4 | Wrap5 | Wrap6 | Wrap7 | Wrap8 | Wrap9 | Wrap10
-            | Wrap11 | Wrap12 | Wrap13 | Wrap14 | Wrap15 => "coordinates are interpolated without wrapping",
-            _ => continue,
+            ZEnable => continue,
+            _ => "coordinates are interpolated without wrapping",
         };
         warnings.warn(State::Render(state).name(), consequence);
     }

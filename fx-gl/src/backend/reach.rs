@@ -43,18 +43,19 @@ impl Reach {
     }
 
     /// Gives the bytes of the index buffer that the draw reads.
-    #[inline]
+    #[inline(always)]
     pub fn check_indices(self, call: &DrawCall, base_vertex: i32, indices: &Indices) -> Result<Range<usize>> {
         let byte =
             |index: u64| usize::try_from(index * u64::from(indices.format.size())).unwrap_or(usize::MAX);
         let range = byte(call.first.into())..byte(u64::from(call.first) + u64::from(call.count));
-        let read = indices.bytes.get(range.clone()).filter(|_| call.indices == Some(indices.format));
-        let read = read.ok_or_else(beyond)?;
+        if range.end > indices.bytes.len() || call.indices != Some(indices.format) {
+            return Err(beyond());
+        }
         let holds = |(low, high): (u32, u32)| {
             let base = i64::from(base_vertex);
             self.holds(base + i64::from(low)..base + i64::from(high) + 1, call.instances)
         };
-        if holds((0, indices.ceiling)) || holds(bounds(read, indices.format)) {
+        if holds((0, indices.ceiling)) || holds(bounds(&indices.bytes[range.clone()], indices.format)) {
             Ok(range)
         } else {
             Err(beyond())
@@ -69,6 +70,7 @@ fn beyond() -> Error {
 
 /// A copy of an index buffer.
 pub(super) struct Indices {
+    pub object: glow::Buffer,
     format: IndexFormat,
     pub bytes: Box<[u8]>,
     /// No index is higher.
@@ -78,8 +80,8 @@ pub(super) struct Indices {
 }
 
 impl Indices {
-    pub fn new(format: IndexFormat, size: u32) -> Self {
-        Self { format, bytes: vec![0; size as usize].into(), ceiling: 0, sent: 0..0 }
+    pub fn new(object: glow::Buffer, format: IndexFormat, size: u32) -> Self {
+        Self { object, format, bytes: vec![0; size as usize].into(), ceiling: 0, sent: 0..0 }
     }
 
     /// Notes a write, which must lie within the buffer.
@@ -99,6 +101,7 @@ impl Indices {
 }
 
 /// The lowest index and the highest.
+#[inline(never)]
 fn bounds(bytes: &[u8], format: IndexFormat) -> (u32, u32) {
     fn of<const N: usize>(bytes: &[u8], read: impl Fn([u8; N]) -> u32) -> (u32, u32) {
         let indices = bytes.as_chunks().0.iter().map(|&index| read(index));

@@ -6,7 +6,7 @@ use fx_runtime::{Error, Result};
 use glow::HasContext;
 
 use super::GlBackend;
-use super::format::{has_gamma, is_shadow_map};
+use super::format::has_gamma;
 use super::program::ProgramId;
 use super::texture::Object;
 
@@ -24,9 +24,8 @@ pub(super) struct SamplerKey {
     states: SamplerStates,
     /// Address modes do not apply to a cube.
     cube: bool,
-    /// Whether a read is a shadow comparison.
+    /// This and the next are the texture's.
     compares: bool,
-    /// Whether the driver can filter the texture. Asking it to when it cannot gives black.
     filters: bool,
 }
 
@@ -76,21 +75,19 @@ impl GlBackend {
         if states.enabled(SamplerState::SrgbTexture) && !has_gamma(format) {
             warnings.warn("SRGBTexture", "textures of this format are read unconverted");
         }
-        let compares = is_shadow_map(format) && target == glow::TEXTURE_2D;
-        let filters = match format.is_depth() {
-            true => compares || !self.driver.embedded,
-            false => self.driver.float_filtering || !texture.storage.is_float32(),
-        };
         self.shadow.bind_texture(&self.gl, unit, target, Some(object));
+        let (compares, filters) = (texture.compares, texture.filters);
         let key = SamplerKey { states, cube: target == glow::TEXTURE_CUBE_MAP, compares, filters };
+        if self.shadow.samplers[unit].is(&key) {
+            return Ok(());
+        }
         let sampler = match self.samplers.get(&key) {
             Some(&sampler) => sampler,
             None => self.create_sampler(key, warnings)?,
         };
-        if self.shadow.samplers[unit].change(sampler) {
-            // SAFETY: the context is current, and the sampler alive.
-            unsafe { self.gl.bind_sampler(unit as u32, Some(sampler)) };
-        }
+        self.shadow.samplers[unit].change(key);
+        // SAFETY: the context is current, and the sampler alive.
+        unsafe { self.gl.bind_sampler(unit as u32, Some(sampler)) };
         Ok(())
     }
 

@@ -1,10 +1,11 @@
 //! A copy of the context's state, so that no call repeats what is already set.
 
-use fx_runtime::{PrimitiveType, RENDER_TARGETS, Rect};
+use fx_runtime::{RENDER_TARGETS, Rect};
 use glow::HasContext;
 
+use super::draw::LastDraw;
 use super::driver::Driver;
-use super::sampler::UNITS;
+use super::sampler::{SamplerKey, UNITS};
 use super::vertex::{ATTRIBUTES, AttributeShadow};
 
 /// One piece of state, which starts unknown.
@@ -65,9 +66,8 @@ const SWITCHES: [u32; 9] = [
 pub(super) struct Shadow {
     /// Whether [`set_baseline`] holds.
     pub baseline: bool,
-    /// Whether nothing has disturbed the state since the last draw, so that its dirty bits tell all.
-    pub as_drawn: bool,
-    pub primitive: Known<PrimitiveType>,
+    /// `None` once anything has disturbed the state, after which a draw's dirty bits do not tell all.
+    pub last_draw: Option<LastDraw>,
     switches: [Known<bool>; SWITCHES.len()],
     /// A bit for each switch that the driver lacks.
     missing_switches: u16,
@@ -80,12 +80,10 @@ pub(super) struct Shadow {
     pub index_buffer: Known<glow::Buffer>,
     pub attributes: [AttributeShadow; ATTRIBUTES],
     pub reach: super::reach::Reach,
-    /// The vertex that the attributes start at.
-    pub first_vertex: Known<i32>,
     active_unit: Known<usize>,
     /// The last unit is for making and filling textures.
     pub textures: [Known<(u32, Option<glow::Texture>)>; UNITS + 1],
-    pub samplers: [Known<glow::Sampler>; UNITS],
+    pub samplers: [Known<SamplerKey>; UNITS],
     pub viewport: Known<[u32; 4]>,
     pub depth_range: Known<[f32; 2]>,
     scissor: Known<Rect>,
@@ -174,6 +172,7 @@ impl Shadow {
     }
 
     /// `channels` has red in its lowest bit.
+    #[inline]
     pub fn color_mask(&mut self, gl: &glow::Context, target: usize, channels: u32) {
         if self.color_masks[if self.shared_mask { 0 } else { target }].change(channels) {
             let [red, green, blue, alpha] = [1, 2, 4, 8].map(|bit| channels & bit != 0);

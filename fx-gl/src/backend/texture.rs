@@ -5,7 +5,7 @@ use fx_runtime::{Error, Region, Result, Subresource, TextureDesc, TextureKind};
 use glow::{CompressedPixelUnpackData, HasContext, PixelUnpackData};
 
 use super::driver::{check, debug_check};
-use super::format::{Storage, Transfer, has_gamma};
+use super::format::{Storage, Transfer, has_gamma, is_shadow_map};
 use super::sampler::{SKIP_DECODE, TEXTURE_SRGB_DECODE, UNITS};
 use super::{GlBackend, unknown};
 
@@ -21,6 +21,10 @@ pub(super) struct Texture {
     pub object: Object,
     pub desc: TextureDesc,
     pub storage: Storage,
+    /// Whether a read is a shadow comparison.
+    pub compares: bool,
+    /// Whether the driver can filter it. Asking it to when it cannot gives black.
+    pub filters: bool,
 }
 
 impl Texture {
@@ -83,7 +87,14 @@ impl GlBackend {
             }
         };
         let storage = Storage::new(desc, &self.driver);
-        let texture = Texture { object: object.map_err(Error::Driver)?, desc: *desc, storage };
+        let compares =
+            is_shadow_map(desc.format) && matches!(desc.kind, TextureKind::Flat | TextureKind::Surface);
+        let filters = match desc.format.is_depth() {
+            true => compares || !self.driver.embedded,
+            false => self.driver.float_filtering || !storage.is_float32(),
+        };
+        let texture =
+            Texture { object: object.map_err(Error::Driver)?, desc: *desc, storage, compares, filters };
         if let Object::Renderbuffer(renderbuffer) = texture.object {
             let [samples, width, height] = [desc.samples, desc.width, desc.height].map(u32::cast_signed);
             // SAFETY: the context is current, and the renderbuffer is new.
@@ -159,7 +170,7 @@ impl GlBackend {
         for unit in &mut self.shadow.textures {
             unit.forget_if(|&(_, bound)| bound.map(Object::Texture) == Some(texture.object));
         }
-        self.shadow.as_drawn = false;
+        self.shadow.last_draw = None;
         // SAFETY: the context is current, and nothing holds the object any more.
         unsafe {
             match texture.object {

@@ -154,6 +154,7 @@ impl GlBackend {
     }
 
     /// Binds the index buffer, if the draw keeps within it and its indices within the attributes.
+    #[inline(always)]
     pub(super) fn apply_indices(
         &mut self,
         state: &DeviceState,
@@ -161,12 +162,11 @@ impl GlBackend {
         base_vertex: i32,
     ) -> Result<()> {
         let id = state.indices.as_ref().ok_or_else(|| super::unknown("index buffer"))?.id();
-        let object = self.buffer(id)?.object;
         let indices = self.indices.get_mut(id).ok_or_else(|| super::unknown("index buffer"))?;
         let read = self.shadow.reach.check_indices(call, base_vertex, indices)?;
-        if self.shadow.index_buffer.change(object) {
+        if self.shadow.index_buffer.change(indices.object) {
             // SAFETY: the context is current, and the buffer alive.
-            unsafe { self.gl.bind_buffer(glow::ELEMENT_ARRAY_BUFFER, Some(object)) };
+            unsafe { self.gl.bind_buffer(glow::ELEMENT_ARRAY_BUFFER, Some(indices.object)) };
         }
         if read.start < indices.sent.start || read.end > indices.sent.end {
             indices.sent = 0..indices.bytes.len();

@@ -10,10 +10,13 @@ use super::writer::{Writer, put};
 /// More than there are of `D3DDECLUSAGE`.
 const USAGES: usize = 16;
 
+/// Packed, since it is compared whenever the program may have changed.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub(crate) struct Emulation {
-    /// For the pixel samplers, then the vertex samplers.
-    pub reads: [Read; FIRST_VERTEX_SLOT + Stage::Vertex.sampler_limit() as usize],
+    /// This and the next two hold a [`Read`] for each pixel sampler, then each vertex sampler.
+    compares: u32,
+    from_srgb: u32,
+    biases: [i8; FIRST_VERTEX_SLOT + Stage::Vertex.sampler_limit() as usize],
     /// The render targets whose colours the shader converts.
     pub to_srgb: [bool; RENDER_TARGETS],
     /// For each usage, a bit for each index whose attribute arrives as BGRA.
@@ -44,8 +47,17 @@ impl Emulation {
         self.swapped[semantic.usage as usize].unbounded_shr(semantic.index.into()) & 1 != 0
     }
 
+    /// Each unit is set once at most.
+    pub fn set_read(&mut self, unit: usize, read: Read) {
+        self.compares |= u32::from(read.compares) << unit;
+        self.from_srgb |= u32::from(read.from_srgb) << unit;
+        self.biases[unit] = read.bias;
+    }
+
     pub(super) fn read(&self, stage: Stage, slot: u8) -> Read {
-        self.reads[usize::from(slot) + if stage == Stage::Vertex { FIRST_VERTEX_SLOT } else { 0 }]
+        let unit = usize::from(slot) + if stage == Stage::Vertex { FIRST_VERTEX_SLOT } else { 0 };
+        let has = |bits: u32| bits >> unit & 1 != 0;
+        Read { compares: has(self.compares), from_srgb: has(self.from_srgb), bias: self.biases[unit] }
     }
 }
 

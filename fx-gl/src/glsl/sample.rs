@@ -97,7 +97,7 @@ impl Writer<'_> {
         if let Some(&(_, kind)) = self.samplers.iter().find(|known| known.0 == slot) {
             return kind;
         }
-        let kind = dimension.map_or(self.variant.samplers[usize::from(slot)], SamplerKind::from);
+        let kind = dimension.map_or(self.variant.samplers.get(slot), SamplerKind::from);
         self.samplers.push((slot, kind));
         kind
     }

@@ -1,9 +1,9 @@
 //! The device state that changes a program's code.
 
-use fx_parser::ir::{ExpressionKind, SamplerDimension, Semantic, Shader, Space, Stage, Usage};
+use fx_parser::ir::{ExpressionKind, SamplerDimension, Semantic, Shader, Space, Usage};
 use fx_parser::states::RenderState::*;
 use fx_parser::states::{ClipPlanes, Compare, FogMode, Shade, TEXTURE_STAGES};
-use fx_runtime::backend::{Changed, DeviceState};
+use fx_runtime::backend::{Changed, DeviceState, set_bits};
 use fx_runtime::{ElementType, TextureKind};
 
 use super::interface::input_semantics;
@@ -22,7 +22,7 @@ pub(crate) struct Variant {
     /// A bit for each attribute whose format has a fourth component in OpenGL alone.
     pub xyz_attributes: u16,
     /// What is bound to each pixel sampler whose shader does not say what it reads.
-    pub samplers: [SamplerKind; Stage::Pixel.sampler_limit() as usize],
+    pub samplers: SamplerKinds,
     /// Whether texture coordinates run across each point.
     pub sprites: bool,
     /// A bit for each plane that clips.
@@ -116,16 +116,13 @@ impl Variant {
         let planes = (render[ClipPlaneEnable] & ClipPlanes::all().bits()) as u8;
         let clip_planes =
             if planes != 0 && render.enabled(Clipping) && !is_pretransformed(state) { planes } else { 0 };
-        let kind = |slot: usize| {
-            if untyped >> slot & 1 != 0 { texture(slot).unwrap_or_default() } else { SamplerKind::Flat }
-        };
         Self {
             alpha_test: Compare::from_bits(render[AlphaFunc])
                 .filter(|&test| render.enabled(AlphaTestEnable) && test != Compare::Always),
             flat_shading: render[ShadeMode] == Shade::Flat as u32,
             points,
             xyz_attributes: vertex.map_or(0, |vertex| xyz_attributes(state, &vertex.inputs)),
-            samplers: std::array::from_fn(kind),
+            samplers: set_bits(untyped.into()).filter_map(|slot| Some((slot, texture(slot)?))).collect(),
             sprites: points && render.enabled(PointSpriteEnable),
             clip_planes,
             // From shader model 3 on, fog is the pixel shader's business.
@@ -193,6 +190,32 @@ pub(crate) enum SamplerKind {
     Flat,
     Cube,
     Volume,
+}
+
+/// The kind of each pixel sampler: a bit for each that is a cube, and for each that is a volume.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub(crate) struct SamplerKinds {
+    cubes: u16,
+    volumes: u16,
+}
+
+impl SamplerKinds {
+    pub fn get(self, slot: u8) -> SamplerKind {
+        match [self.cubes, self.volumes].map(|bits| bits.unbounded_shr(slot.into()) & 1 != 0) {
+            [true, _] => SamplerKind::Cube,
+            [_, true] => SamplerKind::Volume,
+            _ => SamplerKind::Flat,
+        }
+    }
+}
+
+impl FromIterator<(usize, SamplerKind)> for SamplerKinds {
+    fn from_iter<T: IntoIterator<Item = (usize, SamplerKind)>>(kinds: T) -> Self {
+        kinds.into_iter().fold(Self::default(), |Self { cubes, volumes }, (slot, kind)| Self {
+            cubes: cubes | u16::from(kind == SamplerKind::Cube) << slot,
+            volumes: volumes | u16::from(kind == SamplerKind::Volume) << slot,
+        })
+    }
 }
 
 impl From<SamplerDimension> for SamplerKind {

@@ -92,6 +92,16 @@ impl RenderStateSet {
     }
 }
 
+/// The positions of the bits that are set, lowest first: the slots of a mask in [`Dirty`].
+#[inline]
+pub fn set_bits(mut mask: u32) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(move || {
+        let lowest = (mask != 0).then(|| mask.trailing_zeros() as usize)?;
+        mask &= mask - 1;
+        Some(lowest)
+    })
+}
+
 /// The changed registers of one stage.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -104,7 +114,20 @@ pub struct ConstantChanges {
     pub bools: bool,
 }
 
-/// What has changed since the last draw. Setting a state to the value that it has changes nothing.
+impl ConstantChanges {
+    #[inline]
+    pub(crate) fn cover(&mut self, floats: Range<u32>) {
+        let known = &mut self.floats;
+        *known = if known.start == known.end {
+            floats
+        } else {
+            known.start.min(floats.start)..known.end.max(floats.end)
+        };
+    }
+}
+
+/// What has changed since the last draw. Setting a state to the value that it has changes nothing,
+/// though it may for a float register.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Dirty {
@@ -128,9 +151,11 @@ pub struct Dirty {
 
 impl Dirty {
     /// Everything has changed, as on a new device.
-    pub fn everything() -> Self {
+    pub const fn everything() -> Self {
         let slots = (1 << SAMPLER_SLOTS) - 1;
-        let constants = |count| ConstantChanges { floats: 0..count, ints: true, bools: true };
+        const fn constants(count: u32) -> ConstantChanges {
+            ConstantChanges { floats: 0..count, ints: true, bools: true }
+        }
         Self {
             changed: Changed::all(),
             render: RenderStateSet::ALL,
@@ -141,6 +166,13 @@ impl Dirty {
             vertex_constants: constants(VERTEX_FLOAT_REGISTERS),
             pixel_constants: constants(PIXEL_FLOAT_REGISTERS),
         }
+    }
+
+    /// Whether all that changed, if anything, is shader constants.
+    #[inline]
+    pub fn is_only_constants(&self) -> bool {
+        let slots = self.samplers | self.textures | u32::from(self.stages) | u32::from(self.streams);
+        self.changed.is_empty() & self.render.is_empty() & (slots == 0)
     }
 
     /// The changed registers of `stage`.

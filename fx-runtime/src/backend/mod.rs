@@ -13,7 +13,7 @@ use std::sync::Arc;
 use fx_parser::ir::Shader;
 
 #[doc(hidden)]
-pub use dirty::{Changed, ConstantChanges, Dirty, RenderStateSet};
+pub use dirty::{Changed, ConstantChanges, Dirty, RenderStateSet, set_bits};
 pub use null::{NullBackend, ObjectCounts};
 pub use state::{
     Constants, DeviceState, FIRST_VERTEX_SLOT, LightSlot, RenderStates, SAMPLER_SLOTS, SamplerStates,

@@ -1,16 +1,17 @@
-//! Draws: their range checks, and the objects that the backend must hold for them.
+//! Draws, and the objects that the backend must hold for them.
 
 use std::rc::Rc;
 
 use bytemuck::NoUninit;
 
+use super::reach::{Draw, Reach, vertex_count};
 use super::{Device, Inner};
-use crate::backend::{Changed, DeviceState, Dirty, DrawCall};
+use crate::backend::{Changed, Dirty, set_bits};
 use crate::error::require;
 use crate::resource::Buffer;
 use crate::{
     BufferDesc, Error, Index, IndexBuffer, IndexFormat, Pool, PrimitiveType, ResourceUsage, Result,
-    StreamFrequency, VertexBuffer, WriteMode,
+    VertexBuffer, WriteMode,
 };
 
 /// The size of the smallest buffer for user-pointer draws.
@@ -151,24 +152,6 @@ impl Device {
     }
 }
 
-/// A draw as it was asked for.
-struct Draw {
-    primitive: PrimitiveType,
-    primitive_count: u32,
-    first: u32,
-    /// `None` if it uses no indices.
-    base_vertex: Option<i32>,
-    /// How much of stream 0's buffer a user-pointer draw filled.
-    user_bytes: Option<u32>,
-}
-
-#[inline]
-fn vertex_count(primitive: PrimitiveType, count: u32) -> Result<u32> {
-    primitive
-        .vertex_count(count)
-        .ok_or_else(|| Error::invalid_call(format!("{count} primitives are too many")))
-}
-
 impl Inner {
     fn user_buffer(&mut self, index_format: Option<IndexFormat>, bytes: usize) -> Result<Rc<Buffer>> {
         let place = index_format.map_or(0, |format| 1 + format as usize);
@@ -186,13 +169,19 @@ impl Inner {
         Ok(self.user_buffers.0[place].insert(buffer).clone())
     }
 
-    #[inline]
+    #[inline(always)]
     fn draw(&mut self, draw: Draw) -> Result<()> {
         if !self.is_operational() {
             return Ok(());
         }
-        let Some(call) = draw.check(&self.live.state)? else { return Ok(()) };
-        self.load_bound_objects()?;
+        let count = vertex_count(draw.primitive, draw.primitive_count)?;
+        if count == 0 {
+            return Ok(());
+        }
+        if !self.live.dirty.is_only_constants() {
+            self.take_in_bindings(draw.user_bytes)?;
+        }
+        let call = self.reach.check(&self.live.state, &draw, count)?;
         self.objects.backend.draw(&self.live.state, &self.live.dirty, &call, &mut self.warnings)?;
         self.live.dirty = Dirty::default();
         Ok(())
@@ -205,7 +194,12 @@ impl Inner {
     }
 
     /// Whatever evicts an object marks everything dirty, so only changed bindings need a look.
-    fn load_bound_objects(&mut self) -> Result<()> {
+    #[inline(never)]
+    fn take_in_bindings(&mut self, user_bytes: Option<u32>) -> Result<()> {
+        let dirty = &self.live.dirty;
+        if dirty.streams != 0 || dirty.changed.intersects(Changed::DECLARATION | Changed::INDICES) {
+            self.reach = Reach::of(&self.live.state, user_bytes);
+        }
         if self.live.dirty.changed.intersects(Changed::VERTEX_SHADER | Changed::PIXEL_SHADER) {
             self.load_shaders()?;
         }
@@ -223,92 +217,5 @@ impl Inner {
             }
             _ => Ok(()),
         }
-    }
-}
-
-fn set_bits(mut mask: u32) -> impl Iterator<Item = usize> {
-    std::iter::from_fn(move || {
-        let lowest = (mask != 0).then(|| mask.trailing_zeros() as usize)?;
-        mask &= mask - 1;
-        Some(lowest)
-    })
-}
-
-impl Draw {
-    /// What the backend is to draw, if anything.
-    #[inline]
-    fn check(&self, state: &DeviceState) -> Result<Option<DrawCall>> {
-        let (primitive, first, count) =
-            (self.primitive, self.first, vertex_count(self.primitive, self.primitive_count)?);
-        // Direct3D 9 instances only indexed draws.
-        let instances = match (self.base_vertex, state.streams[0].frequency) {
-            (Some(_), StreamFrequency::Instances(instances)) => instances.max(1),
-            _ => 1,
-        };
-        let mut call = DrawCall { primitive, first, count, indices: None, base_vertex: 0, instances };
-        if count == 0 {
-            return Ok(None);
-        }
-        let end = u64::from(first) + u64::from(count);
-        let Some(base_vertex) = self.base_vertex else {
-            return self.check_streams(state, end - 1, instances).map(|()| Some(call));
-        };
-
-        let indices =
-            state.indices.as_ref().and_then(|buffer| Some((&buffer.0, buffer.desc().index_format?)));
-        let (buffer, format) = indices.ok_or_else(|| Error::invalid_call("no index buffer is bound"))?;
-        let held = buffer.desc.size / format.size();
-        require!(end <= held.into(), "the draw needs {end} indices, and the buffer holds {held}");
-        let vertex = |index: u32| u64::try_from(i64::from(index) + i64::from(base_vertex)).ok();
-        let ceiling = vertex(buffer.index_ceiling()).filter(|_| base_vertex >= 0);
-        if ceiling.is_none_or(|last| !matches!(self.first_short_stream(state, last, instances), Ok(None))) {
-            let bounds = buffer.index_bounds(format, first, count)?;
-            let last = vertex(*bounds.start()).and(vertex(*bounds.end()));
-            let last = last.ok_or_else(|| Error::invalid_call("the base vertex makes an index negative"))?;
-            self.check_streams(state, last, instances)?;
-        }
-        (call.indices, call.base_vertex) = (Some(format), base_vertex);
-        Ok(Some(call))
-    }
-
-    fn check_streams(&self, state: &DeviceState, last_vertex: u64, instances: u32) -> Result<()> {
-        match self.first_short_stream(state, last_vertex, instances)? {
-            Some((stream, vertex)) => {
-                Err(Error::invalid_call(format!("vertex {vertex} is beyond the end of stream {stream}")))
-            }
-            None => Ok(()),
-        }
-    }
-
-    /// The first stream that is too short for the draw, and the vertex that it lacks.
-    #[inline(always)]
-    fn first_short_stream(
-        &self,
-        state: &DeviceState,
-        last_vertex: u64,
-        instances: u32,
-    ) -> Result<Option<(usize, u64)>> {
-        let declaration = state.declaration.as_ref();
-        let declaration =
-            declaration.ok_or_else(|| Error::invalid_call("no vertex declaration or FVF is set"))?;
-        let mut any_bound = false;
-        for &(index, extent) in declaration.extents() {
-            let stream = &state.streams[index];
-            let Some(buffer) = &stream.buffer else { continue };
-            any_bound = true;
-            let last = match stream.frequency {
-                StreamFrequency::PerInstance(divisor) => ((instances - 1) / divisor).into(),
-                _ => last_vertex,
-            };
-            let size = self.user_bytes.filter(|_| index == 0).unwrap_or(buffer.desc().size);
-            let end = last
-                .saturating_mul(stream.stride.into())
-                .saturating_add(u64::from(stream.offset) + u64::from(extent));
-            if end > size.into() {
-                return Ok(Some((index, last)));
-            }
-        }
-        require!(any_bound, "no stream of the vertex declaration has a buffer");
-        Ok(None)
     }
 }

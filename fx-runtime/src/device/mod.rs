@@ -4,6 +4,7 @@ mod adapter;
 mod draw;
 mod life_cycle;
 mod parameters;
+mod reach;
 mod state_block;
 mod states;
 mod swap_chain;
@@ -29,6 +30,7 @@ pub use adapter::{Adapter, DisplayMode};
 use draw::UserBuffers;
 use life_cycle::Status;
 pub use parameters::{Capabilities, PresentParameters, SwapEffect};
+use reach::Reach;
 pub use state_block::{StateBlock, StateBlockType};
 use swap_chain::Buffers;
 pub use swap_chain::SwapChain;
@@ -82,6 +84,8 @@ pub(crate) struct Inner {
     swap_chains: Vec<Buffers>,
     auto_depth_stencil: Option<Surface>,
     user_buffers: UserBuffers,
+    /// Holds unless `live` has changed bindings.
+    reach: Reach,
     in_scene: bool,
     warnings: Warnings,
 }
@@ -122,6 +126,7 @@ impl Device {
                 swap_chains: Vec::new(),
                 auto_depth_stencil: None,
                 user_buffers: UserBuffers::default(),
+                reach: Reach::default(),
                 in_scene: false,
                 warnings: Warnings::default(),
             };

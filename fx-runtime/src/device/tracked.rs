@@ -1,7 +1,7 @@
 //! A device state that notes what changes in it.
 
 use bytemuck::{cast_slice, cast_slice_mut};
-use fx_parser::ir::{RegisterSet, Stage};
+use fx_parser::ir::{RegisterSet, Registers, Stage};
 use fx_parser::states::{RenderState, SamplerState, StageState};
 
 use crate::backend::{Changed, DeviceState, Dirty, LightSlot};
@@ -74,11 +74,16 @@ fn update_registers<T: PartialEq + Copy>(registers: &mut [T], start: u32, values
     registers.zip(values).fold(false, |differs, (old, &new)| differs | (std::mem::replace(old, new) != new))
 }
 
+#[cold]
+fn record(log: &mut Vec<StateKey>, key: StateKey) {
+    log.push(key);
+}
+
 impl Tracked {
     #[inline]
     fn note(&mut self, key: StateKey) {
         if let Some(log) = &mut self.log {
-            log.push(key);
+            record(log, key);
         }
     }
 
@@ -141,13 +146,17 @@ impl Tracked {
         // As bits, because -0 is not 0 and a NaN is itself.
         if update_registers::<[u32; 4]>(cast_slice_mut(registers), start, cast_slice(values)) {
             let end = (start as usize + values.len()).min(registers.len()) as u32;
-            let known = &mut self.dirty.constants_mut(stage).floats;
-            *known = if known.start == known.end {
-                start..end
-            } else {
-                known.start.min(start)..known.end.max(end)
-            };
+            self.dirty.constants_mut(stage).cover(start..end);
         }
+    }
+
+    /// Float registers to be overwritten, which count as changed whatever is written.
+    #[inline(always)]
+    pub fn floats_mut(&mut self, stage: Stage, registers: Registers) -> &mut [[f32; 4]] {
+        let (start, end) = (registers.start, registers.end());
+        self.note_constants(stage, RegisterSet::Float, start, registers.count as usize);
+        self.dirty.constants_mut(stage).cover(start..end);
+        &mut self.state.constants_mut(stage).floats[start as usize..end as usize]
     }
 
     pub fn set_ints(&mut self, stage: Stage, start: u32, values: &[[i32; 4]]) {

@@ -7,9 +7,10 @@ use super::cache::Cache;
 use super::fixed::{FixedFunction, floats};
 use super::manager::StateSink;
 use super::plan::{
-    NumberSource, ObjectSource, PassPlan, Plan, RegisterFile, ShaderSource, Step, UploadSource,
+    NumberSource, ObjectSource, PassPlan, Plan, RegisterFile, ShaderPlan, ShaderSource, Step, UploadSource,
 };
 use super::values::{Object, ShaderValue, Stamp, Values};
+use crate::device::Tracked;
 use crate::{Error, Result, Transform};
 
 /// For each stage, the effect's own shader that a pass has bound, whose constants it keeps up to date.
@@ -39,17 +40,29 @@ impl<M: StateSink> Applier<'_, M> {
         Ok(bound)
     }
 
-    /// All that [`pass`](Self::pass) would send, if none of the plan's state inputs has changed.
-    #[inline]
-    pub fn constants_alone(&mut self, bound: BoundShaders, since: Stamp) -> Result<()> {
-        for &shader in bound.iter().flatten() {
-            self.constants(shader, since)?;
-        }
-        Ok(())
+    /// All that [`pass`](Self::pass) would send for a shader, if none of the plan's state inputs has changed.
+    #[inline(never)]
+    pub fn constants_alone(&mut self, shader: usize, since: Stamp) -> Result<()> {
+        self.constants(shader, since)
     }
 
-    #[inline]
+    #[inline(always)]
     fn numbers(&mut self, state: State, index: u32, source: &NumberSource, since: Stamp) -> Result<()> {
+        // Nearly all that passes set is a constant of one of these kinds.
+        match (state, source) {
+            (_, NumberSource::Constant(_)) if since >= Stamp::LOAD => Ok(()),
+            (State::Render(state), NumberSource::Constant(words)) if let [word] = **words => {
+                self.manager.set_render_state(state, word)
+            }
+            (State::Sampler(state), NumberSource::Constant(words)) if let [word] = **words => {
+                self.manager.set_sampler_state(index, state, word)
+            }
+            _ => self.any_numbers(state, index, source, since),
+        }
+    }
+
+    #[inline(never)]
+    fn any_numbers(&mut self, state: State, index: u32, source: &NumberSource, since: Stamp) -> Result<()> {
         let (words, changed) = match *source {
             NumberSource::Constant(ref words) => (&**words, Stamp::LOAD),
             NumberSource::Formula(formula) => {
@@ -168,6 +181,29 @@ impl<M: StateSink> Applier<'_, M> {
         }
         send_registers(self.manager, plan.stage, &cache.registers, unsent)
     }
+}
+
+/// Sends a shader's constants if all that have changed are plain copies, and tells whether they were.
+/// This passes the shader's own registers by, which catch up when they are next needed.
+#[inline(always)]
+pub(super) fn copy_constants(
+    shader: &ShaderPlan,
+    values: &Values,
+    since: Stamp,
+    device: &mut Tracked,
+) -> bool {
+    if !values.may_have_changed(shader.inputs, since) {
+        return true;
+    }
+    if values.may_have_changed(shader.indirect_inputs, since) {
+        return false;
+    }
+    for run in &shader.float_runs {
+        if values.changed(run.root) > since {
+            run.copy_floats(values, device.floats_mut(shader.stage, run.registers));
+        }
+    }
+    true
 }
 
 #[cold]

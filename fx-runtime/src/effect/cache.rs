@@ -112,7 +112,7 @@ impl Cache {
     }
 
     /// Brings a shader's registers up to date.
-    #[inline]
+    #[inline(always)]
     pub fn update_shader(&mut self, plan: &Plan, values: &Values, index: usize) -> Result<()> {
         if values.may_have_changed(plan.shaders[index].inputs, self.shaders[index].filled) {
             self.fill_registers(plan, values, index)?;
@@ -121,6 +121,7 @@ impl Cache {
         Ok(())
     }
 
+    #[inline(never)]
     fn fill_registers(&mut self, plan: &Plan, values: &Values, index: usize) -> Result<()> {
         let (shader, cache) = (&plan.shaders[index], &mut self.shaders[index]);
         let mut computed = None;

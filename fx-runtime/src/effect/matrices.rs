@@ -7,6 +7,7 @@ use fx_parser::ir::{ScalarKind, Shape};
 use fx_parser::states::{pack_color, unpack_color};
 
 use super::numbers::{Number, NumericPlace};
+use super::tree::Place;
 use super::{Effect, HandleOrName, ParameterHandle};
 use crate::error::require;
 use crate::{Matrix, Result};
@@ -76,14 +77,19 @@ impl Effect {
         parameter: impl HandleOrName<ParameterHandle>,
         value: &Matrix,
     ) -> Result<()> {
-        self.store_matrices(self.matrix_place(parameter)?, slice::from_ref(value).iter());
-        Ok(())
+        let place = self.place(parameter)?;
+        // The call that a frame makes most often, so its usual case is kept short.
+        if self.tree.node(place).is_float4x4() && !self.values.is_diverted(place) {
+            self.values.write_local_numbers(place, 16).copy_from_slice(bytemuck::cast_slice(value));
+            return Ok(());
+        }
+        self.store_matrix(place, value)
     }
 
     /// A matrix, padded with zeros.
     #[doc(alias = "GetMatrix")]
     pub fn matrix(&self, parameter: impl HandleOrName<ParameterHandle>) -> Result<Matrix> {
-        Ok(self.load_matrix(self.matrix_place(parameter)?))
+        Ok(self.load_matrix(self.matrix_at(self.place(parameter)?)?))
     }
 
     /// Sets a matrix from the top left of the transpose of `value`.
@@ -164,9 +170,8 @@ impl Effect {
         self.numeric(parameter, "a scalar or vector", |it| it.elements == 0 && !it.shape.is_matrix())
     }
 
-    #[inline]
-    fn matrix_place(&self, parameter: impl HandleOrName<ParameterHandle>) -> Result<NumericPlace> {
-        self.numeric(parameter, "a matrix", |it| it.elements == 0 && it.shape.is_matrix())
+    fn matrix_at(&self, place: Place) -> Result<NumericPlace> {
+        self.numeric_at(place, "a matrix", |it| it.elements == 0 && it.shape.is_matrix())
     }
 
     fn vector_array_place(
@@ -198,7 +203,12 @@ impl Effect {
         matrix
     }
 
-    #[inline]
+    #[inline(never)]
+    fn store_matrix(&mut self, place: Place, value: &Matrix) -> Result<()> {
+        self.store_matrices(self.matrix_at(place)?, slice::from_ref(value).iter());
+        Ok(())
+    }
+
     fn store_matrices(
         &mut self,
         target: NumericPlace,

@@ -189,7 +189,16 @@ impl Effect {
         wanted: &str,
         test: impl FnOnce(&NumericPlace) -> bool,
     ) -> Result<NumericPlace> {
-        let place = self.place(parameter)?;
+        self.numeric_at(self.place(parameter)?, wanted, test)
+    }
+
+    #[inline]
+    pub(super) fn numeric_at(
+        &self,
+        place: Place,
+        wanted: &str,
+        test: impl FnOnce(&NumericPlace) -> bool,
+    ) -> Result<NumericPlace> {
         let node = self.tree.node(place);
         if let Content::Numeric(ty) = node.content {
             let (elements, numbers) = (node.elements, node.numbers);

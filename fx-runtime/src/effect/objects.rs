@@ -57,6 +57,7 @@ impl Effect {
         }
     }
 
+    #[inline]
     fn texture_at(&self, place: Place) -> Result<Cow<'_, Object>> {
         match self.single_object(place) {
             Some((ir::Object::Texture(_), object)) => Ok(object),
@@ -71,6 +72,7 @@ impl Effect {
         }
     }
 
+    #[inline]
     fn single_object(&self, place: Place) -> Option<(ir::Object, Cow<'_, Object>)> {
         match *self.tree.node(place) {
             Node { content: Content::Object(ty), elements: 0, .. } => {
@@ -114,6 +116,7 @@ impl Effect {
     }
 
     /// Has a failed reset name this effect if the object is in its way.
+    #[inline]
     fn hold(&self, object: &Object) {
         if let Some(texture) = object.default_pool_texture() {
             self.device.access().objects.hold(&self.registration, texture.registration());
@@ -121,6 +124,7 @@ impl Effect {
     }
 
     /// Undoes one [`hold`](Self::hold).
+    #[inline]
     pub(super) fn let_go(&self, object: &Object) {
         if let Some(texture) = object.default_pool_texture() {
             self.device.access().objects.let_go(&self.registration, texture.registration());

@@ -1,6 +1,6 @@
 //! Techniques and passes: Begin, BeginPass, CommitChanges, EndPass and End.
 
-use super::apply::{Applier, BoundShaders};
+use super::apply::{Applier, BoundShaders, copy_constants};
 use super::manager::DeviceShader;
 use super::plan::Step;
 use super::saved::saved_states;
@@ -125,8 +125,14 @@ impl Effect {
             let OpenPass { technique, index, sent, .. } = *open;
             return self.send(technique, index, sent);
         }
-        Applier { plan, values, cache, manager: &mut *device.access() }
-            .constants_alone(open.shaders, open.sent)?;
+        let (since, manager) = (open.sent, &mut *device.access());
+        for shader in open.shaders {
+            if let Some(shader) = shader
+                && !copy_constants(&plan.shaders[shader], values, since, manager.writable())
+            {
+                Applier { plan, values, cache, manager }.constants_alone(shader, since)?;
+            }
+        }
         open.sent = values.checkpoint();
         Ok(())
     }
@@ -199,6 +205,7 @@ impl Effect {
     }
 
     /// Brings the device up to date with a pass, which is then the open one.
+    #[inline(never)]
     fn send(&mut self, technique: usize, index: usize, since: Stamp) -> Result<()> {
         let Self { plan, values, cache, device, manager, .. } = self;
         let pass = &plan.techniques[technique][index];

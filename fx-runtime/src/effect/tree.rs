@@ -6,7 +6,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use fx_parser::ir::{self, Majority, Name, Numeric, Object, StructType, Type};
+use fx_parser::ir::{self, Majority, Name, Numeric, Object, ScalarKind, StructType, Type};
 use rustc_hash::FxHashMap;
 
 use super::malformed;
@@ -50,6 +50,14 @@ pub(super) struct Node {
     pub elements: u32,
     pub numbers: u32,
     pub objects: u32,
+}
+
+impl Node {
+    #[inline]
+    pub fn is_float4x4(&self) -> bool {
+        (self.elements, self.numbers) == (0, 16)
+            && matches!(self.content, Content::Numeric(ty) if ty.kind() == ScalarKind::Float)
+    }
 }
 
 /// A member of a struct, with its offsets from the start of the struct.

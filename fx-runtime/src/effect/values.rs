@@ -202,10 +202,16 @@ impl Values {
     /// Room for the first `count` numbers of `place`, which counts as changed. All must be written.
     #[inline]
     pub fn write_numbers(&mut self, place: Place, count: u32) -> Words<&mut [u32], RefMut<'_, [u32]>> {
-        if self.recording.is_none() && !self.is_pooled(place) {
+        if !self.is_diverted(place) {
             return Words::Local(self.write_local_numbers(place, count));
         }
         self.divert_numbers(place, count)
+    }
+
+    /// Whether a write goes to a recording or to a pool.
+    #[inline]
+    pub fn is_diverted(&self, place: Place) -> bool {
+        self.recording.is_some() || self.is_pooled(place)
     }
 
     #[cold]
@@ -238,6 +244,7 @@ impl Values {
     }
 
     /// The first object of `place`.
+    #[inline]
     pub fn current_object(&self, place: Place) -> Cow<'_, Object> {
         match self.sharing.as_ref().and_then(|sharing| sharing.link(place.root)) {
             None => Cow::Borrowed(self.object(place.object)),

@@ -69,6 +69,9 @@ macro_rules! shader_methods {
             }
 
             pub(crate) fn make_resident(&self, objects: &mut Objects) -> Result<()> {
+                if objects.is_resident(&self.0.registration) {
+                    return Ok(());
+                }
                 objects.admit(&self.0.registration, 0, |backend| backend.create_shader(self.id(), self.ir())).map(drop)
             }
         }

@@ -185,11 +185,14 @@ impl Texture {
         Ok(())
     }
 
+    #[inline]
     pub(crate) fn make_resident(&self, objects: &mut Objects) -> Result<()> {
+        if objects.is_resident(&self.0.registration) { Ok(()) } else { self.admit(objects) }
+    }
+
+    #[cold]
+    fn admit(&self, objects: &mut Objects) -> Result<()> {
         let registration = &self.0.registration;
-        if objects.is_resident(registration) {
-            return Ok(());
-        }
         let texels: u64 =
             self.desc().subresources().map(|part| self.desc().level_bytes(part.level) as u64).sum();
         let bytes = texels * u64::from(self.desc().samples);

@@ -238,6 +238,12 @@ impl Device {
     #[inline]
     #[track_caller]
     pub(crate) fn try_enter(&self, method: &'static str) -> Result<Option<OpenCall>> {
+        if self.0.injector.get().is_none() { Ok(None) } else { self.enter_or_fail(method) }
+    }
+
+    #[cold]
+    #[track_caller]
+    fn enter_or_fail(&self, method: &'static str) -> Result<Option<OpenCall>> {
         let Some(call) = self.enter(method) else { return Ok(None) };
         let Some(fault) = call.0.driver_call.tick() else { return Ok(Some(call)) };
         if is_reset(method) && self.test_cooperative_level().is_ok() {

@@ -252,3 +252,29 @@ fn a_commit_finds_each_change_among_many_parameters() -> fx_runtime::Result<()> 
     }
     Ok(())
 }
+
+#[test]
+fn a_committed_value_also_serves_later_commits_and_passes() {
+    let (device, mut effect) =
+        open(&returning("float4x4 m : register(c0); bool b;", "b ? mul(p, m) : p.wzyx"));
+    let mut matrix = COUNTING;
+    // A NaN's payload and a zero's sign must survive the transposing.
+    (matrix[0][1], matrix[0][2]) = (f32::from_bits(0x7FA0_0001), -0.0);
+    let holds_matrix = || {
+        let columns: [[f32; 4]; 4] = std::array::from_fn(|column| matrix.map(|row| row[column]));
+        let bits = |registers: [[f32; 4]; 4]| registers.map(|register| register.map(f32::to_bits));
+        bits(registers(&device, Vertex, 0)) == bits(columns)
+    };
+    effect.set_matrix("m", &matrix).unwrap();
+    effect.commit_changes().unwrap();
+    assert!(holds_matrix());
+
+    effect.set_bool("b", true).unwrap();
+    effect.commit_changes().unwrap();
+    assert!(holds_matrix());
+
+    effect.end_pass().unwrap();
+    scribble(&device);
+    effect.begin_pass(0).unwrap();
+    assert!(holds_matrix());
+}

@@ -3,7 +3,7 @@
 mod by_effect;
 mod by_hand;
 
-use std::ffi::{CStr, c_char, c_void};
+use std::ffi::{CStr, c_char, c_int, c_void};
 use std::path::Path;
 use std::sync::Arc;
 
@@ -34,6 +34,7 @@ enum Changes {
 }
 
 pub fn run(_: &Path, table: &mut Table) -> Result {
+    keep_freed_memory();
     let (mut ours, mut theirs) = (ByEffect::new(Context::new()?)?, ByHand::new(Context::new()?)?);
     for (changes, work) in [
         (Changes::Matrix, "10,000 draws, changing a matrix"),
@@ -47,6 +48,18 @@ pub fn run(_: &Path, table: &mut Table) -> Result {
         table.times(work, "hand-written glow", times, Some(1.15));
     }
     Ok(())
+}
+
+/// llvmpipe frees megabytes after each frame. If glibc hands them back to the kernel, page faults take
+/// five times as long as the frame does, on both sides, and hide the difference between them.
+fn keep_freed_memory() {
+    const M_TRIM_THRESHOLD: c_int = -1;
+    const M_MMAP_THRESHOLD: c_int = -3;
+    unsafe extern "C" {
+        safe fn mallopt(parameter: c_int, value: c_int) -> c_int;
+    }
+    mallopt(M_TRIM_THRESHOLD, 1 << 30);
+    mallopt(M_MMAP_THRESHOLD, 1 << 25);
 }
 
 /// The matrix of each cell, moved by `shift` pixels. `down` is the sign of y towards the later rows.

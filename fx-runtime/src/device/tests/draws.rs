@@ -106,3 +106,13 @@ fn stretch_rect_takes_default_pool_surfaces_and_rectangles_inside_them() {
         [INVALID_CALL; 2]
     );
 }
+
+#[test]
+fn a_draw_is_checked_against_the_buffer_that_is_bound_now() {
+    let device = device();
+    for (vertices, expected) in [(6, None), (5, INVALID_CALL), (6, None)] {
+        bind_vertices(&device, vertices);
+        device.draw_primitive(PointList, 0, 1).unwrap();
+        assert_eq!(failure(device.draw_primitive(TriangleList, 0, 2)), expected);
+    }
+}

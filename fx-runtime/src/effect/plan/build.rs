@@ -4,8 +4,8 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use fx_parser::ir::{
-    self, ConstantEntry, EffectShader, Handle, Majority, ObjectValue, Program, Registers, SamplerEntry,
-    Stage, StateAssignment, StateValue, Type,
+    self, ConstantEntry, EffectShader, Handle, Majority, ObjectValue, Program, RegisterSet, Registers,
+    SamplerEntry, Stage, StateAssignment, StateValue, Type,
 };
 use fx_parser::states::{State, VERTEX_SAMPLERS};
 
@@ -198,11 +198,14 @@ impl Builder<'_> {
         let stage = shader.profile.stage();
         let check = |registers: Registers| check_registers(registers, stage.register_limit(registers.set));
         let mut uploads = Vec::with_capacity(shader.program.constants.len());
+        let mut float_runs = Vec::with_capacity(shader.program.constants.len());
         for entry in &shader.program.constants {
             let registers = check(entry.registers)?;
             let (root, runs) = self.add_runs(entry)?;
             if !(entry.explicit && self.plan.skipped.contains(&root)) {
                 let stride = entry.ty.innermost().register_count(entry.majority, registers.set);
+                float_runs
+                    .extend(self.plan.runs(&runs).iter().filter(|_| registers.set == RegisterSet::Float));
                 uploads.push(Upload::new(registers, UploadSource::Parameter { root, runs, stride }));
             }
         }
@@ -217,7 +220,7 @@ impl Builder<'_> {
         for entry in &shader.samplers {
             self.bind_sampler(stage, entry, &mut samplers)?;
         }
-        self.plan.shaders.push(ShaderPlan::new(code.clone(), uploads, preshader, samplers));
+        self.plan.shaders.push(ShaderPlan::new(code.clone(), uploads, float_runs, preshader, samplers));
         Ok(())
     }
 

@@ -6,7 +6,7 @@ mod registers;
 use std::ops::Range;
 use std::sync::Arc;
 
-use fx_parser::ir::{EffectShader, Majority, Name, Program, Registers, ScalarKind, Stage, Type};
+use fx_parser::ir::{EffectShader, Majority, Name, Program, RegisterSet, Registers, ScalarKind, Stage, Type};
 use fx_parser::states::State;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -167,6 +167,10 @@ pub(super) struct ShaderPlan {
     pub spans: Vec<Registers>,
     /// The top-level parameters that the uploads depend on.
     pub inputs: RootFilter,
+    /// Those of them that reach the device otherwise than as a whole copy into float registers.
+    pub indirect_inputs: RootFilter,
+    /// The runs of the uploads to float registers.
+    pub float_runs: Vec<Run>,
     pub preshader: Option<Computation>,
     /// Steps that set its samplers and their textures.
     pub samplers: Vec<Step>,
@@ -176,22 +180,36 @@ impl ShaderPlan {
     fn new(
         code: EffectShader,
         uploads: Vec<Upload>,
+        float_runs: Vec<Run>,
         preshader: Option<Computation>,
         samplers: Vec<Step>,
     ) -> Self {
-        let copied = uploads.iter().filter_map(|upload| match upload.source {
-            UploadSource::Parameter { root, .. } => Some(root),
-            UploadSource::Preshader { .. } => None,
-        });
-        let inputs = copied.chain(preshader.iter().flat_map(|it| &it.roots).copied()).collect();
-        let (stage, spans) = (code.shader.profile.stage(), spans(&uploads));
-        Self { code, stage, uploads, spans, inputs, preshader, samplers }
+        let (stage, inputs) = (code.shader.profile.stage(), inputs(uploads.iter(), preshader.as_ref()));
+        let (spans, indirect_inputs) = Default::default();
+        let mut plan =
+            Self { code, stage, uploads, spans, inputs, indirect_inputs, float_runs, preshader, samplers };
+        plan.summarize_sent();
+        plan
     }
 
     fn narrow(&mut self, array: u32, elements: &Range<u32>) {
         self.uploads.iter_mut().for_each(|upload| upload.narrow(array, elements));
-        self.spans = spans(&self.uploads);
+        self.summarize_sent();
     }
+
+    fn summarize_sent(&mut self) {
+        self.spans = spans(&self.uploads);
+        let is_indirect = |it: &&Upload| it.sent != it.registers || it.sent.set != RegisterSet::Float;
+        self.indirect_inputs = inputs(self.uploads.iter().filter(is_indirect), self.preshader.as_ref());
+    }
+}
+
+fn inputs<'a>(uploads: impl Iterator<Item = &'a Upload>, preshader: Option<&Computation>) -> RootFilter {
+    let copied = uploads.filter_map(|upload| match upload.source {
+        UploadSource::Parameter { root, .. } => Some(root),
+        UploadSource::Preshader { .. } => None,
+    });
+    copied.chain(preshader.iter().flat_map(|it| &it.roots).copied()).collect()
 }
 
 fn spans(uploads: &[Upload]) -> Vec<Registers> {

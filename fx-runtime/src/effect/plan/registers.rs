@@ -1,6 +1,8 @@
 //! Copying parameters into constant registers.
 
+use bytemuck::cast;
 use fx_parser::ir::{ConstantEntry, Majority, Numeric, RegisterSet, Registers, ScalarKind, Type};
+use glam::Mat4;
 
 use crate::effect::tree::{Content, Place, Tree};
 use crate::effect::values::{Values, convert};
@@ -57,16 +59,33 @@ enum Target<'a> {
 }
 
 /// The copy of a scalar, vector or matrix, or an array of them, into registers.
+#[derive(Clone, Copy)]
 pub(in crate::effect) struct Run {
+    /// The top-level parameter that it reads.
+    pub root: u32,
     first_number: u32,
     numbers: u32,
-    registers: Registers,
+    pub registers: Registers,
+    method: Method,
     kind: ScalarKind,
     /// How many vectors an element makes: its columns if `transposed`, otherwise its rows.
     vectors: u8,
     /// The length of each.
     lanes: u8,
     transposed: bool,
+}
+
+/// The quickest way to make a copy into vector registers.
+#[derive(Clone, Copy)]
+enum Method {
+    /// The numbers lie as the registers take them.
+    Plain,
+    /// Whole 4 by 4 matrices, a column to a register.
+    FourColumns,
+    /// The same for 4 by 3.
+    ThreeColumns,
+    /// One number at a time.
+    Converting,
 }
 
 impl Run {
@@ -93,7 +112,7 @@ impl Run {
             let count = numeric.register_count(majority, free.set).saturating_mul(node.elements.max(1));
             let registers = Registers { count: count.min(free.count), ..*free };
             *free = Registers { start: registers.end(), count: free.count - registers.count, ..*free };
-            runs.push(Self::new(place.number, node.numbers, numeric, majority, registers));
+            runs.push(Self::new(place, node.numbers, numeric, majority, registers));
             return;
         }
         for element in (0..).map_while(|index| tree.element(place, index)) {
@@ -108,31 +127,53 @@ impl Run {
         }
     }
 
-    fn new(
-        first_number: u32,
-        numbers: u32,
-        numeric: Numeric,
-        majority: Majority,
-        registers: Registers,
-    ) -> Self {
+    fn new(place: Place, numbers: u32, numeric: Numeric, majority: Majority, registers: Registers) -> Self {
         let (rows, columns) = (numeric.shape.rows(), numeric.shape.columns());
         let transposed = numeric.shape.is_matrix() && majority == Majority::Column;
         let (vectors, lanes) = if transposed { (columns, rows) } else { (rows, columns) };
-        Self { first_number, numbers, registers, kind: numeric.kind(), vectors, lanes, transposed }
+        let kind = numeric.kind();
+        let method = match (kind == registers.set.kind(), lanes, transposed, vectors) {
+            (true, 4, false, _) => Method::Plain,
+            (true, 4, true, 4) if registers.count.is_multiple_of(4) => Method::FourColumns,
+            (true, 4, true, 3) if registers.count.is_multiple_of(3) => Method::ThreeColumns,
+            _ => Method::Converting,
+        };
+        Self {
+            root: place.root,
+            first_number: place.number,
+            numbers,
+            registers,
+            method,
+            kind,
+            vectors,
+            lanes,
+            transposed,
+        }
     }
 
     #[inline]
     pub fn copy(&self, values: &Values, file: &mut RegisterFile) {
         let source = values.local_numbers(self.first_number, self.numbers);
-        let target = match file.target(self.registers) {
-            Target::Vectors(target) => target,
-            Target::Bools(target) => return self.copy_bools(source, target),
-        };
-        match (self.kind == self.registers.set.kind(), self.lanes, self.transposed, self.vectors) {
-            (true, 4, false, _) => target.copy_from_slice(&source.as_chunks().0[..target.len()]),
-            (true, 4, true, 4) if target.len().is_multiple_of(4) => transpose::<4>(source, target),
-            (true, 4, true, 3) if target.len().is_multiple_of(3) => transpose::<3>(source, target),
-            _ => self.copy_converting(source, target),
+        match file.target(self.registers) {
+            Target::Vectors(target) => self.copy_vectors(source, target),
+            Target::Bools(target) => self.copy_bools(source, target),
+        }
+    }
+
+    /// As [`copy`](Self::copy), where `target` is the run's own registers, which are floats.
+    #[inline(always)]
+    pub fn copy_floats(&self, values: &Values, target: &mut [[f32; 4]]) {
+        let source = values.local_numbers(self.first_number, self.numbers);
+        self.copy_vectors(source, bytemuck::cast_slice_mut(target));
+    }
+
+    #[inline(always)]
+    fn copy_vectors(&self, source: &[u32], target: &mut [[u32; 4]]) {
+        match self.method {
+            Method::Plain => target.copy_from_slice(&source.as_chunks().0[..target.len()]),
+            Method::FourColumns => four_columns(source, target),
+            Method::ThreeColumns => three_columns(source, target),
+            Method::Converting => self.copy_converting(source, target),
         }
     }
 
@@ -167,11 +208,20 @@ impl Run {
     }
 }
 
-/// Gives each column of some matrices of four rows a register.
-#[inline]
-fn transpose<const COLUMNS: usize>(source: &[u32], target: &mut [[u32; 4]]) {
-    let matrices = source.as_chunks::<COLUMNS>().0.as_chunks::<4>().0;
-    for (rows, registers) in matrices.iter().zip(target.as_chunks_mut::<COLUMNS>().0) {
+/// glam shuffles whole vectors, which keeps every bit. Written a number at a time, the registers
+/// would stall the processor when they are next read whole.
+#[inline(always)]
+fn four_columns(source: &[u32], target: &mut [[u32; 4]]) {
+    for (&matrix, registers) in source.as_chunks::<16>().0.iter().zip(target.as_chunks_mut::<4>().0) {
+        *registers = cast(Mat4::from_cols_array(&cast(matrix)).transpose().to_cols_array());
+    }
+}
+
+#[inline(never)]
+fn three_columns(source: &[u32], target: &mut [[u32; 4]]) {
+    for (rows, registers) in
+        source.as_chunks::<3>().0.as_chunks::<4>().0.iter().zip(target.as_chunks_mut::<3>().0)
+    {
         *registers = std::array::from_fn(|column| rows.map(|row| row[column]));
     }
 }
