@@ -3,6 +3,7 @@
 use std::hint::black_box;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
+use std::time::Instant;
 use std::{fs, io};
 
 use fx_gl::glsl::{self, Dialect};
@@ -11,9 +12,9 @@ use fx_parser::ir::{Effect, ObjectValue, Pass, Shader, StateValue};
 use fx_parser::states::State;
 
 use crate::Result;
-use crate::measure::{Table, Times, time};
+use crate::measure::{Table, Times};
 
-const ROUNDS: usize = 5;
+const ROUNDS: usize = 9;
 /// fxnine has this built in, and `cpp` needs it as a file.
 const SAS_HEADER: &str = include_str!("../../../fx-parser/src/front/preprocess/sas.fxh");
 
@@ -31,9 +32,14 @@ pub fn run(shared: &Path, table: &mut Table) -> Result {
         let pairs = defines.split_whitespace().filter_map(|define| define.split_once('='));
         let options = pairs.fold(CompileOptions::new(), |options, (name, value)| options.define(name, value));
         let ours = fastest(|| Ok(write_glsl(fx_parser::compile_file(&path, &options)?.effect())?))?;
-        let [theirs, start_up] =
-            [path, root.join("empty.fx")].map(|file| fastest(|| preprocess(&file, root, defines)));
-        total = Times { ours: total.ours + ours, theirs: total.theirs + theirs? - start_up? };
+        // In turns, since the difference is a small part of either.
+        let (files, mut best) = ([path, root.join("empty.fx")], [f64::MAX; 2]);
+        for _ in 0..ROUNDS {
+            for (file, best) in files.iter().zip(&mut best) {
+                *best = best.min(once(|| preprocess(file, root, defines))?);
+            }
+        }
+        total = Times { ours: total.ours + ours, theirs: total.theirs + best[0] - best[1] };
     }
     let work = format!("Source to GLSL, every pass of {} effects", list.lines().count());
     table.times(&work, "`cpp -P`, less its start-up", total, Some(2.0));
@@ -41,10 +47,12 @@ pub fn run(shared: &Path, table: &mut Table) -> Result {
 }
 
 pub fn fastest(mut work: impl FnMut() -> Result) -> Result<f64> {
-    let mut outcome = Ok(());
-    let mut once = || outcome = std::mem::replace(&mut outcome, Ok(())).and_then(|()| work());
-    let best = (0..ROUNDS).map(|_| time(1, &mut once)).fold(f64::MAX, f64::min);
-    outcome.map(|()| best)
+    (0..ROUNDS).try_fold(f64::MAX, |best, _| Ok(best.min(once(&mut work)?)))
+}
+
+fn once(work: impl FnOnce() -> Result) -> Result<f64> {
+    let start = Instant::now();
+    work().map(|()| start.elapsed().as_secs_f64())
 }
 
 fn preprocess(file: &Path, root: &Path, defines: &str) -> Result {

@@ -62,11 +62,11 @@ impl Writer<'_> {
     }
 
     pub fn apply_fog(&mut self) {
-        let range = format!("fx_{}", Value::FogRange);
         let factor = match self.variant.fog {
             None => return,
             Some(Fog::Factor) => format!("{}.x", self.port(Port::Varying(FOG))),
             Some(Fog::Table { mode, by_w }) => {
+                let range = format!("fx_{}", Value::FogRange);
                 let depth = if by_w { "1.0 / gl_FragCoord.w" } else { "gl_FragCoord.z" };
                 put!(self.out, "    float fx_fog_depth = {depth};\n");
                 match mode {

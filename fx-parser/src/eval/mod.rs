@@ -11,7 +11,7 @@ mod tests;
 
 pub use host::{Constants, Host, TextureLevel, TextureRead};
 
-use std::cell::Cell;
+use std::cell::{Cell, RefCell};
 
 use crate::ir::{Constant, Expr, Function, Handle, Module, Name, Program, Variable};
 use machine::{Buffers, Machine, Outside, Stop};
@@ -100,6 +100,8 @@ pub(crate) type Lookup<'a> = &'a dyn Fn(Handle<Variable>) -> Option<Vec<f64>>;
 pub(crate) struct Folder {
     fold_steps: Cell<usize>,
     run_steps: Cell<usize>,
+    /// Kept between folds, which are many and small.
+    buffers: RefCell<Buffers>,
 }
 
 impl Folder {
@@ -116,13 +118,15 @@ impl Folder {
         if module.ty(expr).objects() > 0 {
             return None;
         }
-        let mut buffers = Buffers::default();
+        let mut buffers = self.buffers.take();
         let left = MAX_FILE_FOLD_STEPS.saturating_sub(self.fold_steps.get());
         let allowed = left.clamp(MIN_FOLD_STEPS, MAX_FOLD_STEPS);
         let mut machine = Machine::new(module, &mut buffers, Outside::Compiler(known), allowed);
         let is_known = machine.evaluate(expr).is_ok();
         self.fold_steps.update(|steps| steps + allowed - machine.steps_left);
-        is_known.then(|| Constant::from_slice(&buffers.stack))
+        let value = is_known.then(|| Constant::from_slice(&buffers.stack));
+        self.buffers.replace(buffers);
+        value
     }
 
     /// Runs a function of an unlinked module that takes no arguments.

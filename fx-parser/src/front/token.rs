@@ -39,7 +39,8 @@ macro_rules! token_kinds {
             /// The longest punctuator that starts `bytes`, and its length.
             #[inline]
             pub(crate) fn punctuator(bytes: &[u8]) -> Option<(Self, usize)> {
-                $(if bytes.starts_with($text.as_bytes()) {
+                let first = *bytes.first()?;
+                $(if first == $text.as_bytes()[0] && bytes.starts_with($text.as_bytes()) {
                     return Some((Self::$name, $text.len()));
                 })*
                 None

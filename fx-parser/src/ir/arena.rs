@@ -114,6 +114,10 @@ impl<T> Arena<T> {
         self.0.iter().enumerate().map(|(index, item)| (Handle::new(index), item))
     }
 
+    pub(crate) fn into_items(self) -> impl Iterator<Item = (Handle<T>, T)> {
+        self.0.into_iter().enumerate().map(|(index, item)| (Handle::new(index), item))
+    }
+
     /// The items, oldest first.
     pub fn as_slice(&self) -> &[T] {
         &self.0

@@ -36,33 +36,38 @@ pub(super) enum Part {
     Field(u32),
 }
 
-/// A set of nodes. Most are of expressions, which need no hashing.
+/// A set of nodes. Most are of expressions and variables, which need no hashing.
 pub(super) struct Live {
     /// Whether each is computed, and whether its whole value is needed.
     expressions: Vec<[bool; 2]>,
+    /// Whether each exists, and whether all that it holds is needed.
+    variables: Vec<[bool; 2]>,
     others: FxHashSet<Node>,
 }
 
 impl Live {
-    fn flag(node: Node) -> Option<(usize, usize)> {
-        match node {
-            Node::Expression(expr) => Some((expr.index(), 0)),
-            Node::Value(expr, Part::Whole) => Some((expr.index(), 1)),
-            _ => None,
-        }
-    }
-
+    #[inline]
     pub fn contains(&self, node: &Node) -> bool {
-        Self::flag(*node)
-            .map_or_else(|| self.others.contains(node), |(expr, flag)| self.expressions[expr][flag])
+        match *node {
+            Node::Expression(expr) => self.expressions[expr.index()][0],
+            Node::Value(expr, Part::Whole) => self.expressions[expr.index()][1],
+            Node::Variable(variable) => self.variables[variable.index()][0],
+            Node::Contents(variable, Part::Whole) => self.variables[variable.index()][1],
+            _ => self.others.contains(node),
+        }
     }
 
     /// Whether it was new.
+    #[inline]
     fn insert(&mut self, node: Node) -> bool {
-        match Self::flag(node) {
-            Some((expr, flag)) => !std::mem::replace(&mut self.expressions[expr][flag], true),
-            None => self.others.insert(node),
-        }
+        let flag = match node {
+            Node::Expression(expr) => &mut self.expressions[expr.index()][0],
+            Node::Value(expr, Part::Whole) => &mut self.expressions[expr.index()][1],
+            Node::Variable(variable) => &mut self.variables[variable.index()][0],
+            Node::Contents(variable, Part::Whole) => &mut self.variables[variable.index()][1],
+            _ => return self.others.insert(node),
+        };
+        !std::mem::replace(flag, true)
     }
 }
 
@@ -97,10 +102,18 @@ struct Context {
     innermost_loop: Option<Node>,
 }
 
+/// An entry in one node's list of needs.
+struct Need {
+    node: Node,
+    earlier: Option<usize>,
+}
+
 struct Graph<'a> {
     module: &'a Module,
-    /// What each node keeps alive, beyond the operands of expressions and statements.
-    needs: FxHashMap<Node, Vec<Node>>,
+    /// Where in `needs` each node's list starts.
+    latest_need: FxHashMap<Node, usize>,
+    /// What nodes keep alive, beyond the operands of expressions and statements.
+    needs: Vec<Need>,
     statements: FxHashMap<*const Statement, &'a Statement>,
     live: Live,
     pending: Vec<Node>,
@@ -111,14 +124,17 @@ pub(super) fn live_nodes(module: &Module, entry: Handle<Function>) -> Live {
     let others = 4 * module.variables.len();
     let mut graph = Graph {
         module,
-        needs: FxHashMap::with_capacity_and_hasher(others, Default::default()),
+        latest_need: FxHashMap::with_capacity_and_hasher(others, Default::default()),
+        needs: Vec::with_capacity(others),
         statements: FxHashMap::with_capacity_and_hasher(others / 2, Default::default()),
         live: Live {
             expressions: vec![[false; 2]; module.expressions.len()],
-            others: FxHashSet::with_capacity_and_hasher(others, Default::default()),
+            variables: vec![[false; 2]; module.variables.len()],
+            others: FxHashSet::with_capacity_and_hasher(others / 2, Default::default()),
         },
-        pending: vec![Node::Root, Node::Function(entry)],
+        pending: Vec::with_capacity(others),
     };
+    graph.pending.extend([Node::Root, Node::Function(entry)]);
     for (handle, function) in module.functions.iter() {
         graph.add_block(&function.body, Context { function: handle, parent: None, innermost_loop: None });
     }
@@ -135,7 +151,8 @@ impl<'a> Graph<'a> {
         if self.live.contains(&from) {
             self.pending.push(to);
         } else {
-            self.needs.entry(from).or_default().push(to);
+            let earlier = self.latest_need.insert(from, self.needs.len());
+            self.needs.push(Need { node: to, earlier });
         }
     }
 
@@ -193,7 +210,10 @@ impl<'a> Graph<'a> {
     fn visit(&mut self, node: Node) {
         let module = self.module;
         if !matches!(node, Node::Value(..) | Node::Expression(_)) {
-            self.pending.extend(self.needs.remove(&node).unwrap_or_default());
+            let need = |position: Option<usize>| position.map(|position| &self.needs[position]);
+            let needs =
+                std::iter::successors(need(self.latest_need.get(&node).copied()), |it| need(it.earlier));
+            self.pending.extend(needs.map(|need| need.node));
         }
         match node {
             Node::Value(expr, part) => self.visit_value(expr, part),

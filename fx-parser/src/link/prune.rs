@@ -1,11 +1,13 @@
-//! Copies the live part of a draft.
+//! Keeps the live part of a draft.
 
+use std::mem::take;
 use std::ops::Index;
 
 use super::Draft;
 use super::liveness::{Live, Node, live_nodes};
 use crate::ir::{
-    Argument, Block, Expr, Expression, ExpressionKind, Function, Handle, Loop, Module, Statement, Variable,
+    Arena, Argument, Block, Expr, Expression, ExpressionKind, Function, Handle, Loop, Module, Statement,
+    Variable,
 };
 
 /// The new handle of each thing that is kept.
@@ -30,49 +32,52 @@ impl<T> Index<&Handle<T>> for Renamed<T> {
 }
 
 struct Pruner<'a> {
-    old: &'a Module,
+    old: &'a Arena<Function>,
     live: Live,
     variables: Renamed<Variable>,
     expressions: Renamed<Expression>,
     functions: Renamed<Function>,
 }
 
-pub(super) fn prune(draft: Draft) -> Draft {
-    let old = &draft.module;
+pub(super) fn prune(mut draft: Draft) -> Draft {
+    let live = live_nodes(&draft.module, draft.entry);
+    let (variables, expressions) = (take(&mut draft.module.variables), take(&mut draft.module.expressions));
+    let old = &draft.module.functions;
     let mut pruner = Pruner {
         old,
-        live: live_nodes(old, draft.entry),
-        variables: Renamed(vec![None; old.variables.len()]),
-        expressions: Renamed(vec![None; old.expressions.len()]),
-        functions: Renamed(vec![None; old.functions.len()]),
+        live,
+        variables: Renamed(vec![None; variables.len()]),
+        expressions: Renamed(vec![None; expressions.len()]),
+        functions: Renamed(vec![None; old.len()]),
     };
-    let (mut module, mut origins) = (Module::default(), Vec::with_capacity(old.expressions.len()));
-    module.expressions.reserve(old.expressions.len());
-    module.variables.reserve(old.variables.len());
-    for (handle, variable) in old.variables.iter() {
+    let (mut module, mut origins) = (Module::default(), Vec::with_capacity(expressions.len()));
+    module.expressions.reserve(expressions.len());
+    module.variables.reserve(variables.len());
+    for (handle, variable) in variables.into_items() {
         if pruner.live.contains(&Node::Variable(handle)) {
-            pruner.variables.insert(handle, module.variables.push(variable.clone()));
+            pruner.variables.insert(handle, module.variables.push(variable));
         }
     }
-    for (handle, function) in old.functions.iter() {
+    for (handle, function) in old.iter() {
         if pruner.live.contains(&Node::Function(handle)) {
             pruner.functions.insert(handle, module.functions.push(pruner.signature(function)));
         }
     }
-    for (expr, expression) in old.expressions.iter() {
+    for (expr, Expression { mut kind, ty }) in expressions.into_items() {
         if pruner.live.contains(&Node::Expression(expr)) {
-            if let ExpressionKind::Compose(fields) = &expression.kind {
+            if let ExpressionKind::Compose(fields) = &kind {
                 // A field that nothing reads still needs some value.
-                for &field in fields {
+                for (field, member) in fields.iter().zip(ty.members()) {
                     pruner.expressions.0[field.index()]
-                        .get_or_insert_with(|| module.filled(0.0, old.ty(field).clone()));
+                        .get_or_insert_with(|| module.filled(0.0, member.ty.clone()));
                 }
             }
-            pruner.expressions.insert(expr, module.add(pruner.kind(&expression.kind), expression.ty.clone()));
+            pruner.rename_in(&mut kind);
+            pruner.expressions.insert(expr, module.add(kind, ty));
             origins.resize(module.expressions.len(), draft.origins[expr.index()]);
         }
     }
-    for (handle, function) in old.functions.iter() {
+    for (handle, function) in old.iter() {
         if let Some(kept) = pruner.functions.get(handle) {
             module.functions[kept].body = pruner.block(&function.body);
         }
@@ -93,28 +98,24 @@ impl Pruner<'_> {
     }
 
     fn arguments(&self, function: Handle<Function>, values: &[Expr]) -> Vec<Expr> {
-        let pairs = self.old.functions[function].arguments.iter().zip(values);
+        let pairs = self.old[function].arguments.iter().zip(values);
         let kept = pairs.filter(|(argument, _)| self.variables.get(argument.variable).is_some());
         kept.map(|(_, value)| self.expressions[value]).collect()
     }
 
-    fn kind(&self, kind: &ExpressionKind) -> ExpressionKind {
+    fn rename_in(&self, kind: &mut ExpressionKind) {
         match kind {
-            ExpressionKind::Variable(variable) => ExpressionKind::Variable(self.variables[variable]),
-            ExpressionKind::Call { function, arguments } => ExpressionKind::Call {
-                function: self.functions[function],
-                arguments: self.arguments(*function, arguments),
-            },
-            _ => {
-                let mut kind = kind.clone();
-                kind.for_each_operand_mut(|operand| *operand = self.expressions[operand]);
-                kind
+            ExpressionKind::Variable(variable) => *variable = self.variables[variable],
+            ExpressionKind::Call { function, arguments } => {
+                *arguments = self.arguments(*function, arguments);
+                *function = self.functions[function];
             }
+            _ => kind.for_each_operand_mut(|operand| *operand = self.expressions[operand]),
         }
     }
 
     fn block(&self, block: &[Statement]) -> Block {
-        let mut kept = Block::new();
+        let mut kept = Block::with_capacity(block.len());
         for statement in block {
             if self.live.contains(&Node::Statement(statement)) {
                 kept.push(self.statement(statement));

@@ -6,8 +6,8 @@ use rustc_hash::FxHashMap;
 
 use super::{Draft, LinkError, LinkErrorCause, RegisterFile, Unit, UnitParameter};
 use crate::ir::{
-    ConstantEntry, Expr, ExpressionKind, Handle, Majority, Profile, RegisterSet, Registers, ScalarKind,
-    Space, Type, Variable,
+    ConstantEntry, ExpressionKind, Handle, Majority, Profile, RegisterSet, Registers, ScalarKind, Space,
+    Type, Variable,
 };
 
 const SETS: [RegisterSet; 3] = [RegisterSet::Float, RegisterSet::Int, RegisterSet::Bool];
@@ -67,7 +67,8 @@ pub(super) fn allocate(
     let copies: FxHashMap<_, _> =
         draft.bindings.iter().map(|&(copy, binding)| (binding.parameter, copy)).collect();
     let mut taken: [Taken; 3] = Default::default();
-    let (mut order, mut used) = (Vec::new(), UsedMap::default());
+    let (mut order, mut used) = (Vec::with_capacity(copies.len()), UsedMap::default());
+    used.reserve(copies.len());
     for declared in unit.parameters_to_place(copies.keys().copied()) {
         let ty = &unit.module.variables[declared.variable].ty;
         let reserved =
@@ -92,7 +93,7 @@ pub(super) fn allocate(
     measure(draft, &mut used);
     separate_reservations(draft, &mut used)?;
 
-    let mut entries = Vec::new();
+    let mut entries = Vec::with_capacity(order.len());
     for copy in order {
         let Used { declared, set, start, count, .. } = used[&copy];
         let Variable { name, ty, .. } = draft.module.variables[copy].clone();
@@ -126,22 +127,25 @@ fn can_hold(set: RegisterSet, ty: &Type) -> bool {
 /// Finds how far into each parameter the code reads.
 fn measure(draft: &Draft, used: &mut UsedMap<'_>) {
     let module = &draft.module;
-    let mut parts = FxHashMap::<Expr, Part>::default();
-    let mut reads = Vec::new();
-    for (expr, expression) in module.expressions.iter() {
+    if used.is_empty() {
+        return;
+    }
+    let mut parts: Vec<Option<Part>> = Vec::with_capacity(module.expressions.len());
+    let mut reads = Vec::with_capacity(2 * module.expressions.len());
+    for expression in module.expressions.as_slice() {
         let part = match expression.kind {
             ExpressionKind::Variable(variable) => used.get(&variable).map(|used| Part {
                 variable,
                 first_register: 0,
                 majority: used.declared.majority,
             }),
-            ExpressionKind::Member { base, index } => parts.get(&base).map(|&whole| {
+            ExpressionKind::Member { base, index } => parts[base.index()].map(|whole| {
                 let (ty, index) = (module.ty(base), index as usize);
                 let offset = ty.member_register(index, used[&whole.variable].set);
                 whole.advanced(offset, ty.members()[index].majority)
             }),
             ExpressionKind::Index { base, index } => {
-                match (parts.get(&base), module.ty(base), module.as_constant(index)) {
+                match (parts[base.index()], module.ty(base), module.as_constant(index)) {
                     (Some(whole), Type::Array(array), Some(index)) => {
                         let stride = array.element.register_count(whole.majority, used[&whole.variable].set);
                         let position = (index.get(0) as u32).min(array.len - 1);
@@ -152,15 +156,15 @@ fn measure(draft: &Draft, used: &mut UsedMap<'_>) {
             }
             _ => None,
         };
-        match part {
-            Some(part) => drop(parts.insert(expr, part)),
-            None => expression.kind.for_each_operand(|operand| reads.push(operand)),
+        if part.is_none() {
+            expression.kind.for_each_operand(|operand| reads.push(operand));
         }
+        parts.push(part);
     }
     draft.for_each_statement(|statement| statement.for_each_expression(|expr| reads.push(expr)));
 
     for expr in reads {
-        let Some(part) = parts.get(&expr) else { continue };
+        let Some(part) = parts[expr.index()] else { continue };
         let Some(used) = used.get_mut(&part.variable) else { continue };
         let ty = module.ty(expr);
         let end = part.first_register.saturating_add(ty.register_count(part.majority, used.set));

@@ -91,17 +91,17 @@ fn without_padding(text: &str) -> &str {
     text[..end].trim_start_matches('\u{feff}')
 }
 
-fn with_plain_line_ends(mut rest: &str) -> String {
-    let mut out = String::with_capacity(rest.len());
-    while let Some((line, after)) = rest.split_once('\r') {
-        out.push_str(line);
+fn with_plain_line_ends(text: &str) -> String {
+    let (mut out, mut start) = (String::with_capacity(text.len()), 0);
+    for end in memchr::memchr_iter(b'\r', text.as_bytes()) {
+        out.push_str(&text[start..end]);
+        start = end + 1;
         // A file that was converted twice ends its lines in "\r\r\n".
-        if !after.starts_with('\n') && !after.starts_with("\r\n") {
+        if !matches!(text.as_bytes()[start..], [b'\n', ..] | [b'\r', b'\n', ..]) {
             out.push('\n');
         }
-        rest = after;
     }
-    out + rest
+    out + &text[start..]
 }
 
 impl Decoded {

@@ -186,7 +186,7 @@ impl Preprocessor<'_> {
     }
 
     /// The next token that is not a macro.
-    #[inline]
+    #[inline(always)]
     pub(super) fn next_expanded(&mut self) -> Result<Token> {
         // A macro that starts a line of `asm` may expand to nothing, and the line must start all the same.
         let mut spacing = TokenFlags::empty();

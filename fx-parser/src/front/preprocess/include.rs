@@ -20,8 +20,22 @@ const SAS_HEADER: &str = include_str!("sas.fxh");
 #[derive(PartialEq, Eq, Hash)]
 enum Identity {
     Disk(PathBuf),
+    /// A device and an inode, which take one system call where a canonical path takes one for each folder.
+    #[cfg(unix)]
+    Inode(u64, u64),
     /// Only a handler knows what its names mean, so the same file name and bytes count as the same file.
     Supplied(String, Vec<u8>),
+}
+
+impl Identity {
+    fn of_file(path: &Path) -> Self {
+        #[cfg(unix)]
+        if let Ok(metadata) = fs::metadata(path) {
+            use std::os::unix::fs::MetadataExt;
+            return Self::Inode(metadata.dev(), metadata.ino());
+        }
+        Self::Disk(fs::canonicalize(path).unwrap_or_else(|_| path.to_owned()))
+    }
 }
 
 pub(super) struct Includes<'a> {
@@ -145,13 +159,11 @@ impl Preprocessor<'_> {
     }
 
     fn read(&mut self, path: PathBuf, span: Span) -> Result<FileId> {
-        let canonical =
-            |path: &Path| Identity::Disk(fs::canonicalize(path).unwrap_or_else(|_| path.to_owned()));
         // The top-level source may be included back. Most effects include nothing, so it is noted only now.
         if let Some(id) = self.includes.top_level_id.take() {
-            self.includes.loaded.insert(canonical(self.includes.top_level), id);
+            self.includes.loaded.insert(Identity::of_file(self.includes.top_level), id);
         }
-        let identity = canonical(&path);
+        let identity = Identity::of_file(&path);
         if let Some(&id) = self.includes.loaded.get(&identity) {
             return Ok(id);
         }

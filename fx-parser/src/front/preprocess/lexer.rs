@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use memchr::memchr_iter;
+
 use crate::front::token::{Token, TokenFlags, TokenKind};
 use crate::source::Span;
 use crate::symbol::{Interner, Symbol};
@@ -35,7 +37,7 @@ impl Lexer {
     }
 
     /// The next token, or `End` at the end of the text.
-    #[inline]
+    #[inline(always)]
     pub(super) fn next(&mut self, interner: &mut Interner) -> Token {
         self.skip_space(true);
         self.token(interner)
@@ -92,7 +94,7 @@ impl Lexer {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn skip_space(&mut self, across_lines: bool) {
         loop {
             let rest = self.rest();
@@ -117,11 +119,11 @@ impl Lexer {
         let rest = &self.text[self.position..];
         match rest.as_bytes() {
             [b'/', b'/', ..] => {
-                let mut ends = rest.match_indices('\n').map(|(at, _)| at);
+                let mut ends = memchr_iter(b'\n', rest.as_bytes());
                 Some(ends.find(|&at| rest.as_bytes()[at - 1] != b'\\').unwrap_or(rest.len()))
             }
             [b'/', b'*', ..] => {
-                let mut slashes = rest[2..].match_indices('/').map(|(at, _)| at + 2);
+                let mut slashes = memchr_iter(b'/', rest.as_bytes());
                 let close = slashes.find(|&at| at > 2 && rest.as_bytes()[at - 1] == b'*');
                 if close.is_none() {
                     self.open_comment = Some(self.span(2));
@@ -137,7 +139,8 @@ impl Lexer {
         }
     }
 
-    #[inline]
+    // A token that is returned through memory stalls its reader, here and in the callers.
+    #[inline(always)]
     fn token(&mut self, interner: &mut Interner) -> Token {
         let rest = self.rest();
         let (kind, length) = match rest {
@@ -148,12 +151,17 @@ impl Lexer {
             [b'\'', b'\\', b' '..=b'~', b'\'', ..] => (TokenKind::Character, 4),
             [b'\'', b' '..=b'[' | b']'..=b'~', b'\'', ..] => (TokenKind::Character, 3),
             [0x80..=0xff, ..] => (TokenKind::Stray, run(rest, |byte| !byte.is_ascii())),
-            _ => TokenKind::punctuator(rest).unwrap_or((TokenKind::Stray, 1)),
+            _ => match TokenKind::punctuator(rest) {
+                Some((kind, length)) => return self.take(kind, Symbol::EMPTY, length),
+                None => (TokenKind::Stray, 1),
+            },
         };
-        let text = match kind.punctuation() {
-            Some(_) => Symbol::EMPTY,
-            None => interner.intern(&self.text[self.position..self.position + length]),
-        };
+        let text = interner.intern(&self.text[self.position..self.position + length]);
+        self.take(kind, text, length)
+    }
+
+    #[inline]
+    fn take(&mut self, kind: TokenKind, text: Symbol, length: usize) -> Token {
         let span = self.span(length);
         self.position += length;
         Token { kind, flags: std::mem::replace(&mut self.spacing, TokenFlags::empty()), text, span }
@@ -167,7 +175,15 @@ fn run(bytes: &[u8], test: impl Fn(u8) -> bool) -> usize {
 }
 
 fn is_word_byte(byte: u8) -> bool {
-    byte.is_ascii_alphanumeric() || byte == b'_'
+    static IS_WORD_BYTE: [bool; 256] = {
+        let (mut table, mut byte) = ([false; 256], 0_u8);
+        while byte.is_ascii() {
+            table[byte as usize] = byte.is_ascii_alphanumeric() || byte == b'_';
+            byte += 1;
+        }
+        table
+    };
+    IS_WORD_BYTE[usize::from(byte)]
 }
 
 fn number_length(bytes: &[u8]) -> usize {

@@ -110,7 +110,7 @@ impl Preprocessor<'_> {
             if token.kind == TokenKind::End {
                 return Ok(tokens);
             }
-            self.spend(token.spelling(&self.interner).len() / BYTES_PER_LONG_TOKEN, token.span)?;
+            self.spend(self.interner.length(token.text) / BYTES_PER_LONG_TOKEN, token.span)?;
             token.flags |= self.packing;
             tokens.push(token);
         }
@@ -163,7 +163,7 @@ impl Preprocessor<'_> {
     }
 
     /// The next token, with directives obeyed but macros left alone.
-    #[inline]
+    #[inline(always)]
     fn next_unexpanded(&mut self) -> Result<Token> {
         while let Some(token) = self.pending.pop() {
             if token.kind != TokenKind::EndOfMacro {

@@ -2,7 +2,6 @@
 
 use nom::Parser;
 use nom::combinator::{cut, opt};
-use nom::multi::separated_list1;
 
 use super::ast::{
     Bindings, BuiltinType, Declaration, Declarator, Function, Ident, Modifiers, Parameter, Register, Type,
@@ -11,7 +10,7 @@ use super::ast::{
 use super::effect::state_object;
 use super::error::{Problem, recovering, semicolon};
 use super::expression::{arguments, expression, initializer};
-use super::input::{Input, Parse, after, bracketed, name, parenthesised, parenthesised_list, token, word};
+use super::input::{Input, Parse, after, bracketed, name, parenthesised, parenthesised_list, word};
 use super::scope::Declared;
 use super::statement::block;
 use super::types::{dimensions, ty};
@@ -41,8 +40,15 @@ pub(super) fn declarators(input: Input<'_>, ty: Type) -> Parse<'_, Declaration> 
     }
     let declared =
         if ty.modifiers.contains(Modifiers::TYPEDEF) { Declared::Type } else { Declared::Variable };
-    let one = cut(|input| declarator(input, declared));
-    let (rest, declarators) = separated_list1(token(TokenKind::Comma), one).parse(input)?;
+    let mut one = cut(|input| declarator(input, declared));
+    let (mut rest, first) = one.parse(input)?;
+    // Nearly always there is one, and a list that grew would have room for four.
+    let mut declarators = vec![first];
+    while rest.kind(0) == TokenKind::Comma {
+        let (after, next) = one.parse(rest.skip(1))?;
+        declarators.push(next);
+        rest = after;
+    }
     Ok((semicolon(rest)?.0, Declaration { ty, declarators }))
 }
 

@@ -15,6 +15,7 @@ use crate::front::operator::{self, Precedence};
 use crate::front::token::TokenKind;
 
 /// The expression made of the tokens from `start` up to `rest`.
+#[inline(always)]
 pub(super) fn node<'a>(start: Input<'a>, rest: Input<'a>, kind: ExprKind) -> Parse<'a, Expr> {
     start.grow_expression()?;
     Ok((rest, Expr { kind, span: start.span_to(rest) }))

@@ -75,7 +75,7 @@ impl Specializer<'_> {
 
         self.descend(CALL_DEPTH, at)?;
         self.calls.push(handle);
-        let caller = std::mem::replace(&mut self.frame, Frame { written, ..Frame::default() });
+        let caller = std::mem::replace(&mut self.frame, Frame::new(written));
         let instance = self.copy_function(&key).map_err(|error| error.cause.at(error.at.or(at)))?;
         self.frame = caller;
         self.stored_statics.clone_from(&key.statics);

@@ -13,20 +13,19 @@ impl Specializer<'_> {
         let (mut tasks, mut values) = self.spare_stacks.pop().unwrap_or_default();
         tasks.push((root, None));
         while let Some((expr, first_operand)) = tasks.pop() {
-            if let Some(first) = first_operand {
+            // A leaf is as quick to copy again as to look up.
+            let is_leaf = matches!(
+                module.kind(expr),
+                ExpressionKind::Variable(_) | ExpressionKind::Constant(Constant::All(_))
+            );
+            if let Some(first) = first_operand.or(is_leaf.then_some(values.len())) {
                 self.spend(1, Some(expr))?;
                 let value = match self.copy(expr, &values[first..])? {
                     Value::Object(resource) => Value::Object(self.checked(resource, expr)?),
                     number => number,
                 };
                 self.note_origin(Some(expr));
-                // A leaf is as quick to copy again as to look up.
-                if values.len() > first
-                    || !matches!(
-                        module.kind(expr),
-                        ExpressionKind::Variable(_) | ExpressionKind::Constant(Constant::All(_))
-                    )
-                {
+                if !is_leaf {
                     self.frame.values.insert(expr, value.clone());
                 }
                 values.truncate(first);
@@ -96,6 +95,10 @@ impl Specializer<'_> {
 
     fn copy_number(&mut self, expr: Expr, operands: &[Value]) -> Result<Expr> {
         let expression = &self.unit.module.expressions[expr];
+        if let ExpressionKind::Variable(variable) = expression.kind {
+            let copy = self.variable(variable);
+            return Ok(self.out.load(copy));
+        }
         let mut kind = expression.kind.clone();
         let mut copies = operands.iter();
         kind.for_each_operand_mut(|operand| {
@@ -104,10 +107,6 @@ impl Specializer<'_> {
             }
         });
         match kind {
-            ExpressionKind::Variable(variable) => {
-                let copy = self.variable(variable);
-                Ok(self.out.load(copy))
-            }
             ExpressionKind::Sample(mut sample) => {
                 let texture = sample.texture.map(|_| operands[1].object());
                 self.widen_1d(&mut sample);

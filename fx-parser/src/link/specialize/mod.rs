@@ -23,6 +23,10 @@ pub(super) const MAX_WORK: usize = 1 << 21;
 /// How deep blocks and calls may nest, together.
 const MAX_DEPTH: usize = 160;
 
+/// Of a small shader. Room for them at the start saves most of the growing.
+const TYPICAL_EXPRESSIONS: usize = 112;
+const TYPICAL_VARIABLES: usize = 28;
+
 type Result<T> = std::result::Result<T, LinkError>;
 type VariableSet = FxHashSet<Handle<Variable>>;
 
@@ -49,6 +53,21 @@ struct Frame {
     copied_back: Vec<Handle<Variable>>,
     /// What every `Return` so far has left behind.
     outcome: Option<Outcome>,
+}
+
+impl Frame {
+    fn new(written: Rc<VariableSet>) -> Self {
+        Self {
+            written,
+            locals: roomy_map(TYPICAL_VARIABLES / 2),
+            values: roomy_map(TYPICAL_EXPRESSIONS / 4),
+            ..Self::default()
+        }
+    }
+}
+
+fn roomy_map<K, V>(capacity: usize) -> FxHashMap<K, V> {
+    FxHashMap::with_capacity_and_hasher(capacity, Default::default())
 }
 
 struct Specializer<'a> {
@@ -83,10 +102,10 @@ pub(super) fn specialize(unit: &Unit, entry: Handle<Function>) -> Result<Draft> 
     let mut specializer = Specializer {
         unit,
         out: Module::default(),
-        origins: Vec::new(),
+        origins: Vec::with_capacity(TYPICAL_EXPRESSIONS),
         bindings: Vec::new(),
         frame: Frame::default(),
-        globals: FxHashMap::default(),
+        globals: roomy_map(TYPICAL_VARIABLES),
         samplers: FxHashMap::default(),
         initial_statics: FxHashMap::default(),
         stored_statics: BTreeMap::new(),
@@ -100,6 +119,8 @@ pub(super) fn specialize(unit: &Unit, entry: Handle<Function>) -> Result<Draft> 
         spare_stacks: Vec::new(),
         depth: 0,
     };
+    specializer.out.expressions.reserve(TYPICAL_EXPRESSIONS);
+    specializer.out.variables.reserve(TYPICAL_VARIABLES);
     let entry = specializer.entry(&unit.module.functions[entry])?;
     specializer.spend(0, None)?;
     specializer.note_origin(None);
@@ -112,7 +133,7 @@ impl Specializer<'_> {
         if function.body.is_empty() {
             return Err(LinkErrorCause::MissingBody(function.name.clone()).at(None));
         }
-        self.frame.written = Rc::new(written_variables(&self.unit.module, &function.body));
+        self.frame = Frame::new(Rc::new(written_variables(&self.unit.module, &function.body)));
         let code = self.block(&function.body)?;
         while let Some(position) = self.pending_initializers.pop() {
             self.initializer(position)?;
@@ -128,7 +149,7 @@ impl Specializer<'_> {
     fn initializer(&mut self, position: usize) -> Result<BTreeMap<Handle<Variable>, Fixed>> {
         let (_, code) = &self.unit.initializers[position];
         let written = Rc::new(written_variables(&self.unit.module, code));
-        let frame = std::mem::replace(&mut self.frame, Frame { written, ..Frame::default() });
+        let frame = std::mem::replace(&mut self.frame, Frame::new(written));
         let statics = std::mem::take(&mut self.stored_statics);
         let block = self.block(code)?;
         self.initializers.insert(position, block);

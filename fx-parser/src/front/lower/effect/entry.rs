@@ -40,12 +40,16 @@ struct Cursor {
 
 impl Cursor {
     fn new(text: &str) -> Self {
-        let upper = text.to_ascii_uppercase();
-        let centroid = upper.contains("_CENTROID");
-        let bare = upper.replace("_CENTROID", "").replace("_PP", "");
-        let word = bare.trim_end_matches(|c: char| c.is_ascii_digit());
-        let index = if word.len() == bare.len() { 0 } else { bare[word.len()..].parse().unwrap_or(u32::MAX) };
-        Self { word: word.to_owned(), index, centroid }
+        let mut word = text.to_ascii_uppercase();
+        let mut centroid = false;
+        if word.contains('_') {
+            centroid = word.contains("_CENTROID");
+            word = word.replace("_CENTROID", "").replace("_PP", "");
+        }
+        let letters = word.trim_end_matches(|c: char| c.is_ascii_digit()).len();
+        let index = if letters == word.len() { 0 } else { word[letters..].parse().unwrap_or(u32::MAX) };
+        word.truncate(letters);
+        Self { word, index, centroid }
     }
 
     fn semantic(&self) -> Option<Semantic> {

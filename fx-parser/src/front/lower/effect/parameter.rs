@@ -65,7 +65,7 @@ impl<'a> Lowerer<'a> {
     }
 
     pub(super) fn annotations(&mut self, declarations: &'a [ast::Declaration]) -> Vec<Parameter> {
-        let mut annotations = Vec::new();
+        let mut annotations = Vec::with_capacity(declarations.len());
         for declaration in declarations {
             let Ok(base) = self.declared_type(&declaration.ty) else { continue };
             for declarator in &declaration.declarators {
@@ -129,6 +129,9 @@ impl<'a> Lowerer<'a> {
     ) -> Lowered<(DeclaredType, Vec<f64>, Vec<&'a ast::Expr>)> {
         let items = list_items(initializer);
         let declared = self.sized_type(base, declarator, |_| Ok(items.len()))?;
+        if let (Type::Object(_), [_]) = (&declared.ty, &items[..]) {
+            return Ok((declared, Vec::new(), items));
+        }
         let mut leaves = Vec::new();
         declared.ty.for_each_leaf(&mut |leaf| leaves.push(leaf.clone()));
         let (mut numbers, mut objects) = (Vec::new(), Vec::new());
@@ -160,7 +163,8 @@ impl<'a> Lowerer<'a> {
     }
 
     pub(super) fn initialize_objects(&mut self, parameter: Handle<Parameter>, written: &[&'a ast::Expr]) {
-        let Parameter { mut value, ty, .. } = self.effect.parameters[parameter].clone();
+        let Parameter { value, ty, .. } = &self.effect.parameters[parameter];
+        let (mut value, ty) = (value.clone(), ty.clone());
         self.fill_objects(&mut value, &ty, written);
         self.effect.parameters[parameter].value = value;
     }
