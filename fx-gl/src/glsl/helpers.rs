@@ -14,6 +14,8 @@ pub(super) enum Helper {
     Log2,
     Log,
     Pow,
+    Asin,
+    Acos,
     Normalize,
     SmoothStep,
     Lit,
@@ -39,6 +41,10 @@ impl Helper {
             Self::Log2 => ("fx_log2", "$T x", &["return max(log2(abs(x)), -1e18);"]),
             Self::Log => ("fx_log", "$T x", &["return max(log(abs(x)), -1e18);"]),
             Self::Pow => ("fx_pow", "$T x, $T y", &["return exp2(min(y * fx_log2(x), 126.0));"]),
+            // Mesa's own are off by more than 2e-4. These also take a dot product of
+            // unit vectors that rounding has carried past 1.
+            Self::Asin => ("fx_asin", "$T x", &["return atan(x, sqrt(max((1.0 - x) * (1.0 + x), 0.0)));"]),
+            Self::Acos => ("fx_acos", "$T x", &["return atan(sqrt(max((1.0 - x) * (1.0 + x), 0.0)), x);"]),
             Self::Normalize => ("fx_normalize", "$T v", &["return v * inversesqrt(max(dot(v, v), 1e-36));"]),
             Self::SmoothStep => (
                 "fx_smoothstep",

@@ -30,9 +30,6 @@ impl Writer<'_> {
             }
             Sqrt if self.is_never_negative(first) => "sqrt",
             Sqrt => return self.surround("sqrt(abs(", first, "))"),
-            // Rounding often takes the dot product of unit vectors just past 1.
-            Asin => return self.surround("asin(clamp(", first, ", -1.0, 1.0))"),
-            Acos => return self.surround("acos(clamp(", first, ", -1.0, 1.0))"),
             Pow if self.is_constant(first, |base| base > 0.0) => "pow",
             Pow if self.is_constant(arguments[1], |power| power > 0.0) => {
                 if !self.is_never_negative(first) {
@@ -44,6 +41,8 @@ impl Writer<'_> {
             Any | All if is_scalar(self.module.ty(first)) => return self.expression(first, least),
             MatrixProduct => return self.product(first, arguments[1], least),
             Noise => return self.fail(Error::Unsupported("noise")),
+            Asin => self.helpers.require(Helper::Asin, ty),
+            Acos => self.helpers.require(Helper::Acos, ty),
             Pow => self.helpers.require(Helper::Pow, ty),
             SmoothStep => self.helpers.require(Helper::SmoothStep, ty),
             Rsqrt => self.helpers.require(Helper::Rsqrt, ty),

@@ -56,3 +56,17 @@ fn an_index_outside_an_array_reads_zero() {
         [7.0, 8.0, 0.0, 0.0],
     );
 }
+
+#[test]
+fn inverse_sines_are_precise_and_take_what_is_just_past_one() {
+    let device = device();
+    let code = "float x; float4 ps() : COLOR { return float4(asin(x), acos(x), asin(float2(-x, 0))); }";
+    apply(&device, 3, code, "");
+    for x in (-18..=18).map(|step| step as f32 / 18.0).chain([1.0001, -1.0001]) {
+        device.set_shader_constant_f(fx_runtime::Stage::Pixel, 0, &[[x; 4]]).unwrap();
+        fill(&device, 0.5);
+        let (found, x) = (device.back_buffer().unwrap().read_rgba().unwrap()[0], x.clamp(-1.0, 1.0));
+        let errors = found.iter().zip([x.asin(), x.acos(), -x.asin(), 0.0]).map(|(a, b)| (a - b).abs());
+        assert!(errors.clone().all(|error| error < 2e-5), "at {x}: {:?}", errors.collect::<Vec<_>>());
+    }
+}
