@@ -17,20 +17,38 @@ pub(super) fn continues(body: &[Statement]) -> bool {
     })
 }
 
+/// Calls `visit` for each time that a block reads or writes a variable.
+fn for_each_mention(module: &Module, block: &[Statement], visit: &mut impl FnMut(Handle<Variable>)) {
+    fn within(module: &Module, expr: Expr, visit: &mut impl FnMut(Handle<Variable>)) {
+        match module.kind(expr) {
+            &ExpressionKind::Variable(variable) => visit(variable),
+            kind => kind.for_each_operand(|operand| within(module, operand, visit)),
+        }
+    }
+    for statement in block {
+        statement.walk(&mut |inner| inner.for_each_expression(|expr| within(module, expr, visit)));
+    }
+}
+
+/// How many times a block reads or writes a variable.
+pub(super) fn count_mentions(module: &Module, block: &[Statement], variable: Handle<Variable>) -> usize {
+    let mut count = 0;
+    for_each_mention(module, block, &mut |other| count += usize::from(other == variable));
+    count
+}
+
+/// The same for each variable, in all the functions.
+pub(super) fn count_all_mentions(module: &Module) -> Vec<usize> {
+    let mut counts = vec![0; module.variables.len()];
+    for function in module.functions.as_slice() {
+        for_each_mention(module, &function.body, &mut |variable| counts[variable.index()] += 1);
+    }
+    counts
+}
+
 /// Whether a block reads or writes a variable.
 pub(crate) fn mentions(module: &Module, block: &[Statement], variable: Handle<Variable>) -> bool {
-    fn reads(module: &Module, expr: Expr, variable: Handle<Variable>) -> bool {
-        let mut found = matches!(*module.kind(expr), ExpressionKind::Variable(read) if read == variable);
-        module.kind(expr).for_each_operand(|operand| found = found || reads(module, operand, variable));
-        found
-    }
-    block.iter().any(|statement| {
-        let mut found = false;
-        statement.walk(&mut |inner| {
-            inner.for_each_expression(|expr| found = found || reads(module, expr, variable))
-        });
-        found
-    })
+    block.chunks(1).any(|statement| count_mentions(module, statement, variable) > 0)
 }
 
 /// The variable of `for (i = a; i < b; i += c)` and a bound on it, if it counts up from 0 or more

@@ -1,11 +1,11 @@
 //! Functions and their statements.
 
 use fx_parser::ir::{
-    BinaryOp, Direction, Expr, ExpressionKind, Function, Handle, Loop, Module, Statement, UnaryOp,
+    BinaryOp, Direction, Expr, ExpressionKind, Function, Handle, Loop, Module, Statement, UnaryOp, Variable,
 };
 
 use super::expression::Precedence;
-use super::loops::{continues, counter, is_for, mentions};
+use super::loops::{continues, count_all_mentions, count_mentions, counter, is_for, mentions};
 use super::text::append;
 use super::types::is_scalar;
 use super::writer::{Writer, put};
@@ -86,7 +86,7 @@ impl<'a> Writer<'a> {
                 (&Statement::Declare { variable, .. }, [Statement::Loop(repeat), after @ ..])
                     if is_for(repeat)
                         && mentions(self.module, &repeat.step, variable)
-                        && !mentions(self.module, after, variable) =>
+                        && self.is_confined(variable, &following[..1]) =>
                 {
                     self.for_loop(Some(statement), repeat);
                     rest = after;
@@ -105,6 +105,12 @@ impl<'a> Writer<'a> {
                 }
             }
         }
+    }
+
+    /// Whether nothing but `code` mentions a variable.
+    fn is_confined(&self, variable: Handle<Variable>, code: &[Statement]) -> bool {
+        let all = self.mention_counts.get_or_init(|| count_all_mentions(self.module));
+        count_mentions(self.module, code, variable) == all[variable.index()]
     }
 
     /// Writes a statement that has no block, without its semicolon.

@@ -1,6 +1,9 @@
 //! Types, and constants of them.
 
+use std::hash::BuildHasher;
+
 use fx_parser::ir::{Constant, Name, Numeric, ScalarKind, Type};
+use rustc_hash::FxBuildHasher;
 
 use super::namer::Namer;
 use super::text::append;
@@ -14,6 +17,18 @@ pub(super) struct Aggregate {
     ty: Type,
     name: Name,
     fields: Vec<Name>,
+}
+
+/// A hash of a type that is quick however large the type is, and so is the same for some that differ.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) struct Outline(u64);
+
+impl Outline {
+    fn of(ty: &Type) -> Self {
+        let name = if let Type::Struct(fields) = ty.innermost() { fields.name.as_ref() } else { None };
+        let (len, members) = (ty.indexed().map(|(_, len)| len), ty.innermost().members());
+        Self(FxBuildHasher.hash_one((name, len, members.last().map(|last| &last.name))))
+    }
 }
 
 /// The type of a scalar or vector.
@@ -109,7 +124,9 @@ impl Writer<'_> {
 
     /// Finds the struct for a type, defining it at first use.
     fn aggregate(&mut self, ty: &Type) -> usize {
-        if let Some(index) = self.aggregates.iter().position(|known| known.ty == *ty) {
+        let outline = Outline::of(ty);
+        let mut alike = self.outlines.get(&outline).into_iter().flatten();
+        if let Some(&index) = alike.find(|&&index| self.aggregates[index].ty == *ty) {
             return index;
         }
         let wanted = match ty {
@@ -129,6 +146,7 @@ impl Writer<'_> {
         }
         self.push("};\n");
         self.definitions += &std::mem::replace(&mut self.out, interrupted);
+        self.outlines.entry(outline).or_default().push(self.aggregates.len());
         self.aggregates.push(Aggregate { ty: ty.clone(), name, fields });
         self.aggregates.len() - 1
     }

@@ -1,13 +1,16 @@
 //! The writer's state, and the order of a shader's parts.
 
+use std::cell::OnceCell;
+
 use fx_parser::ir::{Handle, Module, Name, Semantic, Shader, Space, Stage, Variable};
+use rustc_hash::FxHashMap;
 
 use super::helpers::Helpers;
 use super::interface::Link;
 use super::limits::{self, MAX_TEXT};
 use super::namer::Namer;
 use super::registers::RegisterUse;
-use super::types::Aggregate;
+use super::types::{Aggregate, Outline};
 use super::{Dialect, Error, SamplerKind, Variant};
 
 /// How many names are in scope at once in a long shader.
@@ -60,8 +63,12 @@ pub(super) struct Writer<'a> {
     pub variables: Vec<Option<Name>>,
     /// The counters of the loops around the present statement, each with its greatest value.
     pub counters: Vec<(Handle<Variable>, f64)>,
+    /// For each variable. Only shaders with loops need them.
+    pub mention_counts: OnceCell<Vec<usize>>,
     pub functions: Vec<Name>,
     pub aggregates: Vec<Aggregate>,
+    /// The positions in `aggregates` of the types that have each outline.
+    pub outlines: FxHashMap<Outline, Vec<usize>>,
     /// The definitions of `aggregates`.
     pub definitions: String,
     pub helpers: Helpers,
@@ -87,8 +94,10 @@ impl<'a> Writer<'a> {
             namer: Namer::with_capacity(module.variables.len().min(USUAL_NAMES)),
             variables: vec![None; module.variables.len()],
             counters: Vec::new(),
+            mention_counts: OnceCell::new(),
             functions: Vec::new(),
             aggregates: Vec::new(),
+            outlines: FxHashMap::default(),
             definitions: String::new(),
             helpers: Helpers::default(),
             registers: RegisterUse::default(),

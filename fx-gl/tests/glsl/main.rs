@@ -59,3 +59,21 @@ fn expressions_are_bounded_in_height_and_size() {
     assert!(matches!(translate_sum(513, false), Err(Error::TooLarge { limit: 512, .. })));
     assert!(matches!(translate_sum(100, true), Err(Error::TooLarge { what: "operations", .. })));
 }
+
+#[test]
+fn a_counter_is_declared_in_its_loop_unless_it_is_read_afterwards() {
+    let source = "
+        float k;
+        float4 Paint() : COLOR {
+            float sum = 0;
+            for (int inside = 0; inside < k; inside++) sum += inside;
+            for (int outside = 0; outside < k; outside++) sum += 2;
+            return sum + outside;
+        }
+        technique { pass { PixelShader = compile ps_3_0 Paint(); } }";
+    let compiled = fx_parser::compile(source.as_bytes(), "loops.fx", &CompileOptions::new()).unwrap();
+    let shader = &compiled.effect().shaders.as_slice()[0].shader;
+    let glsl = translate(None, Some(shader), Dialect::Glsl330).unwrap();
+    assert!(glsl.fragment().contains("for (int inside = 0; "), "{}", glsl.fragment());
+    assert!(glsl.fragment().contains("for (; float(outside) < "), "{}", glsl.fragment());
+}
