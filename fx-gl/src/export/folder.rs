@@ -7,6 +7,9 @@ use rustc_hash::FxHashSet;
 
 use super::{Error, Export, Manifest};
 
+/// Beyond any shader or manifest that the limits allow.
+const MAX_FILE_BYTES: usize = 1 << 28;
+
 /// Which files that are in the way may be replaced.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -24,9 +27,9 @@ pub(super) fn checksum(bytes: &[u8]) -> String {
     format!("{:016x}", bytes.iter().fold(0xCBF2_9CE4_8422_2325, mix))
 }
 
-/// The contents of a plain file. Anything else, such as a pipe, is left unopened.
+/// The contents of a file that an export could have written.
 fn read(path: &Path) -> Option<Vec<u8>> {
-    path.is_file().then(|| fs::read(path).ok())?
+    fx_parser::read_file(path, MAX_FILE_BYTES).ok()
 }
 
 impl Export {

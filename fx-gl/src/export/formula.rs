@@ -18,11 +18,13 @@ pub struct Formula {
 #[non_exhaustive]
 pub enum Step {
     /// A constant.
+    #[non_exhaustive]
     Number {
         /// Its value.
         number: f64,
     },
     /// One of a parameter's numbers.
+    #[non_exhaustive]
     Parameter {
         /// The parameter's name.
         parameter: String,
@@ -30,6 +32,7 @@ pub enum Step {
         offset: u32,
     },
     /// An operation on earlier steps.
+    #[non_exhaustive]
     Operation {
         /// What is done.
         op: Operation,

@@ -216,6 +216,7 @@ pub struct Uniform {
 #[non_exhaustive]
 pub enum Source {
     /// A run of a parameter's numbers.
+    #[non_exhaustive]
     Parameter {
         /// The parameter's name.
         parameter: String,
@@ -225,6 +226,7 @@ pub enum Source {
     /// Constant registers of the shader's stage, which assembly reads with no name. A `vec4` is a
     /// float register, an `ivec4` an int one, and a `bool` a bool one. The pass's shader-constant
     /// states fill them, or the host does.
+    #[non_exhaustive]
     Register {
         /// The number of the first.
         register: u32,
@@ -279,6 +281,7 @@ pub struct State {
 #[non_exhaustive]
 pub enum Value {
     /// Numbers that never change.
+    #[non_exhaustive]
     Constant {
         /// The state's numbers.
         numbers: Vec<f64>,
@@ -287,6 +290,7 @@ pub enum Value {
         text: Option<String>,
     },
     /// Numbers that depend on parameters.
+    #[non_exhaustive]
     Formula {
         /// The state's numbers while the parameters have their defaults.
         numbers: Vec<f64>,
@@ -296,6 +300,7 @@ pub enum Value {
     /// No texture.
     Null,
     /// A texture or sampler.
+    #[non_exhaustive]
     Object {
         /// The name of the parameter that holds it.
         parameter: String,
@@ -303,6 +308,7 @@ pub enum Value {
         element: u32,
     },
     /// A texture or sampler that is chosen from an array.
+    #[non_exhaustive]
     Selected {
         /// The name of the array.
         parameter: String,

@@ -39,6 +39,7 @@ const MAX_OPERATIONS: usize = 1 << 21;
 pub enum Error {
     /// A shader has no GLSL.
     #[error("{pass}: {source}")]
+    #[non_exhaustive]
     Shader {
         /// The technique and the pass.
         pass: String,
@@ -50,6 +51,7 @@ pub enum Error {
     TooLarge,
     /// A file or folder could not be written. Nothing has changed.
     #[error("cannot write {}: {source}", path.display())]
+    #[non_exhaustive]
     Write {
         /// The file or folder.
         path: PathBuf,

@@ -65,6 +65,7 @@ pub enum Dialect {
 pub enum Error {
     /// It passes a limit of the writer, which is named.
     #[error("the shader is too large: it has more than {limit} {what}")]
+    #[non_exhaustive]
     TooLarge {
         /// What there is too much of.
         what: &'static str,

@@ -114,7 +114,7 @@ fn assert_awkward(manifest: &Manifest) {
             && fixed.vertex.shaders[0].uniforms.iter().any(|it| it.name == "fx_light0_diffuse")
     );
     assert_eq!((fixed.fragment.shaders[0].samplers.len(), &fixed.states[1].value), (1, &Value::Null));
-    assert_eq!(assembly.vertex.shaders[0].uniforms[0].source, Source::Register { register: 4 });
+    assert!(matches!(assembly.vertex.shaders[0].uniforms[0].source, Source::Register { register: 4, .. }));
     assert_eq!(numbers(&assembly.states[0].value), [1, 2, 0, 0, 3, 4, 0, 0, 5, 6, 0, 0].map(f64::from));
 }
 
