@@ -7,6 +7,7 @@ use std::io;
 use std::path::Path;
 use std::sync::Arc;
 
+use fx_gl::export::{Export, Manifest};
 use fx_gl::glsl::{Dialect, translate};
 use fx_parser::binary::{WriteOptions, write_effect};
 use fx_parser::ir::{self, Shader, Stage};
@@ -88,6 +89,12 @@ fn write_glsl(shader: &Shader) {
 
 fn run(effect: ir::Effect) -> Outcome {
     effect.shaders.as_slice().iter().for_each(|each| write_glsl(&each.shader));
+    if let Ok(export) = Export::new(&effect, "input", Dialect::Glsl330) {
+        Manifest::from_json(&export.manifest().to_json()).expect("what was written is read");
+    }
+    if let Ok(json) = effect.to_json() {
+        ir::Effect::from_json(&json).expect("what was stored opens");
+    }
     let device = Device::null(1, 1).expect("a null device needs nothing");
     let mut effect = Effect::new(&device, Arc::new(effect)).map_err(message)?;
     for technique in effect.techniques() {
