@@ -1,7 +1,7 @@
 //! Why a command could not do its work.
 
 use std::io;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use fx_parser::Diagnostics;
 
@@ -14,7 +14,7 @@ pub(crate) enum Error {
     #[error(transparent)]
     Mesh(#[from] crate::assets::mesh::MeshError),
     #[error("{}: {source}", file.display())]
-    Link { file: PathBuf, source: fx_runtime::Error },
+    InEffect { file: PathBuf, source: Box<Error> },
     #[error("{}: {source}", file.display())]
     Export { file: PathBuf, source: fx_gl::export::Error },
     #[error("{0}; move it away, or give --force to replace it")]
@@ -22,8 +22,8 @@ pub(crate) enum Error {
     /// Why no binary can be made, after the place at fault.
     #[error("{0}")]
     Binary(String),
-    #[error("cannot read {}: {cause}", file.display())]
-    Picture { file: PathBuf, cause: String },
+    #[error("cannot use {}: {source}", file.display())]
+    Picture { file: PathBuf, source: fx_runtime::Error },
     #[error("there is no texture `{wanted}`; the effect has {known}")]
     UnknownTexture { wanted: String, known: String },
     #[cfg(feature = "preview")]
@@ -38,8 +38,8 @@ pub(crate) enum Error {
     Folder { folder: PathBuf, source: io::Error },
     #[error("{} holds no .{extensions} files", folder.display())]
     EmptyFolder { folder: PathBuf, extensions: String },
-    #[error("the effect has no technique to draw with")]
-    NoTechniques,
+    #[error("{} has no technique to draw with", .0.display())]
+    NoTechniques(PathBuf),
     #[error("there is no technique `{wanted}`; the effect has {known}")]
     UnknownTechnique { wanted: String, known: String },
     #[error("the effect has no numeric parameter `{0}`; `--bindings` lists those that it has")]
@@ -50,10 +50,22 @@ pub(crate) enum Error {
     UnknownSource(String),
     #[error("`{name}` cannot be bound to {wanted}: only one of the two is a matrix")]
     UnfitSource { name: String, wanted: String },
-    #[error("the contact sheet would be {width}x{height} pixels; give a smaller --size")]
-    SheetTooLarge { width: u64, height: u64 },
+    #[error(
+        "the contact sheet would be {width}x{height} pixels, and the limit is {limit} in all; give a smaller --size"
+    )]
+    SheetTooLarge { width: u64, height: u64, limit: u64 },
     #[error("cannot write {}: {source}", file.display())]
     Write { file: PathBuf, source: io::Error },
     #[error("{} is an input, and will not be written over", .0.display())]
     OutputIsInput(PathBuf),
+}
+
+impl Error {
+    /// Says which of several effects is at fault, unless the message does.
+    pub(crate) fn in_effect(self, file: &Path) -> Self {
+        match self {
+            Self::Compile(_) | Self::NoTechniques(_) => self,
+            _ => Self::InEffect { file: file.to_owned(), source: Box::new(self) },
+        }
+    }
 }

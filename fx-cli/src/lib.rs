@@ -1,9 +1,11 @@
 //! The `fxnine` command as a function, so that tests can run it many times in one process.
 //!
-//! It may change in any release. Programs that use effects want `fx-runtime` and `fx-gl`.
+//! It has no public API: what it exports is for the command and its tests, and may change in any release.
+//! Programs that use effects want `fx-runtime` and `fx-gl`.
 
 #![deny(unsafe_code)]
 
+mod annotation;
 mod assets;
 mod batch;
 mod commands;
@@ -25,6 +27,7 @@ use std::ffi::OsString;
 use clap::Parser;
 
 use commands::Command;
+#[doc(hidden)]
 pub use terminal::{Terminal, log_to_stderr};
 
 /// Checks, inspects, tests and draws Direct3D 9 effects on OpenGL.
@@ -36,6 +39,7 @@ struct Arguments {
 }
 
 /// How a command ended. The numbers are the exit status.
+#[doc(hidden)]
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Status {
     /// All went well.
@@ -48,6 +52,7 @@ pub enum Status {
 
 /// Runs a command line, whose first word is the name of the program. If that is `fxc`, the rest is
 /// fxc's.
+#[doc(hidden)]
 pub fn run(arguments: impl IntoIterator<Item: Into<OsString> + Clone>, mut terminal: Terminal<'_>) -> Status {
     let mut arguments: Vec<OsString> = arguments.into_iter().map(Into::into).collect();
     if arguments.first().is_some_and(|program| commands::fxc::is_name_of_fxc(program)) {
@@ -70,7 +75,7 @@ pub fn run(arguments: impl IntoIterator<Item: Into<OsString> + Clone>, mut termi
     terminal.finish(status)
 }
 
-/// Reads a DirectX .x model and drops it. This is for fuzzing, and is no part of the API.
+/// Reads a DirectX .x model and drops it. This is for fuzzing.
 #[doc(hidden)]
 pub fn check_x_model(bytes: &[u8]) -> Result<(), String> {
     if !bytes.starts_with(b"xof ") {

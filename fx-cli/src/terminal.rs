@@ -57,8 +57,7 @@ impl<'a> Terminal<'a> {
     pub(crate) fn error(&mut self, error: &Error) {
         match error {
             Error::Compile(messages) => self.compiler_messages(messages),
-            // Further lines are indented, so that a name with a line end in it cannot pass for a message.
-            other => self.remark(format!("error: {other}").replace('\n', "\n  ")),
+            other => self.remark(message("error", other)),
         }
     }
 
@@ -72,6 +71,11 @@ impl<'a> Terminal<'a> {
             _ => status,
         }
     }
+}
+
+/// Further lines are indented, so that a name with a line end in it cannot pass for a message.
+fn message(level: &str, text: impl Display) -> String {
+    format!("{level}: {text}").replace('\n', "\n  ")
 }
 
 fn printable_lines(text: impl Display) -> String {
@@ -94,7 +98,7 @@ impl log::Log for StderrLogger {
 
     fn log(&self, record: &log::Record<'_>) {
         let level = if record.level() == log::Level::Error { "error" } else { "warning" };
-        let text = printable_lines(format_args!("{level}: {}", record.args()));
+        let text = printable_lines(message(level, record.args()));
         let _ = io::stderr().write_all(text.as_bytes());
     }
 

@@ -1,12 +1,11 @@
-//! Where assets are looked for. All reading of them goes through here.
+//! Where the pictures of an effect and its mesh are looked for.
 
 use std::path::{Path, PathBuf};
 
-use fx_parser::CompileOptions;
-pub(crate) use fx_parser::read_file as read;
+use fx_parser::{CompileOptions, find_file};
 
 /// The extensions of the pictures that can be read, in the order in which they are tried.
-const PICTURE_EXTENSIONS: [&str; 7] = ["dds", "png", "tga", "jpg", "jpeg", "bmp", "hdr"];
+pub(crate) const PICTURE_EXTENSIONS: [&str; 7] = ["dds", "png", "tga", "jpg", "jpeg", "bmp", "hdr"];
 /// Where tools and SDKs keep pictures, from the effect's folder or one a little above it.
 const MEDIA_FOLDERS: [&str; 12] = [
     "",
@@ -24,11 +23,6 @@ const MEDIA_FOLDERS: [&str; 12] = [
 ];
 /// How many folders above the effect's are searched.
 const MEDIA_DEPTH: usize = 2;
-
-/// The file that Windows would find for `name` in `folder`: with either slash, in any letter case.
-pub(crate) fn find(folder: &Path, name: &str) -> Option<PathBuf> {
-    fx_parser::find_file(folder, name)
-}
 
 /// The folders in which the pictures of an effect and its mesh may be, nearest first.
 #[derive(Clone, Debug)]
@@ -54,7 +48,7 @@ impl Search {
     /// Why [`picture`](Self::picture) found nothing.
     pub(super) fn why_missing(&self, name: &str) -> String {
         let folder = &self.folders[0];
-        let place = find(folder, name).unwrap_or_else(|| folder.join(name.replace('\\', "/")));
+        let place = find_file(folder, name).unwrap_or_else(|| folder.join(name.replace('\\', "/")));
         match self.options.check_access(place) {
             Ok(()) => format!("cannot find `{name}`"),
             Err(why) => format!("cannot use `{name}`: {why}"),
@@ -62,7 +56,7 @@ impl Search {
     }
 
     fn find_allowed(&self, folder: &Path, name: &str) -> Option<PathBuf> {
-        find(folder, name).filter(|path| self.options.check_access(path).is_ok())
+        find_file(folder, name).filter(|path| self.options.check_access(path).is_ok())
     }
 
     /// The same, starting beside the mesh.

@@ -61,5 +61,5 @@ impl Check {
 fn link(driver: Driver, file: &Path, effect: ir::Effect) -> Result<(), Error> {
     let device = driver.device(PresentParameters::new(1, 1))?;
     let linked = Effect::new(&device, effect).and_then(|effect| effect.link());
-    linked.map_err(|source| Error::Link { file: file.to_owned(), source })
+    linked.map_err(|error| Error::from(error).in_effect(file))
 }

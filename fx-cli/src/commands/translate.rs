@@ -19,7 +19,7 @@ pub(crate) struct Translate {
     #[arg(required = true, value_name = "FILE|DIR")]
     paths: Vec<PathBuf>,
     /// The version of GLSL
-    #[arg(long, value_enum, default_value = "glsl330")]
+    #[arg(long, value_enum, value_name = "DIALECT", default_value = "glsl330")]
     to: Language,
     /// The folder for the shaders and manifests
     #[arg(short, long, value_name = "DIR")]

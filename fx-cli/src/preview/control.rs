@@ -2,7 +2,9 @@
 
 use std::ops::RangeInclusive;
 
-use fx_parser::ir::{ObjectValue, Parameter, ScalarKind};
+use fx_parser::ir::{Parameter, ScalarKind};
+
+use crate::annotation;
 
 const COLOUR_WORDS: [&str; 7] = ["color", "colour", "diffuse", "specular", "ambient", "emissive", "tint"];
 
@@ -86,34 +88,22 @@ fn sounds_like_colour(parameter: &Parameter) -> bool {
     COLOUR_WORDS.iter().any(|word| words.contains(word))
 }
 
-fn annotation<'a>(parameter: &'a Parameter, names: &[&str]) -> Option<&'a Parameter> {
-    parameter.annotations.iter().find(|it| names.iter().any(|name| it.name.eq_ignore_ascii_case(name)))
-}
-
 fn text<'a>(parameter: &'a Parameter, names: &[&str]) -> Option<&'a str> {
-    string(annotation(parameter, names)?).filter(|text| !text.is_empty())
-}
-
-fn string(annotation: &Parameter) -> Option<&str> {
-    match annotation.value.objects.first()? {
-        ObjectValue::String(text) => Some(text.trim()),
-        _ => None,
-    }
+    annotation::first_text(&parameter.annotations, names)
 }
 
 /// Some effects write their numbers and truths as strings.
 fn number(parameter: &Parameter, names: &[&str]) -> Option<f32> {
-    let annotation = annotation(parameter, names)?;
-    match string(annotation) {
+    let found = names.iter().find_map(|name| annotation::find(&parameter.annotations, name))?;
+    match annotation::as_text(found).map(str::trim) {
         Some(text) if text.eq_ignore_ascii_case("false") => Some(0.0),
         Some(text) => text.parse().ok().filter(|number: &f32| number.is_finite()),
-        None => first_number(annotation),
+        None => first_number(found),
     }
 }
 
 fn first_number(parameter: &Parameter) -> Option<f32> {
-    let kind = parameter.ty.innermost().numeric()?.scalar.kind();
-    Some(kind.from_bits(*parameter.value.numbers.first()?) as f32).filter(|number| number.is_finite())
+    annotation::number_at(parameter, 0).filter(|number| number.is_finite())
 }
 
 #[cfg(test)]

@@ -3,12 +3,11 @@
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
-use fx_parser::CompileOptions;
+use fx_parser::{CompileOptions, find_file};
 
-use crate::assets::files;
+use crate::input;
 
 const MAX_FILES: usize = 1024;
-const MAX_FILE_BYTES: usize = 16 << 20;
 
 /// The effect and all that its `#include` lines name, whatever `#if` says, with every place
 /// where a missing one could appear.
@@ -22,11 +21,11 @@ pub(super) fn named_by(
         if !found.insert(file.clone()) {
             continue;
         }
-        let Ok(bytes) = files::read(&file, MAX_FILE_BYTES) else { continue };
+        let Ok(bytes) = input::read(&file) else { continue };
         let beside = [&file, effect].into_iter().filter_map(Path::parent);
         let folders = beside.chain(include_folders.iter().map(PathBuf::as_path));
         for name in options.decode_text(&bytes).lines().filter_map(included_name).take(MAX_FILES) {
-            match folders.clone().find_map(|folder| files::find(folder, name)) {
+            match folders.clone().find_map(|folder| find_file(folder, name)) {
                 Some(include) => unread.extend(options.check_access(&include).is_ok().then_some(include)),
                 None => found.extend(folders.clone().map(|folder| folder.join(name.replace('\\', "/")))),
             }

@@ -21,7 +21,7 @@ use winit::window::WindowId;
 
 use crate::error::Error;
 use crate::scene::SceneOptions;
-use crate::terminal::Terminal;
+use crate::terminal::{Terminal, one_line};
 use screen::Screen;
 use session::{Report, Session};
 use ui::Interface;
@@ -119,14 +119,14 @@ impl App<'_, '_> {
         screen.egui.egui_winit.egui_input_mut().events.extend(held);
         screen.paint(self.session.picture().filter(|_| changed)).map_err(no_window)?;
 
-        let title = format!("{} - fxnine", crate::terminal::one_line(self.session.name()));
+        let title = format!("{} - fxnine", one_line(self.session.name()));
         if title != self.title {
             screen.window.set_title(&title);
             self.title = title;
         }
         for report in self.session.take_reports() {
             match report {
-                Report::Event(text) => self.terminal.result(text),
+                Report::Event(text) => self.terminal.result(one_line(text)),
                 Report::Warning(text) => self.terminal.warning(text),
                 Report::Compiler(messages) => self.terminal.compiler_messages(&messages),
                 Report::Failure(error) => self.terminal.error(&error),

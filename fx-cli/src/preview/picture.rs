@@ -5,6 +5,8 @@ use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 
 use fx_runtime::{Device, Filter, Format, Result, Surface};
+use image::codecs::png::PngEncoder;
+use image::{ExtendedColorType, ImageEncoder};
 
 pub(super) struct Picture {
     size: [u32; 2],
@@ -54,16 +56,12 @@ impl Picture {
     /// Writes the first of `STEM-001.png`, `STEM-002.png` and so on that does not exist.
     pub fn save_numbered(&self, stem: &Path) -> io::Result<PathBuf> {
         let rgb: Vec<u8> = self.bgra().chunks_exact(4).flat_map(|it| [it[2], it[1], it[0]]).collect();
+        let ([width, height], mut png) = (self.size, Vec::new());
+        PngEncoder::new(&mut png)
+            .write_image(&rgb, width, height, ExtendedColorType::Rgb8)
+            .map_err(io::Error::other)?;
         let path = claim_numbered(stem)?;
-        let ([width, height], part) = (self.size, path.with_extension("png.part"));
-        let written = File::create_new(&part).and_then(|mut file| {
-            let (color, png) = (image::ColorType::Rgb8, image::ImageFormat::Png);
-            image::write_buffer_with_format(&mut file, &rgb, width, height, color, png)
-                .map_err(io::Error::other)
-                .and_then(|()| fs::rename(&part, &path))
-                .inspect_err(|_| drop(fs::remove_file(&part)))
-        });
-        written.inspect_err(|_| drop(fs::remove_file(&path)))?;
+        fx_runtime::write_file(&path, &png).inspect_err(|_| drop(fs::remove_file(&path)))?;
         Ok(path)
     }
 }

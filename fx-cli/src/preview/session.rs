@@ -11,12 +11,12 @@ use super::includes;
 use super::picture::Picture;
 use super::stage::Stage;
 use super::watch::Watch;
+use crate::assets::files::PICTURE_EXTENSIONS;
 use crate::assets::mesh::Shape;
 use crate::error::Error;
-use crate::scene::{DEFAULT_TIME, Frame, Scene, SceneOptions};
+use crate::scene::{Buttons, DEFAULT_TIME, Frame, Scene, SceneOptions};
 
 const MESH_EXTENSIONS: [&str; 4] = ["x", "obj", "gltf", "glb"];
-const PICTURE_EXTENSIONS: [&str; 7] = ["png", "jpg", "jpeg", "bmp", "tga", "dds", "hdr"];
 
 /// Something to write to the terminal.
 pub(super) enum Report {
@@ -133,8 +133,8 @@ impl Session {
     }
 
     /// While paused only a click counts, so that the picture holds still to have its pixels read.
-    pub fn point(&mut self, mouse: [f32; 2], buttons: [bool; 3]) {
-        let clicking = buttons.contains(&true) || buttons != self.frame.buttons;
+    pub fn point(&mut self, mouse: [f32; 2], buttons: Buttons) {
+        let clicking = buttons != Buttons::default() || buttons != self.frame.buttons;
         if clicking || self.clock.is_playing() {
             self.must_draw |= (mouse, buttons) != (self.frame.mouse, self.frame.buttons);
             (self.frame.mouse, self.frame.buttons) = (mouse, buttons);
@@ -142,7 +142,7 @@ impl Session {
     }
 
     pub fn release_buttons(&mut self) {
-        self.point(self.frame.mouse, [false; 3]);
+        self.point(self.frame.mouse, Buttons::default());
     }
 
     /// Changes the scene, and has it drawn again.
@@ -193,7 +193,7 @@ impl Session {
         let is_one_of = |known: &[&str]| known.iter().any(|it| extension.eq_ignore_ascii_case(it));
         let mut options = self.options.clone();
         if is_one_of(&MESH_EXTENSIONS) {
-            options.mesh = Some(file.to_owned());
+            (options.shape, options.mesh) = (None, Some(file.to_owned()));
         } else if is_one_of(&PICTURE_EXTENSIONS) {
             match self.scene().and_then(Scene::colour_texture) {
                 Some(name) => {

@@ -44,13 +44,20 @@ pub(crate) struct Frame {
     pub(crate) time: f32,
     /// From (0, 0) at the picture's top left to (1, 1).
     pub(crate) mouse: [f32; 2],
-    /// Left, middle and right.
-    pub(crate) buttons: [bool; 3],
+    pub(crate) buttons: Buttons,
+}
+
+/// Which of the mouse's buttons are down.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Buttons {
+    pub(crate) left: bool,
+    pub(crate) middle: bool,
+    pub(crate) right: bool,
 }
 
 impl Default for Frame {
     fn default() -> Self {
-        Self { time: super::DEFAULT_TIME, mouse: [0.5; 2], buttons: [false; 3] }
+        Self { time: super::DEFAULT_TIME, mouse: [0.5; 2], buttons: Buttons::default() }
     }
 }
 
@@ -72,7 +79,7 @@ pub(super) struct Environment {
     pub(super) frame: Frame,
     pub(super) elapsed: f32,
     pub(super) frames_drawn: u32,
-    /// For each button: where it was last pressed, whether it is down, and when it was pressed.
+    /// For the left, middle and right buttons: where each was last pressed, whether it is down, and when it was pressed.
     pub(super) clicks: [Vec4; 3],
 }
 
@@ -100,7 +107,8 @@ impl Environment {
         if self.frames_drawn > 0 {
             self.elapsed = (frame.time - self.frame.time).max(0.0);
         }
-        for (click, down) in self.clicks.iter_mut().zip(frame.buttons) {
+        let Buttons { left, middle, right } = frame.buttons;
+        for (click, down) in self.clicks.iter_mut().zip([left, middle, right]) {
             if down && click.z == 0.0 {
                 *click = Vec4::new(frame.mouse[0], frame.mouse[1], 1.0, frame.time);
             }

@@ -13,6 +13,8 @@ mod tests;
 mod thumbnail;
 mod trial;
 
+use std::collections::HashSet;
+use std::hash::Hash;
 use std::path::{Path, PathBuf};
 
 use fx_parser::Diagnostics;
@@ -25,7 +27,7 @@ use crate::error::Error;
 use binding::Bindings;
 pub(crate) use binding::{Binding, source_names};
 pub(crate) use camera::Camera;
-pub(crate) use environment::Frame;
+pub(crate) use environment::{Buttons, Frame};
 pub(crate) use options::SceneOptions;
 use script::Director;
 use subject::Subject;
@@ -63,24 +65,22 @@ impl Scene {
         let (compiler_warnings, sources) = (compiled.warnings().clone(), compiled.files().to_vec());
         let effect = Effect::new(device, compiled.into_effect())?.with_label(file.display().to_string());
         if effect.ir().techniques.is_empty() {
-            return Err(Error::NoTechniques);
+            return Err(Error::NoTechniques(file.to_owned()));
         }
-        let shape = options.shape.unwrap_or(DEFAULT_SHAPE);
-        let mesh =
-            options.mesh.as_deref().map_or_else(|| Ok(shape.mesh()), |name| Mesh::named(name, &reading))?;
+        let (shape, model) = (options.chosen_shape().unwrap_or(DEFAULT_SHAPE), options.model());
+        let mesh = model.map_or_else(|| Ok(shape.mesh()), |file| Mesh::load(file, &reading))?;
         let mut warnings = Vec::new();
         let bindings = Bindings::new(&effect, &mut warnings)?;
         let mut scene = Self {
             director: Director::new(device, &effect)?,
             subject: Subject::new(device, &mesh, bindings)?,
             textures: Textures::new(device),
-            search: Search::new(file, options.source.include_dirs(), options.mesh.as_deref())
-                .confined_by(reading),
+            search: Search::new(file, options.source.include_dirs(), model).confined_by(reading),
             effect,
             options: options.clone(),
             technique: 0,
             pass: None,
-            shape: options.mesh.is_none().then_some(shape),
+            shape: model.is_none().then_some(shape),
             files: Vec::new(),
             compiler_warnings,
             warnings,
@@ -203,9 +203,8 @@ impl Scene {
     }
 
     /// The numbers that a parameter holds now.
-    pub(crate) fn value(&self, name: &str) -> Vec<f32> {
-        let binding = self.bindings().iter().find(|binding| binding.name == name);
-        binding.map(|binding| binding.value(&self.effect)).unwrap_or_default()
+    pub(crate) fn value(&self, binding: &Binding) -> Vec<f32> {
+        binding.value(&self.effect)
     }
 
     pub(crate) fn set_value(&mut self, name: &str, values: &[f32]) -> Result<(), Error> {
@@ -242,10 +241,11 @@ impl Scene {
     }
 }
 
-fn add_new<'a, T: Clone + PartialEq + 'a>(list: &mut Vec<T>, items: impl IntoIterator<Item = &'a T>) {
-    for item in items {
-        if !list.contains(item) {
-            list.push(item.clone());
-        }
+fn add_new<'a, T: Clone + Eq + Hash + 'a>(list: &mut Vec<T>, items: impl IntoIterator<Item = &'a T>) {
+    let mut items = items.into_iter().peekable();
+    if items.peek().is_some() {
+        let mut known: HashSet<&T> = list.iter().collect();
+        let new: Vec<T> = items.filter(|&item| known.insert(item)).cloned().collect();
+        list.extend(new);
     }
 }

@@ -2,6 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
+use clap::ValueEnum;
+
 use crate::assets::mesh::Shape;
 use crate::input::SourceOptions;
 
@@ -12,7 +14,7 @@ pub(crate) struct SceneOptions {
     #[arg(long, value_name = "NAME|N")]
     pub(crate) technique: Option<String>,
     /// The time on the effect's clock [default: 0]
-    #[arg(long, value_name = "SECONDS", allow_negative_numbers = true, value_parser = parse_number)]
+    #[arg(long, value_name = "SECONDS", allow_negative_numbers = true, value_parser = parse_seconds)]
     pub(crate) time: Option<f32>,
     /// Give a parameter a value, as in Tint=1,0.5,0
     #[arg(long = "set", value_name = "NAME=VALUES", value_parser = parse_values)]
@@ -23,7 +25,7 @@ pub(crate) struct SceneOptions {
     /// Bind a parameter to a semantic or a DXSAS address, or to `default` for none
     #[arg(long = "bind", value_name = "NAME=SOURCE", value_parser = parse_pair::<String>)]
     pub(crate) bindings: Vec<(String, String)>,
-    /// The built-in shape to draw [default: sphere]
+    /// The built-in shape to draw [default: sphere, or quad if that suits]
     #[arg(long, value_enum, conflicts_with = "mesh")]
     pub(crate) shape: Option<Shape>,
     /// The mesh to draw: a .x, OBJ or glTF file, or the name of a shape
@@ -37,10 +39,20 @@ pub(crate) struct SceneOptions {
 }
 
 impl SceneOptions {
+    /// The built-in shape that `--shape` or `--mesh` names.
+    pub(super) fn chosen_shape(&self) -> Option<Shape> {
+        self.shape.or_else(|| Shape::from_str(self.mesh.as_deref()?.to_str()?, true).ok())
+    }
+
+    /// The file of the mesh, unless that is a built-in shape.
+    pub(super) fn model(&self) -> Option<&Path> {
+        self.mesh.as_deref().filter(|_| self.chosen_shape().is_none())
+    }
+
     /// The files that are named here.
     pub(crate) fn files(&self) -> impl Iterator<Item = &Path> {
         let textures = self.textures.iter().map(|(_, file)| file);
-        textures.chain(&self.mesh).chain(&self.image).map(PathBuf::as_path)
+        textures.chain(&self.image).map(PathBuf::as_path).chain(self.model())
     }
 }
 
@@ -57,6 +69,10 @@ fn parse_values(text: &str) -> Result<(String, Vec<f32>), String> {
     let (name, values) = parse_pair::<String>(text)?;
     let words = values.split([',', ' ']).filter(|word| !word.is_empty());
     Ok((name, words.map(parse_number).collect::<Result<_, _>>()?))
+}
+
+fn parse_seconds(word: &str) -> Result<f32, &'static str> {
+    word.parse().ok().filter(|seconds: &f32| seconds.is_finite()).ok_or("expected a number of seconds")
 }
 
 fn parse_number(word: &str) -> Result<f32, String> {

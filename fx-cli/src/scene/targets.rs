@@ -1,12 +1,12 @@
 //! The textures that an effect draws to, made to the sizes and formats that its annotations ask for.
 
-use fx_parser::ir::{self, Object, ScalarKind, Type};
+use fx_parser::ir::{self, Object, Type};
 use fx_runtime::{
     Clear, Device, Effect, Filter, Format, ParameterHandle, ResourceUsage, Result, Surface, Texture,
     TextureDesc,
 };
 
-use super::binding::{annotation, text_annotation};
+use crate::annotation::{self, has_semantic};
 
 /// The longest side of a target.
 const MAX_SIDE: u32 = 8192;
@@ -30,24 +30,6 @@ impl Role {
         ];
         roles.into_iter().find(|(semantic, _)| has_semantic(parameter, semantic)).map(|(_, role)| role)
     }
-}
-
-pub(super) fn has_semantic(parameter: &ir::Parameter, semantic: &str) -> bool {
-    parameter.semantic.as_deref().is_some_and(|own| own.eq_ignore_ascii_case(semantic))
-}
-
-/// The first `N` numbers of an annotation. Its last is repeated if it has fewer.
-pub(super) fn number_annotation<const N: usize>(
-    annotations: &[ir::Parameter],
-    name: &str,
-) -> Option<[f32; N]> {
-    let annotation = annotation(annotations, name)?;
-    let (kind, words) = (annotation.ty.numeric()?.kind(), &annotation.value.numbers);
-    let last = words.last()?;
-    Some(std::array::from_fn(|index| match (kind, *words.get(index).unwrap_or(last)) {
-        (ScalarKind::Float, word) => f32::from_bits(word),
-        (_, word) => word.cast_signed() as f32,
-    }))
 }
 
 #[derive(Clone, Copy)]
@@ -91,18 +73,18 @@ impl Target {
             Role::Depth => (Format::D24S8, ResourceUsage::DEPTH_STENCIL),
             Role::Color | Role::Offscreen => (Format::A8R8G8B8, ResourceUsage::RENDER_TARGET),
         };
-        let format = text_annotation(annotations, "Format").map_or(usual, |text| {
+        let format = annotation::text(annotations, "Format").map_or(usual, |text| {
             let fits = |it: &Format| it.is_depth() == usual.is_depth() && device.supports_format(*it, usage);
             parse_format(text).filter(fits).unwrap_or_else(|| {
                 warnings.push(format!("{name} cannot be drawn to as `{text}`, so it is {}", usual.name()));
                 usual
             })
         });
-        let single = |name| number_annotation(annotations, name).map(|[number]| number);
+        let single = |name| annotation::numbers(annotations, name).map(|[number]| number);
         let sides = single("Width").zip(single("Height")).map(<[f32; 2]>::from);
-        let size = match number_annotation(annotations, "Dimensions").or(sides) {
+        let size = match annotation::numbers(annotations, "Dimensions").or(sides) {
             Some(pixels) => Size::Pixels(pixels),
-            None => Size::OfScreen(number_annotation(annotations, "ViewportRatio").unwrap_or([1.0; 2])),
+            None => Size::OfScreen(annotation::numbers(annotations, "ViewportRatio").unwrap_or([1.0; 2])),
         };
         let (Size::Pixels(numbers) | Size::OfScreen(numbers)) = size;
         if !numbers.iter().all(|&number| number > 0.0 && number <= MAX_SIDE as f32) {

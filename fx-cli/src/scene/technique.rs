@@ -2,8 +2,9 @@
 
 use fx_parser::ir::{Name, Technique};
 
-use super::binding::{annotation, text_annotation, words};
+use super::binding::words;
 use super::{PassShaders, Scene};
+use crate::annotation;
 use crate::error::Error;
 
 impl Scene {
@@ -75,8 +76,9 @@ fn names<'a>(names: impl Iterator<Item = &'a Option<Name>>) -> Vec<String> {
 fn faults(technique: &Technique) -> [bool; 6] {
     let words = words(technique.name.as_deref().unwrap_or(""));
     let says = |list: &[&str]| words.iter().any(|word| list.contains(&word.as_str()));
-    let flag = |name| annotation(&technique.annotations, name).map(|it| it.value.numbers.first() != Some(&0));
-    let mmd_pass = text_annotation(&technique.annotations, "MMDPass").unwrap_or("object");
+    let flag =
+        |name| annotation::find(&technique.annotations, name).map(|it| it.value.numbers.first() != Some(&0));
+    let mmd_pass = annotation::text(&technique.annotations, "MMDPass").unwrap_or("object");
     let is_preparation = says(&["depth", "z"]) && says(&["only", "pass", "prepass", "write"])
         || says(&["shadow", "depth"]) && says(&["generate", "gen", "create", "build", "make", "caster"]);
     [

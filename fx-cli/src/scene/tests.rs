@@ -12,6 +12,12 @@ struct Line {
     options: SceneOptions,
 }
 
+impl Scene {
+    pub(crate) fn value_named(&self, name: &str) -> Vec<f32> {
+        self.value(self.bindings().iter().find(|binding| binding.name == name).unwrap())
+    }
+}
+
 /// The scene with no options, and its picture.
 fn shown(name: &str, source: &str) -> (Scene, Vec<[f32; 4]>) {
     let folder = tempfile::tempdir().unwrap();
@@ -73,14 +79,15 @@ fn a_lamp_comes_closer_only_if_its_light_falls_off() {
 #[test]
 fn white_is_darkened_only_where_it_hides_the_shading() {
     let paint =
-        |colour| shown("a.fx", &material("float3 Paint : Diffuse = 1;", 1.0, colour)).0.value("Paint");
+        |colour| shown("a.fx", &material("float3 Paint : Diffuse = 1;", 1.0, colour)).0.value_named("Paint");
     assert_eq!(paint("Paint * (1 + p.x)"), [0.6; 3]);
     assert_eq!(paint("Paint"), [1.0; 3]);
 }
 
 #[test]
 fn a_lamp_is_dimmed_if_it_glares() {
-    let lamp = |colour| shown("a.fx", &material("float3 Lamp : LightColor;", 1.0, colour)).0.value("Lamp");
+    let lamp =
+        |colour| shown("a.fx", &material("float3 Lamp : LightColor;", 1.0, colour)).0.value_named("Lamp");
     assert_eq!([lamp("Lamp * (1 + p.x)"), lamp("Lamp * p.x")], [[0.6; 3], [1.0; 3]]);
 }
 
@@ -102,7 +109,7 @@ fn an_unlit_picture_is_put_on_a_card() {
 
 #[test]
 fn a_commented_value_is_taken_unless_it_leaves_nothing_to_see() {
-    let value = |line| shown("a.fx", &post_process(line, "tex2D(s0, uv) - loss")).0.value("loss");
+    let value = |line| shown("a.fx", &post_process(line, "tex2D(s0, uv) - loss")).0.value_named("loss");
     assert_eq!(value("float loss; // 0.25"), [0.25]);
     assert_eq!(value("float loss; // 800"), [0.0]);
 }

@@ -233,6 +233,22 @@ fn a_contact_sheet_goes_on_past_a_failure_and_is_the_same_each_time() {
 }
 
 #[test]
+fn an_error_on_a_contact_sheet_names_its_effect() {
+    let folder = Folder::with(&[("fx/a.fx", FLAT), ("fx/b.fx", "")]);
+    let errors = folder.run("render fx -o a.png --size 8 --technique Green", 1).stderr;
+    assert_holds(&errors, &["a.fx: there is no technique `Green`", "b.fx has no technique"]);
+}
+
+#[test]
+fn a_mesh_may_be_named_as_a_shape() {
+    let folder = Folder::with(&[("a.fx", FLAT)]);
+    for option in ["shape", "mesh"] {
+        folder.run(&format!("render a.fx -o {option}.png --size 32 --{option} torus"), 0);
+    }
+    assert!(folder.picture("shape.png") == folder.picture("mesh.png"));
+}
+
+#[test]
 fn render_finds_a_technique_that_draws_and_the_sign_of_a_light() {
     let source = "
         float4x4 gWVP; float3 g_LightDir; float3 Tint = 1;

@@ -26,8 +26,29 @@ fn only_files_of_a_bounded_size_are_read() {
         folder.refuses(&format!("fxc -T fx_2_0 -Fo b.fxb {name}"), cause);
         folder.refuses(&format!("fxc @{name}"), cause);
         folder.refuses(&format!("{RENDER} --texture Picture={name}"), cause);
+        folder.refuses(&format!("{RENDER} --mesh {name}"), cause);
+        for command in ["effect", "mesh", "device Texture[0] ="] {
+            fs::write(folder.path("a.fxtest"), format!("{command} {name}")).unwrap();
+            folder.refuses(SCRIPT, cause);
+        }
     }
     folder.refuses("inspect folder", "not a file");
+}
+
+#[test]
+fn response_files_are_bounded() {
+    Folder::with_effect("")
+        .and("options", "@options @options")
+        .refuses("fxc @options", "over 64 response files");
+}
+
+#[test]
+fn a_vertex_has_only_so_many_elements() {
+    let usages = ["TEXCOORD", "COLOR", "NORMAL", "TANGENT", "BINORMAL"];
+    let header: String =
+        usages.iter().flat_map(|usage| (0..16).map(move |n| format!("{usage}{n}:1 "))).collect();
+    let mesh = format!("{header}\n{}", lines(3, |_| "0 ".repeat(80)));
+    Folder::with_effect("").and("a.mesh", mesh).and("a.fxtest", "mesh a.mesh").refuses(SCRIPT, "at most 64");
 }
 
 #[test]
@@ -99,7 +120,11 @@ fn targets_are_bounded() {
     folder.and("a.fxtest", "target 100000 100000").refuses(SCRIPT, "each side");
     Folder::with_effect("").and("a.fxtest", "target 16384 16384 A32B32G32R32F").refuses(SCRIPT, "memory");
     let target = |n| format!("texture T{n} : RENDERCOLORTARGET < float2 Dimensions = {{8192, 8192}}; >;");
-    Folder::with_effect(shader(&lines(100, target), "")).refuses(RENDER, "the limit is 2048 MB");
+    Folder::with_effect(shader(&lines(100, target), "")).refuses(RENDER, "the limit is 2048 MiB");
+    let wide = "texture Wide : RENDERCOLORTARGET < float2 Dimensions = {1e9, 1}; >;";
+    Folder::with_effect(shader(wide, "")).warns(RENDER, "from 1 to 8192");
+    let sheet = (0..4).fold(Folder::with_effect(""), |folder, n| folder.and(&format!("{n}.fx"), ""));
+    sheet.refuses("render . -o a.png --size 8192", "the limit is 268435456");
 }
 
 #[test]
@@ -107,14 +132,22 @@ fn compressed_files_cannot_expand_without_bound() {
     let xnb = [&b"XNBw\x05\x80"[..], &18_u32.to_le_bytes(), &u32::MAX.to_le_bytes(), &[0; 4]].concat();
     Folder::with_effect(xnb).refuses(CHECK, "pass the limit");
 
-    let folder = Folder::with_effect(shader("texture Picture;", ""));
-    let folder = folder.and("a.x", b"xof 0303bzip0032\xFF\xFF\xFF\xFF");
-    folder.refuses(&format!("{RENDER} --mesh a.x"), "expands to more than");
-
     for (side, cause) in [(16_384, "256 MiB"), (1 << 20, "16384")] {
         let folder = Folder::with_effect(shader("texture Picture;", "")).and("a.png", png_of_side(side));
         folder.refuses(&format!("{RENDER} --texture Picture=a.png"), cause);
     }
+}
+
+#[test]
+fn only_so_many_texels_are_unpacked() {
+    const SIDE: u32 = 8192;
+    let mut header = [0; 32];
+    header[..5].copy_from_slice(&[u32::from_le_bytes(*b"DDS "), 124, 0, SIDE, SIDE]);
+    header[19..22].copy_from_slice(&[32, 4, u32::from_le_bytes(*b"DXT1")]);
+    let dds = [header.map(u32::to_le_bytes).as_flattened(), &vec![0; (SIDE * SIDE / 2) as usize]].concat();
+    Folder::with_effect(shader("textureCUBE Picture;", ""))
+        .and("a.dds", dds)
+        .refuses(&format!("{RENDER} --texture Picture=a.dds"), "over the limit of 16777216 texels");
 }
 
 /// A PNG of one pixel whose header claims more.

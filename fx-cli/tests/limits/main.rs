@@ -6,7 +6,9 @@
 
 mod capped;
 mod files;
+mod models;
 mod nesting;
+mod shaders;
 mod work;
 
 use capped::Folder;
@@ -20,6 +22,12 @@ const RENDER: &str = "render a.fx -o a.png --size 8";
 /// A line for each number from 1 to `count`.
 fn lines(count: usize, line: impl Fn(usize) -> String) -> String {
     (1..=count).map(|number| line(number) + "\n").collect()
+}
+
+/// `f{depth}` calls `f0` two to the power of `depth` times.
+fn doubling_calls(depth: usize) -> String {
+    let callers = lines(depth, |n| format!("float f{n}(float x) {{ return f{0}(f{0}(x)); }}", n - 1));
+    format!("float f0(float x) {{ return sin(x) + 1; }}\n{callers}")
 }
 
 /// An effect whose pixel shader has this body, in which `x` is a `float4`.

@@ -100,6 +100,8 @@ fn types_and_scopes() {
     });
     check(|depth| running(&format!("float a{};", "[1]".repeat(depth)), ""));
     check(|depth| running(&wrapped("namespace N {", "float a;", "}", depth), ""));
+    let annotations = wrapped("float a < ", "", ">;", FAR_TOO_DEEP);
+    Folder::with_effect(annotations).refuses(CHECK, "deep");
 }
 
 #[test]

@@ -4,12 +4,6 @@ use super::*;
 
 const ENDLESS: &str = "float endless(float x) { while (x > 0) x = sin(x) + 2; return x; }\n";
 
-/// `f{depth}` calls `f0` two to the power of `depth` times.
-fn doubling_calls(depth: usize) -> String {
-    let callers = lines(depth, |n| format!("float f{n}(float x) {{ return f{0}(f{0}(x)); }}", n - 1));
-    format!("float f0(float x) {{ return sin(x) + 1; }}\n{callers}")
-}
-
 /// Passes that compile one function of `statements`, each with its own `argument`.
 fn many_shaders(passes: usize, statements: &str, argument: impl Fn(usize) -> usize) -> String {
     let passes = lines(passes, |n| format!("pass {{ PixelShader = compile ps_3_0 ps({}); }}", argument(n)));
@@ -75,6 +69,29 @@ fn large_variables_are_bounded() {
 }
 
 #[test]
+fn a_run_is_bounded_in_memory_and_depth() {
+    let holder = |n| {
+        format!("float g{n}(float x) {{ float4x4 a[65536]; a[x][0][0] = x; return g{}(a[0][0][0]); }}", n - 1)
+    };
+    Folder::with_effect(format!("float g0(float x) {{ return x; }} {} float a = g50(0);", lines(50, holder)))
+        .refuses(CHECK, "more than 4194304 numbers");
+    let caller = |n| format!("float g{n}(float x) {{ return g{}(x) + 1; }}", n - 1);
+    Folder::with_effect(format!(
+        "float g0(float x) {{ return x; }} {} float a = g5000(0);",
+        lines(5000, caller)
+    ))
+    .refuses(CHECK, "nest more than 200 deep");
+}
+
+#[test]
+fn overloads_and_errors_are_bounded() {
+    let overloads = lines(20_000, |n| format!("void f(float a[{n}]) {{}}"));
+    Folder::with_effect(overloads).refuses(CHECK, "at most 1024 overloads");
+    let (status, output) = Folder::with_effect(lines(50_000, |n| format!("float a{n} = b{n};"))).run(CHECK);
+    assert_eq!((status, output.lines().filter(|line| line.starts_with("error")).count()), (1, 50));
+}
+
+#[test]
 fn state_expressions_are_bounded() {
     let states = lines(300, |n| format!("pass {{ PointSize = f30(Size + {n}); }}"));
     let folder = Folder::with_effect(format!("{} float Size; technique {{ {states} }}", doubling_calls(30)));
@@ -110,6 +127,18 @@ fn script_loops_are_bounded() {
     };
     looping(16).warns(RENDER, "stopped after 4096 steps");
     looping(1000).warns(RENDER, "16");
+}
+
+#[test]
+fn long_scripts_are_cut_short() {
+    let scripted = |technique: &str, pass: &str| {
+        let script = |text| format!("< string Script = \"{text}\"; >");
+        Folder::with_effect(format!("technique T {} {{ pass P {} {{}} }}", script(technique), script(pass)))
+    };
+    let unknown: String = (0..200_000).map(|n| format!("a{n};")).collect();
+    scripted(&unknown, "").warns(RENDER, "only its first 4096 commands");
+    scripted(&"Pass=P;".repeat(50_000), &"RenderColorTarget=;".repeat(50_000))
+        .warns(RENDER, "after 4096 steps");
 }
 
 #[test]

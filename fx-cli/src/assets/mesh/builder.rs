@@ -3,14 +3,11 @@
 use std::io;
 use std::path::{Path, PathBuf};
 
-use fx_parser::CompileOptions;
+use fx_parser::{CompileOptions, find_file, read_file};
 use glam::{Mat3, Mat4, Vec3, Vec4};
 
-use super::{Bounds, Fault, MAX_BYTES, Material, Mesh, Subset, Vertex, files, generate, pose};
-
-pub(super) const MAX_VERTICES: usize = 4 << 20;
-const MAX_TRIANGLES: usize = 8 << 20;
-const MAX_MATERIALS: usize = 1 << 16;
+use super::limits::{MAX_MATERIALS, within_limit};
+use super::{Bounds, Fault, Material, Mesh, Subset, Vertex, generate, pose};
 
 /// Takes right-handed space, where a model faces +z, to left-handed space, where it faces the camera.
 pub(super) const MIRROR: Mat4 = Mat4::from_diagonal(Vec4::new(1.0, 1.0, -1.0, 1.0));
@@ -49,12 +46,12 @@ impl Builder {
         Self { files: vec![file.into()], options: options.clone(), ..Self::default() }
     }
 
-    /// Reads a file that the model names.
-    pub(super) fn read_beside(&mut self, name: &str) -> io::Result<Vec<u8>> {
+    /// Reads a file that the model names, of at most `limit` bytes.
+    pub(super) fn read_beside(&mut self, name: &str, limit: usize) -> io::Result<Vec<u8>> {
         let folder = self.files[0].with_file_name("");
-        let file = files::find(&folder, name).unwrap_or_else(|| folder.join(name));
+        let file = find_file(&folder, name).unwrap_or_else(|| folder.join(name));
         self.options.check_access(&file)?;
-        files::read(self.files.push_mut(file), MAX_BYTES)
+        read_file(self.files.push_mut(file), limit)
     }
 
     pub(super) fn add_material(&mut self, material: Material) -> Result<MaterialId, Fault> {
@@ -70,8 +67,6 @@ impl Builder {
         triangles: &[Triangle],
         transform: Mat4,
     ) -> Result<(), Fault> {
-        within_limit(self.vertices.len() + vertices.len(), MAX_VERTICES, "vertices")?;
-        within_limit(self.triangles.len() + triangles.len(), MAX_TRIANGLES, "triangles")?;
         let first = self.vertices.len() as u32;
         for triangle in triangles {
             for corner in triangle.corners {
@@ -150,10 +145,6 @@ fn radius(vertices: &[Vertex], centre: Vec3) -> Result<f32, Fault> {
         f32::INFINITY => Err(Fault::new("the model is too large to measure")),
         radius => Ok(radius),
     }
-}
-
-pub(super) fn within_limit(count: usize, limit: usize, what: &str) -> Result<(), Fault> {
-    if count <= limit { Ok(()) } else { Err(Fault::new(format!("the model has more than {limit} {what}"))) }
 }
 
 /// Follows an index that a file gives.

@@ -8,6 +8,7 @@ mod device;
 mod error;
 mod generate;
 mod gltf;
+mod limits;
 mod obj;
 mod polygon;
 mod pose;
@@ -20,20 +21,13 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use clap::ValueEnum;
 use fx_parser::CompileOptions;
 use glam::{Mat4, Vec2, Vec3, Vec4};
 
-use super::files;
 pub(crate) use device::DeviceMesh;
 use error::Fault;
 pub(crate) use error::MeshError;
 pub(crate) use shapes::Shape;
-
-/// The most bytes of a file, or of what it expands to.
-const MAX_BYTES: usize = 256 << 20;
-/// How deep frames and nodes may lie within each other.
-const MAX_DEPTH: usize = 200;
 
 /// Triangles in their file's own units, which effects written for a model count on.
 #[derive(Clone, Debug)]
@@ -84,7 +78,7 @@ pub(crate) struct Material {
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Picture {
     /// A path as the model spells it, relative to the model's folder.
-    Named(String),
+    Named(Arc<str>),
     /// The bytes of an image file.
     Embedded(Arc<[u8]>),
 }
@@ -108,16 +102,8 @@ impl Mesh {
         self.triangles.iter_mut().for_each(|corners| corners.reverse());
     }
 
-    /// The built-in shape of that name, or else the model in that file.
-    pub(crate) fn named(name: &Path, options: &CompileOptions) -> Result<Self, MeshError> {
-        match name.to_str().and_then(|name| Shape::from_str(name, true).ok()) {
-            Some(shape) => Ok(shape.mesh()),
-            None => Self::load(name, options),
-        }
-    }
-
     pub(crate) fn load(file: &Path, options: &CompileOptions) -> Result<Self, MeshError> {
-        let bytes = files::read(file, MAX_BYTES)
+        let bytes = fx_parser::read_file(file, limits::MAX_BYTES)
             .map_err(|error| Fault::new(format!("cannot be read: {error}")).of(file))?;
         Self::from_bytes(&bytes, file, options)
     }
@@ -132,7 +118,7 @@ impl Mesh {
         } else if bytes.starts_with(gltf::MAGIC) || bytes.trim_ascii_start().starts_with(b"{") {
             gltf::read(bytes, &mut builder)
         } else if obj::is_obj(bytes) {
-            obj::read(&options.decode_text(bytes), &mut builder)
+            obj::read(bytes, &mut builder)
         } else {
             Err(Fault::new("this is not a DirectX .x, OBJ or glTF model"))
         };

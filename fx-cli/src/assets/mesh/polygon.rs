@@ -2,11 +2,26 @@
 
 use glam::Vec3;
 
+use super::Vertex;
+use super::builder::{MaterialId, Triangle};
+
 /// Polygons with more corners are taken to be convex, since cutting ears off takes cubic time.
 const MAX_CONCAVE_CORNERS: usize = 64;
 
-/// Triangles of the polygon's own winding, as indices of its corners. Points and lines give none.
-pub(super) fn triangulate(corners: &[Vec3]) -> Vec<[usize; 3]> {
+/// The triangles of a face, with its own winding. Its corners are indices of `vertices`. Points and lines give none.
+pub(super) fn triangles<'a>(
+    face: &'a [u32],
+    vertices: &[Vertex],
+    material: Option<MaterialId>,
+) -> impl Iterator<Item = Triangle> + use<'a> {
+    let corners: Vec<_> = face.iter().map(|&index| vertices[index as usize].position).collect();
+    triangulate(&corners)
+        .into_iter()
+        .map(move |corners| Triangle { corners: corners.map(|it| face[it]), material })
+}
+
+/// Triangles as indices of the polygon's corners.
+fn triangulate(corners: &[Vec3]) -> Vec<[usize; 3]> {
     let mut left: Vec<usize> = (0..corners.len()).collect();
     let mut triangles = Vec::new();
     if (4..=MAX_CONCAVE_CORNERS).contains(&corners.len()) {

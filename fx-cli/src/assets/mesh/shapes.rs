@@ -13,11 +13,10 @@ const ROUND: [u32; 2] = [96, 48];
 const CUBE_FACE: [u32; 2] = [16, 16];
 const PLANE: [u32; 2] = [64, 64];
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
 pub(crate) enum Shape {
     Sphere,
     Cube,
-    #[default]
     Torus,
     /// Level, and finely divided.
     Plane,

@@ -1,33 +1,21 @@
 //! What the annotations of a texture say, in the dialects of the tools that wrote them.
 
-use fx_parser::ir::{ObjectValue, Parameter};
+use fx_parser::ir::Parameter;
 use fx_runtime::{Format, TextureDesc, TextureKind};
 
+use crate::annotation::{self, as_text};
 use crate::assets::files;
 
 const DEFAULT_SIDE: u32 = 64;
 const DEFAULT_VOLUME_SIDE: u32 = 32;
 
-fn find<'a>(parameter: &'a Parameter, name: &str) -> Option<&'a Parameter> {
-    parameter.annotations.iter().find(|annotation| annotation.name.eq_ignore_ascii_case(name))
-}
-
-fn as_text(annotation: &Parameter) -> Option<&str> {
-    match annotation.value.objects.as_slice() {
-        [ObjectValue::String(text)] if !text.trim().is_empty() => Some(text),
-        _ => None,
-    }
-}
-
 /// The first of these annotations that holds some text.
 pub(super) fn text<'a>(parameter: &'a Parameter, names: &[&str]) -> Option<&'a str> {
-    names.iter().find_map(|name| as_text(find(parameter, name)?))
+    annotation::first_text(&parameter.annotations, names)
 }
 
 fn whole_number(parameter: &Parameter, name: &str, index: usize) -> Option<u32> {
-    let annotation = find(parameter, name)?;
-    let kind = annotation.ty.innermost().numeric()?.scalar.kind();
-    Some(kind.from_bits(*annotation.value.numbers.get(index)?) as u32)
+    Some(annotation::number_at(annotation::find(&parameter.annotations, name)?, index)? as u32)
 }
 
 /// The file that a texture names: in a usual annotation, or in any that holds the name of a picture.

@@ -1,20 +1,17 @@
-//! Makes textures, and keeps them so that a reload makes only what has changed.
+//! Makes textures, and keeps them so that subsets and shapes which want the same one share it.
 
 use std::cell::RefCell;
-use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
-use std::path::Path;
-use std::rc::Rc;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use fx_parser::ir;
 use fx_runtime::{
-    Device, Effect, Format, ImageFile, MAX_RESOURCE_BYTES, Pool, ResourceUsage, Result, Texture, TextureDesc,
-    TextureKind, TextureShader,
+    Device, Effect, Format, ImageFile, Pool, ResourceUsage, Result, Texture, TextureDesc, TextureKind,
+    TextureShader,
 };
 
 use super::role::Role;
 use super::stand_in;
-use crate::assets::files;
 use crate::error::Error;
 
 /// The most texels in a level that a shader function fills.
@@ -22,10 +19,11 @@ const MAX_FILLED_TEXELS: u64 = 1 << 22;
 /// The most texels in an image that is unpacked, to be given levels or another shape.
 const MAX_UNPACKED_TEXELS: u64 = 1 << 24;
 
-/// All that a texture's content depends on.
+/// What a texture is made from. A file that changes makes a new scene, with textures of its own.
 #[derive(PartialEq)]
 enum Key {
-    Picture { hash: u64, kind: Option<TextureKind> },
+    File(PathBuf, Option<TextureKind>),
+    Embedded(Arc<[u8]>),
     Filled { shader: Arc<ir::TextureShader>, constants: Vec<u8>, desc: TextureDesc },
     StandIn(Role, TextureKind),
 }
@@ -36,16 +34,15 @@ struct Entry {
     used: bool,
 }
 
-/// The textures made for a device. They are managed, so they outlive a reset. Clones share them.
-#[derive(Clone)]
+/// The textures made for a device. They are managed, so they outlive a reset.
 pub(crate) struct Textures {
     device: Device,
-    entries: Rc<RefCell<Vec<Entry>>>,
+    entries: RefCell<Vec<Entry>>,
 }
 
 impl Textures {
     pub(crate) fn new(device: &Device) -> Self {
-        Self { device: device.clone(), entries: Rc::default() }
+        Self { device: device.clone(), entries: RefCell::default() }
     }
 
     /// A 2D picture file.
@@ -54,37 +51,41 @@ impl Textures {
     }
 
     pub(super) fn open_as(&self, path: &Path, kind: Option<TextureKind>) -> Result<Texture, Error> {
-        let failed = |cause| Error::Picture { file: path.to_owned(), cause };
-        let bytes = files::read(path, MAX_RESOURCE_BYTES).map_err(|why| failed(why.to_string()))?;
-        self.decode(&bytes, kind).map_err(|why| failed(why.to_string()))
+        self.remember(Key::File(path.to_owned(), kind), || {
+            self.create(&ImageFile::open(path)?, kind)
+                .map_err(|source| Error::Picture { file: path.to_owned(), source })
+        })
     }
 
-    /// The texture in the bytes of a file. A 2D picture that is wanted as a cube is taken as a panorama.
-    pub(super) fn decode(&self, bytes: &[u8], kind: Option<TextureKind>) -> Result<Texture> {
-        let hash = BuildHasherDefault::<DefaultHasher>::default().hash_one(bytes);
-        self.remember(Key::Picture { hash, kind }, || {
-            let image = ImageFile::decode(bytes)?;
-            let desc = image.desc();
-            match (desc.kind, kind.unwrap_or(desc.kind)) {
-                (found, wanted) if found == wanted && desc.levels > 1 => {
-                    image.create_texture(&self.device, Pool::Managed)
-                }
-                (found, wanted) if found == wanted => {
-                    self.with_levels(&image).or_else(|_| image.create_texture(&self.device, Pool::Managed))
-                }
-                (TextureKind::Flat, TextureKind::Cube) => {
-                    check_texels(&desc, MAX_UNPACKED_TEXELS)?;
-                    let top = image.subresources().next().map_or(&[][..], |(_, data)| data);
-                    let texels = desc.format.decode(top, desc.width, desc.height)?;
-                    stand_in::cube_from_panorama(&self.device, &desc, &texels)
-                }
-                (found, wanted) => Err(invalid(format!(
-                    "it holds a {} texture, and a {} one is read",
-                    word(found),
-                    word(wanted)
-                ))),
-            }
+    /// The 2D picture in the bytes of a file.
+    pub(super) fn decode(&self, bytes: &Arc<[u8]>) -> Result<Texture> {
+        self.remember(Key::Embedded(bytes.clone()), || {
+            self.create(&ImageFile::decode(bytes)?, Some(TextureKind::Flat))
         })
+    }
+
+    /// A 2D picture that is wanted as a cube is taken as a panorama.
+    fn create(&self, image: &ImageFile, kind: Option<TextureKind>) -> Result<Texture> {
+        let desc = image.desc();
+        match (desc.kind, kind.unwrap_or(desc.kind)) {
+            (found, wanted) if found == wanted && desc.levels > 1 => {
+                image.create_texture(&self.device, Pool::Managed)
+            }
+            (found, wanted) if found == wanted => {
+                self.with_levels(image).or_else(|_| image.create_texture(&self.device, Pool::Managed))
+            }
+            (TextureKind::Flat, TextureKind::Cube) => {
+                check_texels(&desc, MAX_UNPACKED_TEXELS)?;
+                let top = image.subresources().next().map_or(&[][..], |(_, data)| data);
+                let texels = desc.format.decode(top, desc.width, desc.height)?;
+                stand_in::cube_from_panorama(&self.device, &desc, &texels)
+            }
+            (found, wanted) => Err(invalid(format!(
+                "it holds a {} texture, and a {} one is read",
+                word(found),
+                word(wanted)
+            ))),
+        }
     }
 
     /// Gives an image of one level all the others.
@@ -139,7 +140,7 @@ impl Textures {
         entries.retain_mut(|entry| std::mem::take(&mut entry.used) || matches!(entry.key, Key::StandIn(..)));
     }
 
-    fn remember(&self, key: Key, make: impl FnOnce() -> Result<Texture>) -> Result<Texture> {
+    fn remember<E>(&self, key: Key, make: impl FnOnce() -> Result<Texture, E>) -> Result<Texture, E> {
         let mut entries = self.entries.borrow_mut();
         if let Some(entry) = entries.iter_mut().find(|entry| entry.key == key) {
             entry.used = true;

@@ -269,10 +269,11 @@ impl Binder<'_> {
                 Role::Normal => material.normal_map.as_ref(),
                 _ => None,
             };
-            let flat = Some(TextureKind::Flat);
             let texture = match picture? {
-                Picture::Named(name) => self.named(&search, name, flat).map(|(_, texture)| texture),
-                Picture::Embedded(bytes) => self.textures.decode(bytes, flat).map_err(|why| why.to_string()),
+                Picture::Named(name) => {
+                    self.named(&search, name, Some(TextureKind::Flat)).map(|(_, texture)| texture)
+                }
+                Picture::Embedded(bytes) => self.textures.decode(bytes).map_err(|why| why.to_string()),
             };
             texture.map(Some).unwrap_or_else(|problem| {
                 self.warn(format!("the mesh's material: {problem}; using {}", Origin::StandIn(role)));

@@ -91,8 +91,8 @@ impl Render {
                     }
                     Err(error) => {
                         tally.fail(file.display(), terminal);
-                        terminal.error(&error);
                         sheet.add_failure(&label, &error.to_string());
+                        terminal.error(&error.in_effect(file));
                     }
                 });
                 progress.inc(1);
@@ -146,7 +146,7 @@ impl Drawn {
 
 fn binding_table(scene: &Scene) -> String {
     let numbers = scene.bindings().iter().map(|binding| {
-        let values = scene.value(&binding.name);
+        let values = scene.value(binding);
         let shown: Vec<_> = values.iter().take(NUMBERS_SHOWN).map(|value| format!("{value:.3}")).collect();
         let more = if values.len() > NUMBERS_SHOWN { " ..." } else { "" };
         [binding.name.clone(), binding.reason().to_string(), binding.source(), shown.join(" ") + more]

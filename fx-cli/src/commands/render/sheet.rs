@@ -28,7 +28,7 @@ impl Sheet {
         let (width, height) =
             (length(columns, tile.0, GAP), length((count as u64).div_ceil(columns), tile.1, GAP + LINE));
         if width.saturating_mul(height) > MAX_PIXELS {
-            return Err(Error::SheetTooLarge { width, height });
+            return Err(Error::SheetTooLarge { width, height, limit: MAX_PIXELS });
         }
         let picture = RgbImage::from_pixel(width as u32, height as u32, PAPER);
         Ok(Self { picture, tile, columns: columns as u32, added: 0 })

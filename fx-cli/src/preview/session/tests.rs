@@ -94,7 +94,7 @@ fn a_tweak_outlives_a_version_that_lacks_its_parameter() {
 fn nothing_is_drawn_while_paused_and_idle() {
     let mut bench = Bench::new();
     bench.middle();
-    bench.session.point([0.5, 0.5], [false; 3]);
+    bench.session.point([0.5, 0.5], Buttons::default());
     assert!(!bench.session.update());
     bench.session.clock.toggle();
     assert!(bench.session.update());

@@ -32,7 +32,7 @@ impl Values {
             }
             shown += 1;
             let label = control.label.as_ref().filter(|_| **name == *parameter.name).unwrap_or(name);
-            let mut values = scene.value(name);
+            let mut values = scene.value(binding);
             ui.horizontal_top(|ui| {
                 caption(ui, CAPTION_WIDTH, label).on_hover_ui(|ui| {
                     ui.strong(label);

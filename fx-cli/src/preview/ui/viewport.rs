@@ -1,8 +1,9 @@
 //! The picture, and the mouse over it.
 
-use egui::{Color32, PointerButton, Pos2, Rect, Sense, TextureId, Ui, Vec2, pos2, vec2};
+use egui::{Color32, InputState, Pos2, Rect, Sense, TextureId, Ui, Vec2, pos2, vec2};
 
 use super::Session;
+use crate::scene::Buttons;
 
 const BACKDROP: Color32 = Color32::from_rgb(0x10, 0x12, 0x16);
 const RADIANS_PER_POINT: f32 = 0.008;
@@ -24,9 +25,8 @@ pub(super) fn show(ui: &mut Ui, area: Rect, session: &mut Session, texture: Text
     let cursor = response.hover_pos();
     if let Some(cursor) = cursor {
         let (zoom, buttons) = ui.input(|input| {
-            let buttons = [PointerButton::Primary, PointerButton::Secondary, PointerButton::Middle];
             let zoom = (-input.smooth_scroll_delta().y * ZOOM_PER_POINT).exp() / input.zoom_delta();
-            (zoom, buttons.map(|button| input.pointer.button_down(button)))
+            (zoom, buttons_down(input))
         });
         if zoom != 1.0 {
             session.adjust(|scene| scene.camera_mut().zoom(zoom));
@@ -46,4 +46,28 @@ pub(super) fn show(ui: &mut Ui, area: Rect, session: &mut Session, texture: Text
     ui.painter().image(texture, shown, Rect::from_min_max(Pos2::ZERO, pos2(1.0, 1.0)), Color32::WHITE);
     let at = (cursor.filter(|&at| shown.contains(at))? - shown.min) * (size / shown.size());
     Some([at.x as u32, at.y as u32])
+}
+
+fn buttons_down(InputState { pointer, .. }: &InputState) -> Buttons {
+    Buttons { left: pointer.primary_down(), middle: pointer.middle_down(), right: pointer.secondary_down() }
+}
+
+#[cfg(test)]
+mod tests {
+    use egui::{Event, PointerButton, RawInput};
+
+    use super::*;
+
+    #[test]
+    fn the_secondary_button_is_the_right_one() {
+        let (button, modifiers) = (PointerButton::Secondary, Default::default());
+        let events = vec![Event::PointerButton { pos: Pos2::ZERO, button, pressed: true, modifiers }];
+        let input = InputState::default().begin_pass(
+            RawInput { events, ..Default::default() },
+            false,
+            1.0,
+            Default::default(),
+        );
+        assert_eq!(buttons_down(&input), Buttons { right: true, ..Buttons::default() });
+    }
 }

@@ -1,6 +1,8 @@
 //! What an effect says about one of its numeric parameters.
 
-use fx_parser::ir::{Numeric, ObjectValue, Parameter, ScalarKind};
+use fx_parser::ir::{Numeric, Parameter, ScalarKind};
+
+use crate::annotation;
 
 /// A number, vector or matrix, or an array of them. It may be a member of a struct.
 pub(super) struct Clues<'a> {
@@ -23,7 +25,7 @@ impl Clues<'_> {
 
     /// A string annotation, simplified. It is empty if there is none.
     pub(super) fn note(&self, name: &str) -> String {
-        text_annotation(self.annotations, name).map(simplify).unwrap_or_default()
+        annotation::text(self.annotations, name).map(simplify).unwrap_or_default()
     }
 
     pub(super) fn is_unset(&self) -> bool {
@@ -46,17 +48,6 @@ impl Clues<'_> {
 /// Lower case with no underscores or spaces, since authors vary all three.
 pub(super) fn simplify(word: &str) -> String {
     word.to_ascii_lowercase().replace(['_', ' '], "")
-}
-
-pub(in crate::scene) fn annotation<'a>(annotations: &'a [Parameter], name: &str) -> Option<&'a Parameter> {
-    annotations.iter().find(|annotation| annotation.name.eq_ignore_ascii_case(name))
-}
-
-pub(in crate::scene) fn text_annotation<'a>(annotations: &'a [Parameter], name: &str) -> Option<&'a str> {
-    match annotation(annotations, name)?.value.objects.as_slice() {
-        [ObjectValue::String(text)] => Some(text),
-        _ => None,
-    }
 }
 
 /// Parts a name at punctuation, at digits and where the letter case says that a word starts.

@@ -1,5 +1,7 @@
 //! Values that an author left in comments, as in `float radius; // 0.5`, for a program to set.
 
+use std::collections::HashMap;
+
 use fx_runtime::Effect;
 use glam::Vec4;
 
@@ -12,9 +14,10 @@ pub(in crate::scene) struct Alternative(usize, Option<(Source, Reason)>);
 impl Bindings {
     /// The commented values of the parameters that have no value, or only a guessed one.
     pub(in crate::scene) fn commented(&self, source: &str) -> Vec<Alternative> {
-        let comments: Vec<_> = source.lines().filter_map(declaration).collect();
+        // Backwards, so that the first line with a name is the one that is kept.
+        let comments: HashMap<_, _> = source.lines().rev().filter_map(declaration).collect();
         let alternative = |(index, binding): (usize, &Binding)| {
-            let (_, numbers) = comments.iter().find(|(name, _)| *name == binding.name)?;
+            let numbers = comments.get(binding.name.as_str())?;
             let is_open = binding.found.is_none_or(|(_, reason)| reason == Reason::Name)
                 && binding.choice.is_none()
                 && binding.default.iter().all(|&number| number == 0.0);

@@ -3,9 +3,10 @@
 use fx_parser::ir;
 use glam::Vec4;
 
-use super::clues::{Clues, annotation, simplify};
+use super::clues::{Clues, simplify};
 use super::source::Source;
 use super::transform::Space;
+use crate::annotation;
 
 /// MikuMikuDance draws an accessory of size 1 ten times as large as its file says.
 const ACCESSORY_SCALE: f32 = 10.0;
@@ -20,7 +21,7 @@ pub(super) fn is_dialect_of(effect: &ir::Effect) -> bool {
             _ => false,
         }
     };
-    effect.techniques.iter().any(|technique| annotation(&technique.annotations, "MMDPass").is_some())
+    effect.techniques.iter().any(|technique| annotation::find(&technique.annotations, "MMDPass").is_some())
         || effect.parameters.as_slice().iter().any(has_own_semantic)
 }
 

@@ -17,9 +17,10 @@ use fx_parser::ir::{self, Numeric, Type};
 use fx_runtime::{Effect, ParameterHandle};
 
 use super::environment::Environment;
+use crate::annotation;
 use crate::error::Error;
+pub(super) use clues::words;
 use clues::{Clues, simplify};
-pub(super) use clues::{annotation, text_annotation, words};
 pub(crate) use source::source_names;
 use source::{LightPart, MaterialPart, Recipient, Source};
 
@@ -327,7 +328,7 @@ fn fits(source: Source, numeric: Numeric) -> bool {
 }
 
 fn bind_address(parameter: &ir::Parameter) -> Option<String> {
-    text_annotation(&parameter.annotations, "SasBindAddress").map(simplify).filter(|it| !it.is_empty())
+    annotation::text(&parameter.annotations, "SasBindAddress").map(simplify).filter(|it| !it.is_empty())
 }
 
 /// A parameter, or a member or element of one.

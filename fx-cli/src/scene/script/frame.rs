@@ -5,16 +5,13 @@ use fx_runtime::{
 };
 use glam::Mat4;
 
-use super::Host;
 use super::backdrop::{Backdrop, Layer};
 use super::output::Output;
 use super::parse::{Command, Parameter, Plane, Subject};
 use super::plan::{Cast, Plan};
 use super::quad::Quad;
+use super::{Host, MAX_STEPS};
 use crate::scene::targets::Target;
-
-/// A frame stops after this many commands and turns of loops.
-pub(super) const MAX_STEPS: u32 = 4096;
 
 /// What the host draws with, beside the effect.
 pub(super) struct Stage {
@@ -55,7 +52,7 @@ pub(super) struct Frame<'a> {
     pub(super) source: Option<&'a Texture>,
     pub(super) only_pass: Option<u32>,
     pub(super) clear: Clear,
-    pub(super) steps: u32,
+    pub(super) steps: usize,
 }
 
 /// Where in the scripts a command stands.

@@ -16,7 +16,7 @@ use glam::Mat4;
 
 use super::targets::{Role, Target};
 use backdrop::Layer;
-use frame::{Frame, MAX_STEPS, Stage};
+use frame::{Frame, Stage};
 use output::Output;
 use plan::{Header, Plan};
 use quad::Quad;
@@ -27,9 +27,10 @@ pub(super) const BACKGROUND: u32 = 0xFF2B_303B;
 const STROKE_FRAMES: u32 = 96;
 /// Frames drawn before a still picture of an effect that reads its last frame.
 const FEEDBACK_FRAMES: u32 = 8;
-
+/// A frame stops after this many commands and turns of loops, and no more are read of one script.
+const MAX_STEPS: usize = 4096;
 /// For the largest levels of all the targets of an effect together.
-const MAX_TARGET_MEGABYTES: u64 = 2048;
+const MAX_TARGET_MIB: u64 = 2048;
 
 /// The camera and the mesh.
 pub(crate) trait Host {
@@ -196,10 +197,10 @@ impl Director {
         }
         self.release_targets(effect)?;
         let declared = self.parameters.iter().filter_map(|(_, target)| target.as_ref());
-        let megabytes = declared.map(|target| target.desc(size).level_bytes(0) as u64).sum::<u64>() >> 20;
-        if megabytes > MAX_TARGET_MEGABYTES {
+        let mebibytes = declared.map(|target| target.desc(size).level_bytes(0) as u64).sum::<u64>() >> 20;
+        if mebibytes > MAX_TARGET_MIB {
             return Err(fx_runtime::Error::invalid_call(format!(
-                "the effect's targets would take {megabytes} MB, and the limit is {MAX_TARGET_MEGABYTES} MB"
+                "the effect's targets would take {mebibytes} MiB, and the limit is {MAX_TARGET_MIB} MiB"
             )));
         }
         self.stage.backdrop.iter_mut().try_for_each(|it| it.effect().on_reset_device())?;

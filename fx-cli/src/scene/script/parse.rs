@@ -2,8 +2,9 @@
 
 use fx_parser::ir;
 
-use crate::scene::binding::text_annotation;
-use crate::scene::targets::{Role, number_annotation};
+use super::MAX_STEPS;
+use crate::annotation;
+use crate::scene::targets::Role;
 
 /// Direct3D 9 draws to at most this many colour targets at once.
 pub(super) const COLOR_TARGETS: usize = 4;
@@ -80,15 +81,19 @@ pub(super) fn parse(
     annotations: &[ir::Parameter],
     mut warn: impl FnMut(String),
 ) -> Vec<Command> {
-    if number_annotation::<1>(annotations, "Script").is_some() {
+    if annotation::numbers::<1>(annotations, "Script").is_some() {
         warn("it is not a string".into());
     }
     let mut parser = Parser { effect, owner, commands: Vec::new(), open_loops: Vec::new() };
-    let text = text_annotation(annotations, "Script").unwrap_or_default();
-    for statement in text.split(';').map(str::trim).filter(|statement| !statement.is_empty()) {
+    let text = annotation::text(annotations, "Script").unwrap_or_default();
+    let mut statements = text.split(';').map(str::trim).filter(|statement| !statement.is_empty());
+    for statement in statements.by_ref().take(MAX_STEPS) {
         if let Err(reason) = parser.statement(statement) {
             warn(format!("`{statement}`: {reason}"));
         }
+    }
+    if statements.next().is_some() {
+        warn(format!("only its first {MAX_STEPS} commands are read"));
     }
     while parser.close_loop() {
         warn("a loop has no `LoopEnd`, so it ends with the script".into());

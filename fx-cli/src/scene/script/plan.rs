@@ -1,11 +1,14 @@
 //! How each technique is drawn, worked out once from its scripts and its passes.
 
+use std::collections::BTreeSet;
+
 use fx_parser::ir;
 
+use super::MAX_STEPS;
 use super::parse::{Command, Owner, Parameter, Plane, Subject, contains, parse, walk};
 use super::passes::{self, Input};
-use crate::scene::binding::text_annotation;
-use crate::scene::targets::{Role, has_semantic};
+use crate::annotation::{self, has_semantic};
+use crate::scene::targets::Role;
 
 /// Words by which the textures of an unscripted post-process ask for the scene.
 const SOURCE_WORDS: [&str; 7] = ["scene", "src", "source", "screen", "input", "base", "frame"];
@@ -62,7 +65,7 @@ impl Header {
         let global = effect.parameters.as_slice().iter().find(|it| has_semantic(it, "STANDARDSGLOBAL"));
         let annotations = global.map_or(&[][..], |global| &global.annotations);
         let mut choice = |name, known: &[&'static str]| {
-            let text = text_annotation(annotations, name).unwrap_or(known[0]);
+            let text = annotation::text(annotations, name).unwrap_or(known[0]);
             known.iter().copied().find(|word| word.eq_ignore_ascii_case(text.trim())).unwrap_or_else(|| {
                 warnings.push(format!("{name} is `{text}`, which is none of {}", known.join(", ")));
                 known[0]
@@ -178,7 +181,7 @@ impl Plan {
 fn source_textures(effect: &ir::Effect, inputs: &[Input], has_source: bool) -> Vec<Parameter> {
     let is_free = |it: &Parameter| {
         let parameter = &effect.parameters[*it];
-        let names_content = |name| text_annotation(&parameter.annotations, name).is_some();
+        let names_content = |name| annotation::text(&parameter.annotations, name).is_some();
         matches!(parameter.ty, ir::Type::Object(_))
             && Role::of(parameter).is_none()
             && !["ResourceName", "SasResourceAddress", "name", "function"].into_iter().any(names_content)
@@ -193,13 +196,14 @@ fn source_textures(effect: &ir::Effect, inputs: &[Input], has_source: bool) -> V
     if named.is_empty() && !has_source { free.take(1).collect() } else { named }
 }
 
-/// What a frame reads and writes, with each loop taken once.
+/// What a frame reads and writes, with each loop taken once. It stops where a frame would.
 #[derive(Default)]
 struct Flow {
     target: Option<Parameter>,
-    written: Vec<Parameter>,
+    written: BTreeSet<Parameter>,
     /// Read before the frame has written them.
-    read_first: Vec<Parameter>,
+    read_first: BTreeSet<Parameter>,
+    steps: usize,
     loop_depth: usize,
     has_external: bool,
     clears_screen: bool,
@@ -216,6 +220,10 @@ impl Flow {
         pass: Option<usize>,
     ) {
         for command in commands {
+            self.steps += 1;
+            if self.steps > MAX_STEPS {
+                return;
+            }
             match *command {
                 Command::ColorTarget { index, texture } => {
                     self.target = if index == 0 { texture } else { self.target };

@@ -4,8 +4,7 @@ use std::f32::consts::TAU;
 
 use fx_runtime::{Effect, ParameterHandle, Result};
 
-use crate::scene::binding::text_annotation;
-use crate::scene::targets::has_semantic;
+use crate::annotation::{self, has_semantic};
 
 /// How long the stroke of a still picture is said to take.
 const STROKE_SECONDS: f32 = 1.2;
@@ -31,7 +30,7 @@ impl Signals {
             found.map(|(handle, it)| (handle, it.value.numbers.len().min(4))).collect()
         };
         let kernels = parameters().filter_map(|(texels, parameter)| {
-            let name = text_annotation(&parameter.annotations, "ConvertPixelsToTexels")?;
+            let name = annotation::text(&parameter.annotations, "ConvertPixelsToTexels")?;
             let (pixels, source) = parameters().find(|(_, it)| &*it.name == name)?;
             let count = source.value.numbers.len().min(parameter.value.numbers.len());
             (count > 0).then_some((pixels, texels, count))

@@ -263,6 +263,6 @@ fn targets_too_large_together_are_refused_before_any_is_made() {
         |index| format!("texture T{index} : RENDERCOLORTARGET < int2 Dimensions = {{8192, 8192}}; >;");
     let mut rig = Rig::null(&format!("{} technique {{ pass {{}} }}", String::from_iter((0..9).map(target))));
     let error = rig.director.draw(&mut rig.effect, &mut rig.camera).unwrap_err();
-    assert!(error.to_string().contains("2304 MB"), "{error}");
+    assert!(error.to_string().contains("2304 MiB"), "{error}");
     assert_eq!(rig.director.targets().count(), 0);
 }

@@ -1,6 +1,7 @@
 //! The bytes behind a glTF document: GLB chunks, URIs, buffers and accessors.
 
 use std::borrow::Cow;
+use std::io;
 
 use glam::Vec4;
 use gltf::json::accessor::{ComponentType, GenericComponentType, IndexComponentType};
@@ -12,14 +13,12 @@ use nom::Parser;
 use nom::bytes::complete::take;
 use nom::number::complete::le_u32;
 
-use super::super::MAX_BYTES;
-use super::super::builder::{Builder, MAX_VERTICES, element, within_limit};
+use super::super::builder::{Builder, element};
 use super::super::error::{Fault, Place};
+use super::super::limits::{MAX_BYTES, MAX_FILES, too_large, within_limit};
 use super::get;
 
 const GLB_HEADER_SIZE: usize = 12;
-/// Enough for the indices of a model with the most vertices.
-const MAX_ELEMENTS: usize = 4 * MAX_VERTICES;
 
 /// The JSON of a GLB file, and its buffer.
 pub(super) fn chunks(bytes: &[u8]) -> Result<(&[u8], Option<&[u8]>), Fault> {
@@ -95,25 +94,28 @@ struct Format {
 }
 
 impl<'a> Buffers<'a> {
+    /// The files that are read may hold `room` bytes together.
     pub(super) fn load(
         root: &'a Root,
         binary: Option<&'a [u8]>,
+        mut room: usize,
         builder: &mut Builder,
     ) -> Result<Self, Fault> {
-        let (mut buffers, mut total) = (Vec::new(), 0);
+        within_limit(root.buffers.len(), MAX_FILES, "buffers")?;
+        let mut read = |uri: &str| match builder.read_beside(&file_name(uri), room) {
+            Ok(bytes) => {
+                room -= bytes.len();
+                Ok(bytes)
+            }
+            Err(error) if error.kind() == io::ErrorKind::FileTooLarge => Err(too_large(MAX_BYTES, "data")),
+            Err(error) => Err(Fault::new(format!("the buffer {uri} cannot be read: {error}"))),
+        };
+        let mut buffers = Vec::new();
         for (index, buffer) in root.buffers.iter().enumerate() {
-            let bytes: Cow<_> = match &buffer.uri {
+            buffers.push(match &buffer.uri {
                 None => binary.ok_or_else(|| Fault::new(format!("buffer {index} has no data")))?.into(),
-                Some(uri) => match embedded(uri)? {
-                    Some(bytes) => bytes.into(),
-                    None => (builder.read_beside(&file_name(uri)))
-                        .map_err(|error| Fault::new(format!("the buffer {uri} cannot be read: {error}")))?
-                        .into(),
-                },
-            };
-            total += bytes.len();
-            within_limit(total, MAX_BYTES, "bytes of buffers")?;
-            buffers.push(bytes);
+                Some(uri) => embedded(uri)?.map_or_else(|| read(uri), Ok)?.into(),
+            });
         }
         Ok(Self { root, buffers })
     }
@@ -129,7 +131,13 @@ impl<'a> Buffers<'a> {
         Ok((bytes, view.byte_stride.map(|stride| stride.0)))
     }
 
+    /// How many elements an accessor says that it has.
+    pub(super) fn count(&self, index: Index<Accessor>) -> Result<usize, Fault> {
+        Ok(size(get(&self.root.accessors, index, "accessor")?.count))
+    }
+
     /// The elements of an accessor, filled out with (0, 0, 0, 1). Floats hold every index that is in range.
+    /// Its [`count`](Self::count) must have been held to a limit.
     pub(super) fn elements(&self, index: Index<Accessor>) -> Result<Vec<Vec4>, Fault> {
         let accessor = get(&self.root.accessors, index, "accessor")?;
         self.decode(accessor).map_err(|fault| fault.within(format_args!("accessor {index}")))
@@ -143,7 +151,6 @@ impl<'a> Buffers<'a> {
         };
         let format = Format { component, components: ty.multiplicity(), normalized: accessor.normalized };
         let count = size(accessor.count);
-        within_limit(count, MAX_ELEMENTS, "elements in one accessor")?;
         let mut elements = match accessor.buffer_view {
             Some(view) => self.read(view, accessor.byte_offset.map_or(0, size), count, format)?,
             None if accessor.sparse.is_some() => vec![Vec4::W; count],

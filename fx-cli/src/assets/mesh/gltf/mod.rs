@@ -12,55 +12,86 @@ use gltf::json::mesh::{Mode, Primitive, Semantic};
 use gltf::json::validation::Checked::Valid;
 use gltf::json::{self, Index, Node, Root};
 
-use super::builder::{Builder, MIRROR, MaterialId, Triangle, element, within_limit};
+use super::builder::{Builder, MIRROR, MaterialId, Triangle, element};
 use super::error::Fault;
-use super::{MAX_DEPTH, Material, Picture, Vertex};
+use super::limits::{Census, MAX_BYTES, MAX_DEPTH, MAX_TEXT_BYTES, within_limit, within_size};
+use super::{Material, Picture, Vertex};
 use data::Buffers;
 
 pub(super) const MAGIC: &[u8] = b"glTF";
 /// Nodes and primitives, each counted as often as it is used.
-const MAX_INSTANCES: usize = 1 << 20;
+const MAX_INSTANCES: usize = 1 << 17;
+/// A value of a few bytes of JSON can take hundreds in memory.
+const MAX_VALUES: usize = 1 << 20;
 /// Without these extensions a model's geometry cannot be read.
 const COMPRESSIONS: [&str; 3] =
     ["KHR_draco_mesh_compression", "EXT_meshopt_compression", "KHR_meshopt_compression"];
 
 pub(super) fn read(bytes: &[u8], builder: &mut Builder) -> Result<(), Fault> {
     let (text, binary) = if bytes.starts_with(MAGIC) { data::chunks(bytes)? } else { (bytes, None) };
+    within_size(text.len(), MAX_TEXT_BYTES, "JSON")?;
+    within_limit(count_values(text), MAX_VALUES, "values in its JSON")?;
     let root =
         Root::from_slice(text).map_err(|error| Fault::new(format!("this is not glTF 2.0: {error}")))?;
     if let Some(name) = root.extensions_required.iter().find(|name| COMPRESSIONS.contains(&name.as_str())) {
         return Err(Fault::new(format!("{name} is not supported; export the model without compression")));
     }
-    let buffers = Buffers::load(&root, binary, builder)?;
+    let buffers = Buffers::load(&root, binary, MAX_BYTES.saturating_sub(bytes.len()), builder)?;
     let mut reader = Reader {
         root: &root,
         buffers,
         builder,
         materials: HashMap::new(),
         pictures: HashMap::new(),
+        picture_bytes: 0,
         instances: 0,
+        census: Census::default(),
+        parts: Vec::new(),
     };
     let scene = root.scene.map(|scene| get(&root.scenes, scene, "scene")).transpose()?;
     match scene.or(root.scenes.first()) {
         Some(scene) => scene.nodes.iter().try_for_each(|&node| reader.node(node, MIRROR, 0)),
         None => (0..root.meshes.len()).try_for_each(|mesh| reader.mesh(Index::new(mesh as u32), MIRROR)),
+    }?;
+    for part in std::mem::take(&mut reader.parts) {
+        reader.build(&part).map_err(|fault| fault.within(format_args!("mesh {}", part.mesh)))?;
     }
+    Ok(())
+}
+
+/// Near enough: one for each comma and each object. It stops counting just past the limit.
+fn count_values(json: &[u8]) -> usize {
+    json.iter().filter(|byte| matches!(byte, b',' | b'{')).take(MAX_VALUES + 1).count()
 }
 
 fn get<'a, T>(items: &'a [T], index: Index<T>, what: &str) -> Result<&'a T, Fault> {
     element(items, index.value() as u32, what)
 }
 
+/// A primitive where a node puts it.
+struct Part<'a> {
+    mesh: Index<json::Mesh>,
+    primitive: &'a Primitive,
+    mode: Mode,
+    triangles: usize,
+    material: Option<MaterialId>,
+    transform: Mat4,
+}
+
+/// Follows nodes to their primitives and counts them, and then builds those.
 struct Reader<'a> {
     root: &'a Root,
     buffers: Buffers<'a>,
     builder: &'a mut Builder,
     materials: HashMap<usize, MaterialId>,
     pictures: HashMap<usize, Picture>,
+    picture_bytes: usize,
     instances: usize,
+    census: Census,
+    parts: Vec<Part<'a>>,
 }
 
-impl Reader<'_> {
+impl<'a> Reader<'a> {
     fn count_instance(&mut self) -> Result<(), Fault> {
         self.instances += 1;
         within_limit(self.instances, MAX_INSTANCES, "nodes and primitives")
@@ -80,22 +111,43 @@ impl Reader<'_> {
 
     fn mesh(&mut self, index: Index<json::Mesh>, transform: Mat4) -> Result<(), Fault> {
         get(&self.root.meshes, index, "mesh")?.primitives.iter().try_for_each(|primitive| {
-            self.primitive(primitive, transform).map_err(|fault| fault.within(format_args!("mesh {index}")))
+            self.primitive(index, primitive, transform)
+                .map_err(|fault| fault.within(format_args!("mesh {index}")))
         })
     }
 
-    fn primitive(&mut self, primitive: &Primitive, transform: Mat4) -> Result<(), Fault> {
+    fn primitive(
+        &mut self,
+        mesh: Index<json::Mesh>,
+        primitive: &'a Primitive,
+        transform: Mat4,
+    ) -> Result<(), Fault> {
         self.count_instance()?;
         let Valid(mode @ (Mode::Triangles | Mode::TriangleStrip | Mode::TriangleFan)) = primitive.mode else {
             return Ok(());
         };
+        let vertices = self.count(primitive, Semantic::Positions)?.unwrap_or(0);
+        let corners = primitive.indices.map_or(Ok(vertices), |accessor| self.buffers.count(accessor))?;
+        let triangles = if mode == Mode::Triangles { corners / 3 } else { corners.saturating_sub(2) };
+        self.census.add_vertices(vertices)?;
+        self.census.add_triangles(triangles)?;
+        let material = primitive.material.map(|index| self.material(index)).transpose()?;
+        self.parts.push(Part { mesh, primitive, mode, triangles, material, transform });
+        Ok(())
+    }
+
+    /// How many elements an attribute has, if the primitive has it.
+    fn count(&self, primitive: &Primitive, semantic: Semantic) -> Result<Option<usize>, Fault> {
+        primitive.attributes.get(&Valid(semantic)).map(|&accessor| self.buffers.count(accessor)).transpose()
+    }
+
+    fn build(&mut self, part: &Part<'_>) -> Result<(), Fault> {
+        let &Part { primitive, mode, triangles, material, transform, .. } = part;
         let vertices = self.vertices(primitive)?;
         let indices: Vec<u32> = match primitive.indices {
             Some(accessor) => self.buffers.elements(accessor)?.iter().map(|it| it.x as u32).collect(),
             None => (0..vertices.len() as u32).collect(),
         };
-        let material = primitive.material.map(|index| self.material(index)).transpose()?;
-        let count = if mode == Mode::Triangles { indices.len() / 3 } else { indices.len().saturating_sub(2) };
         let is_mirrored = transform.determinant() < 0.0;
         let triangle = |n: usize| {
             let places = match mode {
@@ -106,7 +158,7 @@ impl Reader<'_> {
             let triangle = Triangle { corners: places.map(|place| indices[place]), material };
             if is_mirrored { triangle.reversed() } else { triangle }
         };
-        self.builder.add(&vertices, &(0..count).map(triangle).collect::<Vec<_>>(), transform)
+        self.builder.add(&vertices, &(0..triangles).map(triangle).collect::<Vec<_>>(), transform)
     }
 
     fn vertices(&self, primitive: &Primitive) -> Result<Vec<Vertex>, Fault> {
@@ -117,12 +169,12 @@ impl Reader<'_> {
         let at = |position: Vec4| Vertex { position: position.xyz(), ..Vertex::default() };
         let mut vertices: Vec<_> = attribute(Semantic::Positions)?.into_iter().map(at).collect();
         let mut fill = |semantic: Semantic, set: fn(&mut Vertex, Vec4)| {
-            let values = attribute(semantic.clone())?;
-            if !values.is_empty() && values.len() != vertices.len() {
-                let (name, given, needed) = (semantic.to_string(), values.len(), vertices.len());
+            let (given, needed) = (self.count(primitive, semantic.clone())?.unwrap_or(0), vertices.len());
+            if given != 0 && given != needed {
+                let name = semantic.to_string();
                 return Err(Fault::new(format!("{name} has {given} elements for {needed} positions")));
             }
-            vertices.iter_mut().zip(values).for_each(|(vertex, value)| set(vertex, value));
+            vertices.iter_mut().zip(attribute(semantic)?).for_each(|(vertex, value)| set(vertex, value));
             Ok(())
         };
         fill(Semantic::Normals, |vertex, value| vertex.normal = value.xyz())?;
@@ -179,10 +231,16 @@ impl Reader<'_> {
             return Ok(Some(known.clone()));
         }
         let picture = match (image.buffer_view, &image.uri) {
-            (Some(view), _) => Picture::Embedded(self.buffers.view(view)?.0.into()),
+            (Some(view), _) => {
+                // Any number of images can share a view, and each is a copy.
+                let (bytes, _) = self.buffers.view(view)?;
+                self.picture_bytes += bytes.len();
+                within_size(self.picture_bytes, MAX_BYTES, "pictures")?;
+                Picture::Embedded(bytes.into())
+            }
             (None, Some(uri)) => match data::embedded(uri)? {
                 Some(bytes) => Picture::Embedded(bytes.into()),
-                None => Picture::Named(data::file_name(uri)),
+                None => Picture::Named(data::file_name(uri).into()),
             },
             (None, None) => return Ok(None),
         };

@@ -4,6 +4,7 @@ mod x;
 
 use std::fs;
 
+use clap::ValueEnum;
 use fx_parser::CompileOptions;
 use fx_runtime::{BeginFlags, Clear, Effect, PresentParameters};
 
@@ -54,14 +55,9 @@ fn shapes_are_conventional_and_fill_their_spheres() {
 }
 
 #[test]
-fn a_name_is_a_shape_or_a_file() {
-    assert_eq!(Mesh::named(Path::new("Quad"), &Default::default()).unwrap().triangles.len(), 2);
-    assert!(
-        Mesh::named(Path::new("none.x"), &Default::default())
-            .unwrap_err()
-            .to_string()
-            .starts_with("none.x: cannot be read")
-    );
+fn a_missing_file_and_an_unknown_format_are_named() {
+    let missing = Mesh::load(Path::new("none.x"), &Default::default()).unwrap_err();
+    assert!(missing.to_string().starts_with("none.x: cannot be read"));
     assert_eq!(error("hello"), "model: this is not a DirectX .x, OBJ or glTF model");
 }
 

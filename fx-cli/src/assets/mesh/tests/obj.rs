@@ -43,8 +43,22 @@ fn a_library_is_watched_whether_or_not_it_is_there() {
 }
 
 #[test]
+fn a_face_keeps_what_it_gives_though_others_give_less() {
+    let mesh = load(format!("f 1 2 3\n{SQUARE}"));
+    assert_eq!(corners(&mesh, 0).map(|it| it.coordinates), [Vec2::ZERO; 3]);
+    assert_eq!(corners(&mesh, 1)[0].coordinates, Vec2::Y);
+}
+
+#[test]
+fn colours_are_read_and_numbers_of_nothing_are_passed_over() {
+    let mesh = load("v 0 0 0 1 0 0\n\tv\t1 0 0 1\nv 0 1 0#\nl 1 2\nf 1 2\nf 1/4/4 2/5/5 3//6");
+    assert_eq!(mesh.triangles.len(), 1);
+    assert_eq!(corners(&mesh, 0).map(|it| it.colour), [Some(Vec4::new(1.0, 0.0, 0.0, 1.0)), None, None]);
+}
+
+#[test]
 fn errors_give_their_line() {
-    assert_eq!(error(SQUARE.replace("v 1 1 1", "v 1 x 1")), "model:4: position parse error");
+    assert_eq!(error(SQUARE.replace("v 1 1 1", "v 1 x 1")), "model:4: `x` is not a number");
     assert_eq!(error(SQUARE.replace("3/3/1", "7/3/1")), "model:12: vertex 7 is used, but there are only 4");
     assert_eq!(error(SQUARE.replace("3/3/1", "3/3/-5")), "model:12: normal -5 is used, but there are only 1");
     assert_eq!(error("v 0 0 0"), "model: the model has no triangles");

@@ -143,10 +143,10 @@ fn errors_give_their_place_and_cause() {
         (text("Frame { {a} } Frame a { {a} }"), ":1: the model has more than 200 levels of frames"),
         (
             text(&(doubling + "Frame f40 {}")),
-            ": the model has more than 134217728 values once its references are followed",
+            ": the model has more than 33554432 values once its references are followed",
         ),
         ("xof 0303bin 0032\x06\0\x7F\x7F\x7F\x7F".into(), ": at byte 16: the file ends inside this token"),
-        ("xof 0303bzip0032\x7F\x7F\x7F\x7F".into(), ": at byte 16: the file expands to more than 256 MB"),
+        ("xof 0303bzip0032\x7F\x7F\x7F\x7F".into(), ": at byte 16: the file expands to more than 64 MiB"),
     ] {
         assert_eq!(error(file), format!("model{message}"));
     }

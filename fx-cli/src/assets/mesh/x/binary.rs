@@ -78,6 +78,10 @@ impl<'a> Lexer<'a> for Tokens<'a> {
         })))
     }
 
+    fn numbers_ahead(&self) -> usize {
+        self.list.0 as usize
+    }
+
     fn place(&self) -> Place {
         Place::Byte(self.start)
     }

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use glam::{Mat4, Vec3};
 
-use super::super::builder::{MAX_VERTICES, MaterialId, Triangle, element, within_limit};
+use super::super::builder::{Builder, MaterialId, element};
 use super::super::error::Fault;
 use super::super::{Material, Picture, Vertex, polygon};
 use super::object::{Object, Values};
@@ -12,46 +12,33 @@ use super::{Reader, vertex_data};
 
 type Face = Vec<u32>;
 
+/// A mesh where a frame puts it.
+pub(super) struct Part<'a> {
+    mesh: &'a Object,
+    children: Vec<&'a Object>,
+    /// That of each face. The last entry of a short list stands for the remaining faces.
+    materials: Vec<MaterialId>,
+    transform: Mat4,
+}
+
 impl<'a> Reader<'a> {
     pub(super) fn mesh(&mut self, mesh: &'a Object, transform: Mat4) -> Result<(), Fault> {
         let mut values = mesh.values();
-        let positions = values.list("vertices", Values::floats)?;
-        within_limit(positions.len(), MAX_VERTICES, "vertices")?;
-        let at = |position: [f32; 3]| Vertex { position: position.into(), ..Vertex::default() };
-        let mut vertices: Vec<_> = positions.into_iter().map(at).collect();
-        let mut faces = faces(&mut values)?;
-        for &index in faces.iter().flatten() {
-            element(&vertices, index, "vertex")?;
+        let vertices = values.count("vertices")?;
+        self.census.add_vertices(vertices)?;
+        values.skip(3 * vertices)?;
+        for _ in 0..values.count("faces")? {
+            let corners = values.count("corners")?;
+            self.census.add_face(corners)?;
+            values.skip(corners)?;
         }
-        let (mut normals, mut materials) = (None, Vec::new());
-        for child in self.children(mesh)? {
-            let outcome = if child.is("MeshNormals") {
-                normals = Some(child);
-                Ok(())
-            } else if child.is("MeshMaterialList") {
-                self.material_list(child).map(|list| materials = list)
-            } else if child.is("SkinWeights") {
-                self.bone(child, transform)
-            } else {
-                vertex_data::read(child, &mut vertices)
-            };
-            outcome.map_err(|fault| fault.or_at(child.place))?;
-        }
-        // This comes last, since it renumbers the vertices.
-        if let Some(normals) = normals {
-            vertices = with_normals(normals, &vertices, &mut faces).map_err(|it| it.or_at(normals.place))?;
-        }
-        let mut triangles = Vec::new();
-        for (index, face) in faces.iter().enumerate() {
-            // The last entry of a short list stands for the remaining faces.
-            let material = materials.get(index).or(materials.last()).copied();
-            let corners: Vec<_> = face.iter().map(|&index| vertices[index as usize].position).collect();
-            for corners in polygon::triangulate(&corners) {
-                triangles.push(Triangle { corners: corners.map(|corner| face[corner]), material });
-            }
-        }
-        // Direct3D culls after transforming, so files with mirroring frames are already wound for them.
-        self.builder.add(&vertices, &triangles, transform)
+        let children = self.children(mesh)?;
+        let materials = match children.iter().rfind(|child| child.is("MeshMaterialList")) {
+            Some(list) => self.material_list(list).map_err(|fault| fault.or_at(list.place))?,
+            None => Vec::new(),
+        };
+        self.parts.push(Part { mesh, children, materials, transform });
+        Ok(())
     }
 
     /// The material of each face.
@@ -72,8 +59,8 @@ impl<'a> Reader<'a> {
     fn material(&mut self, material: &'a Object) -> Result<Material, Fault> {
         let children = self.children(material)?;
         let picture = |template| {
-            let named = children.iter().find(|child| child.is(template) && !child.string.is_empty())?;
-            Some(Picture::Named(named.string.replace("\\\\", "\\")))
+            let mut names = children.iter().filter(|child| child.is(template)).map(|child| child.string());
+            Some(Picture::Named(names.find(|name| !name.is_empty())?.replace("\\\\", "\\").into()))
         };
         let mut values = material.values();
         Ok(Material {
@@ -85,15 +72,50 @@ impl<'a> Reader<'a> {
             normal_map: picture("NormalmapFilename"),
         })
     }
+}
+
+impl Part<'_> {
+    pub(super) fn build(&self, builder: &mut Builder) -> Result<(), Fault> {
+        self.add_to(builder).map_err(|fault| fault.or_at(self.mesh.place))
+    }
+
+    fn add_to(&self, builder: &mut Builder) -> Result<(), Fault> {
+        let mut values = self.mesh.values();
+        let at = |position: [f32; 3]| Vertex { position: position.into(), ..Vertex::default() };
+        let mut vertices = values.list("vertices", |values| values.floats().map(at))?;
+        let mut faces = faces(&mut values)?;
+        for &index in faces.iter().flatten() {
+            element(&vertices, index, "vertex")?;
+        }
+        for child in &self.children {
+            let outcome = if child.is("SkinWeights") {
+                self.bone(child, builder)
+            } else {
+                vertex_data::read(child, &mut vertices)
+            };
+            outcome.map_err(|fault| fault.or_at(child.place))?;
+        }
+        // This comes last, since it renumbers the vertices.
+        if let Some(normals) = self.children.iter().rfind(|child| child.is("MeshNormals")) {
+            vertices = with_normals(normals, &vertices, &mut faces).map_err(|it| it.or_at(normals.place))?;
+        }
+        let mut triangles = Vec::new();
+        for (index, face) in faces.iter().enumerate() {
+            let material = self.materials.get(index).or(self.materials.last()).copied();
+            triangles.extend(polygon::triangles(face, &vertices, material));
+        }
+        // Direct3D culls after transforming, so files with mirroring frames are already wound for them.
+        builder.add(&vertices, &triangles, self.transform)
+    }
 
     /// Vertices are stored in their bind pose, so a bone only helps to tell which way up the figure is.
-    fn bone(&mut self, weights: &Object, transform: Mat4) -> Result<(), Fault> {
+    fn bone(&self, weights: &Object, builder: &mut Builder) -> Result<(), Fault> {
         let mut values = weights.values();
-        for _vertex in values.list("weights", Values::dword)? {
-            values.floats::<1>()?;
-        }
+        // A vertex's index, and then its weight.
+        let count = values.count("weights")?;
+        values.skip(2 * count)?;
         if let Some(bone_to_mesh) = values.matrix()?.try_inverse() {
-            self.builder.skeleton.add_bone(&weights.string, (transform * bone_to_mesh).w_axis.truncate());
+            builder.skeleton.add_bone(&weights.string(), (self.transform * bone_to_mesh).w_axis.truncate());
         }
         Ok(())
     }
@@ -114,7 +136,6 @@ fn with_normals(object: &Object, vertices: &[Vertex], mesh_faces: &mut [Face]) -
     let (mut paired, mut known) = (Vec::new(), HashMap::new());
     for (corner, &index) in mesh_faces.iter_mut().flatten().zip(normal_faces.iter().flatten()) {
         let normal = Vec3::from(*element(&normals, index, "normal")?);
-        within_limit(paired.len(), MAX_VERTICES, "vertices")?;
         *corner = *known.entry((*corner, index)).or_insert_with(|| {
             paired.push(Vertex { normal, ..vertices[*corner as usize] });
             paired.len() as u32 - 1

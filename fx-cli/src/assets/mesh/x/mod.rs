@@ -14,21 +14,24 @@ use std::collections::HashMap;
 
 use glam::Mat4;
 
-use super::MAX_DEPTH;
-use super::builder::{Builder, within_limit};
+use super::builder::Builder;
 use super::error::{Fault, Place};
+use super::limits::{Census, MAX_DEPTH, MAX_TEXT_BYTES, within_limit, within_size};
+use geometry::Part;
 use object::Object;
 
 pub(super) const MAGIC: &[u8] = b"xof ";
 const HEADER_SIZE: usize = 16;
-/// Objects and their numbers, each counted as often as it is referred to.
-const MAX_WORK: usize = 1 << 27;
+/// Objects, their numbers and their text, each counted as often as it is referred to.
+const MAX_WORK: usize = 1 << 25;
 /// What an object counts for besides its numbers.
-const OBJECT_WORK: usize = 64;
+const OBJECT_WORK: usize = 128;
 
 pub(super) fn read(bytes: &[u8], builder: &mut Builder) -> Result<(), Fault> {
+    within_size(bytes.len(), MAX_TEXT_BYTES, "data")?;
     let root = parse(bytes)?;
-    let mut reader = Reader { named: HashMap::new(), builder, work: 0 };
+    let mut reader =
+        Reader { named: HashMap::new(), builder, work: 0, census: Census::default(), parts: Vec::new() };
     let mut referred = Vec::new();
     reader.index(&root, &mut referred);
     referred.sort_unstable();
@@ -38,7 +41,7 @@ pub(super) fn read(bytes: &[u8], builder: &mut Builder) -> Result<(), Fault> {
             reader.place(object, Mat4::IDENTITY, 0)?;
         }
     }
-    Ok(())
+    reader.parts.iter().try_for_each(|part| part.build(reader.builder))
 }
 
 fn parse(bytes: &[u8]) -> Result<Object, Fault> {
@@ -59,10 +62,13 @@ fn parse(bytes: &[u8]) -> Result<Object, Fault> {
     }
 }
 
+/// Follows frames and references to the meshes, and counts them.
 struct Reader<'a> {
     named: HashMap<&'a str, &'a Object>,
     builder: &'a mut Builder,
     work: usize,
+    census: Census,
+    parts: Vec<Part<'a>>,
 }
 
 impl<'a> Reader<'a> {
@@ -98,7 +104,7 @@ impl<'a> Reader<'a> {
     }
 
     fn count(&mut self, object: &Object) -> Result<(), Fault> {
-        self.work += OBJECT_WORK + object.numbers.len() + object.string.len();
+        self.work += OBJECT_WORK + object.size();
         within_limit(self.work, MAX_WORK, "values once its references are followed")
     }
 

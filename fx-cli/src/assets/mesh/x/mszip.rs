@@ -7,8 +7,8 @@ use nom::Parser;
 use nom::multi::length_data;
 use nom::number::complete::{le_u16, le_u32};
 
-use super::super::MAX_BYTES;
 use super::super::error::{Fault, Place};
+use super::super::limits::MAX_TEXT_BYTES;
 use super::HEADER_SIZE;
 
 /// Expands what follows the header. Memory grows block by block, whatever size the file claims.
@@ -17,8 +17,8 @@ pub(super) fn expand(body: &[u8]) -> Result<Vec<u8>, Fault> {
     let (mut rest, size) = le_u32::<_, ()>(body).map_err(|_| start.fault("the file ends before its size"))?;
     // The size counts the header.
     let size = (size as usize).saturating_sub(HEADER_SIZE);
-    if size > MAX_BYTES {
-        return Err(start.fault(format!("the file expands to more than {} MB", MAX_BYTES >> 20)));
+    if size > MAX_TEXT_BYTES {
+        return Err(start.fault(format!("the file expands to more than {} MiB", MAX_TEXT_BYTES >> 20)));
     }
     let (mut expanded, mut inflater) = (Vec::new(), Box::<DecompressorOxide>::default());
     while expanded.len() < size && !rest.is_empty() {

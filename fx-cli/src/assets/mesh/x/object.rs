@@ -2,12 +2,11 @@
 
 use glam::Mat4;
 
-use super::super::MAX_DEPTH;
-use super::super::builder::within_limit;
 use super::super::error::{Fault, Place};
+use super::super::limits::{MAX_DEPTH, within_limit};
 
-const MAX_OBJECTS: usize = 1 << 20;
-const MAX_NUMBERS: usize = 1 << 26;
+const MAX_OBJECTS: usize = 1 << 17;
+const MAX_NUMBERS: usize = 1 << 24;
 
 /// Separators and GUIDs say nothing that is needed, and are not tokens.
 pub(super) enum Token<'a> {
@@ -27,6 +26,11 @@ pub(super) trait Lexer<'a> {
         self.next()
     }
 
+    /// How many numbers the file has announced that are still to come.
+    fn numbers_ahead(&self) -> usize {
+        0
+    }
+
     /// Where the last token is.
     fn place(&self) -> Place;
 }
@@ -36,9 +40,9 @@ pub(super) struct Object {
     template: String,
     pub(super) name: String,
     pub(super) place: Place,
-    pub(super) numbers: Vec<f64>,
+    numbers: Vec<f64>,
     /// No standard object of use here has more than one.
-    pub(super) string: String,
+    string: Vec<u8>,
     pub(super) children: Vec<Object>,
 }
 
@@ -53,10 +57,10 @@ pub(super) fn parse<'a>(mut lexer: impl Lexer<'a>) -> Result<Object, Fault> {
         match token {
             Token::Number(number) => {
                 numbers += 1;
-                limit(numbers, MAX_NUMBERS, "numbers")?;
+                limit(numbers + lexer.numbers_ahead(), MAX_NUMBERS, "numbers")?;
                 current.numbers.push(number);
             }
-            Token::String(bytes) => current.string = decode(bytes),
+            Token::String(bytes) => bytes.clone_into(&mut current.string),
             Token::Word(word) if word.eq_ignore_ascii_case(b"template") => skip_template(&mut lexer)?,
             Token::Word(word) => {
                 let (template, (name, end)) = (decode(word), name(&mut lexer)?);
@@ -118,7 +122,7 @@ fn decode(bytes: &[u8]) -> String {
 
 impl Object {
     fn new(template: String, name: String, place: Place) -> Self {
-        Self { template, name, place, numbers: Vec::new(), string: String::new(), children: Vec::new() }
+        Self { template, name, place, numbers: Vec::new(), string: Vec::new(), children: Vec::new() }
     }
 
     pub(super) fn is(&self, template: &str) -> bool {
@@ -127,6 +131,16 @@ impl Object {
 
     pub(super) fn is_reference(&self) -> bool {
         self.template.is_empty()
+    }
+
+    /// Its string, which is empty if it has none.
+    pub(super) fn string(&self) -> String {
+        decode(&self.string)
+    }
+
+    /// How many numbers and bytes of text it has, without those of its children.
+    pub(super) fn size(&self) -> usize {
+        self.numbers.len() + self.name.len() + self.string.len()
     }
 
     pub(super) fn values(&self) -> Values<'_> {
@@ -167,18 +181,27 @@ impl Values<'_> {
         whole.ok_or_else(|| self.object.fault(format_args!("has {number} where a count or an index belongs")))
     }
 
-    /// A count, then that many items of at least one number each.
+    /// The count of a list, whose items are of at least one number each.
+    pub(super) fn count(&mut self, what: &str) -> Result<usize, Fault> {
+        let (count, left) = (self.dword()? as usize, self.rest.len());
+        if count > left {
+            return Err(self
+                .object
+                .fault(format_args!("counts {count} {what}, but only {left} values follow")));
+        }
+        Ok(count)
+    }
+
+    pub(super) fn skip(&mut self, count: usize) -> Result<(), Fault> {
+        self.rest.split_off(..count).map(drop).ok_or_else(|| self.object.fault("has too few values"))
+    }
+
+    /// A count, then that many items.
     pub(super) fn list<T>(
         &mut self,
         what: &str,
         mut item: impl FnMut(&mut Self) -> Result<T, Fault>,
     ) -> Result<Vec<T>, Fault> {
-        let (count, left) = (self.dword()?, self.rest.len());
-        if count as usize > left {
-            return Err(self
-                .object
-                .fault(format_args!("counts {count} {what}, but only {left} values follow")));
-        }
-        (0..count).map(|_| item(self)).collect()
+        (0..self.count(what)?).map(|_| item(self)).collect()
     }
 }

@@ -1,0 +1,137 @@
+//! Models are counted before they are built.
+
+use std::fs::File;
+
+use serde_json::{Value, json};
+
+use super::*;
+
+const MODEL: &str = "render a.fx -o a.png --size 8 --mesh model";
+const X_TRIANGLE: &str = "3; 0;1;0; 1;0;0; 0;0;0; 1; 3;0,1,2;";
+
+fn model(bytes: impl AsRef<[u8]>) -> Folder {
+    Folder::with_effect(shader("", "")).and("model", bytes)
+}
+
+fn x_model(body: &str) -> Folder {
+    model(format!("xof 0303txt 0032 {body}"))
+}
+
+/// Frames that place the object `f0` two to the power of `depth` times.
+fn doubling_frames(depth: usize) -> String {
+    lines(depth, |n| format!("Frame f{n} {{ {{f{0}}} {{f{0}}} }}", n - 1))
+}
+
+/// A glTF document with these members.
+fn gltf(mut members: Value) -> Folder {
+    members["asset"] = json!({"version": "2.0"});
+    model(members.to_string())
+}
+
+/// A mesh with these counts, placed two to the power of `depth` times. It has no data to read.
+fn placed_gltf(vertices: u64, indices: u64, depth: usize) -> Folder {
+    let accessor = |count, ty| json!({"componentType": 5126, "count": count, "type": ty});
+    let parents = (0..depth).map(|child| json!({"children": [child, child]}));
+    gltf(json!({
+        "scenes": [{"nodes": [depth]}],
+        "nodes": Value::from_iter([json!({"mesh": 0})].into_iter().chain(parents)),
+        "meshes": [{"primitives": [{"attributes": {"POSITION": 0}, "indices": 1}]}],
+        "accessors": [accessor(vertices, "VEC3"), accessor(indices, "SCALAR")],
+    }))
+}
+
+/// Lengthens a file with zeros that take no room on the disk.
+fn padded(folder: Folder, name: &str, mebibytes: u64) -> Folder {
+    File::options()
+        .append(true)
+        .create(true)
+        .open(folder.path(name))
+        .unwrap()
+        .set_len(mebibytes << 20)
+        .unwrap();
+    folder
+}
+
+#[test]
+fn files_are_bounded() {
+    for start in ["xof 0303txt 0032", "v 0 0 0\n", "{"] {
+        padded(model(start), "model", 65).refuses(MODEL, "more than 64 MiB");
+    }
+    padded(model("glTF"), "model", 129).refuses(MODEL, "over 128 MiB");
+    model(b"xof 0303bzip0032\xFF\xFF\xFF\xFF").refuses(MODEL, "expands to more than 64 MiB");
+}
+
+#[test]
+fn the_files_that_a_model_names_are_bounded_together() {
+    let buffers = |count| gltf(json!({"buffers": vec![json!({"byteLength": 1, "uri": "data"}); count]}));
+    padded(buffers(100), "data", 50).refuses(MODEL, "more than 128 MiB of data");
+    buffers(1025).refuses(MODEL, "more than 1024 buffers");
+    let libraries = |count| model(lines(count, |n| format!("mtllib {n}.mtl")) + "v 0 0 0");
+    padded(libraries(1), "1.mtl", 5).refuses(MODEL, "more than 4 MiB of material libraries");
+    libraries(1025).refuses(MODEL, "more than 1024 material libraries");
+}
+
+#[test]
+fn pictures_cannot_multiply_the_bytes_that_they_share() {
+    let each = |item: fn(usize) -> Value| Value::from_iter((0..1000).map(item));
+    let folder = gltf(json!({
+        "meshes": each(|n| json!({"primitives": [{"attributes": {}, "material": n}]})),
+        "materials": each(|n| json!({"normalTexture": {"index": n}})),
+        "textures": each(|n| json!({"source": n})),
+        "images": each(|_| json!({"bufferView": 0})),
+        "bufferViews": [{"buffer": 0, "byteLength": 8 << 20}],
+        "buffers": [{"byteLength": 8 << 20, "uri": "data"}],
+    }));
+    padded(folder, "data", 8).refuses(MODEL, "more than 128 MiB of pictures");
+}
+
+#[test]
+fn vertices_are_bounded() {
+    const CAUSE: &str = "more than 1048576 vertices";
+    model("v 0 0 0\n".repeat(1_100_000)).refuses(MODEL, CAUSE);
+    let mesh = format!("Mesh f0 {{ 1000; {} 1; 3;0,1,2; }}", "0;0;0;".repeat(1000));
+    x_model(&(mesh + &doubling_frames(12))).refuses(MODEL, CAUSE);
+    placed_gltf(u64::MAX, 3, 0).refuses(MODEL, CAUSE);
+    placed_gltf(1000, 3, 12).refuses(MODEL, CAUSE);
+}
+
+#[test]
+fn triangles_are_bounded() {
+    const CAUSE: &str = "more than 2097152 triangles";
+    let corners = " 1".repeat(1000);
+    model(format!("v 0 0 0\n{}", format!("f{corners}\n").repeat(2200))).refuses(MODEL, CAUSE);
+    let mesh = format!("Mesh f0 {{ 2; 0;0;0; 1;1;1; 1; 1000; {corners} }}");
+    x_model(&(mesh + &doubling_frames(12))).refuses(MODEL, CAUSE);
+    placed_gltf(3, u64::MAX, 0).refuses(MODEL, CAUSE);
+    placed_gltf(3, 3000, 12).refuses(MODEL, CAUSE);
+}
+
+#[test]
+fn materials_are_bounded() {
+    const CAUSE: &str = "more than 16384 materials";
+    model("mtllib a.mtl\nv 0 0 0").and("a.mtl", "newmtl a\n".repeat(100_000)).refuses(MODEL, CAUSE);
+    let list = "MeshMaterialList { 1; 1; 0; Material { 1;1;1;1; 0; 0;0;0; 0;0;0; } }";
+    x_model(&format!("Mesh f0 {{ {X_TRIANGLE} {list} }} {}", doubling_frames(15))).refuses(MODEL, CAUSE);
+    let primitives = (0..17_000).map(|n| json!({"attributes": {}, "material": n}));
+    gltf(json!({"meshes": [{"primitives": Value::from_iter(primitives)}], "materials": vec![json!({}); 17_000]}))
+        .refuses(MODEL, CAUSE);
+}
+
+#[test]
+fn frames_and_nodes_are_bounded_in_depth_and_number() {
+    x_model(&"Frame {".repeat(100_000)).refuses(MODEL, "more than 200 levels");
+    x_model("Frame { {a} } Frame a { {a} }").refuses(MODEL, "more than 200 levels");
+    gltf(json!({"scenes": [{"nodes": [0]}], "nodes": [{"children": [0]}]}))
+        .refuses(MODEL, "more than 200 levels");
+    x_model(&"{}".repeat(1 << 20)).refuses(MODEL, "more than 131072 objects");
+    x_model(&format!("Frame f0 {{}} {}", doubling_frames(40)))
+        .refuses(MODEL, "once its references are followed");
+    placed_gltf(0, 0, 40).refuses(MODEL, "more than 131072 nodes and primitives");
+}
+
+#[test]
+fn values_are_bounded() {
+    let list = [&b"xof 0303bin 0032\x07\0"[..], &(17_u32 << 20).to_le_bytes(), &[0; 4]].concat();
+    model(list).refuses(MODEL, "more than 16777216 numbers");
+    model(format!("{{\"nodes\": [{}", "{},".repeat(10 << 20))).refuses(MODEL, "more than 1048576 values");
+}

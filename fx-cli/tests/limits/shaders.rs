@@ -1,0 +1,61 @@
+//! The limits of bytecode, of compiled effects and of GLSL.
+
+use super::*;
+
+fn assembled(lines: &str) -> Folder {
+    Folder::with_effect(format!("technique {{ pass {{ PixelShader = asm {{ ps_3_0\n{lines} }}; }} }}"))
+}
+
+/// A compiled effect with `count` parameters, which all have the type in `ty`. Zeros lie at offset 0.
+fn compiled(ty: &[u32], count: usize) -> Folder {
+    const ZEROS: u32 = 4;
+    let header = [0xFEFF_0901, 4 * (ZEROS + ty.len() as u32)];
+    let parameters = [4 * ZEROS, 0, 0, 0].repeat(count);
+    let words =
+        [&header[..], &[0; ZEROS as usize], ty, &[count as u32, 0, 0, 0], &parameters, &[0, 0]].concat();
+    Folder::with_effect(Vec::from_iter(words.into_iter().flat_map(u32::to_le_bytes)))
+}
+
+/// The start of the type of a struct with no name.
+fn struct_of(members: u32) -> [u32; 6] {
+    [0, 5, 0, 0, 0, members]
+}
+
+#[test]
+fn compiled_types_are_bounded() {
+    compiled(&struct_of(1).repeat(100_000), 1).refuses(CHECK, "structs nest more than 64");
+    let float = [3, 0, 0, 0, 0, 1, 1];
+    compiled(&[&struct_of(1000)[..], &float.repeat(1000)].concat(), 10_000)
+        .refuses(CHECK, "far more than their size");
+}
+
+#[test]
+fn assembly_is_bounded_in_depth() {
+    let blocks = "if b0\n".repeat(5000) + &"endif\n".repeat(5000);
+    assembled(&format!("{blocks}mov oC0, c0")).refuses(CHECK, "52");
+    let calls = lines(1000, |n| format!("label l{n}\ncall l{}\nret", n + 1));
+    assembled(&format!("call l1\nmov oC0, c0\nret\n{calls}label l1001\nret")).refuses(CHECK, "4 deep");
+}
+
+#[test]
+fn one_shader_is_bounded_once_unrolled() {
+    let body = format!("[unroll] for (int i = 0; i < 4000; i++) {{ {} }}", "x = x * x + x.yzwx;".repeat(20));
+    Folder::with_effect(shader("", &body)).refuses(COMPILE, "more than 131072 operations");
+    let rounds = "[unroll] for (int i = 0; i < 2000000000; i++) x.x = sin(x.x);";
+    Folder::with_effect(shader("", rounds)).refuses(COMPILE, "instruction slots");
+}
+
+#[test]
+fn a_preshader_has_only_so_many_registers() {
+    let long =
+        "float f(float x) { for (int i = 0; i < 4000; i++) x = sin(sin(sin(sin(sin(x))))); return x; }";
+    Folder::with_effect(format!("{long} float Size; technique {{ pass {{ PointSize = f(Size); }} }}"))
+        .refuses(COMPILE, "preshader registers, and there are 4096");
+}
+
+#[test]
+fn a_formula_that_is_too_long_is_left_to_the_host() {
+    let states = lines(20, |n| format!("pass {{ PointSize = f30(Size + {n}); }}"));
+    Folder::with_effect(format!("{} float Size; technique {{ {states} }}", doubling_calls(30)))
+        .warns(TRANSLATE, "the host must compute it");
+}
