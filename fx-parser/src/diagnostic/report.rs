@@ -99,7 +99,9 @@ impl Report {
     fn add(&mut self, severity: Severity, span: Span, message: String) -> &mut Draft {
         let is_error = severity == Severity::Error;
         let kept = if is_error { self.kept_errors } else { self.drafts.len() - self.kept_errors };
-        let repeat = self.drafts.iter().any(|draft| draft.span == span && draft.message == message);
+        let is_same =
+            |draft: &Draft| (draft.span, draft.severity) == (span, severity) && draft.message == message;
+        let repeat = self.drafts.iter().any(is_same);
         let draft = Draft { severity, span, message, labels: Vec::new(), help: None };
         if repeat || kept == MAX_MESSAGES {
             self.overflowed |= !repeat;

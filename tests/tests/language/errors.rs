@@ -40,6 +40,7 @@ fn each_mistake_is_named() {
         ("float a[65536][65536];", "return 0;", "holds more than"),
         ("float f(); float g() { return f(); } float f() { return g(); }", "return f();", "recurs"),
         ("technique { pass { CullMode = Sideways; } }", "return 0;", "`Sideways` is no value of CullMode"),
+        ("static float s = 1; technique { pass { AlphaRef = (s++); } }", "return 0;", "cannot change `s`"),
         ("technique { pass { Texture[99] = NULL; } }", "return 0;", "there is no Texture[99]"),
         ("technique { pass { PixelShader = compile vs_2_0 main(); } }", "return 0;", "the other stage"),
         ("technique { pass { PixelShader = compile ps_2_0 main(1); } }", "return 0;", "uniform arguments ()"),
@@ -78,4 +79,32 @@ fn a_type_that_doubles_at_each_level_is_refused() {
             .1
             .contains("holds more than")
     );
+}
+
+#[test]
+fn a_return_with_an_error_is_not_also_missing() {
+    let diagnostics = compile(&with_main("", "return two;")).unwrap_err();
+    assert_eq!(diagnostics.len(), 1, "{diagnostics}");
+}
+
+#[test]
+fn an_error_is_shown_though_a_texture_shader_warned_of_the_same() {
+    let found = errors(r#"texture t <string function = "main";>; float4 main() { return 0; }"#);
+    assert!(matches!(&found[..], [(_, message)] if message.contains("needs a semantic")), "{found:?}");
+}
+
+#[test]
+fn passes_do_not_lose_their_shaders_to_a_texture_shader_that_is_too_large() {
+    // Each function is specialised twice as often as the one that calls it.
+    let call = |level: u32| format!("f{}(2 * a, x) + f{0}(2 * a + 1, x)", level - 1);
+    let levels: String = (1..=22)
+        .map(|at| format!("float f{at}(uniform int a, float x) {{ return {}; }}", call(at)))
+        .collect();
+    let declarations = format!(
+        r#"float f0(uniform int a, float x) {{ return a * x; }} {levels}
+        float4 fill(float2 at : POSITION) : COLOR {{ return f22(0, at.x); }}
+        texture t <string function = "fill";>;"#
+    );
+    let found = errors(&with_main(&declarations, "return 0;"));
+    assert!(found[0].1.contains("operations"), "{found:?}");
 }

@@ -176,3 +176,16 @@ fn the_last_of_two_out_arguments_in_one_place_wins() {
         [5.0, 6.0, 5.0, 6.0],
     );
 }
+
+#[test]
+fn a_loop_writes_the_components_of_a_swizzle() {
+    check(
+        "float4 v = 9; for (int i = 0; i < 3; i++) v.rgb[i] = i * one; for (i = 0; i < 2; i++) v.wx[i] += 10 * (i + 1); return v;",
+        [20.0, 1.0, 2.0, 19.0],
+    );
+}
+
+#[test]
+fn an_index_may_be_a_vector_of_one() {
+    check("float a[3] = {4, 5, 6}; float1 at = one; return a[at];", [5.0; 4]);
+}

@@ -31,13 +31,17 @@ fn shape_converts(from: Shape, to: Shape) -> bool {
 }
 
 fn object_converts(from: Object, to: Object) -> bool {
-    let flat = |dimension| if dimension == SamplerDimension::D1 { SamplerDimension::D2 } else { dimension };
     match (from, to) {
         (Object::Sampler(a), Object::Sampler(b)) | (Object::Texture(a), Object::Texture(b)) => {
-            a.zip(b).is_none_or(|(a, b)| flat(a) == flat(b))
+            a.zip(b).is_none_or(|(a, b)| as_stored(a) == as_stored(b))
         }
         _ => from == to,
     }
+}
+
+/// Direct3D 9 has no 1D textures: they are 2D ones, one row high.
+pub(super) fn as_stored(dimension: SamplerDimension) -> SamplerDimension {
+    if dimension == SamplerDimension::D1 { SamplerDimension::D2 } else { dimension }
 }
 
 fn casts(from: &Type, to: &Type) -> bool {

@@ -209,8 +209,9 @@ impl<'a> Lowerer<'a> {
         let name = self.text(syntax.name.symbol);
         if !self.function.has_return {
             self.error(body.end, format!("`{name}` must return a value"));
-        } else if can_reach_end(block) {
-            // Microsoft's compiler judges this after unrolling and folding, so it may well be fine.
+        } else if can_reach_end(block) && !self.report.has_errors() {
+            // Microsoft's compiler judges this after unrolling and folding, so it may well be fine. After an
+            // error, a `return` may be missing from the block only because it failed.
             self.report.warning(body.end, format!("`{name}` may end without a value, and then gives zero"));
         }
     }

@@ -4,9 +4,9 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::{Failed, Lowered, Lowerer};
+use super::{Lowered, Lowerer};
 use crate::front::syntax::ast::{self, BuiltinType, Modifiers, TypeKind};
-use crate::ir::{Majority, Member, Numeric, Object, SamplerDimension, Scalar, Shape, StructType, Type};
+use crate::ir::{Majority, Member, Name, Numeric, Object, SamplerDimension, Scalar, Shape, StructType, Type};
 use crate::source::Span;
 
 /// As in Microsoft's compiler.
@@ -172,7 +172,7 @@ impl<'a> Lowerer<'a> {
                 (size, depth) = (size + declared.size, depth.max(declared.depth + 1));
                 members.push(Member {
                     name: self.name(declarator.name.symbol),
-                    semantic: declarator.bindings.semantic.map(|semantic| self.name(semantic.symbol)),
+                    semantic: declarator.bindings.semantic.map(|name| self.field_semantic(&field.ty, name)),
                     majority: declared.majority(),
                     ty: declared.ty,
                 });
@@ -184,6 +184,14 @@ impl<'a> Lowerer<'a> {
             members,
         }));
         self.within_limits(DeclaredType { ty, size, depth, ..DeclaredType::leaf(Numeric::FLOAT) }, span)
+    }
+
+    /// The IR keeps no modifiers of a field, so `centroid` takes its older form.
+    fn field_semantic(&self, written: &ast::Type, semantic: ast::Ident) -> Name {
+        if written.modifiers.contains(Modifiers::CENTROID) {
+            return format!("{}_centroid", self.text(semantic.symbol)).into();
+        }
+        self.name(semantic.symbol)
     }
 
     /// `element[a][b]..`, where every size must be given.
@@ -255,8 +263,7 @@ impl<'a> Lowerer<'a> {
         what: &str,
     ) -> Lowered<()> {
         let Some((keyword, _)) = (written.modifiers & refused).iter_names().next() else { return Ok(()) };
-        self.error(written.span, format!("{what} cannot be `{}`", keyword.to_ascii_lowercase()));
-        Err(Failed)
+        Err(self.error(written.span, format!("{what} cannot be `{}`", keyword.to_ascii_lowercase())))
     }
 }
 

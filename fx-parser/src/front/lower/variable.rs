@@ -3,7 +3,7 @@
 use super::emit::Operand;
 use super::flatten::list_items;
 use super::scope::Binding;
-use super::{DeclaredType, Failed, Lowered, Lowerer};
+use super::{DeclaredType, Lowered, Lowerer};
 use crate::front::syntax::ast::{self, ExprKind, Modifiers};
 use crate::ir::{Block, Constant, Expr, ExpressionKind, Handle, Object, Space, Statement, Type, Variable};
 
@@ -117,8 +117,7 @@ impl<'a> Lowerer<'a> {
         let name = self.name(declarator.name.symbol);
         if declared.is_const {
             let Some(value) = value else {
-                self.error(declarator.name.span, format!("the constant `{name}` needs a value"));
-                return Err(Failed);
+                return Err(self.error(declarator.name.span, format!("the constant `{name}` needs a value")));
             };
             if let Some(constant) = self.unit.folder.fold(&self.unit.module, value) {
                 return Ok(self.module().add_variable(name, declared.ty, Space::Constant(constant)));

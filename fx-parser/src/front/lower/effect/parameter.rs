@@ -5,7 +5,7 @@ use super::standalone::filling_function;
 use crate::front::lower::constant::NUMBERS_PER_ITEM;
 use crate::front::lower::flatten::list_items;
 use crate::front::lower::types::field_count;
-use crate::front::lower::{DeclaredType, Lowered, Lowerer};
+use crate::front::lower::{DeclaredType, Failed, Lowered, Lowerer};
 use crate::front::syntax::ast::{self, ExprKind, Modifiers};
 use crate::ir::{
     Handle, Name, Object, ObjectValue, Parameter, Profile, RegisterSet, Space, Stage, StateValue, Type,
@@ -32,6 +32,8 @@ impl<'a> Lowerer<'a> {
         let Draft { mut parameter, numbers, objects } = self.draft(base, declarator)?;
         parameter.name = self.qualified(parameter.name);
         parameter.shared = written.modifiers.contains(Modifiers::SHARED);
+        // An annotation's shader cannot wait for the end of the file.
+        self.shaders.can_link = !self.report.has_errors();
         parameter.annotations = self.annotations(&declarator.annotations);
         let reservations = self.reservations(declarator)?;
         let variable =
@@ -228,7 +230,7 @@ impl<'a> Lowerer<'a> {
         Ok(Some(Reservation { scope, file, start: start.into() }))
     }
 
-    fn bad_register(&mut self, text: &str, span: Span) -> crate::front::lower::Failed {
+    fn bad_register(&mut self, text: &str, span: Span) -> Failed {
         self.error_with_help(
             span,
             format!("`{text}` is not a register"),

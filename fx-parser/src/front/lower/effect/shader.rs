@@ -56,7 +56,8 @@ impl<'a> Lowerer<'a> {
         uniforms: Vec<Expr>,
         span: Span,
     ) -> Lowered<Handle<EffectShader>> {
-        if self.unit.is_spent.get() {
+        // A texture shader may have spent it, and that gave only a warning.
+        if self.unit.is_spent.get() && self.report.has_errors() {
             return Err(Failed);
         }
         let entry = self.entry_function(function, profile.stage(), setup, uniforms);

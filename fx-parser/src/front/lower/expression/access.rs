@@ -89,7 +89,7 @@ impl<'a> Lowerer<'a> {
     pub(super) fn position(&mut self, index: &'a ast::Expr) -> Lowered<Expr> {
         let operand = self.operand(index)?;
         match self.require_numeric(operand)? {
-            numeric if numeric.shape == Shape::Scalar => Ok(self.reshape(operand.value, Numeric::INT)),
+            numeric if numeric.shape.components() == 1 => Ok(self.reshape(operand.value, Numeric::INT)),
             other => Err(self.error(index.span, format!("an index must be a scalar, not `{other}`"))),
         }
     }

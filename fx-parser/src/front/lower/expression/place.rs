@@ -4,7 +4,7 @@ use crate::front::lower::convert::contains;
 use crate::front::lower::emit::Operand;
 use crate::front::lower::{Failed, Lowered, Lowerer};
 use crate::front::syntax::ast::{self, ExprKind};
-use crate::ir::{Expr, ExpressionKind, Space, Statement, Type};
+use crate::ir::{Constant, Expr, ExpressionKind, Numeric, Scalar, Space, Statement, Type};
 use crate::source::Span;
 
 /// Something that HLSL can assign to. Only `Direct` is a place of the IR.
@@ -47,7 +47,8 @@ impl<'a> Lowerer<'a> {
             ExprKind::Index(base, index) => {
                 let position = self.position(index)?;
                 let value = self.direct_place(base)?;
-                self.indexed(Operand { value, span: base.span }, position, index.span).map(Place::Direct)
+                let element = self.indexed(Operand { value, span: base.span }, position, index.span)?;
+                Ok(Place::Direct(self.without_swizzle(element)))
             }
             ExprKind::Cast { ty, dimensions, value } => {
                 let ty = self.cast_type(ty, dimensions)?;
@@ -60,6 +61,18 @@ impl<'a> Lowerer<'a> {
             ExprKind::Construct { ty, arguments } => self.constructor_place(ty, arguments, expr.span),
             _ => Err(self.not_assignable(expr.span)),
         }
+    }
+
+    /// `v.zyx[i]` is no place of the IR, but `v[int3(2, 1, 0)[i]]` is.
+    fn without_swizzle(&mut self, element: Expr) -> Expr {
+        let module = self.module();
+        let ExpressionKind::Index { base: swizzled, index } = *module.kind(element) else { return element };
+        let ExpressionKind::Swizzle { base, pattern } = *module.kind(swizzled) else { return element };
+        let components: Vec<_> = pattern.components().iter().map(|&component| f64::from(component)).collect();
+        let ty = Numeric::row(Scalar::Int, components.len() as u8);
+        let table = module.add(ExpressionKind::Constant(Constant::from_slice(&components)), ty);
+        let component = module.index(table, index);
+        module.index(base, component)
     }
 
     /// The part of a place that a cast to a smaller type leaves.
@@ -165,6 +178,10 @@ impl<'a> Lowerer<'a> {
         if self.read_only.contains(&root) {
             return Err(self.error(span, format!("`{}` is `const` and cannot be changed", variable.name)));
         }
+        // A static that no function writes is a constant by the time that passes are lowered.
+        if matches!(variable.space, Space::Constant(_)) {
+            return Err(self.error(span, format!("a pass or a sampler cannot change `{}`", variable.name)));
+        }
         if variable.space == Space::Parameter {
             if variable.ty.objects() > 0 {
                 return Err(self.not_assignable(span));
@@ -189,10 +206,7 @@ impl<'a> Lowerer<'a> {
         while let ExpressionKind::Convert(inner) = *module.kind(index) {
             index = inner;
         }
-        matches!(module.kind(base), ExpressionKind::Swizzle { .. })
-            || module
-                .root_variable(index)
-                .is_some_and(|root| module.variables[root].space == Space::Parameter)
+        module.root_variable(index).is_some_and(|root| module.variables[root].space == Space::Parameter)
     }
 
     /// Converts and stores into a place that has been checked.

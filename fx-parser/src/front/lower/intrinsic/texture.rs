@@ -1,5 +1,6 @@
 //! Texture reads: the `tex2D` family, and the `Sample` methods of later HLSL.
 
+use crate::front::lower::convert::as_stored;
 use crate::front::lower::emit::Operand;
 use crate::front::lower::{Lowered, Lowerer};
 use crate::front::syntax::ast;
@@ -104,9 +105,4 @@ impl<'a> Lowerer<'a> {
             }
         }
     }
-}
-
-/// Direct3D 9 has no 1D textures: they are 2D ones, one row high.
-fn as_stored(dimension: SamplerDimension) -> SamplerDimension {
-    if dimension == SamplerDimension::D1 { SamplerDimension::D2 } else { dimension }
 }
