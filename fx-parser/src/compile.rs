@@ -37,7 +37,7 @@ impl Compiled {
         &self.warnings
     }
 
-    /// The effect's own path, then those of the files that it included.
+    /// The effect's own path, then those of the files that it included from disk.
     pub fn files(&self) -> &[PathBuf] {
         &self.files
     }
@@ -59,6 +59,10 @@ impl Compiled {
 /// assert_eq!(compiled.effect().techniques[0].name.as_deref(), Some("Flat"));
 /// # Ok::<(), fx_parser::Diagnostics>(())
 /// ```
+///
+/// # Errors
+///
+/// Every error that was found, with the warnings among them. No input makes it panic or run without end.
 #[doc(alias = "D3DXCreateEffectCompiler")]
 pub fn compile(
     source: &[u8],
@@ -80,7 +84,7 @@ pub fn compile(
     }
     drop_later_functions(&mut source);
     let suspect = Language::suspect(&source);
-    let Parsed { items, interner, sources, mut report, includes } = syntax::parse_preprocessed(source);
+    let Parsed { items, interner, sources, mut report, includes } = syntax::parse(source);
     let effect = (!report.has_errors()).then(|| lower(&items, &interner, &mut report));
     match (effect.filter(|_| !report.has_errors()), report.finish(&sources)) {
         (Some(effect), warnings) => Ok(Compiled {
@@ -92,7 +96,13 @@ pub fn compile(
     }
 }
 
-/// Compiles the effect in a file.
+/// Compiles the effect in a file, as [`compile()`] does.
+///
+/// # Errors
+///
+/// Also if the file cannot be read, is not a regular file, is over 16 MiB, or is a link that leads outside
+/// the folders of [`CompileOptions::confine_to`].
+#[doc(alias = "D3DXCreateEffectCompilerFromFile")]
 pub fn compile_file(path: impl AsRef<Path>, options: &CompileOptions) -> Result<Compiled, Diagnostics> {
     let path = path.as_ref();
     options.check_link(path).map_err(|cause| failure(&format!("cannot use {}: {cause}", path.display())))?;

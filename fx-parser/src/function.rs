@@ -4,14 +4,19 @@ use std::fmt;
 use std::path::{Path, PathBuf};
 
 use crate::diagnostic::{Diagnostic, Diagnostics, Location, Report, Severity};
+use crate::front::foreign::{Language, drop_later_functions};
 use crate::front::lower::{lower_shader, lower_texture_shader};
+use crate::front::preprocess::preprocess;
 use crate::front::syntax::{self, Parsed, ast};
 use crate::ir::{Profile, Program, Shader, Standalone};
 use crate::options::CompileOptions;
 use crate::source::{SourceMap, Span};
 use crate::symbol::Interner;
 
-/// A source that has been read once, and whose functions can each be compiled. Its techniques play no part.
+/// A source that has been read once, and whose functions can each be compiled.
+///
+/// Its techniques are not compiled. If it has them for both Direct3D 9 and 10, the functions that only the
+/// latter use are left out.
 ///
 /// ```
 /// use fx_parser::{CompileOptions, FunctionCompiler, ir::Profile};
@@ -46,9 +51,17 @@ pub struct CompiledFunction<Code> {
 
 impl FunctionCompiler {
     /// Preprocesses and parses a source. `path` names it in messages, and is where includes are sought.
+    ///
+    /// # Errors
+    ///
+    /// The preprocessor's and the parser's. Names and types are checked when a function is compiled.
     pub fn new(source: &[u8], path: impl AsRef<Path>, options: &CompileOptions) -> Result<Self, Diagnostics> {
         let path = path.as_ref().to_owned();
-        let Parsed { items, interner, sources, report, .. } = syntax::parse(source, &path, options);
+        let mut source = preprocess(source, &path, options);
+        if Language::of_techniques(&source).is_none() {
+            drop_later_functions(&mut source);
+        }
+        let Parsed { items, interner, sources, report, .. } = syntax::parse(source);
         if report.has_errors() {
             return Err(report.finish(&sources));
         }
@@ -72,7 +85,13 @@ impl FunctionCompiler {
         report.finish(&self.sources).first()?.location().cloned()
     }
 
-    /// Compiles a function, or its last overload, as a vertex or pixel shader.
+    /// Compiles a function, or its last overload, as a vertex or pixel shader. A `uniform` argument becomes
+    /// a parameter named `$name`.
+    ///
+    /// # Errors
+    ///
+    /// If there is no such function, if any function of the source has an error, or if this one does what
+    /// the profile's stage cannot.
     #[doc(alias("CompileShader", "D3DXCompileShader"))]
     pub fn compile_shader(
         &self,
@@ -83,6 +102,11 @@ impl FunctionCompiler {
     }
 
     /// Compiles a function, or its last overload, as a [`TextureShader`](crate::ir::TextureShader).
+    ///
+    /// # Errors
+    ///
+    /// As for [`compile_shader`](Self::compile_shader). It may read only `POSITION` and `PSIZE`, and must
+    /// write `COLOR`.
     #[doc(alias = "tx_1_0")]
     pub fn compile_texture_shader(&self, name: &str) -> Result<CompiledFunction<Program>, Diagnostics> {
         self.compile(name, |report| lower_texture_shader(&self.items, &self.interner, report, name))

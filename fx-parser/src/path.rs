@@ -15,12 +15,7 @@ pub fn find_file(folder: &Path, name: &str) -> Option<PathBuf> {
         return Some(exact);
     }
     let mut path = folder.to_owned();
-    let mut parts = relative.components().peekable();
-    while let Some(part) = parts.next() {
-        // Windows resolves `..` by the text alone, so the folder before it need not exist.
-        if matches!(part, Component::Normal(_)) && parts.next_if_eq(&Component::ParentDir).is_some() {
-            continue;
-        }
+    for part in without_detours(relative) {
         if path.join(part).exists() {
             path.push(part);
             continue;
@@ -31,6 +26,18 @@ pub fn find_file(folder: &Path, name: &str) -> Option<PathBuf> {
         path.push(names.filter(|name| is_wanted(name.as_encoded_bytes())).min()?);
     }
     path.is_file().then_some(path)
+}
+
+/// Windows resolves `..` by the text alone, so the folders before it need not exist.
+fn without_detours(path: &Path) -> Vec<Component<'_>> {
+    let mut parts = Vec::new();
+    for part in path.components() {
+        match (parts.last(), part) {
+            (Some(Component::Normal(_)), Component::ParentDir) => _ = parts.pop(),
+            _ => parts.push(part),
+        }
+    }
+    parts
 }
 
 /// Where a path leads, through links and `..`. Its end need not exist.
@@ -54,6 +61,7 @@ pub(crate) fn resolve(path: &Path) -> io::Result<PathBuf> {
     Ok(resolved)
 }
 
+/// A name from Windows as a path of this system.
 pub(crate) fn portable(name: &str) -> PathBuf {
     Path::new(&name.trim().replace('\\', "/"))
         .components()
@@ -61,6 +69,7 @@ pub(crate) fn portable(name: &str) -> PathBuf {
         .collect()
 }
 
+/// The folder of a bare file name is empty, which the system does not take.
 pub(crate) fn or_dot(folder: &Path) -> &Path {
     if folder.as_os_str().is_empty() { Path::new(".") } else { folder }
 }

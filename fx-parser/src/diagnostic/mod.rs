@@ -60,7 +60,6 @@ pub struct Diagnostic {
     message: String,
     location: Option<Location>,
     labels: Vec<(Location, String)>,
-    /// The `#include`s that lead to `location`, innermost first.
     included_from: Vec<Location>,
     help: Option<String>,
 }
@@ -98,6 +97,11 @@ impl Diagnostic {
         self.labels.iter().map(|(location, text)| (location, text.as_str()))
     }
 
+    /// The `#include`s through which its file was first read, innermost first.
+    pub fn included_from(&self) -> &[Location] {
+        &self.included_from
+    }
+
     /// What would put it right.
     pub fn help(&self) -> Option<&str> {
         self.help.as_deref()
@@ -107,6 +111,16 @@ impl Diagnostic {
 /// The messages of one compilation. It dereferences to a slice of them.
 ///
 /// The alternate format, `{:#}`, adds a terminal's colours.
+///
+/// ```
+/// use fx_parser::{CompileOptions, Severity, compile};
+///
+/// let messages = compile(b"float Gain;\nstatic float Twice = 2 * Gian;", "a.fx", &CompileOptions::new()).unwrap_err();
+/// let first = &messages[0];
+/// assert_eq!(first.severity(), Severity::Error);
+/// assert_eq!(first.location().unwrap().to_string(), "a.fx:2:26");
+/// eprintln!("{messages}");
+/// ```
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Diagnostics(Vec<Diagnostic>);
 
@@ -131,6 +145,15 @@ impl Deref for Diagnostics {
     }
 }
 
+impl IntoIterator for Diagnostics {
+    type Item = Diagnostic;
+    type IntoIter = std::vec::IntoIter<Diagnostic>;
+
+    fn into_iter(self) -> Self::IntoIter {
+        self.0.into_iter()
+    }
+}
+
 impl<'a> IntoIterator for &'a Diagnostics {
     type Item = &'a Diagnostic;
     type IntoIter = std::slice::Iter<'a, Diagnostic>;
@@ -139,5 +162,7 @@ impl<'a> IntoIterator for &'a Diagnostics {
         self.0.iter()
     }
 }
+
+impl std::error::Error for Diagnostic {}
 
 impl std::error::Error for Diagnostics {}

@@ -22,20 +22,25 @@ impl Encoding {
     pub const GBK: Self = Self(encoding_rs::GBK);
     const UTF_8: Self = Self(encoding_rs::UTF_8);
 
-    /// The encoding with a name that the web knows, such as `shift-jis`, `big5` or `windows-1251`.
+    /// The encoding with a name that the web knows, such as `shift-jis`, `big5` or `windows-1251`, or with
+    /// the number of a Windows code page, such as `949` or `cp949`.
     ///
     /// ```
     /// use fx_parser::Encoding;
     ///
     /// assert_eq!(Encoding::from_name("sjis"), Some(Encoding::SHIFT_JIS));
+    /// assert_eq!(Encoding::from_name("cp936"), Some(Encoding::GBK));
     /// ```
     pub fn from_name(name: &str) -> Option<Self> {
-        let label = match name.to_ascii_lowercase().trim_start_matches("cp") {
-            "932" => "shift-jis",
-            "936" => "gbk",
-            _ => name,
+        let labelled = |label: &str| encoding_rs::Encoding::for_label_no_replacement(label.as_bytes());
+        let numbered = || match name.to_ascii_lowercase().trim_start_matches("cp") {
+            "932" => Some(encoding_rs::SHIFT_JIS),
+            "936" => Some(encoding_rs::GBK),
+            "950" => Some(encoding_rs::BIG5),
+            "65001" => Some(encoding_rs::UTF_8),
+            number => labelled(&format!("windows-{number}")),
         };
-        encoding_rs::Encoding::for_label_no_replacement(label.as_bytes()).map(Self)
+        labelled(name).or_else(numbered).map(Self)
     }
 }
 
@@ -179,6 +184,16 @@ mod tests {
         ] {
             assert_eq!(decode_text(&encoding.encode(text).0), text);
         }
+    }
+
+    #[test]
+    fn code_pages_are_known_by_number() {
+        for (number, name) in
+            [("932", "sjis"), ("CP949", "euc-kr"), ("cp950", "big5"), ("1251", "windows-1251")]
+        {
+            assert_eq!(Encoding::from_name(number).unwrap(), Encoding::from_name(name).unwrap());
+        }
+        assert_eq!(Encoding::from_name("cp1"), None);
     }
 
     #[test]

@@ -2,6 +2,7 @@
 //! bytecode. All three must give its value.
 
 mod binaries;
+mod effects;
 mod errors;
 mod expressions;
 mod intrinsics;

@@ -74,7 +74,7 @@ fn prefix(cursor: &mut Cursor<'_>) -> Parsed<&'static str> {
     Ok(signs.into_iter().find(|sign| cursor.eat(sign.0)).map_or("", |sign| sign.1))
 }
 
-/// Splits `texcoord3` into `texcoord` and `3`.
+/// Splits `oT3` into `oT` and `3`.
 fn split_number(word: &str) -> (&str, &str) {
     word.split_at(word.trim_end_matches(|c: char| c.is_ascii_digit()).len())
 }

@@ -15,14 +15,14 @@ pub(crate) fn drop_later_functions(source: &mut Preprocessed) {
         return;
     }
     let interner = &source.interner;
-    let items = split(&source.tokens);
+    let items = split(&source.tokens, interner);
     let mut definitions: FxHashMap<Symbol, Vec<usize>> = FxHashMap::default();
     for (index, item) in items.iter().enumerate() {
         if let Some(name) = defined_name(item, interner) {
             definitions.entry(name).or_default().push(index);
         }
     }
-    let is_later = |index: usize| LATER_TECHNIQUES.contains(&items[index][0].spelling(interner));
+    let is_later = |index: usize| is_later_technique(items[index], interner);
     let by_later = reached(&items, definitions.clone(), is_later);
     let by_others = reached(&items, definitions, |index| !by_later[index]);
     // The techniques themselves stay, for the parser to remark on.
@@ -30,18 +30,41 @@ pub(crate) fn drop_later_functions(source: &mut Preprocessed) {
     source.tokens = kept.flat_map(|index| items[index]).copied().collect();
 }
 
-/// The top-level items. Each ends at a semicolon or a closing brace that is outside all braces.
-fn split(tokens: &[Token]) -> Vec<&[Token]> {
-    let mut depth = 0_usize;
-    let ends_item = |token: &Token| {
-        match token.kind {
-            TokenKind::OpenBrace => depth += 1,
-            TokenKind::CloseBrace => depth = depth.saturating_sub(1),
-            _ => {}
-        }
-        depth == 0 && matches!(token.kind, TokenKind::Semicolon | TokenKind::CloseBrace)
-    };
-    tokens.split_inclusive(ends_item).collect()
+/// The top-level items. Each ends at a semicolon or a closing brace that is outside all braces, and outside
+/// the annotations of a Direct3D 10 technique.
+fn split<'t>(mut tokens: &'t [Token], interner: &Interner) -> Vec<&'t [Token]> {
+    let mut items = Vec::new();
+    while !tokens.is_empty() {
+        let header = if is_later_technique(tokens, interner) { annotations_end(tokens) } else { 0 };
+        let mut depth = 0_usize;
+        let ends_item = |token: &Token| {
+            match token.kind {
+                TokenKind::OpenBrace => depth += 1,
+                TokenKind::CloseBrace => depth = depth.saturating_sub(1),
+                _ => {}
+            }
+            depth == 0 && matches!(token.kind, TokenKind::Semicolon | TokenKind::CloseBrace)
+        };
+        let length = tokens[header..].iter().position(ends_item).map_or(tokens.len(), |end| header + end + 1);
+        let item;
+        (item, tokens) = tokens.split_at(length);
+        items.push(item);
+    }
+    items
+}
+
+fn is_later_technique(item: &[Token], interner: &Interner) -> bool {
+    LATER_TECHNIQUES.contains(&item[0].spelling(interner))
+}
+
+/// Where the `>` of a technique's annotations is, or zero if it has none.
+fn annotations_end(technique: &[Token]) -> usize {
+    const LONGEST_START: usize = ["technique10", "name", "<"].len();
+    if !technique.iter().take(LONGEST_START).any(|token| token.kind == TokenKind::Less) {
+        return 0;
+    }
+    let closes = |pair: &[Token]| (pair[0].kind, pair[1].kind) == (TokenKind::Greater, TokenKind::OpenBrace);
+    technique.windows(2).position(closes).unwrap_or(technique.len())
 }
 
 /// The name of a function or of a shader object.

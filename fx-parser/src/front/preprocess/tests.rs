@@ -137,7 +137,7 @@ fn run_files(files: &[(&str, &str)]) -> (String, Vec<PathBuf>) {
 fn includes_are_found_as_on_windows() {
     let (text, read) = run_files(&[
         ("main.fx", "#include <.\\LIB\\new.FXH>\n#define NAME \"d.fxh\"\n#include NAME"),
-        ("Lib/New.fxh", "#include \"b.fxh\"\n#include \"none/../c.fxh\""),
+        ("Lib/New.fxh", "#include \"b.fxh\"\n#include \"no/such/../../c.fxh\""),
         ("b.fxh", "top"),
         ("Lib/b.fxh", "beside"),
         ("Lib/c.fxh", "c"),

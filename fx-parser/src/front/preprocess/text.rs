@@ -33,7 +33,7 @@ impl PreprocessedText {
         &self.warnings
     }
 
-    /// The source's own path, then those of the files that it included.
+    /// The source's own path, then those of the files that it included from disk.
     pub fn files(&self) -> &[PathBuf] {
         &self.files
     }
@@ -47,6 +47,10 @@ impl PreprocessedText {
 /// assert_eq!(output.text(), "#line 1 \"lit.fx\"\nfloat3 Lights[4];\n");
 /// # Ok::<(), fx_parser::Diagnostics>(())
 /// ```
+///
+/// # Errors
+///
+/// A bad directive or use of a macro, an `#error`, or an include that cannot be read.
 #[doc(alias = "D3DXPreprocessShader")]
 pub fn preprocess_text(
     source: &[u8],

@@ -1,4 +1,4 @@
-//! From source bytes to the syntax tree.
+//! From preprocessed tokens to the syntax tree.
 //!
 //! The grammar is made of nom parsers over preprocessed tokens. Each chooses among its alternatives by
 //! looking ahead and never parses anything twice, so parsing takes linear time.
@@ -17,12 +17,11 @@ mod tests;
 mod types;
 mod words;
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use self::input::Context;
-use super::preprocess::{Preprocessed, preprocess};
+use super::preprocess::Preprocessed;
 use crate::diagnostic::Report;
-use crate::options::CompileOptions;
 use crate::source::SourceMap;
 use crate::symbol::Interner;
 
@@ -37,12 +36,7 @@ pub(crate) struct Parsed {
     pub(crate) includes: Vec<PathBuf>,
 }
 
-/// Decodes, preprocesses and parses `source`. `path` names it in messages and is where includes are sought.
-pub(crate) fn parse(source: &[u8], path: &Path, options: &CompileOptions) -> Parsed {
-    parse_preprocessed(preprocess(source, path, options))
-}
-
-pub(crate) fn parse_preprocessed(source: Preprocessed) -> Parsed {
+pub(crate) fn parse(source: Preprocessed) -> Parsed {
     let Preprocessed { tokens, mut interner, sources, report, includes } = source;
     for (_, state) in effect::SHADER_SETTERS {
         interner.intern(state);

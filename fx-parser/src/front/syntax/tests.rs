@@ -5,12 +5,13 @@ use proptest::prelude::*;
 
 use super::ast::*;
 use super::*;
-use crate::{Diagnostics, Severity};
+use crate::front::preprocess::preprocess;
+use crate::{CompileOptions, Diagnostics, Severity};
 
 fn parse_text(source: &str) -> Parsed {
     let handler =
         |_, _: &str, _: &Path| io::Result::Ok(b"#define HALF(x) (x / )\nfloat broken = ;\n".to_vec());
-    parse(source.as_bytes(), Path::new("a.fx"), &CompileOptions::new().include_handler(handler))
+    parse(preprocess(source.as_bytes(), Path::new("a.fx"), &CompileOptions::new().include_handler(handler)))
 }
 
 fn diagnostics(source: &str) -> Diagnostics {
