@@ -57,7 +57,7 @@ fn only_files_of_a_bounded_size_are_included() {
         odd_files().and("a.fx", format!("#include \"{name}\"")).refuses(CHECK, "cannot find include");
     }
     odd_files().and("a.fx", "#include \"huge\"").refuses(CHECK, "over 16 MiB");
-    let half = " ".repeat(9 << 20);
+    let half = format!("//{}", "x".repeat(9 << 20));
     let folder = Folder::with_effect("#include \"b\"\n#include \"c\"").and("b", &half).and("c", &half);
     folder.refuses(CHECK, "over 16 MiB");
 }

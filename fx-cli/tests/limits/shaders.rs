@@ -59,3 +59,16 @@ fn a_formula_that_is_too_long_is_left_to_the_host() {
     Folder::with_effect(format!("{} float Size; technique {{ {states} }}", doubling_calls(30)))
         .warns(TRANSLATE, "the host must compute it");
 }
+
+#[test]
+#[cfg_attr(debug_assertions, ignore = "an unoptimised build comes too near the cap on time")]
+fn glsl_is_bounded_in_length() {
+    let name = "v".repeat(120);
+    let steps = format!("{name} = {name} * {name} + {name} * {name} + k;").repeat(300);
+    let long = format!("float4 f(float4 {name}, uniform float k) {{ {steps} return {name}; }}");
+    Folder::with_effect(shader(&long, &lines(250, |n| format!("x = f(x, {n});"))))
+        .refuses(TRANSLATE, "more than 33554432 bytes");
+    let passes = "pass { PixelShader = compile ps_3_0 ps(); }".repeat(450);
+    Folder::with_effect(format!("{} technique {{ {passes} }}", shader(&long, "x = f(x, 1);")))
+        .refuses(TRANSLATE, "67108864 bytes");
+}
