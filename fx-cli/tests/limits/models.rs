@@ -132,15 +132,15 @@ fn frames_and_nodes_are_bounded_in_depth_and_number() {
 #[test]
 fn values_are_bounded() {
     let list = [&b"xof 0303bin 0032\x07\0"[..], &(17_u32 << 20).to_le_bytes(), &[0; 4]].concat();
-    model(list).refuses(MODEL, "more than 16777216 numbers");
+    model(list).refuses(MODEL, "more than 8388608 tokens");
     model(format!("{{\"nodes\": [{}", "{},".repeat(10 << 20))).refuses(MODEL, "more than 1048576 values");
 }
 
 #[test]
 #[cfg_attr(debug_assertions, ignore = "an unoptimised build reads text too slowly")]
 fn the_longest_text_is_counted_in_time() {
-    x_model(&format!("Mesh {{ {}", "0;".repeat(30 << 20))).refuses(MODEL, "more than 16777216 numbers");
-    x_model(&("\"\"".repeat(30 << 20) + &"{}".repeat(1 << 18))).refuses(MODEL, "more than 131072 objects");
+    x_model(&format!("Mesh {{ {}", "0;".repeat(30 << 20))).refuses(MODEL, "more than 8388608 tokens");
+    x_model(&"\"\"".repeat(30 << 20)).refuses(MODEL, "more than 8388608 tokens");
     model("v 0.123456 0.123456 0.123456\r\nvt 0.123456 0.123456\r\n".repeat(1_200_000))
         .refuses(MODEL, "more than 1048576 vertices");
 }

@@ -6,7 +6,7 @@ use super::super::error::{Fault, Place};
 use super::super::limits::{MAX_DEPTH, within_limit};
 
 const MAX_OBJECTS: usize = 1 << 17;
-const MAX_NUMBERS: usize = 1 << 24;
+const MAX_TOKENS: usize = 1 << 23;
 
 /// Separators and GUIDs say nothing that is needed, and are not tokens.
 pub(super) enum Token<'a> {
@@ -35,6 +35,36 @@ pub(super) trait Lexer<'a> {
     fn place(&self) -> Place;
 }
 
+/// Holds a lexer to [`MAX_TOKENS`].
+struct Counted<L> {
+    lexer: L,
+    tokens: usize,
+}
+
+impl<'a, L: Lexer<'a>> Counted<L> {
+    fn count(&mut self) -> Result<(), Fault> {
+        self.tokens += 1;
+        within_limit(self.tokens.saturating_add(self.lexer.numbers_ahead()), MAX_TOKENS, "tokens")
+            .map_err(|fault| fault.or_at(self.place()))
+    }
+}
+
+impl<'a, L: Lexer<'a>> Lexer<'a> for Counted<L> {
+    fn next(&mut self) -> Result<Option<Token<'a>>, Fault> {
+        self.count()?;
+        self.lexer.next()
+    }
+
+    fn next_of_name(&mut self) -> Result<Option<Token<'a>>, Fault> {
+        self.count()?;
+        self.lexer.next_of_name()
+    }
+
+    fn place(&self) -> Place {
+        self.lexer.place()
+    }
+}
+
 pub(super) struct Object {
     /// Empty for a reference.
     template: String,
@@ -47,19 +77,16 @@ pub(super) struct Object {
 }
 
 /// An object whose children are those of the file.
-pub(super) fn parse<'a>(mut lexer: impl Lexer<'a>) -> Result<Object, Fault> {
+pub(super) fn parse<'a>(lexer: impl Lexer<'a>) -> Result<Object, Fault> {
+    let mut lexer = Counted { lexer, tokens: 0 };
     let mut current = Object::new(String::new(), String::new(), Place::Anywhere);
-    let (mut parents, mut objects, mut numbers) = (Vec::new(), 0, 0);
+    let (mut parents, mut objects) = (Vec::new(), 0);
     while let Some(token) = lexer.next()? {
         let place = lexer.place();
         let limit = |count, limit, what| within_limit(count, limit, what).map_err(|fault| fault.or_at(place));
         limit(objects, MAX_OBJECTS, "objects")?;
         match token {
-            Token::Number(number) => {
-                numbers += 1;
-                limit(numbers + lexer.numbers_ahead(), MAX_NUMBERS, "numbers")?;
-                current.numbers.push(number);
-            }
+            Token::Number(number) => current.numbers.push(number),
             Token::String(bytes) => bytes.clone_into(&mut current.string),
             Token::Word(word) if word.eq_ignore_ascii_case(b"template") => skip_template(&mut lexer)?,
             Token::Word(word) => {
