@@ -276,3 +276,33 @@ fn deep_and_explosive_code_meets_a_limit() {
     let read = unit.read(doubled, SamplerDimension::D2);
     assert_eq!(unit.refusal(&[read]), LinkErrorCause::TooLarge);
 }
+
+/// The pixel shader `main` of a source.
+fn compiled(source: &str) -> Shader {
+    let source = format!("{source} technique {{ pass {{ PixelShader = compile ps_3_0 main(); }} }}");
+    let effect = crate::compile(source.as_bytes(), "test.fx", &crate::CompileOptions::new()).unwrap();
+    Shader::clone(&effect.effect().shaders.as_slice()[0].shader)
+}
+
+#[test]
+fn an_unread_static_s_initialiser_still_changes_other_globals() {
+    let helpers = "
+        static float count = 0; float given;
+        float next() { return ++count; }
+        float twice() { next(); return next(); }
+        float fill(out float x) { x = 7; return 0; }";
+    for (statics, result, expected) in [
+        ("static float a = next(), b = next();", "b", 2.0),
+        ("static float a = twice(), b = twice();", "count", 4.0),
+        ("static float a = count += 5;", "count", 5.0),
+        ("static float a = fill(count);", "count", 7.0),
+        ("static float a = given++;", "given", 4.0),
+        ("static float a = 1, b = a++, c = count = a;", "count", 2.0),
+    ] {
+        let shader = compiled(&format!("{helpers} {statics} float4 main() : COLOR {{ return {result}; }}"));
+        assert_eq!(red(&shader, &[[3.0; 4]]), expected, "{statics}");
+    }
+    let apart =
+        compiled(&format!("{helpers} static float a = next(); float4 main() : COLOR {{ return 1; }}"));
+    assert!(!variables(&apart).contains(&"count"));
+}

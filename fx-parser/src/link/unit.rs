@@ -1,9 +1,10 @@
 use std::cell::{Cell, OnceCell};
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::specialize::{MAX_WORK, stored_places};
 use crate::eval::Folder;
-use crate::ir::{Block, Handle, Majority, Module, Profile, RegisterSet, Stage, Variable};
+use crate::ir::{Block, Handle, Majority, Module, Profile, RegisterSet, Space, Stage, Statement, Variable};
 
 /// All the code of one source file, checked but not yet tied to a shader or to registers.
 ///
@@ -21,6 +22,8 @@ pub(crate) struct Unit {
     pub uniform_arguments: FxHashSet<Handle<Variable>>,
     /// The positions of the parameters that reserve registers, found when the first shader is linked.
     pub reserving: OnceCell<Vec<usize>>,
+    /// For each global, the positions of other statics' initialisers that store to it. Found likewise.
+    pub side_effects: OnceCell<FxHashMap<Handle<Variable>, Vec<usize>>>,
     pub folder: Folder,
     /// What linking has cost so far, for all programs together.
     pub work: Cell<usize>,
@@ -29,6 +32,40 @@ pub(crate) struct Unit {
 }
 
 impl Unit {
+    /// The positions of the initialisers that store to a global in passing, as `static int a = count++;` does.
+    pub(super) fn initializers_that_change(&self, global: Handle<Variable>) -> &[usize] {
+        self.side_effects.get_or_init(|| self.find_side_effects()).get(&global).map_or(&[], Vec::as_slice)
+    }
+
+    /// Stops when the work is spent, since every link fails then.
+    fn find_side_effects(&self) -> FxHashMap<Handle<Variable>, Vec<usize>> {
+        let module = &self.module;
+        let mut found = FxHashMap::<_, Vec<_>>::default();
+        // A lone statement stores only the static itself.
+        let with_more = self.initializers.iter().enumerate().filter(|(_, (_, code))| code.len() > 1);
+        for (position, (own, code)) in with_more.take_while(|_| self.work.get() <= MAX_WORK) {
+            let (mut pending, mut called) = (vec![code], FxHashSet::default());
+            let mut changed = FxHashSet::default();
+            while let Some(block) = pending.pop() {
+                let mut visit = |statement: &Statement| {
+                    self.work.update(|done| done + 1);
+                    let roots = stored_places(module, statement).filter_map(|it| module.root_variable(it));
+                    changed.extend(roots.filter(|&root| module.variables[root].space != Space::Local));
+                    // A call in an expression has no effects.
+                    if let Statement::Call { function, .. } = *statement
+                        && called.insert(function)
+                    {
+                        pending.push(&module.functions[function].body);
+                    }
+                };
+                block.iter().for_each(|statement| statement.walk(&mut visit));
+            }
+            changed.remove(own);
+            changed.into_iter().for_each(|global| found.entry(global).or_default().push(position));
+        }
+        found
+    }
+
     /// Those of `used` and all that reserve registers, in declaration order. A file can have many more.
     pub(super) fn parameters_to_place(
         &self,

@@ -9,7 +9,7 @@ use crate::ir::{Argument, Constant, Direction, Expr, Function, Handle, Numeric, 
 use crate::link::LinkErrorCause;
 
 /// A call takes as much of the stack as this many nested blocks.
-const CALL_DEPTH: usize = 2;
+pub(super) const CALL_DEPTH: usize = 2;
 
 /// What a copy of a function knows of an argument.
 #[derive(Clone, PartialEq, Eq, Hash)]

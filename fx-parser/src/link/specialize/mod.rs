@@ -20,6 +20,8 @@ use object::{Fixed, Resource};
 
 /// How many expressions, statements and objects all the programs of a file may be made from.
 pub(super) const MAX_WORK: usize = 1 << 21;
+/// How many numbers of a constant table count as one expression.
+const NUMBERS_PER_WORK: usize = 8;
 /// How deep blocks and calls may nest, together.
 const MAX_DEPTH: usize = 160;
 
@@ -85,7 +87,7 @@ struct Specializer<'a> {
     stored_statics: BTreeMap<Handle<Variable>, Fixed>,
     /// The values of the copy's locals that are constant for their whole lives.
     known: FxHashMap<Handle<Variable>, Constant>,
-    /// Positions in the unit's initialisers that are needed but not yet copied.
+    /// Positions in the unit's initialisers that are needed. Some may be copied already.
     pending_initializers: Vec<usize>,
     initializers: BTreeMap<usize, Block>,
     written_parameters: VariableSet,
@@ -136,7 +138,9 @@ impl Specializer<'_> {
         self.frame = Frame::new(Rc::new(written_variables(&self.unit.module, &function.body)));
         let code = self.block(&function.body)?;
         while let Some(position) = self.pending_initializers.pop() {
-            self.initializer(position)?;
+            if !self.initializers.contains_key(&position) {
+                self.initializer(position)?;
+            }
         }
         let mut body = self.copy_written_parameters();
         body.extend(std::mem::take(&mut self.initializers).into_values().flatten());
@@ -186,13 +190,16 @@ impl Specializer<'_> {
         let variable = &self.unit.module.variables[handle];
         let copy = self.out.variables.push(variable.clone());
         self.globals.insert(handle, copy);
+        if matches!(variable.space, Space::Parameter | Space::Private) {
+            self.pending_initializers.extend(self.unit.initializers_that_change(handle));
+        }
         match variable.space {
             Space::Parameter => {
                 self.bindings.push((copy, Binding { parameter: handle, element: 0, texture: None }))
             }
             // Each program has its own copy of a table. The next `spend` notices.
             Space::Constant(Constant::Each(ref numbers)) => {
-                self.unit.work.update(|done| done + numbers.len() / 8)
+                self.unit.work.update(|done| done + numbers.len() / NUMBERS_PER_WORK)
             }
             Space::Private => self.pending_initializers.extend(self.initializer_position(handle)),
             _ => {}

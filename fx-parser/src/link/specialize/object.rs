@@ -3,6 +3,7 @@
 use std::convert::Infallible;
 use std::rc::Rc;
 
+use super::call::CALL_DEPTH;
 use super::{Result, Specializer};
 use crate::ir::{
     BinaryOp, Block, Expr, ExpressionKind, Handle, Level, Object, Sample, SamplerDimension, ScalarKind,
@@ -124,9 +125,9 @@ impl Specializer<'_> {
         // This is what its own initialiser reads.
         self.initial_statics.insert(variable, Resource::Unset);
         let Some(position) = self.initializer_position(variable) else { return Ok(Resource::Unset) };
-        self.descend(2, None)?;
+        self.descend(CALL_DEPTH, None)?;
         let value = self.initializer(position)?.remove(&variable).unwrap_or(Resource::Unset);
-        self.depth -= 2;
+        self.depth -= CALL_DEPTH;
         self.initial_statics.insert(variable, value.clone());
         Ok(value)
     }
