@@ -5,6 +5,7 @@
 //! `registers` and `samplers` place the parameters that are left.
 
 mod error;
+mod free;
 mod liveness;
 mod prune;
 mod registers;

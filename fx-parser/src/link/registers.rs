@@ -1,9 +1,8 @@
 //! Gives each parameter that a program reads its constant registers.
 
-use std::ops::Range;
-
 use rustc_hash::FxHashMap;
 
+use super::free::FreeRegisters;
 use super::{Draft, LinkError, LinkErrorCause, RegisterFile, Unit, UnitParameter};
 use crate::ir::{
     ConstantEntry, ExpressionKind, Handle, Majority, Profile, RegisterSet, Registers, ScalarKind, Space,
@@ -11,30 +10,6 @@ use crate::ir::{
 };
 
 const SETS: [RegisterSet; 3] = [RegisterSet::Float, RegisterSet::Int, RegisterSet::Bool];
-
-/// The registers of one file that are spoken for. The runs are sorted by start, and may overlap.
-#[derive(Default)]
-pub(super) struct Taken(Vec<Range<u32>>);
-
-impl Taken {
-    pub fn reserve(&mut self, start: u32, count: u32) {
-        let position = self.0.partition_point(|run| run.start < start);
-        self.0.insert(position, start..start.saturating_add(count));
-    }
-
-    /// Takes the first gap that is long enough, and gives its start.
-    pub fn take(&mut self, count: u32) -> u32 {
-        let mut start = 0u32;
-        for run in &self.0 {
-            if run.start >= start.saturating_add(count) {
-                break;
-            }
-            start = start.max(run.end);
-        }
-        self.reserve(start, count);
-        start
-    }
-}
 
 /// A parameter that is read.
 struct Used<'a> {
@@ -66,17 +41,17 @@ pub(super) fn allocate(
 ) -> Result<Vec<ConstantEntry>, LinkError> {
     let copies: FxHashMap<_, _> =
         draft.bindings.iter().map(|&(copy, binding)| (binding.parameter, copy)).collect();
-    let mut taken: [Taken; 3] = Default::default();
+    // What has no reservation goes to the float registers, so only theirs are in the way.
+    let mut reserved_floats = Vec::new();
     let (mut order, mut used) = (Vec::with_capacity(copies.len()), UsedMap::default());
     used.reserve(copies.len());
     for declared in unit.parameters_to_place(copies.keys().copied()) {
         let ty = &unit.module.variables[declared.variable].ty;
         let reserved =
             |set| profile.and_then(|profile| declared.reservation(RegisterFile::Constant(set), profile));
-        for set in SETS {
-            if let Some(reservation) = reserved(set) {
-                taken[set as usize].reserve(reservation.start, ty.register_count(declared.majority, set));
-            }
+        if let Some(reservation) = reserved(RegisterSet::Float) {
+            reserved_floats
+                .push((reservation.start, ty.register_count(declared.majority, RegisterSet::Float)));
         }
         if let Some(&copy) = copies.get(&declared.variable)
             && draft.module.variables[copy].space == Space::Parameter
@@ -93,12 +68,12 @@ pub(super) fn allocate(
     measure(draft, &mut used);
     separate_reservations(draft, &mut used)?;
 
+    let mut free = FreeRegisters::around(reserved_floats);
     let mut entries = Vec::with_capacity(order.len());
     for copy in order {
         let Used { declared, set, start, count, .. } = used[&copy];
         let Variable { name, ty, .. } = draft.module.variables[copy].clone();
-        let registers =
-            Registers { set, start: start.unwrap_or_else(|| taken[set as usize].take(count)), count };
+        let registers = Registers { set, start: start.unwrap_or_else(|| free.take(count)), count };
         let limit = profile.map_or(u32::MAX, |profile| profile.stage().register_limit(set));
         if registers.start.checked_add(count).is_none_or(|end| end > limit) {
             let kind = ["float", "int", "bool"][set as usize];

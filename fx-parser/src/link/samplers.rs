@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::registers::Taken;
+use super::free::FreeRegisters;
 use super::{Binding, Draft, LinkError, LinkErrorCause, RegisterFile, Unit};
 use crate::ir::{
     ExpressionKind, Handle, Object, Profile, SamplerDimension, SamplerEntry, Space, Type, Variable,
@@ -82,7 +82,7 @@ fn choose_slots(
     {
         reads.entry(binding.parameter).or_default().push((binding, variable));
     }
-    let mut taken = Taken::default();
+    let mut reserved = Vec::new();
     let mut used = Vec::new();
     for declared in unit.parameters_to_place(draft.bindings.iter().map(|(_, binding)| binding.parameter)) {
         let ty = &unit.module.variables[declared.variable].ty;
@@ -93,23 +93,24 @@ fn choose_slots(
             .filter(|_| is_sampler)
             .map(|found| found.start);
         if let Some(start) = start {
-            taken.reserve(start, u32::try_from(ty.objects()).unwrap_or(u32::MAX));
+            reserved.push((start, u32::try_from(ty.objects()).unwrap_or(u32::MAX)));
         }
         used.extend(reads.remove(&declared.variable).map(|reads| (start, reads)));
     }
 
+    let mut free = FreeRegisters::around(reserved);
     let mut slots = Vec::new();
     for (start, mut reads) in used {
         reads.sort_unstable();
         let len = reads.last().map_or(0, |(binding, _)| binding.element + 1);
-        let start = start.unwrap_or_else(|| taken.take(len));
+        let start = start.unwrap_or_else(|| free.take(len));
         let mut previous = None;
         for (binding, variable) in reads {
             let is_further = previous.replace(binding.element) == Some(binding.element);
             slots.push((
                 variable,
                 binding,
-                if is_further { taken.take(1) } else { start.saturating_add(binding.element) },
+                if is_further { free.take(1) } else { start.saturating_add(binding.element) },
             ));
         }
     }
