@@ -2,7 +2,9 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Constants, EvalError, Host, Lookup, MAX_NUMBERS, TextureLevel, TextureRead, operation};
+use super::{
+    Constants, EvalError, FIELDS_PER_STEP, Host, Lookup, MAX_NUMBERS, TextureLevel, TextureRead, operation,
+};
 use crate::ir::{
     Constant, Expr, ExpressionKind, Function, Handle, Level, Module, Sample, Space, Type, Variable,
 };
@@ -75,6 +77,20 @@ impl<'a> Machine<'a> {
         Ok(())
     }
 
+    /// How many numbers a type holds. Finding that out is work, for which the next `spend` may fail.
+    #[inline]
+    pub fn size(&mut self, ty: &Type) -> usize {
+        if let Type::Numeric(numeric) = ty {
+            return numeric.shape.components().into();
+        }
+        self.spend_on_fields(ty);
+        ty.components()
+    }
+
+    fn spend_on_fields(&mut self, ty: &Type) {
+        self.steps_left = self.steps_left.saturating_sub(fields(ty) / FIELDS_PER_STEP);
+    }
+
     /// Accounts for `count` more numbers in a buffer that holds `held`.
     fn admit(&mut self, held: usize, count: usize) -> Result<(), Stop> {
         if held.saturating_add(count) > MAX_NUMBERS {
@@ -87,7 +103,8 @@ impl<'a> Machine<'a> {
         self.buffers.stack.pop().unwrap_or(0.0)
     }
 
-    pub fn push_constant(&mut self, constant: &Constant, count: usize) -> Result<(), Stop> {
+    pub fn push_constant(&mut self, constant: &Constant, ty: &Type) -> Result<(), Stop> {
+        let count = self.size(ty);
         self.admit(self.buffers.stack.len(), count)?;
         self.buffers.stack.extend((0..count).map(|index| constant.get(index)));
         Ok(())
@@ -109,7 +126,7 @@ impl<'a> Machine<'a> {
 
     /// Gives a local the value on top of the stack.
     pub fn bind(&mut self, variable: Handle<Variable>) -> Result<(), Stop> {
-        let count = self.module.variables[variable].ty.components();
+        let count = self.size(&self.module.variables[variable].ty);
         let end = self.buffers.memory.len();
         let address = match self.buffers.addresses.get(&variable) {
             Some(&address) => address,
@@ -130,7 +147,7 @@ impl<'a> Machine<'a> {
             return Ok(address);
         }
         let variable = &self.module.variables[handle];
-        let (address, count) = (self.buffers.memory.len(), variable.ty.components());
+        let (address, count) = (self.buffers.memory.len(), self.size(&variable.ty));
         self.admit(address, count)?;
         let memory = &mut self.buffers.memory;
         match (&variable.space, &mut self.outside) {
@@ -221,15 +238,16 @@ impl<'a> Machine<'a> {
     fn schedule_value(&mut self, expr: Expr) -> Result<(), Stop> {
         let module = self.module;
         match module.kind(expr) {
-            ExpressionKind::Constant(constant) => self.push_constant(constant, size(module.ty(expr)))?,
+            ExpressionKind::Constant(constant) => self.push_constant(constant, module.ty(expr))?,
             &ExpressionKind::Variable(variable) => {
-                let address = self.variable_address(variable)?;
-                self.load(address, size(module.ty(expr)))?;
+                let (address, count) = (self.variable_address(variable)?, self.size(module.ty(expr)));
+                self.load(address, count)?;
             }
             _ if self.is_addressable(expr) => {
-                self.buffers.tasks.extend([Task::Load(size(module.ty(expr))), Task::Address(expr)]);
+                let count = self.size(module.ty(expr));
+                self.buffers.tasks.extend([Task::Load(count), Task::Address(expr)]);
             }
-            &ExpressionKind::Select { condition, accept, reject } if size(module.ty(condition)) == 1 => {
+            &ExpressionKind::Select { condition, accept, reject } if self.size(module.ty(condition)) == 1 => {
                 self.buffers.tasks.extend([Task::Choose { accept, reject }, Task::Value(condition)]);
             }
             ExpressionKind::Call { function, arguments } => self.call(*function, arguments)?,
@@ -268,10 +286,13 @@ impl<'a> Machine<'a> {
     fn pop_offset(&mut self, part: Expr) -> usize {
         let module = self.module;
         match *module.kind(part) {
-            ExpressionKind::Member { base, index } => module.ty(base).member_offset(index as usize),
+            ExpressionKind::Member { base, index } => {
+                self.spend_on_fields(module.ty(base));
+                module.ty(base).member_offset(index as usize)
+            }
             ExpressionKind::Index { base, .. } => {
-                let stride = size(module.ty(part));
-                let last = size(module.ty(base)).saturating_sub(stride);
+                let stride = self.size(module.ty(part));
+                let last = self.size(module.ty(base)).saturating_sub(stride);
                 (self.pop() as usize).saturating_mul(stride).min(last)
             }
             _ => 0,
@@ -284,18 +305,18 @@ impl<'a> Machine<'a> {
             // The parts already lie one after another.
             ExpressionKind::Compose(_) => {}
             ExpressionKind::Member { base, .. } | ExpressionKind::Index { base, .. } => {
-                let (offset, count) = (self.pop_offset(expr), size(module.ty(expr)));
+                let (offset, count) = (self.pop_offset(expr), self.size(module.ty(expr)));
+                let start = self.buffers.stack.len() - self.size(module.ty(*base));
                 let stack = &mut self.buffers.stack;
-                let start = stack.len() - size(module.ty(*base));
                 stack.copy_within(start + offset..start + offset + count, start);
                 stack.truncate(start + count);
             }
             kind => {
                 let mut operands = 0;
-                kind.for_each_operand(|operand| operands += size(module.ty(operand)));
+                kind.for_each_operand(|operand| operands += self.size(module.ty(operand)));
                 let start = self.buffers.stack.len() - operands;
                 let mut result = [0.0; 16];
-                let result = &mut result[..size(module.ty(expr))];
+                let result = &mut result[..self.size(module.ty(expr))];
                 let operands = &self.buffers.stack[start..];
                 match (kind, &mut self.outside) {
                     (ExpressionKind::Sample(sample), Outside::Device { host, .. }) => {
@@ -316,12 +337,11 @@ impl<'a> Machine<'a> {
 
 const UNWRITTEN_OUTPUT: [f32; 4] = [0.0, 0.0, 0.0, 1.0];
 
-/// [`Type::components`], with a short cut for the usual case.
-#[inline]
-pub(super) fn size(ty: &Type) -> usize {
+/// How many fields and array dimensions one looks through to find a type's size.
+fn fields(ty: &Type) -> usize {
     match ty {
-        Type::Numeric(numeric) => numeric.shape.components().into(),
-        _ => ty.components(),
+        Type::Array(array) => 1 + fields(&array.element),
+        _ => ty.members().iter().map(|member| 1 + fields(&member.ty)).sum(),
     }
 }
 
@@ -330,7 +350,7 @@ fn padded(values: &[f64]) -> [f32; 4] {
 }
 
 fn texture_read(module: &Module, sample: &Sample, operands: &[f64]) -> TextureRead {
-    let (coordinates, rest) = operands.split_at(size(module.ty(sample.coordinates)));
+    let (coordinates, rest) = operands.split_at(module.ty(sample.coordinates).components());
     let mut coordinates = padded(coordinates);
     if sample.projected {
         coordinates = coordinates.map(|value| operation::divide(value.into(), coordinates[3].into()) as f32);

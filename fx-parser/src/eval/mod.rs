@@ -24,6 +24,8 @@ const MAX_FOLD_STEPS: usize = 1 << 20;
 const MAX_FILE_FOLD_STEPS: usize = 1 << 23;
 /// What an attempt gets even then, so that `2 * 3` is always a constant.
 const MIN_FOLD_STEPS: usize = 64;
+/// How many fields and array dimensions of a type are looked through in one step.
+const FIELDS_PER_STEP: usize = 4;
 /// How many numbers a run's variables may hold, and likewise its intermediate values.
 const MAX_NUMBERS: usize = 1 << 22;
 /// How deep blocks and calls may nest, together.

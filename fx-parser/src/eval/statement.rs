@@ -1,6 +1,6 @@
 //! Control flow and calls.
 
-use super::machine::{Machine, Outside, Stop, size};
+use super::machine::{Machine, Outside, Stop};
 use super::{EvalError, MAX_DEPTH};
 use crate::ir::{Constant, Direction, Expr, ExpressionKind, Function, Handle, Loop, Statement};
 
@@ -39,7 +39,7 @@ impl Machine<'_> {
         // No argument is bound until all are computed, since one may call this same function.
         for (argument, &value) in pairs {
             match argument.direction {
-                Direction::Out => self.push_constant(&ZERO, size(module.ty(value)))?,
+                Direction::Out => self.push_constant(&ZERO, module.ty(value))?,
                 _ => self.evaluate(value)?,
             }
         }
@@ -48,14 +48,16 @@ impl Machine<'_> {
         }
 
         self.buffers.calls.push(handle);
-        if self.block(&function.body)? != Flow::Return {
-            self.push_constant(&ZERO, function.result.as_ref().map_or(0, size))?;
+        if self.block(&function.body)? != Flow::Return
+            && let Some(result) = &function.result
+        {
+            self.push_constant(&ZERO, result)?;
         }
         self.buffers.calls.pop();
 
         for (position, (argument, &place)) in (addresses..).zip(copied_back) {
-            let source = self.variable_address(argument.variable)?;
-            self.load(source, size(module.ty(place)))?;
+            let (source, count) = (self.variable_address(argument.variable)?, self.size(module.ty(place)));
+            self.load(source, count)?;
             self.store(place, self.buffers.stack[position] as usize);
         }
         self.buffers.stack.drain(addresses..values);
@@ -76,7 +78,10 @@ impl Machine<'_> {
                     self.pop_to(address + usize::from(component), 1);
                 }
             }
-            _ => self.pop_to(address, size(self.module.ty(place))),
+            _ => {
+                let count = self.size(self.module.ty(place));
+                self.pop_to(address, count);
+            }
         }
     }
 
@@ -110,7 +115,7 @@ impl Machine<'_> {
             Statement::Declare { variable, value } => {
                 match value {
                     Some(value) => self.evaluate(value)?,
-                    None => self.push_constant(&ZERO, size(&self.module.variables[variable].ty))?,
+                    None => self.push_constant(&ZERO, &self.module.variables[variable].ty)?,
                 }
                 self.bind(variable)?;
             }

@@ -173,3 +173,19 @@ fn only_constants_fold() {
         Err(EvalError::UnknownValue("speed".into()))
     );
 }
+
+#[test]
+fn finding_a_field_of_a_large_struct_counts_as_work() {
+    let steps = |fields: usize| {
+        let (name, ty) = (Name::from("field"), Type::from(Numeric::FLOAT));
+        let field = Member { name, ty, semantic: None, majority: Majority::Column };
+        let mut m = Module::default();
+        let (_, whole) = m.named("whole", Type::structure(None, vec![field; fields]), Space::Private);
+        let (last, one, rounds) = (m.member(whole, fields - 1), m.float(1.0), m.int(100));
+        let body = m.count_to(rounds, |m, _| vec![m.increase(last, one)]);
+        let (program, mut evaluator) = (m.into_program(body, Some(last)), Evaluator::default());
+        assert_eq!(evaluator.run(&program, &Constants::default(), &mut ()).unwrap(), [100.0]);
+        evaluator.steps()
+    };
+    assert!(steps(1000) > 10 * steps(1));
+}
