@@ -1,15 +1,26 @@
 //! A stored effect is either refused, or safe for everything that takes an effect.
 
 use std::panic::catch_unwind;
+use std::sync::Arc;
 
 use fx_gl::export::Export;
 use fx_gl::glsl::{Dialect, translate};
 use fx_parser::binary::{WriteOptions, write_effect};
 use fx_runtime::ir::{self, StoreError};
 use fx_runtime::{BeginFlags, Device, Effect, Format, Stage, TextureDesc, TextureShader};
+use fx_tests::Random;
 use serde_json::{Value, json};
 
 use crate::{FROM_BINARY, FROM_SOURCE, compiled};
+
+const MUTANTS: u64 = 150;
+const PAINT: &str = "float4 Paint(float4 x : TEXCOORD0) : COLOR { return x; }
+                     technique { pass { PixelShader = compile ps_3_0 Paint(); } }";
+
+fn first_program(code: &mut ir::Effect) -> &mut ir::Program {
+    let handle = code.shaders.handle(0).unwrap();
+    &mut Arc::make_mut(&mut code.shaders[handle].shader).program
+}
 
 /// Errors are fine here. Only a panic is not.
 fn use_in_every_way(code: &ir::Effect) {
@@ -54,15 +65,8 @@ fn role(pointer: &str) -> Vec<&str> {
 }
 
 /// Changes one value at a time: to an extreme, to nothing, or to another that has the same role.
-/// `FXNINE_MUTATIONS` asks for more rounds.
 #[test]
 fn no_changed_value_causes_a_panic() {
-    let rounds = std::env::var("FXNINE_MUTATIONS").map_or(150, |rounds| rounds.parse().unwrap());
-    let mut seed = 1_u64;
-    let mut below = |limit: usize| {
-        seed = seed.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);
-        (seed >> 33) as usize % limit
-    };
     let (mut accepted, mut panics) = (0, Vec::new());
     for text in [FROM_SOURCE, FROM_BINARY] {
         let mut tree: Value = serde_json::from_str(text).unwrap();
@@ -70,15 +74,17 @@ fn no_changed_value_causes_a_panic() {
         pointers(&tree["effect"], "/effect".into(), &mut all);
         all.sort_by(|left, right| role(left).cmp(&role(right)));
         let roles: Vec<_> = all.chunk_by(|left, right| role(left) == role(right)).collect();
-        for _ in 0..rounds {
-            let alike = roles[below(roles.len())];
-            let pointer = &alike[below(alike.len())];
+        for (_, mut random) in Random::for_seeds(MUTANTS) {
+            let alike = random.pick(&roles);
+            let pointer = &random.pick(alike);
             let old = tree.pointer(pointer).unwrap().clone();
-            let new = match (&old, below(3)) {
-                (Value::Number(_), 0 | 1) => json!([0, 1, 2, 3, 4, 17, 255, 65536, u32::MAX][below(9)]),
-                (Value::Array(items), 0 | 1) if !items.is_empty() => json!(items[..below(items.len())]),
+            let new = match (&old, random.below(3)) {
+                (Value::Number(_), 0 | 1) => json!(random.pick(&[0, 1, 2, 3, 4, 17, 255, 65536, u32::MAX])),
+                (Value::Array(items), 0 | 1) if !items.is_empty() => {
+                    json!(items[..random.below(items.len())])
+                }
                 (Value::Bool(old), _) => json!(!old),
-                _ => tree.pointer(&alike[below(alike.len())]).unwrap().clone(),
+                _ => tree.pointer(&random.pick(alike)).unwrap().clone(),
             };
             if new == old {
                 continue;
@@ -127,12 +133,9 @@ fn nesting_is_safe_up_to_its_limit_and_refused_past_it() {
 
 #[test]
 fn a_tall_expression_is_safe_up_to_its_limit_and_refused_past_it() {
-    let source = "float4 Paint(float4 x : TEXCOORD0) : COLOR { return x; }
-                  technique { pass { PixelShader = compile ps_3_0 Paint(); } }";
     let tall = |height| {
-        let mut code = compiled(source);
-        let handle = code.shaders.handle(0).unwrap();
-        let program = &mut std::sync::Arc::make_mut(&mut code.shaders[handle].shader).program;
+        let mut code = compiled(PAINT);
+        let program = first_program(&mut code);
         let mut body = program.module.functions[program.entry].body.iter_mut();
         let stored =
             body.find_map(|it| if let ir::Statement::Store { value, .. } = it { Some(value) } else { None });
@@ -145,4 +148,38 @@ fn a_tall_expression_is_safe_up_to_its_limit_and_refused_past_it() {
     };
     use_in_every_way(&tall(245).unwrap());
     assert!(matches!(tall(100_000), Err(StoreError::Invalid(_))));
+}
+
+/// Both would take time in proportion to the square of the text's length.
+#[test]
+fn a_large_expression_or_type_that_is_used_again_and_again_is_refused() {
+    use ir::{Expr, ExpressionKind, Module, Numeric, Space, Statement, Type};
+
+    let reused = |times, build: fn(&mut Module) -> Expr| {
+        let mut code = compiled(PAINT);
+        let program = first_program(&mut code);
+        let value = build(&mut program.module);
+        let variable = program.module.add_variable("copy", program.module.ty(value).clone(), Space::Local);
+        let scope = Statement::If {
+            condition: program.module.filled(1.0, Numeric::BOOL),
+            accept: vec![Statement::Declare { variable, value: Some(value) }],
+            reject: vec![],
+            hint: ir::Hint::None,
+        };
+        program.module.functions[program.entry].body.splice(..0, vec![scope; times]);
+        code.to_json()
+    };
+    let wide = |module: &mut Module| {
+        let one = module.float(1.0);
+        module.add(ExpressionKind::Compose(vec![one; 8000]), Type::array(Numeric::FLOAT, 8000))
+    };
+    let long_named = |module: &mut Module| {
+        let effect = compiled("struct S { float field; }; S s;");
+        let members = effect.parameters.as_slice()[0].ty.members().to_vec();
+        module.filled(0.0, Type::structure(Some("n".repeat(1 << 20).into()), members))
+    };
+    for build in [wide, long_named] {
+        assert!(reused(10, build).is_ok());
+        assert!(matches!(reused(5000, build), Err(StoreError::Invalid(_))));
+    }
 }

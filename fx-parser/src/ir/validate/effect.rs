@@ -1,23 +1,22 @@
-//! A whole effect: values against their types, handles, states, and the size of what its programs ask for.
+//! A whole effect: values against their types, handles, states, and what its programs ask for.
 
 use std::cell::Cell;
 
 use rustc_hash::FxHashMap;
 
-use super::{Check, ValidationError, check_shape, require, within};
+use super::size::{MAX_RUN_DEPTH, checking_cost, parts, run_depth};
+use super::{Check, ValidationError, require, within};
 use crate::bytecode;
 use crate::ir::{
-    Effect, EffectShader, Expr, ExpressionKind, Handle, Module, Numeric, Object, ObjectValue, Parameter,
-    Program, Registers, Shader, Space, Stage, StateAssignment, StateValue, Statement, Type,
+    Effect, EffectShader, ExpressionKind, Handle, Numeric, Object, ObjectValue, Parameter, Program,
+    Registers, Shader, Space, Stage, StateAssignment, StateValue, Statement, Type,
 };
 use crate::states::{State, ValueType};
 
-/// The parts of one type, counting each element of an array.
-const MAX_PARTS: usize = 1 << 22;
 /// The parts of all the types that declarations and constants have.
 const MAX_TOTAL_PARTS: usize = 1 << 25;
-/// How deep blocks, expressions and calls may nest, together.
-const MAX_RUN_DEPTH: usize = 256;
+/// What checking all the programs may cost, as [`checking_cost`] counts.
+const MAX_CHECKING_COST: usize = 1 << 25;
 /// How many registers of a set a program for the CPU may read.
 const MAX_CPU_REGISTERS: u32 = 1 << 22;
 
@@ -26,8 +25,12 @@ type Outcome = Result<(), ValidationError>;
 impl Effect {
     /// Checks what the runtime and the writers take for granted. The nesting of types and blocks must be bounded.
     pub(in crate::ir) fn validate(&self) -> Outcome {
-        let checker =
-            Checker { effect: self, types: types_by_name(self.parameters.as_slice()), parts: Cell::new(0) };
+        let checker = Checker {
+            effect: self,
+            types: types_by_name(self.parameters.as_slice()),
+            parts: Cell::new(0),
+            cost: Cell::new(0),
+        };
         // States look into the parameters, so all declarations come first.
         let passes = || self.techniques.iter().flat_map(|technique| &technique.passes);
         let parameters = self.parameters.as_slice();
@@ -51,7 +54,10 @@ impl Effect {
         }
         for assignment in passes().flat_map(|pass| &pass.states) {
             let exists = assignment.state.accepts_index(assignment.index);
-            within(format_args!("{}", assignment.state.name()), require(exists, "an index is in range"))?;
+            within(
+                format_args!("state {}", assignment.state.name()),
+                require(exists, "an index is in range"),
+            )?;
             checker.state(assignment)?;
         }
         self.shaders.as_slice().iter().try_for_each(|shader| checker.shader(shader))?;
@@ -68,6 +74,7 @@ struct Checker<'a> {
     effect: &'a Effect,
     types: Types<'a>,
     parts: Cell<usize>,
+    cost: Cell<usize>,
 }
 
 type Types<'a> = FxHashMap<&'a str, &'a Type>;
@@ -123,7 +130,7 @@ impl Checker<'_> {
         }
         let fits = self.takes(state.value_type(), value);
         let check = fits.and_then(|fits| require(fits, "a state has a value that it can take"));
-        within(format_args!("{}", state.name()), check)
+        within(format_args!("state {}", state.name()), check)
     }
 
     fn takes(&self, taken: ValueType, value: &StateValue) -> Check<bool> {
@@ -181,6 +188,9 @@ impl Checker<'_> {
     /// `stage` is `None` for the CPU.
     fn program(&self, program: &Program, stage: Option<Stage>, types: &Types<'_>) -> Outcome {
         within(format_args!("a program"), self.declarations(program, stage))?;
+        self.cost.update(|cost| cost.saturating_add(checking_cost(&program.module)));
+        let is_affordable = self.cost.get() <= MAX_CHECKING_COST;
+        within(format_args!("a program"), require(is_affordable, "the effect's code is of a bounded size"))?;
         program.validate()?;
         within(format_args!("a program"), check_table(program, types))?;
         let is_shallow = run_depth(&program.module) <= MAX_RUN_DEPTH;
@@ -274,66 +284,4 @@ fn gives_list(Program { module, entry, .. }: &Program) -> bool {
 
 fn in_range(Registers { set, start, count }: Registers, stage: Option<Stage>) -> bool {
     start.saturating_add(count) <= stage.map_or(MAX_CPU_REGISTERS, |stage| stage.register_limit(set))
-}
-
-/// How many numbers, objects and structs a well-formed type holds.
-fn parts(ty: &Type) -> Check<usize> {
-    let count = match ty {
-        Type::Numeric(numeric) => check_shape(numeric.shape).map(|()| ty.components())?,
-        Type::Object(_) => 1,
-        Type::Array(array) => parts(&array.element)?.saturating_mul(array.len as usize),
-        Type::Struct(fields) => fields
-            .members
-            .iter()
-            .try_fold(1_usize, |sum, member| parts(&member.ty).map(|more| sum.saturating_add(more)))?,
-    };
-    require((1..=MAX_PARTS).contains(&count), "an array has elements, and a type is of a bounded size")?;
-    Ok(count)
-}
-
-/// How deep one recurses who follows the blocks, expressions and calls of a valid module.
-fn run_depth(module: &Module) -> usize {
-    let mut depths = Depths { module, functions: Vec::new(), expressions: vec![0; module.expressions.len()] };
-    for function in module.functions.as_slice() {
-        let depth = depths.block(&function.body);
-        depths.functions.push(depth);
-    }
-    depths.functions.into_iter().max().unwrap_or(0)
-}
-
-struct Depths<'a> {
-    module: &'a Module,
-    functions: Vec<usize>,
-    /// 0 where it is not yet known.
-    expressions: Vec<usize>,
-}
-
-impl Depths<'_> {
-    fn block(&mut self, block: &[Statement]) -> usize {
-        let mut deepest = 0;
-        for statement in block {
-            statement.for_each_expression(|expr| deepest = deepest.max(self.expression(expr, 0)));
-            deepest = deepest.max(match statement {
-                Statement::If { accept, reject, .. } => self.block(accept).max(self.block(reject)),
-                Statement::Loop(repeat) => self.block(&repeat.body).max(self.block(&repeat.step)),
-                Statement::Call { function, .. } => self.functions[function.index()],
-                _ => 0,
-            });
-        }
-        deepest + 1
-    }
-
-    /// Looks no further than the limit, so a depth past it is only a lower bound.
-    fn expression(&mut self, expr: Expr, above: usize) -> usize {
-        if self.expressions[expr.index()] == 0 && above <= MAX_RUN_DEPTH {
-            let kind = self.module.kind(expr);
-            let mut deepest = match kind {
-                ExpressionKind::Call { function, .. } => self.functions[function.index()],
-                _ => 0,
-            };
-            kind.for_each_operand(|operand| deepest = deepest.max(self.expression(operand, above + 1)));
-            self.expressions[expr.index()] = deepest + 1;
-        }
-        self.expressions[expr.index()]
-    }
 }

@@ -2,6 +2,7 @@
 
 mod effect;
 mod expression;
+mod size;
 mod statement;
 #[cfg(test)]
 mod tests;
@@ -18,7 +19,7 @@ const MAX_DEPTH: usize = 256;
 
 /// A rule of the IR that a program breaks.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("invalid IR in {item}: {rule}")]
+#[error("invalid IR: {item} breaks the rule that {rule}")]
 pub struct ValidationError {
     item: String,
     rule: Rule,
