@@ -5,7 +5,7 @@ use std::ops::{Index, IndexMut};
 
 use serde::{Deserialize, Serialize};
 
-/// The place of a `T` in its [`Arena`].
+/// The place of a `T` in its [`Arena`]. It means nothing in another effect.
 #[derive(Serialize, Deserialize)]
 #[serde(transparent, bound = "")]
 pub struct Handle<T> {
@@ -69,6 +69,16 @@ impl<T> fmt::Debug for Handle<T> {
 }
 
 /// A list that only grows, so that its [`Handle`]s stay good.
+///
+/// `arena[handle]` gives an item. It may panic if the handle is of another arena.
+///
+/// ```
+/// # use fx_parser::{CompileOptions, compile};
+/// let effect = compile(b"float Near, Far;", "fog.fx", &CompileOptions::new())?.into_effect();
+/// let (handle, _) = effect.parameters.iter().find(|(_, each)| &*each.name == "Far").unwrap();
+/// assert_eq!((handle.index(), &*effect.parameters[handle].name), (1, "Far"));
+/// # Ok::<(), fx_parser::Diagnostics>(())
+/// ```
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(transparent)]
 pub struct Arena<T>(Vec<T>);

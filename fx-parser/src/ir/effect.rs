@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::{Arena, Handle, Majority, Name, Program, Registers, Shader, TextureShader, Type};
 use crate::states::State;
 
-/// A whole effect, from source or from a compiled file.
+/// A whole effect, from source or from a compiled file. [The module](super) describes its parts.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Effect {
@@ -15,19 +15,20 @@ pub struct Effect {
     pub techniques: Vec<Technique>,
     /// Every shader that a pass or a parameter holds.
     pub shaders: Arena<EffectShader>,
-    /// Textures whose annotations name a function to fill them, each with that function.
+    /// The textures of a source whose `function` annotation names a function to fill them, each with that
+    /// function.
     pub texture_shaders: Vec<(Handle<Parameter>, Arc<TextureShader>)>,
 }
 
 /// A parameter or an annotation.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[allow(missing_docs)]
 #[non_exhaustive]
 pub struct Parameter {
+    /// Its name.
     pub name: Name,
-    /// As it was written.
+    /// What follows the colon, as it was written.
     pub semantic: Option<Name>,
-    /// Its arrays have one dimension each in reflection, where nested ones count as their product.
+    /// A compiled file folds an array of arrays into one dimension; source keeps them all.
     pub ty: Type,
     /// How a shader-constant state lays out its matrices.
     pub majority: Majority,
@@ -35,11 +36,22 @@ pub struct Parameter {
     pub shared: bool,
     /// What it holds until the program sets it.
     pub value: Value,
-    /// These have none of their own.
+    /// In the order written. They have no annotations of their own.
     pub annotations: Vec<Parameter>,
 }
 
 /// The contents of a parameter, each list in storage order: matrices row by row, unpadded.
+///
+/// ```
+/// # use fx_parser::{CompileOptions, compile};
+/// let source = b"struct Lamp { float2 at; int range; }; Lamp Key = {0.5, 2, -3};";
+/// let effect = compile(source, "lamp.fx", &CompileOptions::new())?.into_effect();
+/// let key = &effect.parameters.as_slice()[0];
+/// let words = key.ty.component_kinds().into_iter().zip(&key.value.numbers);
+/// let numbers: Vec<_> = words.map(|(kind, &bits)| kind.from_bits(bits)).collect();
+/// assert_eq!(numbers, [0.5, 2.0, -3.0]);
+/// # Ok::<(), fx_parser::Diagnostics>(())
+/// ```
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Value {
@@ -65,20 +77,23 @@ pub enum ObjectValue {
 
 /// A list of passes.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[allow(missing_docs)]
 #[non_exhaustive]
 pub struct Technique {
+    /// `None` if the author gave none.
     pub name: Option<Name>,
+    /// In the order written.
     pub annotations: Vec<Parameter>,
+    /// In the order in which they are drawn.
     pub passes: Vec<Pass>,
 }
 
 /// The states to set before a draw.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[allow(missing_docs)]
 #[non_exhaustive]
 pub struct Pass {
+    /// `None` if the author gave none.
     pub name: Option<Name>,
+    /// In the order written.
     pub annotations: Vec<Parameter>,
     /// In the order written, in which they are applied.
     pub states: Vec<StateAssignment>,
@@ -86,12 +101,13 @@ pub struct Pass {
 
 /// `state[index] = value;`
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[allow(missing_docs)]
 #[non_exhaustive]
 pub struct StateAssignment {
+    /// What is set.
     pub state: State,
-    /// 0 where none was written.
+    /// Which sampler, stage, light, matrix or register; 0 where none was written.
     pub index: u32,
+    /// What it is set to.
     pub value: StateValue,
 }
 
@@ -99,7 +115,8 @@ pub struct StateAssignment {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub enum StateValue {
-    /// Words as the device takes them for this state.
+    /// Words as the device takes them for this state: one for most, the bits of 3 or 4 floats for a vector,
+    /// 16 for a transform, row by row, and whole registers for shader constants.
     Constant(Vec<u32>),
     /// No texture, or no shader.
     Null,
@@ -107,13 +124,13 @@ pub enum StateValue {
     Shader(Handle<EffectShader>),
     /// The present value of a parameter, or of part of one.
     Parameter(ParameterRef),
-    /// Numbers computed from parameters.
+    /// Numbers computed from the parameters that its [`constants`](Program::constants) name.
     Expression(Arc<Program>),
     /// An element of an array of shaders, textures or samplers, chosen as the pass is applied.
     Element {
         /// The array.
         array: Handle<Parameter>,
-        /// Gives one number.
+        /// Computes the element's position.
         selector: Arc<Program>,
     },
 }
@@ -133,6 +150,9 @@ pub struct ParameterRef {
 }
 
 /// A shader, with what its effect computes for it.
+///
+/// In a compiled file, a preshader may fill further registers from parameters that the shader's own
+/// [`constants`](Program::constants) do not name. `fx_runtime::Effect::is_parameter_used` counts those too.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct EffectShader {

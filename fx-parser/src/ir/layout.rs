@@ -45,7 +45,7 @@ pub struct Registers {
 impl Registers {
     /// One past the last.
     pub fn end(self) -> u32 {
-        self.start + self.count
+        self.start.saturating_add(self.count)
     }
 }
 
@@ -62,6 +62,7 @@ pub struct Lane {
 
 impl Numeric {
     /// How many registers it takes.
+    #[doc(hidden)]
     pub fn register_count(self, majority: Majority, set: RegisterSet) -> u32 {
         u32::from(match (set, self.shape, majority) {
             (RegisterSet::Bool, shape, _) => shape.components(),
@@ -85,7 +86,7 @@ impl Numeric {
 }
 
 impl Type {
-    /// How many registers it takes. Each element and field starts a new one.
+    /// How many registers it takes, laid out as [`ConstantEntry`](super::ConstantEntry) describes.
     pub fn register_count(&self, majority: Majority, set: RegisterSet) -> u32 {
         match self {
             Self::Numeric(numeric) => numeric.register_count(majority, set),

@@ -129,7 +129,7 @@ pub enum StageValue {
 
 impl StageValue {
     /// How many texture stages there are.
-    pub const STAGES: u8 = 8;
+    pub const STAGES: u8 = crate::states::TEXTURE_STAGES as u8;
 }
 
 /// Which way an argument's value is copied.

@@ -5,22 +5,34 @@ use serde::{Deserialize, Serialize};
 /// What a vertex element or a value between stages is for. The numbers are `D3DDECLUSAGE`'s.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
 #[doc(alias = "D3DDECLUSAGE")]
-#[allow(missing_docs)]
 pub enum Usage {
+    /// `POSITION`.
     Position,
+    /// `BLENDWEIGHT`: the share of each blended matrix.
     BlendWeight,
+    /// `BLENDINDICES`: which matrices are blended.
     BlendIndices,
+    /// `NORMAL`.
     Normal,
+    /// `PSIZE`.
     PointSize,
+    /// `TEXCOORD`.
     TexCoord,
+    /// `TANGENT`.
     Tangent,
+    /// `BINORMAL`.
     Binormal,
+    /// `TESSFACTOR`: the rate of tessellation.
     TessFactor,
-    /// A position already in pixels.
+    /// `POSITIONT`: a position already in pixels.
     PositionT,
+    /// `COLOR`. In a vertex, index 0 is diffuse and 1 specular.
     Color,
+    /// `FOG`.
     Fog,
+    /// `DEPTH`.
     Depth,
+    /// `SAMPLE`: where a displacement map is read.
     Sample,
 }
 
@@ -42,7 +54,7 @@ const USAGES: [(Usage, &str); 14] = [
 ];
 
 impl Usage {
-    /// The usage with a `D3DDECLUSAGE` number.
+    /// The usage with a `D3DDECLUSAGE` number. `usage as u32` is the way back.
     pub fn from_number(number: u32) -> Option<Self> {
         USAGES.get(number as usize).map(|&(usage, _)| usage)
     }
@@ -59,9 +71,16 @@ impl Usage {
 }
 
 /// A usage and its index, such as `TEXCOORD1`. Stages are joined by these, never by position.
+///
+/// ```
+/// use fx_parser::ir::{Semantic, Usage};
+///
+/// assert_eq!(Semantic::from_name("TexCoord1"), Some(Semantic::new(Usage::TexCoord, 1)));
+/// assert_eq!(Semantic::new(Usage::PointSize, 0).to_string(), "PSIZE0");
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
-#[allow(missing_docs)]
 pub struct Semantic {
+    /// What the value is for.
     pub usage: Usage,
     /// 0 to [`Semantic::MAX_INDEX`].
     pub index: u8,

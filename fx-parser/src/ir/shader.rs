@@ -5,6 +5,9 @@ use serde::{Deserialize, Serialize};
 use super::{
     Function, Handle, Majority, Module, Name, RegisterSet, Registers, SamplerDimension, Stage, Type,
 };
+use crate::states::{
+    FLOW_REGISTERS, PIXEL_FLOAT_REGISTERS, PIXEL_SAMPLERS, VERTEX_FLOAT_REGISTERS, VERTEX_SAMPLERS,
+};
 
 /// Code that stands alone: all that one entry function reaches, and nothing else.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -17,7 +20,7 @@ pub struct Program {
     /// an expression for the CPU returns its value.
     #[doc(hidden)]
     pub entry: Handle<Function>,
-    /// What must be in the constant registers.
+    /// The parameters that it reads, and the constant registers that must hold them.
     pub constants: Vec<ConstantEntry>,
 }
 
@@ -30,6 +33,9 @@ impl Program {
 }
 
 /// A parameter that a program reads from constant registers.
+///
+/// Each scalar, vector, element and field starts a new register, and so does each column or row of a
+/// matrix, as its [`Majority`] says. In the bool set, each number takes a register.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct ConstantEntry {
@@ -39,7 +45,7 @@ pub struct ConstantEntry {
     pub ty: Type,
     /// Of the matrices that `ty` holds directly or as array elements.
     pub majority: Majority,
-    /// Where it goes.
+    /// Where it goes. In a compiled file, one parameter can have an entry in each [`RegisterSet`].
     pub registers: Registers,
     /// Whether the author chose the registers, with `register(..)`.
     pub explicit: bool,
@@ -85,21 +91,39 @@ impl Shader {
     }
 }
 
-/// A shader model of one stage. The `x` profiles stand for `2_a` and `2_b` too.
+/// A shader model of one stage.
+///
+/// ```
+/// use fx_parser::ir::{Profile, Stage};
+///
+/// let profile = Profile::from_name("ps_2_b").unwrap();
+/// assert_eq!((profile.stage(), profile.model()), (Stage::Pixel, 2));
+/// assert_eq!(profile.to_string(), "ps_2_x");
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
-#[allow(missing_docs)]
 #[non_exhaustive]
 pub enum Profile {
+    /// `vs_1_1` and `vs_1_0`.
     Vs1_1,
+    /// `vs_2_0`.
     Vs2_0,
+    /// `vs_2_x`, `vs_2_a` and `vs_2_sw`.
     Vs2X,
+    /// `vs_3_0` and `vs_3_sw`.
     Vs3_0,
+    /// `ps_1_1` and `ps_1_0`.
     Ps1_1,
+    /// `ps_1_2`.
     Ps1_2,
+    /// `ps_1_3`.
     Ps1_3,
+    /// `ps_1_4`.
     Ps1_4,
+    /// `ps_2_0`.
     Ps2_0,
+    /// `ps_2_x`, `ps_2_a`, `ps_2_b` and `ps_2_sw`.
     Ps2X,
+    /// `ps_3_0` and `ps_3_sw`.
     Ps3_0,
 }
 
@@ -159,17 +183,18 @@ impl Stage {
     /// How many constant registers the stage has, in shader model 3.
     pub const fn register_limit(self, set: RegisterSet) -> u32 {
         match (self, set) {
-            (Self::Vertex, RegisterSet::Float) => 256,
-            (Self::Pixel, RegisterSet::Float) => 224,
-            (_, RegisterSet::Int | RegisterSet::Bool) => 16,
+            (Self::Vertex, RegisterSet::Float) => VERTEX_FLOAT_REGISTERS,
+            (Self::Pixel, RegisterSet::Float) => PIXEL_FLOAT_REGISTERS,
+            (_, RegisterSet::Int | RegisterSet::Bool) => FLOW_REGISTERS,
         }
     }
 
     /// How many samplers the stage has, in shader model 3.
     pub const fn sampler_limit(self) -> u8 {
-        match self {
-            Self::Vertex => 4,
-            Self::Pixel => 16,
-        }
+        let numbers = match self {
+            Self::Vertex => VERTEX_SAMPLERS,
+            Self::Pixel => PIXEL_SAMPLERS,
+        };
+        (numbers.end - numbers.start) as u8
     }
 }

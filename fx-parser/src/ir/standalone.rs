@@ -15,7 +15,7 @@ pub struct Standalone<Code> {
     pub parameters: Vec<Parameter>,
 }
 
-/// A `tx_1_0` function, which the CPU runs for each texel. Its `POSITION` is read as
-/// [`Space::PixelPosition`](super::Space::PixelPosition), `PSIZE` is its only other input, and it
-/// writes `COLOR0`. Its constants are all in float registers.
+/// A `tx_1_0` function, which the CPU runs for each texel. It reads `POSITION` and `PSIZE`, and writes
+/// `COLOR0`. Its constants are all in float registers.
+// In the code, `POSITION` is `Space::PixelPosition`.
 pub type TextureShader = Standalone<Program>;

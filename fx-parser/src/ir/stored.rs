@@ -29,7 +29,7 @@ pub enum StoreError {
     /// The text is no stored effect, or is damaged.
     #[error("not a stored effect: {0}")]
     Malformed(String),
-    /// The effect breaks a rule that compiled ones keep.
+    /// The effect's parts disagree, or its code is past a limit.
     #[error("{0}")]
     Invalid(String),
     /// The text would be too long, or nest too deeply.
@@ -68,7 +68,8 @@ impl Effect {
     ///
     /// # Errors
     ///
-    /// [`from_json`](Self::from_json) would refuse the text.
+    /// [`from_json`](Self::from_json) would refuse the text: it is too large, the code nests too deeply, or
+    /// the effect was changed so that its parts disagree.
     pub fn to_json(&self) -> Result<String, StoreError> {
         let stored = Stored { format: FORMAT.to_owned(), version: Self::JSON_VERSION, effect: self };
         let mut text = Bounded(Vec::new());

@@ -20,13 +20,18 @@ pub enum ScalarKind {
 ///
 /// The differences within a [`ScalarKind`] only choose among overloads.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
-#[allow(missing_docs)]
 pub enum Scalar {
+    /// `bool`.
     Bool,
+    /// `int`.
     Int,
+    /// `uint`.
     Uint,
+    /// `half`.
     Half,
+    /// `float`.
     Float,
+    /// `double`.
     Double,
 }
 
@@ -44,6 +49,7 @@ impl Scalar {
 
 impl ScalarKind {
     /// The value that a cast to this kind gives: ints truncate toward zero.
+    #[doc(hidden)]
     pub fn convert(self, value: f64) -> f64 {
         match self {
             Self::Bool => f64::from(u8::from(value != 0.0)),
@@ -81,14 +87,18 @@ pub enum Shape {
     /// A row of components. A vector of one computes as a scalar does.
     Vector(u8),
     /// Rows of equal length.
-    #[allow(missing_docs)]
-    Matrix { rows: u8, columns: u8 },
+    Matrix {
+        /// The 4 of `float4x3`.
+        rows: u8,
+        /// The 3 of `float4x3`.
+        columns: u8,
+    },
 }
 
 impl Shape {
     /// A scalar for 1, otherwise a vector.
     #[inline]
-    pub const fn row(len: u8) -> Self {
+    pub(crate) const fn row(len: u8) -> Self {
         if len == 1 { Self::Scalar } else { Self::Vector(len) }
     }
 
@@ -133,34 +143,41 @@ pub struct Numeric {
 
 impl Numeric {
     /// `bool`.
+    #[doc(hidden)]
     pub const BOOL: Self = Self::row(Scalar::Bool, 1);
     /// `int`.
+    #[doc(hidden)]
     pub const INT: Self = Self::row(Scalar::Int, 1);
     /// `float`.
+    #[doc(hidden)]
     pub const FLOAT: Self = Self::row(Scalar::Float, 1);
     /// `float4`.
+    #[doc(hidden)]
     pub const FLOAT4: Self = Self::row(Scalar::Float, 4);
 
     /// A scalar for a length of 1, otherwise a vector.
     #[inline]
+    #[doc(hidden)]
     pub const fn row(scalar: Scalar, len: u8) -> Self {
         Self { scalar, shape: Shape::row(len) }
     }
 
     /// `float`, `float2`, `float3` or `float4`.
     #[inline]
+    #[doc(hidden)]
     pub const fn floats(len: u8) -> Self {
         Self::row(Scalar::Float, len)
     }
 
     /// The same shape of another scalar.
     #[inline]
-    pub const fn with_scalar(self, scalar: Scalar) -> Self {
+    pub(crate) const fn with_scalar(self, scalar: Scalar) -> Self {
         Self { scalar, ..self }
     }
 
     /// Another shape of the same scalar.
     #[inline]
+    #[doc(hidden)]
     pub const fn with_shape(self, shape: Shape) -> Self {
         Self { shape, ..self }
     }
@@ -182,10 +199,11 @@ impl Numeric {
 
 /// Whether a register holds a column or a row of a matrix.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
-#[allow(missing_docs)]
 pub enum Majority {
+    /// `column_major`.
     #[default]
     Column,
+    /// `row_major`.
     Row,
 }
 
@@ -204,14 +222,16 @@ pub enum SamplerDimension {
 
 /// A type that holds no numbers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
-#[allow(missing_docs)]
 pub enum Object {
+    /// `string`.
     String,
-    /// `None` for plain `texture`.
+    /// `texture2D` and its kin; `None` for plain `texture`.
     Texture(Option<SamplerDimension>),
-    /// `None` for plain `sampler`.
+    /// `sampler2D` and its kin; `None` for plain `sampler`.
     Sampler(Option<SamplerDimension>),
+    /// `vertexshader`.
     VertexShader,
+    /// `pixelshader`.
     PixelShader,
 }
 
@@ -227,12 +247,13 @@ pub struct ArrayType {
 
 /// A field of a struct.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
-#[allow(missing_docs)]
 #[non_exhaustive]
 pub struct Member {
+    /// Its name.
     pub name: Name,
+    /// Its type.
     pub ty: Type,
-    /// As it was written.
+    /// What follows the colon, as it was written.
     pub semantic: Option<Name>,
     /// Of the matrices that `ty` holds directly or as array elements.
     pub majority: Majority,
@@ -249,17 +270,33 @@ pub struct StructType {
 }
 
 /// The type of a value. Cloning one is cheap.
+///
+/// ```
+/// use fx_parser::ir::{Majority, RegisterSet, Shape};
+/// # use fx_parser::{CompileOptions, compile};
+///
+/// let effect = compile(b"float4x3 Bones[20];", "skin.fx", &CompileOptions::new())?.into_effect();
+/// let ty = &effect.parameters.as_slice()[0].ty;
+/// assert_eq!(ty.to_string(), "float4x3[20]");
+/// assert_eq!(ty.innermost().numeric().unwrap().shape, Shape::Matrix { rows: 4, columns: 3 });
+/// assert_eq!((ty.components(), ty.register_count(Majority::Column, RegisterSet::Float)), (240, 60));
+/// # Ok::<(), fx_parser::Diagnostics>(())
+/// ```
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
-#[allow(missing_docs)]
 pub enum Type {
+    /// A scalar, vector or matrix.
     Numeric(Numeric),
+    /// An array.
     Array(Arc<ArrayType>),
+    /// A struct.
     Struct(Arc<StructType>),
+    /// A string, texture, sampler or shader.
     Object(Object),
 }
 
 impl Type {
     /// An array type.
+    #[doc(hidden)]
     pub fn array(element: impl Into<Type>, len: u32) -> Self {
         Self::Array(Arc::new(ArrayType { element: element.into(), len }))
     }
@@ -308,7 +345,7 @@ impl Type {
     }
 
     /// Calls `visit` with each scalar, vector, matrix and object inside, in storage order.
-    pub fn for_each_leaf(&self, visit: &mut impl FnMut(&Type)) {
+    pub(crate) fn for_each_leaf(&self, visit: &mut impl FnMut(&Type)) {
         match self {
             Self::Array(array) => (0..array.len).for_each(|_| array.element.for_each_leaf(visit)),
             Self::Struct(fields) => fields.members.iter().for_each(|member| member.ty.for_each_leaf(visit)),

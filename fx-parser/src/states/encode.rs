@@ -12,6 +12,13 @@ pub struct EncodeError {
 }
 
 /// The `D3DCOLOR` of red, green, blue and alpha, each clamped to 0..1 and truncated to 8 bits.
+///
+/// ```
+/// use fx_parser::states::{pack_color, unpack_color};
+///
+/// assert_eq!(pack_color([2.0, 0.5, 0.0, 1.0]), 0xFFFF_7F00);
+/// assert_eq!(unpack_color(0xFF00_00FF), [0.0, 0.0, 1.0, 1.0]);
+/// ```
 pub fn pack_color([red, green, blue, alpha]: [f32; 4]) -> u32 {
     u32::from_be_bytes([alpha, red, green, blue].map(|channel| (channel.clamp(0.0, 1.0) * 255.0) as u8))
 }
@@ -44,10 +51,13 @@ impl ConstantForm {
     }
 
     fn register_limit(self) -> Option<usize> {
-        [Self::Float1, Self::Float2, Self::Float3, Self::Float4]
-            .iter()
-            .position(|&form| form == self)
-            .map(|n| n + 1)
+        match self {
+            Self::Float1 => Some(1),
+            Self::Float2 => Some(2),
+            Self::Float3 => Some(3),
+            Self::Float4 => Some(4),
+            Self::Float | Self::Bool | Self::Int | Self::Plain => None,
+        }
     }
 }
 

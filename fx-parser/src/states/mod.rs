@@ -1,4 +1,8 @@
-//! Every state that an effect can assign: its name, number, type, default and state-block class.
+//! Every state that an effect can assign: its name, number and default, and the values that it takes.
+//!
+//! A [`State`] is the left side of an assignment in a pass or a sampler. Most are a [`RenderState`], a
+//! [`SamplerState`] or a [`StageState`], and each of those holds 32 bits. The enums and flags here, such as
+//! [`Cull`] and [`ColorWrite`], name those bits with Direct3D 9's numbers, and [`StateBits`] gives them.
 //!
 //! ```
 //! use fx_parser::states::{Cull, RenderState, State};
@@ -6,6 +10,7 @@
 //! let state = State::from_name("cullmode").unwrap();
 //! assert_eq!(state, State::Render(RenderState::CullMode));
 //! assert_eq!(state.named_value("D3DCULL_CW"), Some(Cull::Cw as u32));
+//! assert_eq!(state.format_value(RenderState::CullMode.default_value()), "CCW");
 //! ```
 
 mod encode;
@@ -26,6 +31,8 @@ pub use encode::EncodeError;
 pub use encode::{pack_color, unpack_color};
 use table::Row;
 pub use table::{LightField, MaterialField, RenderState, SamplerState, StageState, TransformKind};
+#[doc(hidden)]
+pub use values::StateBits as StateValue;
 pub use values::*;
 
 /// The numbers of the pixel samplers.
@@ -41,10 +48,13 @@ pub const WORLD_MATRICES: u32 = 256;
 /// How many lights can be defined. Eight of them can shine at once.
 pub const LIGHTS: u32 = 1024;
 /// How many float registers a vertex shader has.
+#[doc(hidden)]
 pub const VERTEX_FLOAT_REGISTERS: u32 = 256;
 /// How many float registers a pixel shader has.
+#[doc(hidden)]
 pub const PIXEL_FLOAT_REGISTERS: u32 = 224;
 /// How many integer registers a shader has, and how many Boolean ones.
+#[doc(hidden)]
 pub const FLOW_REGISTERS: u32 = 16;
 
 /// The left side of an assignment in a pass or a `sampler_state`, without its index.
@@ -257,7 +267,7 @@ impl State {
         }
     }
 
-    /// Spells the 32 bits of a value as an effect would write them.
+    /// Spells a value as an effect would write it, for a state that holds 32 bits.
     pub fn format_value(self, bits: u32) -> String {
         let words = match self.value_type() {
             ValueType::Bool => Some(if bits == 0 { "FALSE" } else { "TRUE" }.to_owned()),
@@ -294,7 +304,7 @@ impl State {
         self.indices().iter().any(|range| range.contains(&index))
     }
 
-    /// Whether there is more than one of this state.
+    /// Whether there is more than one of this state, so that it is written with an index.
     pub fn is_indexed(self) -> bool {
         self.accepts_index(1)
     }

@@ -32,11 +32,13 @@ macro_rules! named_states {
 
         impl $name {
             /// How many there are.
+            #[doc(hidden)]
             pub const COUNT: usize = [$($word),*].len();
-            /// All of them, in the order of [`index`](Self::index).
+            /// All of them, in the order in which fx_2_0 binaries number them.
             pub const ALL: [Self; Self::COUNT] = [$(Self::$variant),*];
 
             /// A dense index below [`COUNT`](Self::COUNT), for arrays and bit sets.
+            #[doc(hidden)]
             pub const fn index(self) -> usize {
                 self as usize
             }
@@ -92,6 +94,7 @@ macro_rules! numbered_states {
 
 numbered_states! {
     /// A render state: `D3DRENDERSTATETYPE`.
+    #[doc(alias = "D3DRENDERSTATETYPE")]
     RenderState {
         ZEnable "ZEnable" = 7: Enum(ZBuffer), ZBuffer::True, Pixel;
         FillMode "FillMode" = 8: Enum(Fill), Fill::Solid, Pixel;
@@ -201,6 +204,7 @@ numbered_states! {
 
 numbered_states! {
     /// A texture stage state: `D3DTEXTURESTAGESTATETYPE`.
+    #[doc(alias = "D3DTEXTURESTAGESTATETYPE")]
     StageState {
         ColorOp "ColorOp" = 1: Enum(TextureOp), TextureOp::Disable, Pixel;
         ColorArg0 "ColorArg0" = 26: Flags(TextureArg), TextureArg::CURRENT, Pixel;
@@ -225,6 +229,7 @@ numbered_states! {
 
 numbered_states! {
     /// A sampler state: `D3DSAMPLERSTATETYPE`.
+    #[doc(alias = "D3DSAMPLERSTATETYPE")]
     SamplerState {
         AddressU "AddressU" = 1: Enum(Address), Address::Wrap, Pixel;
         AddressV "AddressV" = 2: Enum(Address), Address::Wrap, Pixel;

@@ -1,30 +1,38 @@
 //! The values that states take, as Rust types and as the words that effects write.
 
 /// A value that Direct3D 9 stores in the 32 bits of a state.
-pub trait StateValue {
+///
+/// ```
+/// use fx_parser::states::{Blend, ColorWrite, StateBits};
+///
+/// assert_eq!(Blend::from_bits(Blend::SrcAlpha.into_bits()), Some(Blend::SrcAlpha));
+/// assert_eq!((ColorWrite::RED | ColorWrite::ALPHA).into_bits(), 9);
+/// assert_eq!(1.0_f32.into_bits(), 0x3F80_0000);
+/// ```
+pub trait StateBits {
     /// The 32 bits: an enum's number, 0 or 1, or the bits of a float.
     fn into_bits(self) -> u32;
 }
 
-impl StateValue for u32 {
+impl StateBits for u32 {
     fn into_bits(self) -> u32 {
         self
     }
 }
 
-impl StateValue for i32 {
+impl StateBits for i32 {
     fn into_bits(self) -> u32 {
         self.cast_unsigned()
     }
 }
 
-impl StateValue for bool {
+impl StateBits for bool {
     fn into_bits(self) -> u32 {
         self.into()
     }
 }
 
-impl StateValue for f32 {
+impl StateBits for f32 {
     fn into_bits(self) -> u32 {
         self.to_bits()
     }
@@ -95,7 +103,7 @@ macro_rules! value_enums {
             }
         }
 
-        impl StateValue for $name {
+        impl StateBits for $name {
             fn into_bits(self) -> u32 {
                 self as u32
             }
@@ -118,7 +126,7 @@ macro_rules! value_flags {
                 ValueNames { prefixes: &[$($prefix),*], words: &[$((stringify!($flag), $value)),*] };
         }
 
-        impl StateValue for $name {
+        impl StateBits for $name {
             fn into_bits(self) -> u32 {
                 self.bits()
             }
@@ -128,24 +136,28 @@ macro_rules! value_flags {
 
 value_enums! {
     /// Whether depth is tested: `D3DZBUFFERTYPE`.
+    #[doc(alias = "D3DZBUFFERTYPE")]
     ZBuffer ["D3DZB_"] {
         False "FALSE" = 0,
         True "TRUE" = 1,
         UseW "USEW" = 2,
     }
     /// How triangles are filled: `D3DFILLMODE`.
+    #[doc(alias = "D3DFILLMODE")]
     Fill ["D3DFILL_"] {
         Point "POINT" = 1,
         Wireframe "WIREFRAME" = 2,
         Solid "SOLID" = 3,
     }
     /// How colours are interpolated: `D3DSHADEMODE`.
+    #[doc(alias = "D3DSHADEMODE")]
     Shade ["D3DSHADE_"] {
         Flat "FLAT" = 1,
         Gouraud "GOURAUD" = 2,
         Phong "PHONG" = 3,
     }
     /// A blend factor: `D3DBLEND`.
+    #[doc(alias = "D3DBLEND")]
     Blend ["D3DBLEND_"] {
         Zero "ZERO" = 1,
         One "ONE" = 2,
@@ -166,6 +178,7 @@ value_enums! {
         InvSrcColor2 "INVSRCCOLOR2" = 17,
     }
     /// How the weighted colours are combined: `D3DBLENDOP`.
+    #[doc(alias = "D3DBLENDOP")]
     BlendOp ["D3DBLENDOP_"] {
         Add "ADD" = 1,
         Subtract "SUBTRACT" = 2,
@@ -174,12 +187,14 @@ value_enums! {
         Max "MAX" = 5,
     }
     /// The winding that is not drawn: `D3DCULL`.
+    #[doc(alias = "D3DCULL")]
     Cull ["D3DCULL_"] {
         None "NONE" = 1,
         Cw "CW" = 2,
         Ccw "CCW" = 3,
     }
     /// A comparison: `D3DCMPFUNC`.
+    #[doc(alias = "D3DCMPFUNC")]
     Compare ["D3DCMP_"] {
         Never "NEVER" = 1,
         Less "LESS" = 2,
@@ -191,6 +206,7 @@ value_enums! {
         Always "ALWAYS" = 8,
     }
     /// The fog formula: `D3DFOGMODE`.
+    #[doc(alias = "D3DFOGMODE")]
     FogMode ["D3DFOG_"] {
         None "NONE" = 0,
         Exp "EXP" = 1,
@@ -198,6 +214,7 @@ value_enums! {
         Linear "LINEAR" = 3,
     }
     /// What happens to a stencil value: `D3DSTENCILOP`.
+    #[doc(alias = "D3DSTENCILOP")]
     StencilOp ["D3DSTENCILOP_", "D3DSTENCILCAPS_"] {
         Keep "KEEP" = 1,
         Zero "ZERO" = 2,
@@ -209,12 +226,14 @@ value_enums! {
         Decr "DECR" = 8,
     }
     /// Where lighting takes a colour from: `D3DMATERIALCOLORSOURCE`.
+    #[doc(alias = "D3DMATERIALCOLORSOURCE")]
     MaterialSource ["D3DMCS_"] {
         Material "MATERIAL" = 0,
         Color1 "COLOR1" = 1,
         Color2 "COLOR2" = 2,
     }
     /// How many matrices are blended: `D3DVERTEXBLENDFLAGS`.
+    #[doc(alias = "D3DVERTEXBLENDFLAGS")]
     VertexBlend ["D3DVBF_"] {
         Disable "DISABLE" = 0,
         Weights1 "1WEIGHTS" = 1,
@@ -224,16 +243,19 @@ value_enums! {
         Weights0 "0WEIGHTS" = 256,
     }
     /// How patch edges are tessellated: `D3DPATCHEDGESTYLE`.
+    #[doc(alias = "D3DPATCHEDGESTYLE")]
     PatchEdge ["D3DPATCHEDGE_"] {
         Discrete "DISCRETE" = 0,
         Continuous "CONTINUOUS" = 1,
     }
     /// The debug monitor's switch: `D3DDEBUGMONITORTOKENS`.
+    #[doc(alias = "D3DDEBUGMONITORTOKENS")]
     DebugMonitor ["D3DDMT_"] {
         Enable "ENABLE" = 0,
         Disable "DISABLE" = 1,
     }
     /// The degree of N-patch interpolation: `D3DDEGREETYPE`.
+    #[doc(alias = "D3DDEGREETYPE")]
     Degree ["D3DDEGREE_"] {
         Linear "LINEAR" = 1,
         Quadratic "QUADRATIC" = 2,
@@ -241,6 +263,7 @@ value_enums! {
         Quintic "QUINTIC" = 5,
     }
     /// A texture stage's operation: `D3DTEXTUREOP`.
+    #[doc(alias = "D3DTEXTUREOP")]
     TextureOp ["D3DTOP_"] {
         Disable "DISABLE" = 1,
         SelectArg1 "SELECTARG1" = 2,
@@ -270,6 +293,7 @@ value_enums! {
         Lerp "LERP" = 26,
     }
     /// What a sampler reads outside 0 to 1: `D3DTEXTUREADDRESS`.
+    #[doc(alias = "D3DTEXTUREADDRESS")]
     Address ["D3DTADDRESS_"] {
         Wrap "WRAP" = 1,
         Mirror "MIRROR" = 2,
@@ -278,6 +302,7 @@ value_enums! {
         MirrorOnce "MIRRORONCE" = 5,
     }
     /// A texture filter: `D3DTEXTUREFILTERTYPE`.
+    #[doc(alias = "D3DTEXTUREFILTERTYPE")]
     Filter ["D3DTEXF_"] {
         None "NONE" = 0,
         Point "POINT" = 1,
@@ -290,6 +315,7 @@ value_enums! {
         ConvolutionMono "CONVOLUTIONMONO" = 8,
     }
     /// The kind of a light: `D3DLIGHTTYPE`.
+    #[doc(alias = "D3DLIGHTTYPE")]
     LightType ["D3DLIGHT_"] {
         Point "POINT" = 1,
         Spot "SPOT" = 2,
@@ -299,6 +325,7 @@ value_enums! {
 
 value_flags! {
     /// The channels that are written: `D3DCOLORWRITEENABLE`.
+    #[doc(alias = "D3DCOLORWRITEENABLE")]
     ColorWrite ["D3DCOLORWRITEENABLE_"] {
         RED = 1,
         GREEN = 2,
@@ -306,6 +333,7 @@ value_flags! {
         ALPHA = 8,
     }
     /// The coordinates that wrap cylindrically: `D3DWRAP`.
+    #[doc(alias = "D3DWRAP")]
     Wrap ["D3DWRAP_", "D3DWRAP"] {
         U = 1,
         V = 2,
@@ -320,6 +348,7 @@ value_flags! {
         COORD_3 = 8,
     }
     /// The user clip planes that are on: `D3DCLIPPLANEn`.
+    #[doc(alias = "D3DCLIPPLANE")]
     ClipPlanes ["D3D"] {
         CLIPPLANE0 = 1,
         CLIPPLANE1 = 2,
@@ -329,6 +358,9 @@ value_flags! {
         CLIPPLANE5 = 32,
     }
     /// A texture stage's argument, `D3DTA`: a source in the low four bits, and modifiers.
+    ///
+    /// The sources are numbers and not single bits, so `contains` serves only for the modifiers.
+    #[doc(alias = "D3DTA")]
     TextureArg ["D3DTA_"] {
         DIFFUSE = 0,
         CURRENT = 1,
@@ -341,6 +373,9 @@ value_flags! {
         ALPHAREPLICATE = 0x20,
     }
     /// How texture coordinates are generated, `D3DTSS_TCI`: the high half of `TexCoordIndex`.
+    ///
+    /// These are numbers and not single bits, so compare them with `==` and not with `contains`.
+    #[doc(alias = "D3DTSS_TCI")]
     TexGen ["D3DTSS_TCI_", "TCI_"] {
         PASSTHRU = 0,
         CAMERASPACENORMAL = 0x1_0000,
@@ -349,6 +384,9 @@ value_flags! {
         SPHEREMAP = 0x4_0000,
     }
     /// How texture coordinates are transformed: `D3DTEXTURETRANSFORMFLAGS`.
+    ///
+    /// The counts are numbers and not single bits, so `contains` serves only for `PROJECTED`.
+    #[doc(alias = "D3DTEXTURETRANSFORMFLAGS")]
     TextureTransformFlags ["D3DTTFF_"] {
         DISABLE = 0,
         COUNT1 = 1,
@@ -358,6 +396,9 @@ value_flags! {
         PROJECTED = 0x100,
     }
     /// A flexible vertex format, `D3DFVF`. The high half holds the size of each texture coordinate.
+    ///
+    /// The positions and the `TEX` counts are numbers and not single bits, so `contains` does not tell them apart.
+    #[doc(alias = "D3DFVF")]
     Fvf ["D3DFVF_"] {
         XYZ = 0x2,
         XYZRHW = 0x4,
