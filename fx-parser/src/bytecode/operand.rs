@@ -131,6 +131,9 @@ pub struct Swizzle(pub [u8; 4]);
 impl Swizzle {
     /// `.xyzw`
     pub const IDENTITY: Self = Self([0, 1, 2, 3]);
+    /// All that ps_2_0 has, besides those that repeat one component.
+    pub const OF_PS_2_0: [Self; 4] =
+        [Self::IDENTITY, Self([1, 2, 0, 3]), Self([2, 0, 1, 3]), Self([3, 2, 1, 0])];
 }
 
 /// What is added to a register's number: `a0.x` in `c[a0.x + 3]`.

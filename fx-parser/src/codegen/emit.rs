@@ -3,7 +3,7 @@
 use super::constants::{Constants, Wanted};
 use super::flatten::Flat;
 use super::graph::{External, Lookup, Op, Origin, Slot, Value};
-use super::interface::{Interface, is_scalar_output};
+use super::interface::Interface;
 use super::pack::{Place, Step};
 use super::place::{Placement, TEMPORARY};
 use super::target::Target;
@@ -164,7 +164,7 @@ impl Emitter<'_> {
 
     fn destination(&self, places: &[Place], saturate: bool) -> Destination {
         let mask = match places[0] {
-            Place::Output { output, .. } if is_scalar_output(self.flat.outputs[output].0) => Mask::ALL,
+            Place::Output { output, .. } if self.flat.is_scalar_output(output) => Mask::ALL,
             _ => Mask(places.iter().fold(0, |mask, &place| mask | 1 << self.home(place).1)),
         };
         Destination { mask, saturate, ..self.home(places[0]).0.into() }

@@ -28,6 +28,8 @@ const ATAN: [f64; 9] = [
     -0.3333314528,
     1.0,
 ];
+/// Splits off the last 8 of a double's 53 bits.
+const SPLITTER: f64 = 257.0;
 
 impl Graph {
     pub fn add(&mut self, a: Value, b: impl Into<Value>) -> Value {
@@ -43,9 +45,33 @@ impl Graph {
         self.add(product, c)
     }
 
+    /// A product that is 0 if `a` is, though `scale` be infinite. Only a preshader would give NaN.
+    pub fn scaled(&mut self, a: Value, scale: Value) -> Value {
+        let product = self.mul(a, scale);
+        if self.target != Target::Preshader {
+            return product;
+        }
+        let is_zero = self.equal(a, Value::ZERO);
+        self.select(is_zero, Value::ZERO, product)
+    }
+
     pub fn divide(&mut self, a: Value, b: Value) -> Value {
         let reciprocal = self.apply(Op::Rcp, [b]);
-        self.mul(a, reciprocal)
+        self.scaled(a, reciprocal)
+    }
+
+    /// As [`divide`](Self::divide), but a preshader's whole quotient is whole. States and indices cut
+    /// off fractions, and 49 times the reciprocal of 49 is less than 1.
+    pub fn divide_floats(&mut self, a: Value, b: Value) -> Value {
+        let quotient = self.divide(a, b);
+        if self.target != Target::Preshader {
+            return quotient;
+        }
+        // Veltkamp's splitting rounds away the last bits, in which the reciprocal's error lies.
+        let large = self.mul(quotient, SPLITTER);
+        let rest = self.add(large, -quotient);
+        let (rounded, is_infinite) = (self.add(large, -rest), self.equal(b, Value::ZERO));
+        self.select(is_infinite, quotient, rounded)
     }
 
     pub fn sqrt(&mut self, x: Value) -> Value {
@@ -168,9 +194,9 @@ impl Graph {
             return if b == 0.0 { 0.0 } else { a % b }.into();
         }
         let [dividend, divisor] = [a, b].map(|each| self.abs(each));
-        let quotient = self.divide(dividend, divisor);
+        let quotient = self.divide_floats(dividend, divisor);
         let fraction = self.apply(Op::Frc, [quotient]);
-        let magnitude = self.mul(fraction, divisor);
+        let magnitude = self.scaled(divisor, fraction);
         self.with_sign(magnitude, a)
     }
 

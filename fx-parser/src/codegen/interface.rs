@@ -9,11 +9,6 @@ use super::{CodegenError, Result};
 use crate::bytecode::{Declaration, Destination, Instruction, Mask, Register, RegisterKind as Kind, Version};
 use crate::ir::{Semantic, Usage};
 
-/// Whether an output is one number, which is written with no mask.
-pub(super) fn is_scalar_output(semantic: Semantic) -> bool {
-    matches!(semantic.usage, Usage::Fog | Usage::PointSize | Usage::Depth) && semantic.index == 0
-}
-
 pub(super) struct Interface {
     pub inputs: BTreeMap<usize, Register>,
     pub outputs: BTreeMap<usize, Register>,
@@ -111,7 +106,7 @@ impl Interface {
         let register = existing(kind, index, semantic, version)?;
         self.outputs.insert(output, register);
         if is_declared {
-            let mask = if is_scalar_output(semantic) { Mask::ALL } else { written };
+            let mask = if flat.is_scalar_output(output) { Mask::ALL } else { written };
             self.declare(
                 Declaration::Semantic(semantic.usage, semantic.index),
                 Destination { mask, ..register.into() },

@@ -51,6 +51,8 @@ pub(crate) enum CodegenError {
     NoRegister(Semantic),
     #[error("it needs {needed} {what} registers, and there are {limit}")]
     Registers { what: &'static str, needed: u32, limit: u32 },
+    #[error("it has a loop of more than {0} rounds")]
+    LongLoop(usize),
     #[error("it takes more than {0} operations to unroll")]
     TooLong(usize),
     #[error("the file's shaders take more than {0} steps to unroll")]

@@ -5,7 +5,6 @@ use rustc_hash::FxHashMap;
 use super::combine::count_uses;
 use super::flatten::Flat;
 use super::graph::{External, Lookup, Node, Op, Origin, Slot, Value};
-use super::interface::is_scalar_output;
 
 /// How many steps back a node looks for one that it can join.
 const LOOK_BACK: usize = 24;
@@ -152,9 +151,9 @@ impl Packer<'_> {
 
     /// Has steps whose results nothing else reads write the output themselves, and moves the rest.
     fn output(&mut self, output: usize, uses: &[u32]) {
-        let (semantic, values) = self.flat.outputs[output];
+        let (_, values) = self.flat.outputs[output];
         let target = self.flat.graph.target;
-        let width = if is_scalar_output(semantic) { 1 } else { 4 };
+        let width = if self.flat.is_scalar_output(output) { 1 } else { 4 };
         let mut lanes: Vec<(u8, Value)> =
             (0..width).zip(values).filter_map(|(lane, value)| Some((lane, value?))).collect();
         let writes_directly = target.is_vertex() || target.is_model_3();

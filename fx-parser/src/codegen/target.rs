@@ -4,9 +4,6 @@ use super::{CodegenError, Result};
 use crate::bytecode::{Swizzle, Version};
 use crate::ir::{Profile, Stage};
 
-/// The only swizzles of ps_2_0, beside those that repeat one component.
-const PS_2_0_SWIZZLES: [[u8; 4]; 4] = [[0, 1, 2, 3], [1, 2, 0, 3], [2, 0, 1, 3], [3, 2, 1, 0]];
-
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Target {
     Shader(Profile),
@@ -72,7 +69,7 @@ impl Target {
         };
         let mut free = [first; 4];
         reads.clone().for_each(|(lane, component)| free[usize::from(lane)] = component);
-        let simple = [[first; 4]].into_iter().chain(PS_2_0_SWIZZLES);
+        let simple = [[first; 4]].into_iter().chain(Swizzle::OF_PS_2_0.map(|swizzle| swizzle.0));
         simple.chain(self.has_any_swizzle().then_some(free)).find(fits).map(Swizzle)
     }
 

@@ -92,6 +92,10 @@ fn shader(declarations: &str, body: &str, profile: Profile) -> Shader {
         float4 main(float4 a : TEXCOORD0, float4 b : TEXCOORD1) : {output} {{ {body} }}
         technique {{ pass {{ {state}Shader = compile {profile} main(); }} }}"
     );
+    first_shader(&source)
+}
+
+fn first_shader(source: &str) -> Shader {
     let compiled = compile(source.as_bytes(), "case.fx", &CompileOptions::new())
         .unwrap_or_else(|errors| panic!("{errors}"));
     Shader::clone(&compiled.effect().shaders.as_slice()[0].shader)
@@ -200,6 +204,7 @@ fn other_loops_are_left_to_the_machine() {
         "",
         "float r = 0; if (a.x > 0.4) for (int i = 0; i < n; i++) for (float f = 0; f < b.x; f += 0.3) { if (f > a.y) continue; r += f + u.x; } return r;",
     );
+    check_looping("", "for (;;) { a += b * 0.25; if (a.x > 1) return a; }");
     let error = generate(
         &shader("", "for (int i = 0; i < n; i++) a *= b; return a;", Profile::Ps2_0),
         Profile::Ps2_0,
@@ -207,6 +212,26 @@ fn other_loops_are_left_to_the_machine() {
     )
     .unwrap_err();
     assert_eq!(error, CodegenError::Needs("a loop whose length is not known"));
+}
+
+#[test]
+fn a_loop_too_long_to_unroll_is_refused_and_not_cut_short() {
+    let counting =
+        |rounds| format!("float sum = 0; for (int i = 0; i < {rounds}; i++) sum++; return a * sum;");
+    check_in(Profile::Ps3_0, "", &counting(4096));
+    let long = shader("", &counting(5000), Profile::Ps3_0);
+    assert_eq!(compare(&long, Profile::Ps3_0).unwrap_err(), "it has a loop of more than 4096 rounds");
+}
+
+#[test]
+fn depth_and_fog_pass_vectors_in_model_3() {
+    for output in ["out float4 d : DEPTH", "out float4 d : FOG"] {
+        let source = format!(
+            "void main(inout float4 p : POSITION, {output}) {{ d = p.wzyx * 2; }}
+            technique {{ pass {{ VertexShader = compile vs_3_0 main(); }} }}"
+        );
+        compare(&first_shader(&source), Profile::Vs3_0).unwrap_or_else(|why| panic!("{output}: {why}"));
+    }
 }
 
 #[test]

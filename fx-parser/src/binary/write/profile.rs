@@ -27,7 +27,9 @@ fn attempt(
 ) -> Result<std::result::Result<Fitted, String>> {
     let generated = match generate(shader, profile, effort) {
         Ok(generated) => generated,
-        Err(cause @ (CodegenError::TooLong(_) | CodegenError::TooMuchWork(_))) => {
+        Err(
+            cause @ (CodegenError::LongLoop(_) | CodegenError::TooLong(_) | CodegenError::TooMuchWork(_)),
+        ) => {
             return Err(WriteError::about(shader, format_args!("cannot be compiled: {cause}")));
         }
         Err(cause) => return Ok(Err(cause.to_string())),

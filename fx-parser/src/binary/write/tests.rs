@@ -64,6 +64,22 @@ fn a_preshader_gives_what_the_device_takes() {
 }
 
 #[test]
+fn a_preshader_divides_as_the_source_does() {
+    let of = |expression, x, y| {
+        computed("float2 v;", &format!("FogStart = ({expression});"), &[[x, y, 0.0, 0.0]])[0]
+    };
+    for divisor in [49.0, 98.0, 103.0, 107.0, 0.75] {
+        assert_eq!(of("v.x / v.y", -3.0 * divisor, divisor), -3.0);
+        assert_eq!(of("v.x % v.y", divisor, divisor), 0.0);
+    }
+    assert_eq!(of("v.x / 49", 49.0, 0.0), 1.0);
+    assert_eq!(of("v.x / v.y", 1.0, 0.0), f64::INFINITY);
+    for expression in ["v.x / v.y", "v.x % v.y", "atan2(v.x, v.y)", "normalize(v).x"] {
+        assert_eq!(of(expression, 0.0, 0.0), 0.0, "{expression}");
+    }
+}
+
+#[test]
 fn a_pair_is_a_sampler_that_only_other_loaders_see() {
     let effect = load(
         b"Texture2D A, B; sampler S = sampler_state { AddressU = Clamp; };

@@ -9,10 +9,6 @@ use crate::bytecode::{
 };
 use crate::ir::Profile;
 
-/// What ps_2_0 has besides one component replicated.
-const BASIC_SWIZZLES: [Swizzle; 4] =
-    [Swizzle::IDENTITY, Swizzle([1, 2, 0, 3]), Swizzle([2, 0, 1, 3]), Swizzle([3, 2, 1, 0])];
-
 /// What the decoder and the assembler ensure, and the other rules rely on.
 pub(super) fn check_shape(operation: &Operation, profile: Profile) -> Checked {
     let Operation { opcode, destination, sources, control, .. } = operation;
@@ -30,7 +26,7 @@ pub(super) fn check(operation: &Operation, version: Version, limits: &Limits) ->
             format!("source {} must select one component", index + 1)
         })?;
         require(
-            limits.any_swizzle || is_replicated(source) || BASIC_SWIZZLES.contains(&source.swizzle),
+            limits.any_swizzle || is_replicated(source) || Swizzle::OF_PS_2_0.contains(&source.swizzle),
             || format!("{} has no swizzles but one component, .yzxw, .zxyw and .wzyx", limits.name),
         )?;
         require(source.register.kind != Kind::Loop || operation.opcode == Loop, || {

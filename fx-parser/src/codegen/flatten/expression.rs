@@ -164,7 +164,7 @@ fn operate(graph: &mut Graph, op: BinaryOp, is_int: bool, a: Value, b: Value) ->
         BinaryOp::Divide if is_int => graph.divide_ints(a, b),
         BinaryOp::Divide => match a.literal().zip(b.literal()) {
             Some((a, b)) if b != 0.0 => (a / b).into(),
-            _ => graph.divide(a, b),
+            _ => graph.divide_floats(a, b),
         },
         BinaryOp::Remainder if is_int => graph.remainder_of_ints(a, b),
         BinaryOp::Remainder => graph.remainder(a, b),

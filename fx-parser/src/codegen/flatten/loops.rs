@@ -12,14 +12,13 @@ use crate::ir::{
     Direction, Expr, ExpressionKind, Function, Handle, Level, Loop, MathFunction, Module, Statement,
 };
 
-/// A loop that goes on longer is left to the machine, which runs at most 255 more rounds.
+/// A loop that is known to go on longer is refused: the machine would stop it after 255 more rounds.
 const MAX_UNROLLED: usize = 4096;
 
 /// What a loop does, with all that it calls.
 #[derive(Default)]
 struct Survey {
     stored: BTreeSet<usize>,
-
     has_gradients: bool,
     seen: FxHashSet<Handle<Function>>,
 }
@@ -86,16 +85,21 @@ impl Flattener<'_> {
         let is_endless = repeat.until.is_none()
             && repeat.condition.is_none_or(|test| self.module.as_constant(test).is_some());
         let (frame, taken) = (self.frames.len(), self.path.as_ref().map(|path| path.taken));
+        let returns = returns(repeat);
         self.open(FrameKind::Unrolled);
         for round in 0.. {
             let test = self.test(repeat)?;
             if self.path.is_none() || test == Value::ZERO {
                 break;
             }
-            if test != Value::ONE || round == MAX_UNROLLED || is_endless && self.frames[frame].left.is_some()
-            {
+            let may_have_left = self.frames[frame].left.is_some()
+                || returns && self.path.as_ref().map(|path| path.taken) != taken;
+            if test != Value::ONE || is_endless && may_have_left {
                 self.repeat(repeat)?;
                 break;
+            }
+            if round == MAX_UNROLLED {
+                return Err(CodegenError::LongLoop(MAX_UNROLLED));
             }
             if self.round(repeat)?.literal().is_none() {
                 self.repeat(repeat)?;
@@ -104,7 +108,7 @@ impl Flattener<'_> {
         }
         self.close();
 
-        if let Some((path, taken)) = self.path.as_mut().zip(taken).filter(|_| !returns(repeat)) {
+        if let Some((path, taken)) = self.path.as_mut().zip(taken).filter(|_| !returns) {
             path.taken = taken;
         }
         Ok(())

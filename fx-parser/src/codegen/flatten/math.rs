@@ -193,7 +193,7 @@ fn normalize(graph: &mut Graph, vector: &[Value]) -> Vec<Value> {
     }
     let square = graph.dot(vector, vector);
     let scale = graph.apply(Op::Rsq, [square]);
-    graph.lanes(vector.len(), |graph, lane| graph.mul(vector[lane], scale))
+    graph.lanes(vector.len(), |graph, lane| graph.scaled(vector[lane], scale))
 }
 
 fn refract(graph: &mut Graph, incident: &[Value], normal: &[Value], ratio: Value) -> Vec<Value> {

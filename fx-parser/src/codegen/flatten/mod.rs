@@ -57,6 +57,18 @@ pub(super) struct Flat {
 }
 
 impl Flat {
+    /// Whether an output is one number, which is written with no mask.
+    pub fn is_scalar_output(&self, output: usize) -> bool {
+        let (target, (semantic, [_, rest @ ..])) = (self.graph.target, self.outputs[output]);
+        // Between shaders of model 3, `DEPTH` and `FOG` pass vectors as any other usage does.
+        match (semantic.usage, semantic.index) {
+            (Usage::PointSize, 0) => true,
+            (Usage::Depth, 0) => target.is_pixel(),
+            (Usage::Fog, 0) => !target.is_model_3() || rest == [None; 3],
+            _ => false,
+        }
+    }
+
     /// Does what the device does for a vertex shader before model 3.
     pub fn clamp_colors(&mut self) {
         for (_, values) in self.outputs.iter_mut().filter(|(semantic, _)| semantic.usage == Usage::Color) {
