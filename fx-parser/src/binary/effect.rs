@@ -16,6 +16,8 @@ pub(super) struct Reader<'a> {
     pub data: &'a [u8],
     pub budget: Budget,
     pub objects: FxHashMap<u32, &'a [u8]>,
+    /// The objects that have been read as shaders. Each is lifted once, however many name it.
+    pub shader_objects: FxHashMap<u32, Option<Handle<EffectShader>>>,
     /// Those that no state has taken yet.
     pub resources: FxHashMap<StateAddress, Resource<'a>>,
     pub by_name: FxHashMap<Name, Handle<Parameter>>,
@@ -34,6 +36,7 @@ pub(super) fn read(file: &[u8]) -> Result<Effect> {
         data,
         budget,
         objects,
+        shader_objects: FxHashMap::default(),
         resources,
         by_name,
         effect: Effect::default(),

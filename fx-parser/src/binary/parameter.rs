@@ -12,8 +12,10 @@ use crate::ir::{
     Handle, Majority, Member, Numeric, Object, ObjectValue, Parameter, ScalarKind, StructType, Type, Value,
 };
 
-/// The least that a type takes in the file.
-const TYPE_BYTES: usize = 20;
+/// What a type, or a field of one, counts as against the budget.
+const TYPE_BYTES: usize = 64;
+/// The same for a string, texture, sampler or shader.
+const OBJECT_BYTES: usize = 32;
 
 impl<'a> Reader<'a> {
     /// A parameter with no value yet.
@@ -101,12 +103,20 @@ impl<'a> Reader<'a> {
 
     /// A sampler is a list of states. Any other object is the number of its data.
     pub fn object(&mut self, input: &mut &'a [u8], ty: Object, owner: Option<Owner>) -> Result<ObjectValue> {
+        self.budget.spend(OBJECT_BYTES, input)?;
         let number = next(input, word)?;
         let data = self.objects.get(&number).copied().unwrap_or_default();
         Ok(match ty {
             Object::String => ObjectValue::String(self.budget.text(data)?.into_owned()),
             Object::Texture(_) => ObjectValue::Texture,
-            Object::VertexShader | Object::PixelShader => ObjectValue::Shader(self.shader(data)?),
+            Object::VertexShader | Object::PixelShader => {
+                let shader = match self.shader_objects.get(&number) {
+                    Some(&known) => known,
+                    None => self.shader(data)?,
+                };
+                self.shader_objects.insert(number, shader);
+                ObjectValue::Shader(shader)
+            }
             Object::Sampler(_) => {
                 let records = next(input, |input| list(input, number, state))?;
                 ObjectValue::Sampler(self.sampler_states(owner, &records)?)

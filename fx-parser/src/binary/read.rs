@@ -16,6 +16,8 @@ pub(super) const MAX_TYPE_DEPTH: usize = 64;
 const MAX_READS_PER_BYTE: usize = 16;
 /// What even the smallest input may read, in bytes.
 const MIN_BUDGET: usize = 1 << 20;
+/// What even the largest may read.
+const MAX_BUDGET: usize = 4 * crate::MAX_EFFECT_BYTES;
 
 /// Why compiled data cannot be read.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -159,12 +161,13 @@ pub(super) fn read_words<T>(
     reader(&code, &Budget::new(&code)).map_err(|fault| fault.within(&code))
 }
 
-/// How much more may be read, so that time and memory stay in proportion to the input.
+/// How much more may be read, so that time and memory stay in proportion to the input. What takes
+/// far more memory than it does of the file counts for more than its bytes.
 pub(super) struct Budget(Cell<usize>);
 
 impl Budget {
     pub fn new(data: &[u8]) -> Self {
-        Self(Cell::new(data.len().saturating_mul(MAX_READS_PER_BYTE).max(MIN_BUDGET)))
+        Self(Cell::new(data.len().saturating_mul(MAX_READS_PER_BYTE).clamp(MIN_BUDGET, MAX_BUDGET)))
     }
 
     #[inline]

@@ -7,9 +7,12 @@ use nom::bytes::complete::take;
 use super::directory::{Owner, Resource, StateRecord};
 use super::effect::Reader;
 use super::format::{BaseType, ResourceKind};
-use super::preshader::Preshader;
+use super::preshader::{NUMBER_BYTES, Preshader};
 use super::read::{Fault, Result, blob, next, numbered, seek, words};
-use crate::ir::{Majority, Numeric, ObjectValue, ParameterRef, Scalar, StateAssignment, StateValue, Type};
+use crate::ir::{
+    Handle, Majority, Numeric, ObjectValue, Parameter, ParameterRef, Program, Scalar, StateAssignment,
+    StateValue, Type,
+};
 use crate::states::{State, ValueType};
 
 /// What a state's record and type take in the file.
@@ -122,8 +125,7 @@ impl<'a> Reader<'a> {
                 return Err(Fault::new(at, format!("`{}` is given numbers", state.name())));
             }
             (ResourceKind::Code, _) => {
-                let len = self.numbers(record)?.len();
-                StateValue::Expression(Arc::new(Preshader::read(data, &self.budget)?.lift_expression(len)))
+                StateValue::Expression(self.expression(data, self.numbers(record)?.len())?)
             }
             (ResourceKind::Reference, _) => StateValue::Parameter(self.reference(data)?),
             (ResourceKind::Selector, _) => {
@@ -134,23 +136,37 @@ impl<'a> Reader<'a> {
                         "a state selects from an array that is not a whole parameter",
                     ));
                 }
-                let selector = Arc::new(Preshader::read(data, &self.budget)?.lift_expression(1));
-                StateValue::Element { array: array.parameter, selector }
+                StateValue::Element { array: array.parameter, selector: self.expression(data, 1)? }
             }
         })
+    }
+
+    /// A preshader as a program that gives at least `len` numbers.
+    fn expression(&self, code: &[u8], len: usize) -> Result<Arc<Program>> {
+        let preshader = Preshader::read(code, &self.budget)?;
+        let len = len.max(preshader.float_outputs());
+        self.budget.spend(len.saturating_mul(NUMBER_BYTES), code)?;
+        Ok(Arc::new(preshader.lift_expression(len)))
     }
 
     fn reference(&self, name: &[u8]) -> Result<ParameterRef> {
         let path = self.budget.text(name)?;
         let missing =
             || Fault::new(name, format!("a state names `{}`, which is no parameter", path.escape_debug()));
-        self.find(&path).ok_or_else(missing)
+        let mut steps = path.split(['.', '[']);
+        let parameter = *steps.next().and_then(|first| self.by_name.get(first)).ok_or_else(missing)?;
+        // Each step may pass over all the fields.
+        let fields = count_fields(&self.effect.parameters[parameter].ty);
+        self.budget.spend(fields.saturating_mul(steps.clone().count() + 1), name)?;
+        self.find(parameter, steps).ok_or_else(missing)
     }
 
-    /// Follows a path such as `lights[2].color`.
-    fn find(&self, path: &str) -> Option<ParameterRef> {
-        let mut steps = path.split(['.', '[']);
-        let parameter = *self.by_name.get(steps.next()?)?;
+    /// Follows the rest of a path such as `lights[2].color`.
+    fn find<'s>(
+        &self,
+        parameter: Handle<Parameter>,
+        steps: impl Iterator<Item = &'s str>,
+    ) -> Option<ParameterRef> {
         let (mut ty, mut numbers, mut objects) = (&self.effect.parameters[parameter].ty, 0_usize, 0_usize);
         let mut skip = |ty: &Type, count: u32| {
             numbers = numbers.saturating_add(ty.components().saturating_mul(count as usize));
@@ -172,4 +188,9 @@ impl<'a> Reader<'a> {
         let (first_number, first_object) = (numbers.try_into().ok()?, objects.try_into().ok()?);
         Some(ParameterRef { parameter, ty: ty.clone(), first_number, first_object })
     }
+}
+
+/// The fields of a type, with those of the structs in it.
+fn count_fields(ty: &Type) -> usize {
+    ty.innermost().members().iter().map(|member| 1 + count_fields(&member.ty)).sum()
 }

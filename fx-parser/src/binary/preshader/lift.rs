@@ -36,8 +36,7 @@ impl Preshader {
     /// A program that returns the float outputs from the first on: at least `len`, and all that are written.
     pub fn lift_expression(self, len: usize) -> Program {
         let file = File::Output(RegisterSet::Float);
-        let writes = self.instructions.iter().filter(|each| each.destination.file == file);
-        let len = writes.map(|each| each.destination.offset + each.result_width()).fold(len as u32, u32::max);
+        let len = len.max(self.float_outputs()) as u32;
         let mut lifter = Lifter::run(&self);
         let numbers = (0..len).map(|offset| lifter.read(Place { file, offset }, 1)).collect();
         let (module, entry) = lifter.finish(numbers);
@@ -51,6 +50,8 @@ struct Lifter<'a> {
     body: Block,
     /// The registers of each input, as an array, in the order of their first registers.
     inputs: Vec<(Registers, Expr)>,
+    /// One past the last register of any input.
+    input_end: u32,
     /// Those that are written.
     outputs: BTreeMap<(RegisterSet, u32), Expr>,
     temporaries: Expr,
@@ -75,15 +76,15 @@ impl<'a> Lifter<'a> {
             })
             .collect();
         inputs.sort_by_key(|(registers, _)| registers.start);
-        let writes = preshader.instructions.iter().filter(|each| each.destination.file == File::Temporary);
-        let ends = writes.map(|each| (each.destination.offset + each.result_width()).div_ceil(4));
-        let temporary_count = ends.fold(1, u32::max);
+        let input_end = inputs.iter().map(|(registers, _)| registers.end()).max().unwrap_or(1);
+        let temporary_count = preshader.end_of_writes(File::Temporary).div_ceil(4).max(1);
         let temporaries = array(File::Temporary.prefix().into(), temporary_count, Space::Private);
         let mut lifter = Self {
             preshader,
             module,
             body: Vec::with_capacity(preshader.instructions.len() + 1),
             inputs,
+            input_end,
             outputs: BTreeMap::new(),
             temporaries,
             temporary_count,
@@ -176,10 +177,7 @@ impl<'a> Lifter<'a> {
     fn read_indexed(&mut self, first: Place, index: Place, len: u32) -> Expr {
         let index = self.read(index, 1);
         let (file, wrap) = match first.file {
-            File::Input => {
-                let end = self.inputs.iter().map(|(registers, _)| registers.end()).max();
-                (None, end.unwrap_or(1).next_power_of_two())
-            }
+            File::Input => (None, self.input_end.next_power_of_two()),
             File::Literal => (Some(self.literal_array()), self.literal_count()),
             _ => (Some(self.temporaries), self.temporary_count),
         };

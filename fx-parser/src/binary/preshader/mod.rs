@@ -15,8 +15,12 @@ use crate::ir::{ConstantEntry, RegisterSet};
 pub(crate) const MAX_REGISTERS: u32 = 4096;
 /// How many numbers one instruction may compute.
 const MAX_WIDTH: u32 = 16;
-/// What lifting one number of an instruction, or one output register, counts as against the budget.
-const NUMBER_BYTES: usize = 16;
+/// A constant table gives a first register and a count in 16 bits each, so inputs end before this.
+const MAX_INPUT_REGISTERS: u32 = 1 << 17;
+/// What lifting one number that is read or returned counts as against the budget.
+pub(super) const NUMBER_BYTES: usize = 32;
+/// The same for a number that is read through an index.
+const INDEXED_NUMBER_BYTES: usize = 192;
 
 /// In an instruction's first word: its first source is one number, used for every component.
 pub(crate) const SCALAR_FLAG: u32 = 1 << 31;
@@ -145,6 +149,12 @@ impl Instruction {
         if self.opcode.reduces() { 1 } else { self.width }
     }
 
+    /// What lifting it counts as against the budget.
+    fn cost(&self) -> usize {
+        let each = |source: &Source| if source.index.is_some() { INDEXED_NUMBER_BYTES } else { NUMBER_BYTES };
+        self.width as usize * self.sources.iter().map(each).sum::<usize>()
+    }
+
     fn source_width(&self, position: usize) -> u32 {
         if position == 0 && self.is_first_scalar { 1 } else { self.width }
     }
@@ -174,10 +184,21 @@ impl Preshader {
         }
         let instructions = (0..next(&mut input, word)?).map(|_| instruction(&mut input));
         let instructions: Vec<_> = instructions.collect::<Result<_>>()?;
-        let numbers: usize = instructions.iter().map(|each| each.width as usize).sum();
-        let last = instructions.iter().map(|each| each.destination.offset).max().unwrap_or(0);
-        budget.spend(NUMBER_BYTES * (numbers + last as usize / 4), code)?;
-        Ok(Self { inputs, literals, instructions })
+        let reads: usize = instructions.iter().map(Instruction::cost).sum();
+        let preshader = Self { inputs, literals, instructions };
+        budget.spend(reads + size_of::<f32>() * preshader.end_of_writes(File::Temporary) as usize, code)?;
+        Ok(preshader)
+    }
+
+    /// How many numbers there are from the first float output to the last that is written.
+    pub(super) fn float_outputs(&self) -> usize {
+        self.end_of_writes(File::Output(RegisterSet::Float)) as usize
+    }
+
+    /// One past the last number of `file` that is written.
+    fn end_of_writes(&self, file: File) -> u32 {
+        let writes = self.instructions.iter().filter(|each| each.destination.file == file);
+        writes.map(|each| each.destination.offset + each.result_width()).max().unwrap_or(0)
     }
 }
 
@@ -225,8 +246,7 @@ fn place(input: &mut &[u8]) -> Result<Place> {
     let Some(&(file, _)) = FILES.iter().find(|row| row.1 == number) else {
         return Err(Fault::new(at, format!("{number} is no known file of preshader registers")));
     };
-    // A constant table numbers its registers with 16 bits.
-    let limit = if matches!(file, File::Input | File::Literal) { 1 << 17 } else { MAX_REGISTERS };
+    let limit = if matches!(file, File::Input | File::Literal) { MAX_INPUT_REGISTERS } else { MAX_REGISTERS };
     if offset / 4 >= limit {
         return Err(Fault::new(at, format!("a preshader uses register {} of {limit}", offset / 4)));
     }

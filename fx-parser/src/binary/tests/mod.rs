@@ -2,7 +2,9 @@ mod build;
 mod preshader;
 mod xnb;
 
-use build::{NONE, Pool, bytes, comment, pixel_shader, sample_effect, table};
+use build::{
+    NONE, Pool, blob, bytes, comment, instruction, pixel_shader, preshader, sample_effect, table, text,
+};
 
 use super::ConstantTable;
 use crate::ir::{Effect, Majority, ObjectValue, RegisterSet, Registers, Shader, StateValue};
@@ -117,6 +119,46 @@ fn offsets_and_counts_are_bounded() {
             "far more",
         );
     }
+}
+
+#[test]
+fn what_takes_more_memory_than_file_counts_for_more() {
+    // Textures, which all have one list for their value.
+    let mut pool = Pool(vec![0]);
+    let record = [pool.declare([5, 4], "big", 4096, &[], &[0; 4096]), vec![0, 0]].concat();
+    assert_refused(&pool.effect(&[&[16, 0, 0, 0], &record.repeat(16), &[0, 0]]), "far more");
+
+    // A state of many numbers, one whose last number is far off, and one of many indexed reads.
+    let far = instruction(0x100, 1, &[&[0, 1, 0], &[0, 4, 16_000]]);
+    let indexed = instruction(0x100, 16, &[&[1, 7, 0, 7, 0], &[0, 7, 0]]);
+    for (len, code) in [(16_000, vec![]), (0, vec![far]), (0, vec![indexed; 100])] {
+        let mut pool = Pool(vec![0]);
+        let state = [vec![18, 0], pool.declare([3, 2], "", len, &[1, 1], &[0; 16_000])].concat();
+        let code = blob(&preshader(&[], &[], &code));
+        let values = Vec::from_iter((0..8).flat_map(|at| [&[0, 0, NONE, at, 0], &code[..]].concat()));
+        let file = pool.effect(&[&[0, 1, 0, 0, 0, 0, 1, 0, 0, 8], &state.repeat(8), &[0, 8], &values]);
+        assert_refused(&file, "far more");
+    }
+}
+
+#[test]
+fn seeking_a_field_counts_against_the_budget() {
+    let mut pool = Pool(vec![0]);
+    let field = [pool.head(3, 0, "x", 0), vec![1, 1]].concat();
+    let wide = pool.declare([0, 5], "wide", 0, &[vec![2000], field.repeat(2000)].concat(), &[0; 2000]);
+    let name = blob(&text("wide.x"));
+    let values = Vec::from_iter((0..2000).flat_map(|at| [&[0, 0, NONE, at, 1], &name[..]].concat()));
+    let (pass, states) = ([0, 0, 1, 0, 0, 2000], [18, 0, 0, 0].repeat(2000));
+    let file = pool.effect(&[&[1, 1, 0, 0], &wide, &[0, 0], &pass, &states, &[0, 2000], &values]);
+    assert_refused(&file, "far more");
+}
+
+#[test]
+fn a_shader_that_many_name_is_read_once() {
+    let mut pool = Pool(vec![0]);
+    let shaders = pool.declare([15, 4], "shaders", 3, &[], &[1; 3]);
+    let file = pool.effect(&[&[1, 0, 0, 2], &shaders, &[0, 0], &[1, 0, 1], &blob(&pixel_shader(&[]))]);
+    assert_eq!(load(&file).unwrap().shaders.len(), 1);
 }
 
 #[test]

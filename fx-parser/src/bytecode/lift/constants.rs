@@ -7,8 +7,8 @@ use super::values::{Lanes, only, when};
 use super::{Cause, Lifter, Result};
 use crate::bytecode::{Register, RegisterKind};
 use crate::ir::{
-    Argument, BinaryOp, Constant, Direction, Expr, ExpressionKind, Function, Handle, Majority, MathFunction,
-    Numeric, RegisterSet, Registers, Scalar, Space, Statement, Type,
+    Argument, BinaryOp, Constant, ConstantEntry, Direction, Expr, ExpressionKind, Function, Handle, Majority,
+    MathFunction, Numeric, RegisterSet, Registers, Scalar, Space, Statement, Type,
 };
 
 #[derive(Default)]
@@ -19,6 +19,8 @@ pub(super) struct Constants {
     arrays: Vec<(u32, Expr)>,
     /// Gives the float register with a number, defined or not.
     reader: Option<Handle<Function>>,
+    /// For each float register up to the table's last, whether the table lists it. Made when first needed.
+    listed: Option<Vec<bool>>,
 }
 
 fn set_of(register: Register) -> RegisterSet {
@@ -31,6 +33,16 @@ fn set_of(register: Register) -> RegisterSet {
 
 fn uniform_space(set: RegisterSet, start: u32, count: u32) -> Space {
     Space::Uniform { registers: Registers { set, start, count }, majority: Majority::Row }
+}
+
+fn listed_floats(table: &[ConstantEntry], limit: u32) -> Vec<bool> {
+    let mut listed = Vec::new();
+    for run in table.iter().map(|entry| entry.registers).filter(|run| run.set == RegisterSet::Float) {
+        let [start, end] = [run.start, run.start.saturating_add(run.count)].map(|at| at.min(limit) as usize);
+        listed.resize(listed.len().max(end), false);
+        listed[start..end].fill(true);
+    }
+    listed
 }
 
 impl Lifter<'_> {
@@ -109,17 +121,14 @@ impl Lifter<'_> {
     pub(super) fn indexed_constant(&mut self, base: Register, index: Expr) -> Result<Expr> {
         self.check_constant(base)?;
         let limit = self.profile.stage().register_limit(RegisterSet::Float);
-        let listed =
-            self.table.iter().map(|entry| entry.registers).filter(|run| run.set == RegisterSet::Float);
-        let listed = listed.map(|run| run.start..run.start.saturating_add(run.count).min(limit));
+        let listed = self.constants.listed.get_or_insert_with(|| listed_floats(self.table, limit));
         // A compiler indexes a parameter only within it, and defines nothing there.
-        let is_parameter = !self.constants.defined.contains_key(&base)
-            && listed.clone().any(|run| run.contains(&base.index.into()));
-        if is_parameter {
-            let len = listed.map(|run| run.end).max().unwrap_or(limit);
+        if listed.get(usize::from(base.index)) == Some(&true) && !self.constants.defined.contains_key(&base) {
+            let len = listed.len() as u32;
             return Ok(self.array_element(len, index));
         }
-        if !self.constants.defined.keys().any(|register| register.kind == RegisterKind::Const) {
+        let floats = Register::new(RegisterKind::Const, 0)..=Register::new(RegisterKind::Const, u16::MAX);
+        if self.constants.defined.range(floats).next().is_none() {
             return Ok(self.array_element(limit, index));
         }
         let function = self.constants.reader.unwrap_or_else(|| self.reader(limit));
