@@ -187,6 +187,7 @@ fn a_loop_of_known_length_is_unrolled_even_with_jumps() {
         "",
         "float4 r = 0; for (int i = 0; i < 4; i++) { if (a[i] < 0.3) continue; r.x += i; if (b[i] > 0.8) break; r.y++; } return r;",
     );
+    check("", "for (int i = 0; ; i++) { if (i == 3) break; if (a[i] < 0.3) return i; } return b;");
 }
 
 #[test]

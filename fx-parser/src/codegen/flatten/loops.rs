@@ -71,13 +71,14 @@ impl Survey {
     }
 }
 
-fn returns(repeat: &Loop) -> bool {
+fn contains(repeat: &Loop, is_sought: fn(&Statement) -> bool) -> bool {
     let mut found = false;
-    repeat
-        .body
-        .iter()
-        .for_each(|each| each.walk(&mut |inner| found |= matches!(inner, Statement::Return(_))));
+    repeat.body.iter().for_each(|each| each.walk(&mut |inner| found |= is_sought(inner)));
     found
+}
+
+fn returns(repeat: &Loop) -> bool {
+    contains(repeat, |statement| matches!(statement, Statement::Return(_)))
 }
 
 impl Flattener<'_> {
@@ -86,6 +87,7 @@ impl Flattener<'_> {
             && repeat.condition.is_none_or(|test| self.module.as_constant(test).is_some());
         let (frame, taken) = (self.frames.len(), self.path.as_ref().map(|path| path.taken));
         let returns = returns(repeat);
+        let only_returns = returns && !contains(repeat, |statement| matches!(statement, Statement::Break));
         self.open(FrameKind::Unrolled);
         for round in 0.. {
             let test = self.test(repeat)?;
@@ -93,7 +95,7 @@ impl Flattener<'_> {
                 break;
             }
             let may_have_left = self.frames[frame].left.is_some()
-                || returns && self.path.as_ref().map(|path| path.taken) != taken;
+                || only_returns && self.path.as_ref().map(|path| path.taken) != taken;
             if test != Value::ONE || is_endless && may_have_left {
                 self.repeat(repeat)?;
                 break;
