@@ -100,6 +100,20 @@ fn single_shaders_with_listings_and_headers() {
 }
 
 #[test]
+fn an_array_is_named_for_the_profile_that_was_asked() {
+    let folder = project();
+    for (line, name) in [
+        ("/T vs_1_1 /E Place Sprite.fx", "g_vs11_Place[]"),
+        ("/T ps_2_0 slope.fx", "g_ps20_main[]"),
+        ("/T fx_2_0 Sprite.fx", "g_fx20_main[]"),
+        ("flat.psh", "g_ps11_main[]"),
+    ] {
+        folder.run(&format!("fxc /Fh out.h {line}"), 0);
+        assert_holds(&text(&folder, "out.h"), &[name]);
+    }
+}
+
+#[test]
 fn assembly_stays_as_written() {
     let folder = project();
     folder.run("fxc /Fo flat.pso flat.psh", 0);
@@ -154,6 +168,7 @@ fn what_cannot_be_done_is_refused_by_name() {
         ("/T ps_2_0 /E Absent /Fe Macros.fxh Sprite.fx", "is an input"),
         ("/T fx_2_0 /Fe Macros.fxh stopped.fx", "is an input"),
         ("/T fx_2_0 /Fo new.fxb /Fc new.fxb Sprite.fx", "two outputs"),
+        ("/T fx_2_0 /Fo new.fxb /Fc ./Content/../new.fxb Sprite.fx", "two outputs"),
     ] {
         assert_holds(&folder.run(&format!("fxc {line}"), 1).stderr, &[reason]);
     }

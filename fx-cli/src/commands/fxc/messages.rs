@@ -10,6 +10,7 @@ use crate::terminal::one_line;
 /// The step that a message comes from. Its number is in the range that fxc uses for that step.
 #[derive(Clone, Copy)]
 pub(super) enum Step {
+    CommandLine = 1000,
     Files = 1507,
     Preprocessor = 1500,
     Assembler = 2000,

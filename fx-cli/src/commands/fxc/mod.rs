@@ -49,7 +49,7 @@ impl Fxc {
                 Status::Success
             }
             Err(fault) => {
-                terminal.remark(one_line(format_args!("fxc: error X1000: {fault}")));
+                terminal.remark(one_line(format_args!("fxc: error X{}: {fault}", Step::CommandLine as u32)));
                 terminal.remark("/? lists the options");
                 Status::Failure
             }
@@ -63,12 +63,15 @@ struct Job<'a> {
     /// The files that were read, which must not be written over.
     kept: Vec<PathBuf>,
     knows_includes: bool,
+    /// The profile that a function of HLSL was compiled for.
+    asked: Option<Profile>,
 }
 
 impl<'a> Job<'a> {
     fn new(options: &'a Options) -> Self {
         let kept = options.response_files.iter().chain([&options.input]).cloned().collect();
-        Self { options, messages: Messages::new(&options.input), kept, knows_includes: options.reads_binary }
+        let messages = Messages::new(&options.input);
+        Self { options, messages, kept, knows_includes: options.reads_binary, asked: None }
     }
 
     fn run(mut self, terminal: &mut Terminal<'_>) -> Status {
@@ -128,6 +131,7 @@ impl<'a> Job<'a> {
             }
             Target::Shader(_) if is_assembly(preprocessed.text()) => self.assemble(&source),
             Target::Shader(profile) => {
+                self.asked = Some(profile);
                 let compiler =
                     self.messages.check(Step::Compiler, FunctionCompiler::new(&source, input, settings))?;
                 let compiled =
@@ -192,7 +196,7 @@ impl<'a> Job<'a> {
             let text = match product {
                 Product::Listing => Some(object.listing.clone()),
                 Product::HexListing => Some(object.hex_listing()),
-                Product::Header => Some(object.header(options.variable.as_deref(), self.entry())),
+                Product::Header => Some(object.header(options.variable.as_deref(), self.asked, self.entry())),
                 Product::Binary | Product::Preprocessed => None,
             };
             self.write(path, text.as_ref().map_or(bytes, String::as_bytes))?;

@@ -3,8 +3,8 @@
 use std::path::Path;
 
 use fx_parser::CompileOptions;
-use fx_parser::bytecode::{Version, decode};
-use fx_parser::ir::{Effect, RegisterSet, Shader};
+use fx_parser::bytecode::decode;
+use fx_parser::ir::{Effect, Profile, RegisterSet, Shader, Stage};
 
 use crate::commands::inspect::disassembly;
 use crate::terminal::one_line;
@@ -15,23 +15,23 @@ const WORDS_PER_ROW: usize = 8;
 pub(super) struct Object<'a> {
     bytes: &'a [u8],
     /// `None` for an effect.
-    version: Option<Version>,
+    profile: Option<Profile>,
     pub listing: String,
 }
 
 impl<'a> Object<'a> {
     /// The listing is read back from `bytes`, so it shows what was written.
     pub fn read(bytes: &'a [u8], name: &Path) -> Result<Self, String> {
-        let (version, listing) = if is_shader(bytes) {
+        let (profile, listing) = if is_shader(bytes) {
             let words = words(bytes);
             let code = decode(&words).map_err(|cause| cause.to_string())?;
             let listing =
                 Shader::from_bytecode(&words).map_or_else(|_| code.to_string(), |shader| listing(&shader));
-            (Some(code.version), listing)
+            (Some(code.profile()), listing)
         } else {
             (None, disassembly::describe_with(&effect(bytes, name)?, listing) + "\n")
         };
-        Ok(Self { bytes, version, listing })
+        Ok(Self { bytes, profile, listing })
     }
 
     pub fn hex_listing(&self) -> String {
@@ -44,9 +44,11 @@ impl<'a> Object<'a> {
     }
 
     /// A C header. The array is called `g_ps20_main` or the like, unless `variable` names it.
-    pub fn header(&self, variable: Option<&str>, entry: &str) -> String {
-        let target = self.version.map_or("fx20".into(), |version| {
-            format!("{}{}{}", &version.to_string()[..2], version.major(), version.minor())
+    /// The program that includes it knows the name for the profile that was `asked`, raised or not.
+    pub fn header(&self, variable: Option<&str>, asked: Option<Profile>, entry: &str) -> String {
+        let target = asked.or(self.profile).map_or("fx20".into(), |profile| {
+            let (major, minor) = profile.version();
+            format!("{}{major}{minor}", if profile.stage() == Stage::Vertex { "vs" } else { "ps" })
         });
         let name = variable.map_or_else(|| format!("g_{target}_{}", entry.replace("::", "_")), str::to_owned);
         let row = |bytes: &[u8]| bytes.iter().map(|byte| format!("{byte:3}")).collect::<Vec<_>>().join(", ");
@@ -73,9 +75,11 @@ fn effect(bytes: &[u8], name: &Path) -> Result<Effect, String> {
         return Err("this is not a compiled Direct3D 9 effect or shader".into());
     }
     let compiled = fx_parser::compile(bytes, name, &CompileOptions::new());
-    compiled
-        .map(fx_parser::Compiled::into_effect)
-        .map_err(|errors| errors.iter().map(|each| each.message()).collect())
+    compiled.map(fx_parser::Compiled::into_effect).map_err(|errors| {
+        // The message that this goes into names the file already.
+        let prefix = format!("{}: ", name.display());
+        errors.iter().map(|each| each.message().trim_start_matches(&prefix)).collect()
+    })
 }
 
 /// A shader's assembly, under the registers of its parameters.

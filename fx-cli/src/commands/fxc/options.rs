@@ -151,8 +151,9 @@ impl Options {
             return Err("/P goes with no other output, nor with /dumpbin".into());
         }
         let mut seen = HashSet::new();
-        if let Some(path) =
-            options.output_paths().find(|path| !paths::is_null_device(path) && !seen.insert(*path))
+        if let Some(path) = options
+            .output_paths()
+            .find(|path| !paths::is_null_device(path) && !seen.insert(paths::identity(path)))
         {
             return Err(format!("two outputs are both called {}", path.display()));
         }

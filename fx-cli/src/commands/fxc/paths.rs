@@ -43,6 +43,12 @@ pub(super) fn to_write(text: &str) -> PathBuf {
     }
 }
 
+/// What two spellings of a file have in common, whether or not it exists yet.
+pub(super) fn identity(path: &Path) -> PathBuf {
+    let folder = path.parent().and_then(|folder| Path::new(".").join(folder).canonicalize().ok());
+    folder.zip(path.file_name()).map_or_else(|| path.to_owned(), |(folder, name)| folder.join(name))
+}
+
 /// Scripts discard an output by naming it so.
 pub(super) fn is_null_device(path: &Path) -> bool {
     path.as_os_str().eq_ignore_ascii_case("nul") || path == Path::new("/dev/null")
