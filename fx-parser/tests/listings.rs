@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use fx_parser::bytecode::{Instruction, decode, encode};
+use fx_parser::bytecode::{decode, encode};
 use fx_parser::{CompileOptions, assemble_shader, compile, compile_file, preprocess_text};
 
 fn files(path: &Path, extension: &str) -> Vec<PathBuf> {
@@ -34,15 +34,23 @@ fn each_shader(mut visit: impl FnMut(&Path, &[u32])) {
     }
 }
 
+/// A compiler puts its comments straight after the version.
+fn without_comments(words: &[u32]) -> Vec<u32> {
+    let mut code = &words[1..];
+    while code[0] & 0xFFFF == 0xFFFE {
+        code = &code[1 + (code[0] >> 16) as usize..];
+    }
+    [&words[..1], code].concat()
+}
+
 #[test]
 fn listings_of_the_corpus_assemble_to_the_same_words() {
     each_shader(|path, words| {
-        let mut bytecode = decode(words).unwrap();
+        let bytecode = decode(words).unwrap();
         assert!(words.starts_with(&encode(&bytecode)), "{}", path.display());
-        bytecode.instructions.retain(|instruction| !matches!(instruction, Instruction::Comment(_)));
         let (assembled, _) =
             assemble_shader(bytecode.to_string().as_bytes(), path, &CompileOptions::new()).unwrap();
-        assert_eq!(encode(&assembled), encode(&bytecode), "{}", path.display());
+        assert_eq!(encode(&assembled), without_comments(&encode(&bytecode)), "{}", path.display());
     });
 }
 
@@ -52,7 +60,7 @@ fn the_shaders_of_the_corpus_keep_the_rules_of_their_profiles() {
     each_shader(|path, words| {
         let shader = decode(words).unwrap();
         broken.extend(
-            shader.validate().err().map(|error| format!("{}: {}: {error}", path.display(), shader.version)),
+            shader.validate().err().map(|error| format!("{}: {}: {error}", path.display(), shader.profile())),
         );
     });
     assert!(broken.is_empty(), "{}", broken.join("\n"));

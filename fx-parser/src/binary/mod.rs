@@ -1,4 +1,4 @@
-//! Reads and writes what Direct3D 9's compiler does: fx_2_0 effects, and shaders with their constant tables.
+//! Reads and writes what Direct3D 9's compiler makes: fx_2_0 effects, and shaders with their constant tables.
 //!
 //! [`compile`](crate::compile) takes compiled effects as it takes source. [`write_effect`] makes them. For
 //! single shaders see [`write_shader`] and [`Shader::from_bytecode`](crate::ir::Shader::from_bytecode).
@@ -20,7 +20,6 @@ mod xnb;
 
 pub(crate) use container::read_effect;
 pub use read::ReadError;
-#[doc(hidden)]
 pub use shader::preshader_listing;
 pub use table::ConstantTable;
 pub use write::{WriteError, WriteOptions, WriteWarning, Written, write_effect, write_shader};

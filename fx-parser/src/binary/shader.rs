@@ -12,12 +12,30 @@ use crate::ir::{EffectShader, Shader};
 impl Shader {
     /// Reads a compiled vertex or pixel shader. Its constant table, if it has one, names its
     /// constants and samplers.
+    ///
+    /// ```
+    /// use fx_parser::ir::{Profile, Shader};
+    ///
+    /// // ps_1_1, then `mov r0, v0`.
+    /// let shader = Shader::from_bytecode(&[0xFFFF_0101, 1, 0x800F_0000, 0x90E4_0000, 0xFFFF])?;
+    /// assert_eq!(shader.profile, Profile::Ps1_1);
+    /// # Ok::<(), fx_parser::binary::ReadError>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// If the code or its table is damaged, or the code cannot run, as when a block is never ended.
     pub fn from_bytecode(words: &[u32]) -> std::result::Result<Self, ReadError> {
         read_words(words, |code, budget| read_code(code, budget, &mut Loader::default()))
     }
 }
 
 /// The preshader of a compiled shader as text, an instruction to a line. `None` if it has none.
+/// The text is for reading, and its form may change.
+///
+/// # Errors
+///
+/// If the shader's comments or the preshader in them are damaged.
 pub fn preshader_listing(words: &[u32]) -> std::result::Result<Option<String>, ReadError> {
     Ok(read_words(words, read_preshader)?.map(|preshader| preshader.to_string()))
 }

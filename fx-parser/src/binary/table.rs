@@ -17,6 +17,22 @@ const ENTRY_BYTES: usize = 24;
 const MAX_COMPONENTS: usize = 1 << 20;
 
 /// The names, types and registers of a shader's constants and samplers.
+///
+/// ```
+/// use fx_parser::binary::{ConstantTable, WriteOptions, write_shader};
+/// use fx_parser::ir::Profile;
+/// use fx_parser::{CompileOptions, FunctionCompiler};
+///
+/// let source = b"float4 Tint : register(c3); float4 main() : COLOR { return Tint; }";
+/// let compiler = FunctionCompiler::new(source, "flat.hlsl", &CompileOptions::new())?;
+/// let shader = compiler.compile_shader("main", Profile::Ps2_0)?.function;
+/// let words = write_shader(&shader, &WriteOptions::new())?.to_words();
+///
+/// let table = ConstantTable::from_bytecode(&words)?;
+/// let tint = &table.constants()[0];
+/// assert_eq!((&*tint.name, tint.registers.start), ("Tint", 3));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Debug, Default, PartialEq)]
 #[doc(alias = "ID3DXConstantTable")]
 pub struct ConstantTable {
@@ -27,6 +43,10 @@ pub struct ConstantTable {
 
 impl ConstantTable {
     /// The table of a compiled shader. It is empty if the shader has none.
+    ///
+    /// # Errors
+    ///
+    /// If the table is damaged. The instructions are not read.
     #[doc(alias = "D3DXGetShaderConstantTable")]
     pub fn from_bytecode(words: &[u32]) -> std::result::Result<Self, ReadError> {
         read_words(words, |code, budget| Self::read(code, budget, Defaults::Read))

@@ -31,11 +31,13 @@ type Result<T> = std::result::Result<T, DecodeError>;
 
 /// Reads a shader, up to its end word.
 ///
-/// Each instruction has the operands of its opcode. Whether the profile allows it is not checked.
+/// Each instruction has the operands of its opcode. Whether the profile allows it is for
+/// [`Bytecode::validate`] to say.
 ///
 /// # Errors
 ///
 /// If the words end early, or hold a version, opcode or operand that Direct3D 9 does not have.
+#[doc(alias = "D3DXDisassembleShader")]
 pub fn decode(words: &[u32]) -> Result<Bytecode> {
     decode_reusing(words, &mut Vec::new())
 }

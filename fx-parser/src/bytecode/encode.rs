@@ -6,9 +6,7 @@ use super::{
 };
 use crate::ir::{SamplerDimension, Stage};
 
-/// Writes a shader, with its end word. [`decode`](super::decode) reads it back.
-///
-/// Nothing is checked: a number too large for its field is cut, as is a comment of over 32,767 words.
+/// Writes a shader, with its comments and its end word. [`decode`](super::decode) reads it back.
 pub fn encode(bytecode: &Bytecode) -> Vec<u32> {
     let version = bytecode.version;
     let stage = match version.profile().stage() {

@@ -28,15 +28,16 @@ mod word;
 
 pub use decode::{DecodeError, decode};
 pub use encode::encode;
-#[doc(hidden)]
-pub use lift::{LiftError, lift, lift_with_constants};
+#[cfg(test)]
+pub(crate) use lift::lift_with_constants;
+pub(crate) use lift::{LiftError, lift};
 pub(crate) use loader::Loader;
 pub use model::Bytecode;
-pub(crate) use model::SOFTWARE;
-#[doc(hidden)]
-pub use model::{Comment, Comparison, Control, Declaration, Instruction, Operation, Version};
-#[doc(hidden)]
-pub use opcode::Opcode;
-#[doc(hidden)]
-pub use operand::{Destination, Mask, Register, RegisterKind, Relative, Source, SourceModifier, Swizzle};
+pub(crate) use model::{
+    Comment, Comparison, Control, Declaration, Instruction, Operation, SOFTWARE, Version,
+};
+pub(crate) use opcode::Opcode;
+pub(crate) use operand::{
+    Destination, Mask, Register, RegisterKind, Relative, Source, SourceModifier, Swizzle,
+};
 pub use rules::RuleError;

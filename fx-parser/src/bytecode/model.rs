@@ -3,30 +3,22 @@
 use super::{Destination, Opcode, Source};
 use crate::ir::{Profile, SamplerDimension, Stage, Usage};
 
-/// A whole shader.
+/// A whole vertex or pixel shader, from [`decode`](super::decode) or [`assemble_shader`](crate::assemble_shader).
+///
+/// It prints as assembly, without the data in its comments.
 #[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
 pub struct Bytecode {
     /// Its first word.
-    #[doc(hidden)]
-    pub version: Version,
+    pub(crate) version: Version,
     /// Everything between that and the end word.
-    #[doc(hidden)]
-    pub instructions: Vec<Instruction>,
+    pub(crate) instructions: Vec<Instruction>,
 }
 
 impl Bytecode {
-    /// The shader model.
+    /// Its stage and shader model. vs_1_0, ps_1_0 and the `_sw` versions give the nearest profile.
+    #[doc(alias = "D3DXGetShaderVersion")]
     pub fn profile(&self) -> Profile {
         self.version.profile()
-    }
-
-    /// The words after the FourCC in the first comment that starts with it, such as `*b"CTAB"`.
-    pub fn comment(&self, four_cc: [u8; 4]) -> Option<&[u32]> {
-        self.instructions.iter().find_map(|instruction| match instruction {
-            Instruction::Comment(Comment(words)) => words.strip_prefix(&[u32::from_le_bytes(four_cc)]),
-            _ => None,
-        })
     }
 
     /// How many instruction slots it takes. A pair of instructions shares one.
@@ -35,8 +27,7 @@ impl Bytecode {
     }
 
     /// The instructions that run.
-    #[doc(hidden)]
-    pub fn operations(&self) -> impl Iterator<Item = &Operation> + Clone {
+    pub(crate) fn operations(&self) -> impl Iterator<Item = &Operation> + Clone {
         self.instructions.iter().filter_map(|instruction| match instruction {
             Instruction::Operation(operation) => Some(operation),
             _ => None,
@@ -46,7 +37,7 @@ impl Bytecode {
 
 /// A profile as bytecode spells it: vs_1_0 and vs_2_sw are versions of other profiles.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Version {
+pub(crate) struct Version {
     profile: Profile,
     major: u8,
     minor: u8,
@@ -75,7 +66,6 @@ impl Version {
         Some(Self { profile, major, minor })
     }
 
-    /// The shader model.
     pub fn profile(self) -> Profile {
         self.profile
     }
@@ -98,7 +88,7 @@ impl Version {
 
 /// One line of a shader.
 #[derive(Clone, Debug, PartialEq)]
-pub enum Instruction {
+pub(crate) enum Instruction {
     /// Something that runs, or `phase`.
     Operation(Operation),
     /// `dcl`
@@ -115,11 +105,11 @@ pub enum Instruction {
 
 /// A comment's words. By custom the first is a FourCC.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Comment(pub Vec<u32>);
+pub(crate) struct Comment(pub Vec<u32>);
 
 /// What `dcl` says of a register.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Declaration {
+pub(crate) enum Declaration {
     /// Only that it is used: `v#` and `t#` in ps_2_x, `vPos` and `vFace`.
     Plain,
     /// Its usage and usage index.
@@ -130,7 +120,7 @@ pub enum Declaration {
 
 /// An instruction that runs.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Operation {
+pub(crate) struct Operation {
     /// What it does.
     pub opcode: Opcode,
     /// The variant of the opcode.
@@ -147,7 +137,7 @@ pub struct Operation {
 
 /// The variant of an opcode.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Control {
+pub(crate) enum Control {
     /// The plain instruction.
     None,
     /// Always on `IfC`, `BreakC` and `SetP`.
@@ -160,8 +150,7 @@ pub enum Control {
 
 /// `D3DSHADER_COMPARISON`
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[allow(missing_docs)]
-pub enum Comparison {
+pub(crate) enum Comparison {
     Greater = 1,
     Equal,
     GreaterEqual,

@@ -35,7 +35,7 @@ macro_rules! opcodes {
     ($($variant:ident $name:literal $number:literal, $destinations:literal, $sources:literal, $profiles:expr, $slots:literal;)*) => {
         /// What an instruction does. `IfC` and `BreakC` are `if_lt`, `break_ge` and so on.
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-        pub enum Opcode {
+        pub(crate) enum Opcode {
             $(#[doc = concat!("`", $name, "`")] $variant,)*
         }
 

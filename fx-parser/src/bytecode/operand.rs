@@ -4,7 +4,7 @@ use crate::ir::Stage;
 
 /// A register file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub enum RegisterKind {
+pub(crate) enum RegisterKind {
     /// `r#`
     Temp,
     /// `v#`
@@ -43,7 +43,7 @@ pub enum RegisterKind {
 
 /// One register.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub struct Register {
+pub(crate) struct Register {
     /// Its file.
     pub kind: RegisterKind,
     /// Its number in the file.
@@ -105,7 +105,7 @@ impl Register {
 
 /// The components that are written: bit 0 is x.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Mask(pub u8);
+pub(crate) struct Mask(pub u8);
 
 impl Mask {
     /// `.xyzw`
@@ -126,7 +126,7 @@ impl Mask {
 
 /// The component (0 for x) that each of the four lanes reads.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Swizzle(pub [u8; 4]);
+pub(crate) struct Swizzle(pub [u8; 4]);
 
 impl Swizzle {
     /// `.xyzw`
@@ -138,7 +138,7 @@ impl Swizzle {
 
 /// What is added to a register's number: `a0.x` in `c[a0.x + 3]`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Relative {
+pub(crate) struct Relative {
     /// `a0` or `aL`.
     pub register: Register,
     /// Which component of it, 0 for x.
@@ -152,7 +152,7 @@ impl Relative {
 
 /// The register that an instruction writes, or that `texkill` tests.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Destination {
+pub(crate) struct Destination {
     /// The register.
     pub register: Register,
     /// Added to its number.
@@ -185,7 +185,7 @@ impl From<Register> for Destination {
 
 /// What is done to a source `x` as it is read, in the order of `D3DSHADER_PARAM_SRCMOD_TYPE`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum SourceModifier {
+pub(crate) enum SourceModifier {
     /// `x`
     None,
     /// `-x`
@@ -237,7 +237,7 @@ impl SourceModifier {
 
 /// A register that an instruction reads.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Source {
+pub(crate) struct Source {
     /// The register.
     pub register: Register,
     /// Added to its number.

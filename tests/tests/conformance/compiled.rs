@@ -123,9 +123,15 @@ impl Size {
         {
             let code = bytecode::decode(words).expect("sound bytecode");
             let listing = preshader_listing(words).expect("a sound preshader").unwrap_or_default();
-            let preshader = listing.lines().skip(1).filter(|line| !line.starts_with("//")).count();
-            self.instructions += code.operations().count() + preshader;
+            let preshader = count_instructions(&listing);
+            self.instructions += count_instructions(&code.to_string()) + preshader;
             self.slots += code.slots() as usize + preshader;
         }
     }
+}
+
+/// The lines of a listing that run. Its first is the version.
+fn count_instructions(listing: &str) -> usize {
+    let runs = |line: &&str| !line.is_empty() && !["//", "dcl", "def"].iter().any(|it| line.starts_with(it));
+    listing.lines().skip(1).map(str::trim).filter(runs).count()
 }

@@ -20,7 +20,7 @@ use crate::codegen::Effort;
 use crate::ir::{Effect, Name, Shader, Standalone};
 
 /// How to write an effect or a shader.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct WriteOptions {
     strict: bool,
 }
@@ -39,8 +39,8 @@ impl WriteOptions {
     }
 }
 
-/// A compiled file.
-#[derive(Clone, Debug)]
+/// A compiled effect or shader, and its warnings.
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Written {
     bytes: Vec<u8>,
     warnings: Vec<WriteWarning>,
@@ -52,7 +52,13 @@ impl Written {
         &self.bytes
     }
 
-    /// The file, without the rest.
+    /// The file as little-endian words, which is how a shader is given to a device or to
+    /// [`Shader::from_bytecode`].
+    pub fn to_words(&self) -> Vec<u32> {
+        self.bytes.as_chunks().0.iter().map(|&bytes| u32::from_le_bytes(bytes)).collect()
+    }
+
+    /// The file, without the warnings.
     pub fn into_bytes(self) -> Vec<u8> {
         self.bytes
     }
@@ -95,7 +101,7 @@ impl WriteError {
 pub struct WriteWarning(WriteError);
 
 impl WriteWarning {
-    /// The function that it concerns.
+    /// The function that it concerns, as for [`WriteError::entry_point`].
     pub fn entry_point(&self) -> Option<&str> {
         self.0.entry_point()
     }
@@ -125,6 +131,11 @@ pub(super) type Result<T> = std::result::Result<T, WriteError>;
 /// assert_eq!(loaded.effect().parameters, compiled.effect().parameters);
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
+///
+/// # Errors
+///
+/// If a shader fits no profile that the options allow, a state's value needs what a preshader lacks, or
+/// the file would pass 16 MiB.
 #[doc(alias = "CompileEffect")]
 pub fn write_effect(effect: &Effect, options: &WriteOptions) -> std::result::Result<Written, WriteError> {
     let effort = Effort::default();
@@ -137,6 +148,11 @@ pub fn write_effect(effect: &Effect, options: &WriteOptions) -> std::result::Res
 }
 
 /// Writes one shader with its constant table, as `CreateVertexShader` or `CreatePixelShader` takes it.
+/// [`ConstantTable`](super::ConstantTable) has an example.
+///
+/// # Errors
+///
+/// If the shader fits no profile that the options allow, or its table is too large for a comment.
 #[doc(alias = "D3DXCompileShader")]
 pub fn write_shader(
     shader: &Standalone<Shader>,

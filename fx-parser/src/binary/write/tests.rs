@@ -156,9 +156,7 @@ fn a_table_is_sorted_and_holds_defaults_as_registers_do() {
     let compiler = FunctionCompiler::new(source.as_bytes(), "case.hlsl", &CompileOptions::new()).unwrap();
     let shader = compiler.compile_shader("main", Profile::Ps2_0).unwrap().function;
     let written = write_shader(&shader, &WriteOptions::new()).unwrap();
-    let words: Vec<_> =
-        written.bytes().as_chunks().0.iter().map(|&bytes| u32::from_le_bytes(bytes)).collect();
-    let table = ConstantTable::from_bytecode(&words).unwrap();
+    let table = ConstantTable::from_bytecode(&written.to_words()).unwrap();
     assert_eq!(table.constants().iter().map(|entry| &*entry.name).collect::<Vec<_>>(), ["a", "z"]);
     let defaults: Vec<_> = table.defaults().map(|(_, words)| words).collect();
     assert_eq!(defaults, [[1., 3., 0., 0., 2., 4., 0., 0.].map(f32::to_bits)]);

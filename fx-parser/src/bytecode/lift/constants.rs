@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::error::name;
+use super::names::name;
 use super::values::{Lanes, only, when};
 use super::{Cause, Lifter, Result};
 use crate::bytecode::{Register, RegisterKind};

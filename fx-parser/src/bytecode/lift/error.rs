@@ -1,16 +1,19 @@
-use crate::bytecode::{Opcode, Register, RegisterKind};
+//! Why bytecode cannot be lifted.
+
+use super::names::name;
+use crate::bytecode::{Opcode, Register};
 use crate::ir::Profile;
 
 /// Why bytecode is not a shader.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("{cause}")]
-pub struct LiftError {
+pub(crate) struct LiftError {
     instruction: usize,
     cause: Cause,
 }
 
 impl LiftError {
-    /// The place of the instruction at fault in [`Bytecode::instructions`](crate::bytecode::Bytecode).
+    /// The place of the instruction at fault among the shader's.
     pub fn instruction(&self) -> usize {
         self.instruction
     }
@@ -58,31 +61,4 @@ impl Cause {
     pub fn at(self, instruction: usize) -> LiftError {
         LiftError { instruction, cause: self }
     }
-}
-
-/// A register as assembly writes it, and as its variable is named.
-pub(super) fn name(Register { kind, index }: Register) -> String {
-    let prefix = match (kind, index) {
-        (RegisterKind::Loop, 0) => return "aL".into(),
-        (RegisterKind::DepthOut, 0) => return "oDepth".into(),
-        (RegisterKind::RastOut, 0..3) => return ["oPos", "oFog", "oPts"][usize::from(index)].into(),
-        (RegisterKind::Misc, 0..2) => return ["vPos", "vFace"][usize::from(index)].into(),
-        (RegisterKind::Loop | RegisterKind::DepthOut | RegisterKind::RastOut | RegisterKind::Misc, _) => {
-            "special register "
-        }
-        (RegisterKind::Temp, _) => "r",
-        (RegisterKind::Input, _) => "v",
-        (RegisterKind::Const, _) => "c",
-        (RegisterKind::Address, _) => "a",
-        (RegisterKind::Texture, _) => "t",
-        (RegisterKind::AttrOut, _) => "oD",
-        (RegisterKind::Output, _) => "o",
-        (RegisterKind::ConstInt, _) => "i",
-        (RegisterKind::ColorOut, _) => "oC",
-        (RegisterKind::Sampler, _) => "s",
-        (RegisterKind::ConstBool, _) => "b",
-        (RegisterKind::Label, _) => "l",
-        (RegisterKind::Predicate, _) => "p",
-    };
-    format!("{prefix}{index}")
 }

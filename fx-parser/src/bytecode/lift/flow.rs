@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 
 use super::arithmetic::comparison;
-use super::error::name;
+use super::names::name;
 use super::values::{only, when};
 use super::{Cause, LiftError, Lifter, Result};
 use crate::bytecode::{Instruction, Opcode, Operation, Register, RegisterKind, Source};

@@ -18,7 +18,7 @@ mod texture;
 mod values;
 
 use error::Cause;
-pub use error::LiftError;
+pub(crate) use error::LiftError;
 pub(super) use names::Names;
 
 use super::{Bytecode, Instruction, Opcode, Operation};
@@ -31,16 +31,20 @@ const USUAL_VARIABLES: usize = 48;
 type Result<T = (), E = Cause> = std::result::Result<T, E>;
 
 /// The program that a shader computes. Its list of constants is empty.
-pub fn lift(bytecode: &Bytecode) -> Result<Program, LiftError> {
-    lift_with_constants(bytecode, Vec::new())
+pub(crate) fn lift(bytecode: &Bytecode) -> Result<Program, LiftError> {
+    lift_with_names(bytecode, Vec::new(), &mut Names::default())
+}
+
+#[cfg(test)]
+pub(crate) fn lift_with_constants(
+    bytecode: &Bytecode,
+    constants: Vec<ConstantEntry>,
+) -> Result<Program, LiftError> {
+    lift_with_names(bytecode, constants, &mut Names::default())
 }
 
 /// As [`lift`], for a shader whose constant table is known. The table becomes the program's, and
 /// bounds what an indexed read of one of its arrays can reach.
-pub fn lift_with_constants(bytecode: &Bytecode, constants: Vec<ConstantEntry>) -> Result<Program, LiftError> {
-    lift_with_names(bytecode, constants, &mut Names::default())
-}
-
 pub(super) fn lift_with_names(
     bytecode: &Bytecode,
     constants: Vec<ConstantEntry>,

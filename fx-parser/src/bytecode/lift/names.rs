@@ -2,9 +2,14 @@
 
 use rustc_hash::FxHashMap;
 
-use super::error::name;
 use crate::bytecode::Register;
-use crate::ir::Name;
+use crate::bytecode::spelling::register_name;
+use crate::ir::{Name, Profile};
+
+/// A register as shader model 3 writes it, and as its variable is named.
+pub(super) fn name(register: Register) -> String {
+    register_name(register, Profile::Vs3_0)
+}
 
 #[derive(Default)]
 pub(in crate::bytecode) struct Names {

@@ -25,7 +25,7 @@ struct Block {
 pub(super) fn check(shader: &Bytecode, limits: &Limits) -> Result<(), RuleError> {
     let mut flow = Flow { limits, blocks: Vec::new(), static_count: 0, is_in_subroutine: false };
     shader.check_operations(|operation| flow.step(operation))?;
-    Ok(require(flow.blocks.is_empty(), || "a block is never ended".to_owned())?)
+    require(flow.blocks.is_empty(), || "a block is never ended".to_owned()).map_err(RuleError)
 }
 
 struct Flow<'a> {

@@ -144,6 +144,7 @@ pub(super) fn extra_texture_slots(shader: &Bytecode) -> u32 {
     shader.operations().map(extra).sum()
 }
 
-pub(super) fn check_slots(slots: u32, limit: u32, kind: &str, profile: &str) -> Checked {
+pub(super) fn check_slots(slots: u32, limit: u32, kind: &str, profile: &str) -> Result<(), RuleError> {
     require(slots <= limit, || format!("the shader takes {slots} {kind} slots, and {profile} has {limit}"))
+        .map_err(RuleError)
 }

@@ -8,40 +8,13 @@ mod registers;
 #[cfg(test)]
 mod tests;
 
-use std::fmt;
-
 use super::{Bytecode, Instruction, Operation};
 use limits::Limits;
 
-/// A rule of its profile that a shader breaks.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct RuleError {
-    message: String,
-    /// Its index and its text.
-    instruction: Option<(usize, String)>,
-}
-
-impl RuleError {
-    /// The index in [`Bytecode::instructions`] of the one at fault. `None` if the whole shader is.
-    pub fn instruction(&self) -> Option<usize> {
-        self.instruction.as_ref().map(|(index, _)| *index)
-    }
-}
-
-impl From<String> for RuleError {
-    fn from(message: String) -> Self {
-        Self { message, instruction: None }
-    }
-}
-
-impl fmt::Display for RuleError {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.message)?;
-        self.instruction.iter().try_for_each(|(_, text)| write!(f, ", in `{text}`"))
-    }
-}
-
-impl std::error::Error for RuleError {}
+/// A rule of its profile that a shader breaks. It quotes the instruction at fault, if one is.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{0}")]
+pub struct RuleError(String);
 
 type Checked = Result<(), String>;
 
@@ -55,6 +28,10 @@ impl Bytecode {
     ///
     /// A vs_2_x shader is held to vs_2_a, and a ps_2_x shader to either ps_2_a or ps_2_b. Of shader model 1
     /// and the software versions, only the instructions, registers, modifiers and length are checked.
+    ///
+    /// # Errors
+    ///
+    /// Gives the first rule that is broken.
     pub fn validate(&self) -> Result<(), RuleError> {
         let version = self.version;
         self.check_each(|instruction| {
@@ -70,7 +47,7 @@ impl Bytecode {
             return Err(error);
         }
         let slots = self.slots() + limits::extra_texture_slots(self);
-        Ok(limits::check_slots(slots, version.slot_limit(), "instruction", &version.to_string())?)
+        limits::check_slots(slots, version.slot_limit(), "instruction", &version.to_string())
     }
 
     fn validate_within(&self, limits: &Limits) -> Result<(), RuleError> {
@@ -83,11 +60,9 @@ impl Bytecode {
 
     /// Blames the first instruction that `rule` refuses.
     fn check_each(&self, mut rule: impl FnMut(&Instruction) -> Checked) -> Result<(), RuleError> {
-        self.instructions.iter().enumerate().try_for_each(|(index, instruction)| {
-            rule(instruction).map_err(|message| RuleError {
-                message,
-                instruction: Some((index, instruction.text(self.profile()))),
-            })
+        self.instructions.iter().try_for_each(|instruction| {
+            rule(instruction)
+                .map_err(|message| RuleError(format!("{message}, in `{}`", instruction.text(self.profile()))))
         })
     }
 

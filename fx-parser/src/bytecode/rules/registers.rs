@@ -82,7 +82,7 @@ pub(super) fn check(shader: &Bytecode) -> Result<(), RuleError> {
         Instruction::Operation(operation) => registers.run(operation),
         _ => Ok(()),
     })?;
-    Ok(registers.check_outputs()?)
+    registers.check_outputs().map_err(RuleError)
 }
 
 struct Registers {

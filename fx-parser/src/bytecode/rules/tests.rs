@@ -124,7 +124,6 @@ fn an_error_quotes_its_instruction() {
     let mut shader = assemble("ps_2_0 | mov r0, c0 | mov oC0, r1");
     let error = shader.validate().unwrap_err();
     assert_eq!(error.to_string(), "`r1.xyzw` is read but has not been written, in `mov oC0, r1`");
-    assert_eq!(error.instruction(), Some(1));
     let Instruction::Operation(first) = &mut shader.instructions[0] else { panic!("not an operation") };
     first.sources.clear();
     assert_breaks(&shader, "not the operands of `mov`");
