@@ -16,6 +16,7 @@ pub(super) enum Helper {
     Pow,
     Asin,
     Acos,
+    Atan2,
     Normalize,
     SmoothStep,
     Lit,
@@ -45,6 +46,8 @@ impl Helper {
             // unit vectors that rounding has carried past 1.
             Self::Asin => ("fx_asin", "$T x", &["return atan(x, sqrt(max((1.0 - x) * (1.0 + x), 0.0)));"]),
             Self::Acos => ("fx_acos", "$T x", &["return atan(sqrt(max((1.0 - x) * (1.0 + x), 0.0)), x);"]),
+            // GLSL leaves the angle of (0, 0) undefined.
+            Self::Atan2 => ("fx_atan2", "$T y, $T x", &["return atan(y, fx_nonzero(x));"]),
             Self::Normalize => ("fx_normalize", "$T v", &["return v * inversesqrt(max(dot(v, v), 1e-36));"]),
             Self::SmoothStep => (
                 "fx_smoothstep",
@@ -110,7 +113,9 @@ impl Helpers {
         if !self.0.contains(&entry) {
             let callee = match helper {
                 Helper::Pow => Some((Helper::Log2, result)),
-                Helper::SmoothStep | Helper::FloatRemainder => Some((Helper::NonZero, result)),
+                Helper::Atan2 | Helper::SmoothStep | Helper::FloatRemainder => {
+                    Some((Helper::NonZero, result))
+                }
                 Helper::Project => Some((Helper::NonZero, Numeric::FLOAT)),
                 _ => None,
             };

@@ -70,3 +70,9 @@ fn inverse_sines_are_precise_and_take_what_is_just_past_one() {
         assert!(errors.clone().all(|error| error < 2e-5), "at {x}: {:?}", errors.collect::<Vec<_>>());
     }
 }
+
+#[test]
+fn the_angle_of_no_direction_is_zero() {
+    let expression = "float4(atan2(z, z), atan2(float2(1, -1), z), atan2(z, z - 1)) / radians(180)";
+    assert_value("float z;", expression, [0.0, 0.5, -0.5, 1.0]);
+}
