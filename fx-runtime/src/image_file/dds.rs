@@ -1,10 +1,12 @@
 //! DirectDraw surfaces, as Direct3D 9's tools wrote them.
 
-use super::{ImageFile, check_size, invalid};
+use std::ops::Range;
+
+use super::{ImageFile, MAX_DECODED_BYTES, check_size, invalid};
 use crate::{Format, Result, TextureDesc};
 
 pub(super) const MAGIC: &[u8] = b"DDS ";
-const HEADER_BYTES: usize = 128;
+pub(super) const HEADER_BYTES: usize = 128;
 const PALETTE_BYTES: usize = 256 * 4;
 
 // The flags of `DDS_PIXELFORMAT`.
@@ -68,22 +70,44 @@ struct Header {
     caps2: u32,
 }
 
-pub(super) fn decode(bytes: &[u8]) -> Result<ImageFile> {
-    let (header, body) = bytes.split_first_chunk().ok_or_else(|| invalid("the DDS header is cut short"))?;
-    let header = Header::read(header);
-    let paletted = header.pixel_flags & PALETTE != 0;
-    let desc = header.desc(if paletted { Format::L8 } else { header.format()? })?;
+/// What a file holds, by its header.
+pub(super) struct Contents {
+    desc: TextureDesc,
+    is_paletted: bool,
+    /// Where in the file they lie.
+    texels: Range<usize>,
+}
 
-    let start = if paletted { PALETTE_BYTES } else { 0 };
-    let end = desc.subresources().map(|part| desc.level_bytes(part.level)).fold(start, usize::saturating_add);
-    let texels = body.get(start..end).ok_or_else(|| {
-        invalid(format_args!("the DDS header promises {end} bytes of texels, and there are {}", body.len()))
-    })?;
-    if !paletted {
-        return Ok(ImageFile { desc, data: texels.to_vec() });
+/// All the checks of a file of `size` bytes that starts with `start`.
+pub(super) fn inspect(start: &[u8], size: u64) -> Result<Contents> {
+    let header = Header::read(start.first_chunk().ok_or_else(|| invalid("the DDS header is cut short"))?);
+    let is_paletted = header.pixel_flags & PALETTE != 0;
+    if is_paletted && header.pixel_bits > 8 {
+        return Err(invalid(format_args!("a palette's index has 8 bits, not {}", header.pixel_bits)));
     }
-    let (palette, _) = body[..start].as_chunks::<4>();
-    let data = texels.iter().flat_map(|&index| palette[usize::from(index)]).collect();
+    let desc = header.desc(if is_paletted { Format::L8 } else { header.format()? })?;
+
+    let bytes = desc.subresources().map(|part| desc.level_bytes(part.level)).fold(0, usize::saturating_add);
+    if is_paletted && bytes > MAX_DECODED_BYTES / 4 {
+        return Err(invalid(format_args!("its texels take over {} MiB", MAX_DECODED_BYTES >> 20)));
+    }
+    let palette = if is_paletted { PALETTE_BYTES } else { 0 };
+    let (promised, held) = (bytes.saturating_add(palette), size.saturating_sub(HEADER_BYTES as u64));
+    if promised as u64 > held {
+        return Err(invalid(format_args!(
+            "the DDS header promises {promised} bytes of texels, and there are {held}"
+        )));
+    }
+    Ok(Contents { desc, is_paletted, texels: HEADER_BYTES + palette..promised.saturating_add(HEADER_BYTES) })
+}
+
+pub(super) fn decode(bytes: &[u8]) -> Result<ImageFile> {
+    let Contents { desc, is_paletted, texels } = inspect(bytes, bytes.len() as u64)?;
+    if !is_paletted {
+        return Ok(ImageFile { desc, data: bytes[texels].to_vec() });
+    }
+    let (palette, _) = bytes[HEADER_BYTES..texels.start].as_chunks::<4>();
+    let data = bytes[texels].iter().flat_map(|&index| palette[usize::from(index)]).collect();
     Ok(ImageFile { desc: TextureDesc { format: Format::A8B8G8R8, ..desc }, data })
 }
 

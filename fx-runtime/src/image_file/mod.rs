@@ -5,6 +5,8 @@ mod picture;
 #[cfg(test)]
 mod tests;
 
+use std::fs::File;
+use std::io::Read;
 use std::path::Path;
 
 use crate::{
@@ -13,8 +15,22 @@ use crate::{
 
 /// The longest side of an image.
 const MAX_SIDE: u32 = 16384;
+/// The most that an image may take, in its file or decoded, unless it is a DDS file that needs no decoding.
+const MAX_DECODED_BYTES: usize = 256 << 20;
 
 /// The texels of a DDS, PNG, JPEG, TGA, BMP or HDR file, with the faces and levels that the file has.
+///
+/// ```
+/// use fx_runtime::{Device, ImageFile, Pool};
+///
+/// let device = Device::null(64, 32)?;
+/// # let folder = tempfile::tempdir()?;
+/// # let path = folder.path().join("wall.png");
+/// # device.back_buffer()?.save_png(&path)?;
+/// let wall = ImageFile::open(path)?.create_texture(&device, Pool::Managed)?;
+/// assert_eq!(wall.desc().width, 64);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[doc(alias = "D3DXIMAGE_INFO")]
 #[derive(Clone)]
 pub struct ImageFile {
@@ -31,8 +47,8 @@ impl ImageFile {
     /// [`Error::InvalidData`], naming the file, if it cannot be read or decoded.
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
-        let bytes = files::read(path, MAX_RESOURCE_BYTES).map_err(invalid);
-        bytes
+        size_limit(path)
+            .and_then(|limit| files::read(path, limit).map_err(invalid))
             .and_then(|bytes| Self::decode(&bytes))
             .map_err(|why| invalid(format_args!("cannot read {}: {why}", path.display())))
     }
@@ -87,9 +103,30 @@ impl Surface {
     #[doc(alias = "D3DXSaveSurfaceToFile")]
     pub fn save_png(&self, path: impl AsRef<Path>) -> Result<()> {
         let path = path.as_ref();
-        let png = picture::encode_png(&self.read_rgba()?, self.width(), self.height());
-        png.and_then(|png| files::write(path, &png))
+        let (format, width) = (self.format(), self.width());
+        // A row of blocks at a time, since the whole could take gigabytes as floats.
+        let mut pixels = Vec::new();
+        for blocks in self.read()?.chunks(format.row_bytes(width)) {
+            pixels.extend(format.decode(blocks, width, format.block_side())?.into_iter().map(to_bytes));
+        }
+        pixels.truncate(width as usize * self.height() as usize);
+        picture::encode_png(pixels.as_flattened(), width, self.height())
+            .and_then(|png| files::write(path, &png))
             .map_err(|why| Error::Failed(format!("cannot write {}: {why}", path.display()).into()))
+    }
+}
+
+/// How large the file may be, by its start. A DDS file is large enough to be worth refusing unread.
+fn size_limit(path: &Path) -> Result<usize> {
+    // Opening a pipe would block; reading the whole then says what is wrong.
+    let Some(metadata) = path.metadata().ok().filter(|it| it.is_file()) else { return Ok(MAX_DECODED_BYTES) };
+    let mut start = Vec::new();
+    let file = File::open(path).map_err(invalid)?;
+    file.take(dds::HEADER_BYTES as u64).read_to_end(&mut start).map_err(invalid)?;
+    if start.starts_with(dds::MAGIC) {
+        dds::inspect(&start, metadata.len()).map(|_| MAX_RESOURCE_BYTES)
+    } else {
+        Ok(MAX_DECODED_BYTES)
     }
 }
 

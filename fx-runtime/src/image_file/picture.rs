@@ -5,11 +5,8 @@ use std::io::{self, Cursor};
 use image::codecs::png::PngEncoder;
 use image::{ColorType, DynamicImage, ImageDecoder, ImageEncoder, ImageFormat, ImageReader};
 
-use super::{ImageFile, check_size, invalid, to_bytes};
+use super::{ImageFile, MAX_DECODED_BYTES, check_size, invalid};
 use crate::{Format, Result, TextureDesc};
-
-/// The most that a picture may take once it is decoded. A small file can claim any size.
-const MAX_DECODED_BYTES: usize = 256 << 20;
 
 pub(super) fn decode(bytes: &[u8]) -> Result<ImageFile> {
     use ImageFormat::{Bmp, Hdr, Jpeg, Png, Tga};
@@ -57,11 +54,10 @@ pub(super) fn decode(bytes: &[u8]) -> Result<ImageFile> {
     Ok(ImageFile { desc: TextureDesc::flat(width, height, format), data })
 }
 
-pub(super) fn encode_png(texels: &[[f32; 4]], width: u32, height: u32) -> io::Result<Vec<u8>> {
-    let bytes: Vec<u8> = texels.iter().copied().flat_map(to_bytes).collect();
+pub(super) fn encode_png(rgba: &[u8], width: u32, height: u32) -> io::Result<Vec<u8>> {
     let mut png = Vec::new();
     PngEncoder::new(&mut png)
-        .write_image(&bytes, width, height, ColorType::Rgba8.into())
+        .write_image(rgba, width, height, ColorType::Rgba8.into())
         .map_err(io::Error::other)?;
     Ok(png)
 }

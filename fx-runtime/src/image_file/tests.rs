@@ -60,6 +60,8 @@ fn the_levels_of_a_volume_halve_in_depth_too() {
 fn a_palette_is_looked_up() {
     let image = ImageFile::decode(&dds([2, 1, 0, 0], [0x20, 0, 8, 0, 0, 0, 0], 0, 1026)).unwrap();
     assert_eq!((image.desc.format, image.data), (Format::A8B8G8R8, vec![0, 1, 2, 3, 4, 5, 6, 7]));
+    assert!(refusal(&dds([2, 1, 0, 0], [0x21, 0, 16, 0, 0, 0, 0xFF00], 0, 1028)).contains("8 bits, not 16"));
+    assert!(refusal(&dds([16384, 16384, 0, 0], [0x20, 0, 8, 0, 0, 0, 0], 0, 0)).contains("over 256 MiB"));
 }
 
 #[test]
@@ -70,6 +72,19 @@ fn sizes_are_checked_against_the_file() {
     assert!(refusal(&dds([1, 1, 0, 0], L8, 0x600, 6)).contains("six faces"));
     assert!(refusal(b"DDS \x7c").contains("cut short"));
     assert!(refusal(b"<html>Not found, so sorry</html>").contains("not a DDS, PNG"));
+}
+
+#[test]
+fn a_large_file_is_judged_by_its_start() {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    for (start, cause) in [(dds([20_000, 1, 0, 0], L8, 0, 0), "not from 1 to 16384"), (Vec::new(), "256 MiB")]
+    {
+        std::fs::write(&file, start).unwrap();
+        // Over the limit of any file, so that reading it whole would give another error.
+        file.as_file().set_len(MAX_RESOURCE_BYTES as u64 + 1).unwrap();
+        let error = ImageFile::open(&file).unwrap_err().to_string();
+        assert!(error.contains(cause), "{error}");
+    }
 }
 
 #[test]
@@ -85,6 +100,20 @@ fn pictures_are_known_by_content_and_read_from_the_top_left() {
         let texels = image.desc.format.decode(&image.data, 16, 32).unwrap();
         let corners = [texels[0], texels[511]].map(|texel| texel.map(f32::round));
         assert_eq!(corners, [[1.0, 0.0, 0.0, 1.0], [0.0, 0.0, 1.0, 1.0]], "{kind:?}");
+    }
+}
+
+#[test]
+fn a_saved_surface_keeps_its_pixels_in_any_format() {
+    let (device, folder) = (Device::null(1, 1).unwrap(), tempfile::tempdir().unwrap());
+    for format in [Format::R5G6B5, Format::Dxt1] {
+        let texture = device.create_texture(TextureDesc::flat(5, 6, format)).unwrap();
+        let bytes: Vec<u8> = (0..=255).step_by(3).take(texture.desc().level_bytes(0)).collect();
+        texture.write(0, &bytes).unwrap();
+        let (surface, path) = (texture.surface(0).unwrap(), folder.path().join("a.png"));
+        surface.save_png(&path).unwrap();
+        let expected: Vec<u8> = surface.read_rgba().unwrap().into_iter().flat_map(to_bytes).collect();
+        assert_eq!(image::open(path).unwrap().into_bytes(), expected, "{format}");
     }
 }
 

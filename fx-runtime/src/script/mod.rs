@@ -12,7 +12,7 @@ mod words;
 use std::fmt;
 use std::path::{Path, PathBuf};
 
-use fx_parser::{CompileOptions, Diagnostics, Severity};
+use fx_parser::{CompileOptions, Diagnostics, Severity, escape_controls};
 
 use crate::{Device, PresentParameters, Result, files};
 use command::{Command, Origin, Step};
@@ -20,6 +20,8 @@ use runner::Runner;
 
 /// The size of the largest script or mesh.
 const MAX_TEXT_BYTES: usize = 64 << 20;
+/// How many commands a script may have. One takes far more memory than its line does.
+const MAX_COMMANDS: usize = 1 << 16;
 
 /// A `.fxtest` script that has been read whole and found well formed.
 ///
@@ -27,7 +29,7 @@ const MAX_TEXT_BYTES: usize = 64 << 20;
 /// use fx_runtime::backend::NullBackend;
 /// use fx_runtime::{Device, Script};
 ///
-/// let script = Script::parse(b"lose-device\npresent => D3DERR_DEVICELOST", "loss.fxtest")?;
+/// let script = Script::parse("lose-device\npresent => D3DERR_DEVICELOST", "loss.fxtest")?;
 /// script.run(|parameters| Device::new(NullBackend::new(), parameters))?;
 /// # Ok::<(), fx_runtime::ScriptError>(())
 /// ```
@@ -66,13 +68,21 @@ impl Script {
     /// # Errors
     ///
     /// The first line that is malformed. A script with no commands is an error too: it would test nothing.
-    pub fn parse(source: &[u8], path: impl AsRef<Path>) -> Result<Self, ScriptError> {
-        Self::parse_with(source, path.as_ref(), &CompileOptions::new())
+    pub fn parse(source: impl AsRef<[u8]>, path: impl AsRef<Path>) -> Result<Self, ScriptError> {
+        Self::parse_with(source.as_ref(), path.as_ref(), &CompileOptions::new())
     }
 
     fn parse_with(source: &[u8], path: &Path, options: &CompileOptions) -> Result<Self, ScriptError> {
         let origin = &Origin { folder: path.parent().unwrap_or(Path::new("")), options };
-        let steps = words::lines(&options.decode_text(source))
+        let text = options.decode_text(source);
+        if let Some((line, _)) = words::lines(&text).nth(MAX_COMMANDS) {
+            return Err(ScriptError::new(
+                path,
+                line,
+                format!("a script has at most {MAX_COMMANDS} commands"),
+            ));
+        }
+        let steps = words::lines(&text)
             .map(|(line, text)| {
                 Step::parse(line, text, origin).map_err(|why| ScriptError::new(path, line, why))
             })
@@ -134,7 +144,7 @@ pub struct ScriptError {
 
 impl ScriptError {
     fn new(path: &Path, line: usize, message: String) -> Self {
-        Self { path: path.to_owned(), line, message, diagnostics: None }
+        Self { path: path.to_owned(), line, message: escape_controls(message), diagnostics: None }
     }
 
     /// The script.
@@ -147,7 +157,7 @@ impl ScriptError {
         self.line
     }
 
-    /// What went wrong, in one line.
+    /// What went wrong, in one line with no control codes.
     pub fn message(&self) -> &str {
         &self.message
     }
@@ -160,7 +170,7 @@ impl ScriptError {
 
 impl fmt::Display for ScriptError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}:{}: {}", self.path.display(), self.line, self.message)
+        write!(f, "{}:{}: {}", escape_controls(self.path.display()), self.line, self.message)
     }
 }
 

@@ -11,7 +11,7 @@ use super::{MAX_TEXT_BYTES, first_error, states};
 use crate::backend::NullBackend;
 use crate::{
     BeginFlags, Clear, Device, Effect, Error, ImageFile, Pool, PresentParameters, PrimitiveType, Result,
-    Surface, Texture, TextureKind, VertexBuffer, VertexDeclaration, files,
+    Surface, Texture, TextureDesc, TextureKind, VertexBuffer, VertexDeclaration, files,
 };
 
 /// The side of the back buffer of a script with no `target`.
@@ -136,7 +136,12 @@ impl Bench {
             Command::ExpectPixel { x, y, color, tolerance } => {
                 self.picture()?.expect_pixel(*x, *y, *color, *tolerance)?;
             }
-            Command::ExpectImage(file) => self.picture()?.expect_image(&read_picture(file)?)?,
+            Command::ExpectImage(file) => {
+                let found = self.picture()?;
+                let image = ImageFile::open(file).map_err(|why| why.to_string())?;
+                let expected = flat_picture(&image);
+                found.expect_image(&expected.ok_or(format!("{} is not a flat picture", file.display()))?)?;
+            }
             Command::ExpectValue { parameter, values } => self.expect_value(parameter, values)?,
             Command::ExpectState(assignment) => {
                 states::difference(&self.device, assignment)?.map_or(Ok(()), Err)?
@@ -222,15 +227,16 @@ impl Bench {
         let surface = self.device.back_buffer()?;
         if self.device.with_backend(|_: &mut NullBackend| ()).is_some() {
             // A script may expect the read to fail, which needs no pixels.
-            surface.read_rgba()?;
+            surface.read()?;
             return Err(Failure::Script("it reads pixels, and the null backend draws none".into()));
         }
         Ok(surface)
     }
 
-    fn picture(&self) -> Result<Picture, Failure> {
+    fn picture(&self) -> Result<Picture<'static>, Failure> {
         let surface = self.drawn_back_buffer()?;
-        Ok(Picture { width: surface.width(), height: surface.height(), pixels: surface.read_rgba()? })
+        let (width, height, format) = (surface.width(), surface.height(), surface.format());
+        Ok(Picture { width, height, format, data: surface.read()?.into() })
     }
 
     fn expect_value(&mut self, parameter: &str, expected: &[f32]) -> Result<(), Failure> {
@@ -250,11 +256,9 @@ fn read(file: &Path) -> Result<Vec<u8>, String> {
     files::read(file, MAX_TEXT_BYTES).map_err(|why| format!("cannot read {}: {why}", file.display()))
 }
 
-fn read_picture(file: &Path) -> Result<Picture, String> {
-    let image = ImageFile::open(file).map_err(|why| why.to_string())?;
-    let desc = image.desc();
-    let first_level = image.subresources().next().filter(|_| desc.kind == TextureKind::Flat);
-    let (_, data) = first_level.ok_or_else(|| format!("{} is not a flat picture", file.display()))?;
-    let pixels = desc.format.decode(data, desc.width, desc.height).map_err(|why| why.to_string())?;
-    Ok(Picture { width: desc.width, height: desc.height, pixels })
+fn flat_picture(image: &ImageFile) -> Option<Picture<'_>> {
+    let TextureDesc { kind: TextureKind::Flat, width, height, format, .. } = image.desc() else {
+        return None;
+    };
+    Some(Picture { width, height, format, data: image.subresources().next()?.1.into() })
 }

@@ -5,6 +5,7 @@ use proptest::prelude::*;
 use super::compare::Picture;
 use super::mesh::Mesh;
 use super::*;
+use crate::Format;
 use crate::backend::NullBackend;
 
 const EFFECT: &str =
@@ -19,7 +20,7 @@ fn run(text: &str) -> Result<(), (usize, String)> {
         fs::write(folder.path().join(name), text).unwrap();
     }
     fs::write(folder.path().join("a.tga"), ONE_PIXEL).unwrap();
-    Script::parse(text.as_bytes(), folder.path().join("a.fxtest"))
+    Script::parse(text, folder.path().join("a.fxtest"))
         .and_then(|script| script.run(|parameters| Device::new(NullBackend::new(), parameters)))
         .map_err(|error| (error.line, error.message))
 }
@@ -141,12 +142,8 @@ fn a_mesh_says_which_line_is_wrong() {
 #[test]
 fn an_image_must_agree_in_98_pixels_of_100_within_3() {
     let picture = |alphas: &[u8]| {
-        let alpha = |index| f32::from(alphas.get(index).copied().unwrap_or(0)) / 255.0;
-        Picture {
-            width: 10,
-            height: 10,
-            pixels: (0..100).map(|index| [0.0, 0.0, 0.0, alpha(index)]).collect(),
-        }
+        let data = (0..100).map(|index| alphas.get(index).copied().unwrap_or(0)).collect();
+        Picture { width: 10, height: 10, format: Format::A8, data }
     };
     assert_eq!(picture(&[3, 3, 3, 200, 200]).expect_image(&picture(&[])), Ok(()));
     assert_eq!(
@@ -157,15 +154,36 @@ fn an_image_must_agree_in_98_pixels_of_100_within_3() {
 
 #[test]
 fn a_pixel_that_is_not_a_number_or_not_there_fails() {
-    let picture = Picture { width: 1, height: 1, pixels: vec![[f32::NAN, 0.0, 0.0, 0.0]] };
+    let data = f32::NAN.to_le_bytes().to_vec().into();
+    let picture = Picture { width: 1, height: 1, format: Format::R32F, data };
     assert!(picture.expect_pixel(0, 0, [0.0; 4], 1.0).unwrap_err().contains("NaN"));
     assert!(picture.expect_pixel(1, 0, [0.0; 4], 1.0).unwrap_err().contains("outside"));
+}
+
+#[test]
+fn a_picture_is_read_in_bands_of_whole_blocks() {
+    let ramp = Picture { width: 2, height: 7, format: Format::A8, data: (0..14).collect() };
+    assert_eq!(ramp.expect_pixel(1, 6, [0.0, 0.0, 0.0, 13.0 / 255.0], 0.0), Ok(()));
+    let black_then_white = [[0; 8], [255, 255, 0, 0, 0, 0, 0, 0]].concat().into();
+    let blocks = Picture { width: 2, height: 7, format: Format::Dxt1, data: black_then_white };
+    let grey = Picture { format: Format::L8, data: [&[0; 8][..], &[255; 6]].concat().into(), ..ramp };
+    assert_eq!(grey.expect_image(&blocks), Ok(()));
+}
+
+#[test]
+fn a_script_has_a_bounded_number_of_commands() {
+    assert_fails(&"commit\n".repeat(MAX_COMMANDS + 9), MAX_COMMANDS + 1, "at most 65536 commands");
+}
+
+#[test]
+fn a_failure_holds_no_control_codes() {
+    assert_fails("effect \"an #effect.fx\" WIDTH=1\nset \x1b[2J 1", 2, r"no parameter `\u{1b}[2J`");
 }
 
 proptest! {
     #[test]
     fn any_line_is_read_or_refused_by_its_number(line in "(set|device|target|effect|clear) [-a-cTé0-9\"#=>\\[\\] ]{0,20}") {
-        if let Err(error) = Script::parse(format!("draw\n{line}").as_bytes(), "a.fxtest") {
+        if let Err(error) = Script::parse(format!("draw\n{line}"), "a.fxtest") {
             prop_assert_eq!(error.line(), 2);
         }
     }
