@@ -9,9 +9,23 @@ use super::{Annotated, Effect, HandleOrName, ParameterHandle, PassHandle, Techni
 use crate::{Error, Result};
 
 impl Effect {
-    /// The top-level parameters, in the order of their declarations.
-    pub fn parameters(&self) -> impl ExactSizeIterator<Item = ParameterHandle> {
-        self.handles(self.tree.parameters.clone())
+    /// The top-level parameters, in the order of their declarations. The effect can be changed meanwhile.
+    ///
+    /// ```
+    /// use fx_runtime::{CompileOptions, Device, Effect};
+    ///
+    /// let source = "float Now : TIME; float Speed; technique { pass {} }";
+    /// let mut effect = Effect::from_memory(&Device::null(64, 64)?, source, &CompileOptions::new())?;
+    /// for parameter in effect.parameters() {
+    ///     if effect.parameter_desc(parameter)?.semantic == Some("TIME") {
+    ///         effect.set_float(parameter, 2.5)?;
+    ///     }
+    /// }
+    /// assert_eq!(effect.float("Now")?, 2.5);
+    /// # Ok::<(), fx_runtime::Error>(())
+    /// ```
+    pub fn parameters(&self) -> impl ExactSizeIterator<Item = ParameterHandle> + use<> {
+        self.handles(self.tree.parameters.clone()).collect::<Vec<_>>().into_iter()
     }
 
     /// A member of the struct `parent`, or with `None` a top-level parameter.

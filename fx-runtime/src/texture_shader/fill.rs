@@ -7,24 +7,68 @@ use std::thread;
 use fx_parser::eval::{Constants, Evaluator, Host};
 use fx_parser::ir::{self, Semantic, Usage};
 
+use super::cost;
 use crate::{CubeFace, Error, ResourceUsage, Result, Subresource, Texture, TextureDesc, TextureKind};
 
 /// Fewer texels than this are not worth a thread.
 const MIN_TEXELS_PER_THREAD: usize = 1024;
 
-/// The steps that one level may take. Each texel has an equal share, so a refusal comes early.
-const MAX_LEVEL_STEPS: u64 = 1 << 32;
+/// The steps that a fill may take, over all its faces and levels.
+const MAX_FILL_STEPS: u64 = 1 << 34;
+/// The same for a shader that is not known to keep to that: few enough that a refusal still comes early.
+const MAX_TRIAL_STEPS: u64 = 1 << 22;
+/// What it costs to start a texel and to store it.
+const TEXEL_STEPS: u64 = 32;
 
 pub(super) fn fill(shader: &ir::TextureShader, floats: &[[f32; 4]], texture: &Texture) -> Result<()> {
     let desc = texture.desc();
     // Refuses a format that cannot be written, before any work.
     desc.format.encode(&[])?;
-    let parts = desc
-        .subresources()
-        .filter(|part| part.level == 0 || !desc.usage.contains(ResourceUsage::AUTO_MIPMAP));
+    let parts = || {
+        desc.subresources().filter(|part| part.level == 0 || !desc.usage.contains(ResourceUsage::AUTO_MIPMAP))
+    };
+    let texels: u64 =
+        parts().map(|it| desc.level_size(it.level).map(u64::from).iter().product::<u64>()).sum();
     let constants = Constants { floats, ..Constants::default() };
-    let images = parts.map(|part| Ok((part, Image { shader, constants, desc, part }.compute()?)));
+    let share = (MAX_FILL_STEPS / texels).min(cost::MAX_WORK as u64);
+    let is_bounded =
+        cost::most_steps(&shader.code, constants).is_some_and(|steps| steps as u64 + TEXEL_STEPS <= share);
+    let mut trial = Trial { steps_left: MAX_TRIAL_STEPS, share };
+    if !is_bounded {
+        let overhead = TEXEL_STEPS + shader.code.module.variables.len() as u64;
+        trial.spend(texels.saturating_mul(overhead)).map_err(|cause| failed(shader, cause))?;
+    }
+    let images = parts().map(|part| {
+        let image = Image { shader, constants, desc, part };
+        let mut bytes = vec![0; desc.level_bytes(part.level)];
+        if is_bounded { image.on_every_core(&mut bytes) } else { image.rows(0, &mut bytes, Some(&mut trial)) }
+            .map(|()| (part, bytes))
+    });
     images.collect::<Result<Vec<_>>>()?.into_iter().try_for_each(|(part, bytes)| texture.write(part, &bytes))
+}
+
+fn failed(shader: &ir::TextureShader, cause: impl Display) -> Error {
+    Error::Failed(format!("the texture shader `{}` failed: {cause}", shader.name).into())
+}
+
+/// The allowance of a fill whose cost is not known beforehand.
+struct Trial {
+    steps_left: u64,
+    /// What a texel could take if it were.
+    share: u64,
+}
+
+impl Trial {
+    fn spend(&mut self, steps: u64) -> Result<(), String> {
+        self.steps_left = self.steps_left.checked_sub(steps).ok_or_else(|| {
+            format!(
+                "at this size a texel may take at most {} steps, \
+                 and a loop counts as endless unless something other than the texel ends it",
+                self.share
+            )
+        })?;
+        Ok(())
+    }
 }
 
 /// One level of one face.
@@ -36,9 +80,8 @@ struct Image<'a> {
 }
 
 impl Image<'_> {
-    fn compute(&self) -> Result<Vec<u8>> {
+    fn on_every_core(&self, bytes: &mut [u8]) -> Result<()> {
         let [width, height, depth] = self.desc.level_size(self.part.level);
-        let mut bytes = vec![0; self.desc.level_bytes(self.part.level)];
         let cores = thread::available_parallelism().map_or(1, NonZero::get);
         let rows_each =
             ((height * depth) as usize).div_ceil(cores).max(MIN_TEXELS_PER_THREAD / width as usize);
@@ -48,36 +91,31 @@ impl Image<'_> {
             let own = shares.next();
             let others: Vec<_> = shares
                 .map(|(first, share)| {
-                    thread::Builder::new().spawn_scoped(scope, move || self.rows(first, share))
+                    thread::Builder::new().spawn_scoped(scope, move || self.rows(first, share, None))
                 })
                 .collect();
-            let outcome = own.map_or(Ok(()), |(first, share)| self.rows(first, share));
+            let outcome = own.map_or(Ok(()), |(first, share)| self.rows(first, share, None));
             others.into_iter().try_fold(outcome?, |(), other| {
                 let other =
                     other.map_err(|cause| Error::Failed(format!("cannot start a thread: {cause}").into()))?;
                 other.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
             })
-        })?;
-        Ok(bytes)
+        })
     }
 
     /// Fills `bytes` with rows, which are counted through all slices.
-    fn rows(&self, first: u32, bytes: &mut [u8]) -> Result<()> {
+    fn rows(&self, first: u32, bytes: &mut [u8], mut trial: Option<&mut Trial>) -> Result<()> {
         let size @ [width, height, _] = self.desc.level_size(self.part.level);
         let (mut evaluator, mut colors) = (Evaluator::default(), Vec::with_capacity(width as usize));
-        let share = MAX_LEVEL_STEPS / size.map(u64::from).iter().product::<u64>();
-        let failed = |cause: &dyn Display| {
-            Error::Failed(format!("the texture shader `{}` failed: {cause}", self.shader.name).into())
-        };
         for (row, bytes) in (first..).zip(bytes.chunks_mut(self.desc.format.row_bytes(width))) {
             colors.clear();
             for column in 0..width {
                 let mut texel = self.texel([column, row % height, row / height], size);
                 evaluator
                     .run(&self.shader.code, &self.constants, &mut texel)
-                    .map_err(|cause| failed(&cause))?;
-                if evaluator.steps() as u64 > share {
-                    return Err(failed(&format_args!("at this size a texel may take at most {share} steps")));
+                    .map_err(|cause| failed(self.shader, cause))?;
+                if let Some(trial) = &mut trial {
+                    trial.spend(evaluator.steps() as u64).map_err(|cause| failed(self.shader, cause))?;
                 }
                 colors.push(texel.color);
             }

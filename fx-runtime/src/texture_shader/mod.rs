@@ -1,5 +1,6 @@
 //! Functions that fill textures on the CPU.
 
+mod cost;
 mod fill;
 
 use std::borrow::Borrow;
@@ -66,6 +67,11 @@ impl TextureShader {
     ///
     /// `POSITION` is the texel's centre, from 0 to 1, and `PSIZE` is its size. In a cube they are on the
     /// cube from -1 to 1. Compressed and depth formats cannot be filled.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Failed`] if the function could take too many steps for a texture of this size. That is
+    /// judged by its costliest way, on which a loop is endless unless something other than the texel ends it.
     #[doc(alias("D3DXFillTextureTX", "D3DXFillCubeTextureTX", "D3DXFillVolumeTextureTX"))]
     pub fn fill(&self, texture: &Texture) -> Result<()> {
         fill::fill(&self.ir, &self.registers()?, texture)
@@ -73,7 +79,7 @@ impl TextureShader {
 
     /// The constants that the function reads.
     #[doc(alias = "GetConstant")]
-    pub fn constants(&self) -> impl ExactSizeIterator<Item = ParameterHandle> {
+    pub fn constants(&self) -> impl ExactSizeIterator<Item = ParameterHandle> + use<> {
         self.constants.parameters()
     }
 

@@ -4,7 +4,7 @@ use fx_runtime::{
     CompileOptions, CubeFace, Device, Format, Pool, Subresource, Texture, TextureDesc, TextureShader,
 };
 
-use crate::{COUNTING, assert_invalid, load};
+use crate::{COUNTING, assert_fails, assert_invalid, load};
 
 const FLOATS: Format = Format::A32B32G32R32F;
 
@@ -98,6 +98,49 @@ fn a_fill_that_fails_changes_nothing() {
     assert!(error.starts_with("the texture shader `Fill` failed"), "{error}");
     assert_eq!(texels(&texture, 0), [[0.0; 4]; 2]);
     assert_invalid(shader.fill(&device.create_texture(TextureDesc::flat(4, 4, Format::Dxt1)).unwrap()));
+}
+
+#[test]
+fn a_costly_texel_is_foreseen_wherever_it_lies() {
+    // Only one texel, near the end, is costly. Were those before it run, this would take minutes.
+    let device = Device::null(1, 1).unwrap();
+    let texture = device.create_texture(TextureDesc::flat(2048, 2048, Format::L8)).unwrap();
+    for rest in ["while (at.x > 0) at.x += 1;", "for (int j = 0; j < 5000; j++) at = sin(at);"] {
+        let shader = shader(&format!(
+            "float4 Fill(float2 at : POSITION) : COLOR {{
+                bool is_chosen = all(floor(at * 2048) == float2(1234, 2040));
+                for (int i = 0; i < 20; i++) at = cos(at);
+                if (is_chosen) {{ {rest} }}
+                return at.x;
+            }}"
+        ));
+        assert_fails(shader.fill(&texture), "a texel may take at most 4096 steps");
+    }
+}
+
+#[test]
+fn a_loop_that_only_the_texel_ends_has_a_small_allowance() {
+    let shader = shader(
+        "float4 Fill(float2 at : POSITION) : COLOR { int n = 0; for (; at.x < 1; at.x += 0.01) n++; return n; }",
+    );
+    assert_eq!(texels(&filled(&shader, TextureDesc::flat(4, 1, FLOATS)), 0)[0], [88.0; 4]);
+    let device = Device::null(1, 1).unwrap();
+    let texture = device.create_texture(TextureDesc::flat(128, 128, FLOATS)).unwrap();
+    assert_fails(shader.fill(&texture), "a loop counts as endless");
+}
+
+#[test]
+fn a_loop_that_the_texel_can_only_shorten_has_the_whole_allowance() {
+    let shader = shader(
+        "int Rounds = 40;
+        float4 Fill(float2 at : POSITION) : COLOR {
+            int n = 0;
+            for (float2 z = 0; n < Rounds && length(z) < 2; n++) z = float2(z.x * z.x - z.y * z.y, 2 * z.x * z.y) + at;
+            return n;
+        }",
+    );
+    let texels = texels(&filled(&shader, TextureDesc::flat(128, 128, FLOATS)), 0);
+    assert_eq!([texels[0], texels[128 * 128 - 1]], [[40.0; 4], [2.0; 4]]);
 }
 
 #[test]
