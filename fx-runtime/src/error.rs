@@ -150,3 +150,6 @@ impl fmt::Display for HResult {
         f.write_str(self.name())
     }
 }
+
+// Programs put it in `Box<dyn Error + Send + Sync>`, so no variant may hold a handle.
+const _: fn(Error) -> Box<dyn std::error::Error + Send + Sync> = Into::into;

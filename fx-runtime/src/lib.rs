@@ -65,13 +65,15 @@ pub use error::{Error, HResult, Result};
 pub use files::write as write_file;
 pub use format::Format;
 pub use image_file::ImageFile;
-pub use pipeline::*;
+pub use pipeline::{
+    CLIP_PLANES, Clear, Light, Material, Matrix, PrimitiveType, RENDER_TARGETS, Rect, STREAMS, Stream,
+    StreamFrequency, Transform, Viewport,
+};
 pub use resource::{
     BufferDesc, CubeFace, Index, IndexBuffer, IndexFormat, LiveResource, Lock, MAX_RESOURCE_BYTES,
-    PixelShader, Pool, Region, ResourceKind, ResourceUsage, Subresource, Surface, Texture, TextureDesc,
-    TextureKind, VertexBuffer, VertexDeclaration, VertexShader, WriteMode,
+    PixelShader, Pool, Query, QueryType, Region, ResourceKind, ResourceUsage, Subresource, Surface, Texture,
+    TextureDesc, TextureKind, VertexBuffer, VertexDeclaration, VertexShader, WriteMode,
 };
-pub use resource::{Query, QueryType};
 pub use script::{Script, ScriptError};
 pub use texture_shader::TextureShader;
 pub use vertex::{ElementType, VertexElement};

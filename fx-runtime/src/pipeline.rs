@@ -144,7 +144,7 @@ fn saturate(value: u32) -> i32 {
 
 /// A rectangle of pixels, counted from the top left. The right and bottom edges are outside it.
 #[doc(alias = "RECT")]
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
 pub struct Rect {
     /// The first column.
     pub left: i32,
@@ -259,7 +259,7 @@ pub struct Stream {
 }
 
 /// When a stream moves on to its next vertex.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
 pub enum StreamFrequency {
     /// At each vertex.
     #[default]

@@ -61,7 +61,7 @@ fn a_steady_frame_of_an_effect_allocates_nothing() -> Result<()> {
 fn shared_parameters_and_parameter_blocks_allocate_nothing() -> Result<()> {
     let (device, source) =
         (Device::null(8, 8)?, "shared float4x4 m; technique { pass { ViewTransform = <m>; } }");
-    let options = EffectOptions::new().with_pool(&EffectPool::new());
+    let options = EffectOptions::new().pool(&EffectPool::new());
     let mut writer = options.create_from_memory(&device, source, &CompileOptions::default())?;
     let mut reader = writer.clone_effect(&device)?;
     writer.begin_parameter_block()?;

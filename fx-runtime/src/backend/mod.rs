@@ -1,7 +1,7 @@
 //! The seam between a [`Device`](crate::Device) and a graphics API.
 //!
 //! Choose a [`Backend`] for [`Device::new`](crate::Device::new): [`NullBackend`], or the OpenGL one of
-//! `fx-gl`. The other types here are what a test or a tool can read of a device.
+//! `fx-gl`. The other types here are what a backend reports.
 
 mod dirty;
 mod null;
@@ -15,6 +15,7 @@ use fx_parser::ir::Shader;
 #[doc(hidden)]
 pub use dirty::{Changed, ConstantChanges, Dirty, RenderStateSet, set_bits};
 pub use null::{NullBackend, ObjectCounts};
+#[doc(hidden)]
 pub use state::{
     Constants, DeviceState, FIRST_VERTEX_SLOT, LightSlot, RenderStates, SAMPLER_SLOTS, SamplerStates,
     StageStates, sampler_slot,
@@ -219,7 +220,7 @@ pub struct DrawCall {
 }
 
 /// Something that a backend could not honour.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct Warning {
     /// The state or feature, such as `Wrap0`.

@@ -36,12 +36,20 @@ pub struct NullBackend {
     buffers: SecondaryMap<BufferId, ()>,
     shaders: SecondaryMap<ShaderId, ()>,
     queries: SecondaryMap<QueryId, QueryType>,
-    draw_count: u64,
-    last_draw: Option<(DrawCall, Dirty)>,
-    last_cleared: Option<Rect>,
-    uploaded_bytes: u64,
     context: ContextStatus,
     recorder: Option<Recorder>,
+    #[cfg(test)]
+    pub(crate) traffic: Traffic,
+}
+
+/// What the device's own tests ask of their backend.
+#[cfg(test)]
+#[derive(Debug, Default)]
+pub(crate) struct Traffic {
+    pub draw_count: u64,
+    pub last_draw: Option<(DrawCall, Dirty)>,
+    pub last_cleared: Option<Rect>,
+    pub uploaded_bytes: usize,
 }
 
 impl NullBackend {
@@ -70,30 +78,16 @@ impl NullBackend {
         }
     }
 
-    /// How many draws have reached it.
-    pub fn draw_count(&self) -> u64 {
-        self.draw_count
-    }
-
-    /// The latest draw, and what had changed before it.
-    #[doc(hidden)]
-    pub fn last_draw(&self) -> Option<&(DrawCall, Dirty)> {
-        self.last_draw.as_ref()
-    }
-
-    /// The rectangle that was cleared last.
-    pub fn last_cleared(&self) -> Option<Rect> {
-        self.last_cleared
-    }
-
-    /// How many bytes of textures and buffers it has been sent.
-    pub fn uploaded_bytes(&self) -> u64 {
-        self.uploaded_bytes
-    }
-
     /// Acts as a driver whose context is in this state, until the next reset.
     pub fn set_context_status(&mut self, status: ContextStatus) {
         self.context = status;
+    }
+
+    fn count_upload(&mut self, _data: &[u8]) {
+        #[cfg(test)]
+        {
+            self.traffic.uploaded_bytes += _data.len();
+        }
     }
 
     #[inline]
@@ -151,7 +145,7 @@ impl Backend for NullBackend {
     }
 
     fn write_texture(&mut self, id: TextureId, part: Subresource, region: Region, data: &[u8]) -> Result<()> {
-        self.uploaded_bytes += data.len() as u64;
+        self.count_upload(data);
         holds(&self.textures, [id]).map(|()| self.record(|log| log.write_texture(id, part, region, data)))
     }
 
@@ -165,7 +159,7 @@ impl Backend for NullBackend {
     }
 
     fn create_buffer(&mut self, id: BufferId, desc: &BufferDesc, contents: &[u8]) -> Result<()> {
-        self.uploaded_bytes += contents.len() as u64;
+        self.count_upload(contents);
         create(&mut self.buffers, id).map(|()| self.record(|log| log.create_buffer(id, desc, contents)))
     }
 
@@ -175,7 +169,7 @@ impl Backend for NullBackend {
     }
 
     fn write_buffer(&mut self, id: BufferId, offset: u32, data: &[u8], _: WriteMode) -> Result<()> {
-        self.uploaded_bytes += data.len() as u64;
+        self.count_upload(data);
         holds(&self.buffers, [id]).map(|()| self.record(|log| log.write_buffer(id, offset, data)))
     }
 
@@ -189,18 +183,24 @@ impl Backend for NullBackend {
     }
 
     fn clear(&mut self, state: &DeviceState, values: Clear, rects: &[Rect]) -> Result<()> {
-        self.last_cleared = rects.last().copied();
+        #[cfg(test)]
+        {
+            self.traffic.last_cleared = rects.last().copied();
+        }
         self.holds_targets(state).map(|()| self.record(|log| log.clear(state, values, rects)))
     }
 
-    fn draw(&mut self, state: &DeviceState, dirty: &Dirty, call: &DrawCall, _: &mut Warnings) -> Result<()> {
+    fn draw(&mut self, state: &DeviceState, _dirty: &Dirty, call: &DrawCall, _: &mut Warnings) -> Result<()> {
         self.holds_targets(state)?;
         self.holds_shaders(state)?;
         holds(&self.textures, state.textures.iter().flatten().map(|texture| texture.id()))?;
         holds(&self.buffers, state.streams.iter().filter_map(|stream| Some(stream.buffer.as_ref()?.id())))?;
         holds(&self.buffers, state.indices.as_ref().map(|buffer| buffer.id()))?;
-        self.draw_count += 1;
-        self.last_draw = Some((*call, dirty.clone()));
+        #[cfg(test)]
+        {
+            self.traffic.draw_count += 1;
+            self.traffic.last_draw = Some((*call, _dirty.clone()));
+        }
         self.record(|log| log.draw(state, call));
         Ok(())
     }

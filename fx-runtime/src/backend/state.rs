@@ -8,9 +8,10 @@ use fx_parser::states::{
     StageState, TEXTURE_STAGES, VERTEX_FLOAT_REGISTERS, VERTEX_SAMPLERS, WORLD_MATRICES, unpack_color,
 };
 
+use crate::pipeline::IDENTITY;
 use crate::{
-    CLIP_PLANES, IDENTITY, IndexBuffer, Light, Material, Matrix, PixelShader, RENDER_TARGETS, Rect, STREAMS,
-    Stream, Surface, Texture, Transform, VertexDeclaration, VertexShader, Viewport,
+    CLIP_PLANES, IndexBuffer, Light, Material, Matrix, PixelShader, RENDER_TARGETS, Rect, STREAMS, Stream,
+    Surface, Texture, Transform, VertexDeclaration, VertexShader, Viewport,
 };
 
 /// The slot of vertex sampler 0. The pixel samplers come before it.

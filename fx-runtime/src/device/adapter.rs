@@ -9,7 +9,7 @@ const COMMON_REFRESH_RATE: u32 = 60;
 
 /// A way to drive a display.
 #[doc(alias = "D3DDISPLAYMODE")]
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct DisplayMode {
     /// The width in pixels.

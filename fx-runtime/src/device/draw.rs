@@ -100,7 +100,6 @@ impl Device {
     }
 
     /// Has the driver build the current shaders, without drawing. [`Error::Link`] holds its log.
-    #[doc(alias = "ValidateDevice")]
     #[track_caller]
     pub fn link(&self) -> Result<()> {
         let _call = self.try_enter("link")?;

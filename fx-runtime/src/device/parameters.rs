@@ -95,10 +95,10 @@ impl Default for Capabilities {
 
 /// What a present may do to the back buffer. Here its contents always stay.
 #[doc(alias = "D3DSWAPEFFECT")]
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub enum SwapEffect {
     /// Anything. Only this one allows multisampling.
-    Discard,
+    Discard = 1,
     /// Rotate the back buffers.
     Flip,
     /// Keep it. Only one back buffer is allowed.
@@ -107,7 +107,7 @@ pub enum SwapEffect {
 
 /// The back buffer and its depth buffer.
 #[doc(alias = "D3DPRESENT_PARAMETERS")]
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct PresentParameters {
     /// The width; when windowed, 0 means that of the window.
@@ -150,6 +150,7 @@ impl PresentParameters {
     }
 
     /// The same with another back-buffer format.
+    #[must_use]
     pub fn with_format(self, format: Format) -> Self {
         Self { format: Some(format), ..self }
     }

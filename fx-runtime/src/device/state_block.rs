@@ -18,10 +18,10 @@ use crate::{
 
 /// Which states a new block holds.
 #[doc(alias = "D3DSTATEBLOCKTYPE")]
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub enum StateBlockType {
     /// Every state but the render targets and the depth-stencil surface.
-    All,
+    All = 1,
     /// The pixel shader and its constants, and the pixel render, sampler and stage states.
     Pixel,
     /// The vertex shader and its constants, the declaration, the lights and the vertex states.

@@ -136,8 +136,9 @@ macro_rules! bindings {
 }
 
 macro_rules! constants {
-    ($($what:literal $suffix:literal: $set:ident, $get:ident, $register:ty, $kind:ident, $store:ident, $field:ident;)*) => {$(
-        #[doc = concat!("Sets ", $what, " registers of a stage, from `start` on: `Set*ShaderConstant", $suffix, "`.")]
+    ($($what:literal $($set_alias:literal)+, $($get_alias:literal)+: $set:ident, $get:ident, $register:ty, $kind:ident, $store:ident, $field:ident;)*) => {$(
+        #[doc = concat!("Sets ", $what, " registers of a stage, from `start` on.")]
+        #[doc(alias($($set_alias),+))]
         #[track_caller]
         pub fn $set(&self, stage: Stage, start: u32, values: &[$register]) -> Result<()> {
             let _call = self.enter(stringify!($set));
@@ -146,7 +147,8 @@ macro_rules! constants {
             Ok(())
         }
 
-        #[doc = concat!("Reads ", $what, " registers of a stage, from `start` on: `Get*ShaderConstant", $suffix, "`.")]
+        #[doc = concat!("Reads ", $what, " registers of a stage, from `start` on.")]
+        #[doc(alias($($get_alias),+))]
         pub fn $get(&self, stage: Stage, start: u32, values: &mut [$register]) -> Result<()> {
             let range = registers(stage, RegisterSet::$kind, start, values.len())?;
             values.copy_from_slice(&self.access().live.state.constants(stage).$field[range]);
@@ -165,9 +167,15 @@ impl Device {
     }
 
     constants! {
-        "float" "F": set_shader_constant_f, shader_constant_f, [f32; 4], Float, set_floats, floats;
-        "integer" "I": set_shader_constant_i, shader_constant_i, [i32; 4], Int, set_ints, ints;
-        "Boolean" "B": set_shader_constant_b, shader_constant_b, bool, Bool, set_bools, bools;
+        "float" "SetVertexShaderConstantF" "SetPixelShaderConstantF",
+            "GetVertexShaderConstantF" "GetPixelShaderConstantF":
+            set_shader_constant_f, shader_constant_f, [f32; 4], Float, set_floats, floats;
+        "integer" "SetVertexShaderConstantI" "SetPixelShaderConstantI",
+            "GetVertexShaderConstantI" "GetPixelShaderConstantI":
+            set_shader_constant_i, shader_constant_i, [i32; 4], Int, set_ints, ints;
+        "Boolean" "SetVertexShaderConstantB" "SetPixelShaderConstantB",
+            "GetVertexShaderConstantB" "GetPixelShaderConstantB":
+            set_shader_constant_b, shader_constant_b, bool, Bool, set_bools, bools;
     }
 }
 

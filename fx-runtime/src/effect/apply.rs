@@ -5,10 +5,10 @@ use fx_parser::states::{FLOW_REGISTERS, State};
 
 use super::cache::Cache;
 use super::fixed::{FixedFunction, floats};
-use super::manager::StateSink;
 use super::plan::{
     NumberSource, ObjectSource, PassPlan, Plan, RegisterFile, ShaderPlan, ShaderSource, Step, UploadSource,
 };
+use super::sink::StateSink;
 use super::values::{Object, ShaderValue, Stamp, Values};
 use crate::device::Tracked;
 use crate::{Error, Result, Transform};

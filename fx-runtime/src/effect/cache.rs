@@ -1,14 +1,13 @@
 //! What has been derived from the parameters, kept until they change.
 
-use fx_parser::eval::{Constants, Evaluator};
-
+use super::computer::{Computer, failed};
 use super::fixed::FixedFunction;
-use super::manager::DeviceShader;
 use super::plan::{
     Computation, FormulaInput, ObjectSource, Plan, RegisterFile, ShaderPlan, ShaderSource, UploadSource,
 };
+use super::sink::DeviceShader;
 use super::values::{Object, ShaderValue, Stamp, Values};
-use crate::{Error, Result};
+use crate::Result;
 
 /// Each list runs beside the plan's list of the same name.
 pub(super) struct Cache {
@@ -66,7 +65,7 @@ impl Cache {
             formulas: formulas.map(|words| FormulaCache { words, changed: Stamp::NEVER }).collect(),
             selectors: vec![selection; plan.selectors.len()],
             fixed: FixedFunction::new(plan.lights),
-            computer: Computer::default(),
+            computer: Computer::new(plan),
             numbers: Vec::new(),
         }
     }
@@ -222,26 +221,4 @@ impl Computation {
     fn changed(&self, values: &Values) -> Stamp {
         self.roots.iter().fold(Stamp::LOAD, |latest, &root| latest.max(values.changed(root)))
     }
-}
-
-/// Runs every computation of an effect, in one set of registers.
-#[derive(Default)]
-struct Computer {
-    evaluator: Evaluator,
-    registers: RegisterFile,
-}
-
-impl Computer {
-    #[inline(never)]
-    fn run(&mut self, computation: &Computation, plan: &Plan, values: &Values) -> Result<&[f64]> {
-        computation.program.constants.iter().for_each(|entry| self.registers.cover(entry.registers));
-        plan.runs(&computation.runs).iter().for_each(|run| run.copy(values, &mut self.registers));
-        let RegisterFile { floats, ints, bools } = &self.registers;
-        self.evaluator.run(&computation.program, &Constants { floats, ints, bools }, &mut ()).map_err(failed)
-    }
-}
-
-#[cold]
-fn failed(cause: impl std::fmt::Display) -> Error {
-    Error::Failed(format!("an expression of the effect has no value: {cause}").into())
 }

@@ -4,7 +4,7 @@ use std::fmt;
 
 use fx_parser::ir::{Object, SamplerDimension, ScalarKind, Shape, Stage};
 
-use super::manager::DeviceShader;
+use super::sink::DeviceShader;
 use super::tree::{Content, Node};
 use super::{Effect, HandleOrName, ParameterHandle, PassHandle, TechniqueHandle};
 use crate::{PixelShader, Result, VertexShader};

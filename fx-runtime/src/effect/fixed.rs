@@ -2,7 +2,7 @@
 
 use fx_parser::states::{LightField, LightType, MaterialField};
 
-use super::manager::StateSink;
+use super::sink::StateSink;
 use crate::{Light, Material, Result};
 
 /// The effect's own copies. Fields that no pass has assigned are zero, whatever the device holds.

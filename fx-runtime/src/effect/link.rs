@@ -3,8 +3,8 @@
 use fx_parser::ir::{Name, Stage};
 
 use super::Effect;
-use super::manager::DeviceShader;
 use super::plan::{PassPlan, Step};
+use super::sink::DeviceShader;
 use super::values::ShaderValue;
 use crate::{Error, PixelShader, Result, VertexShader};
 

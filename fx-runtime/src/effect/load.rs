@@ -10,6 +10,10 @@ use crate::{Device, Result};
 impl Effect {
     /// Compiles a file. The compiler's warnings go to the [`log`]; to show them yourself, use
     /// [`fx_parser::compile_file`] and [`new`](Self::new).
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Compile`](crate::Error::Compile) if it cannot be read or compiled, and those of `new`.
     #[doc(alias = "D3DXCreateEffectFromFile")]
     #[track_caller]
     pub fn from_file(device: &Device, path: impl AsRef<Path>, options: &CompileOptions) -> Result<Self> {

@@ -2,19 +2,19 @@
 //!
 //! Loading builds a [`Tree`] of names and types and a [`Plan`] of each pass.
 //! Setters write [`Values`] and stamp the parameter. A pass then runs its plan: the [`Cache`] recomputes
-//! what has a newer input, and the result goes out through a [`StateSink`](manager::StateSink).
+//! what has a newer input, and the result goes out through a [`StateSink`](sink::StateSink).
 
 mod apply;
 mod block;
 mod cache;
 mod clone;
+mod computer;
 mod desc;
 mod fixed;
 mod handle;
 mod link;
 mod load;
 mod lookup;
-mod manager;
 mod matrices;
 mod numbers;
 mod objects;
@@ -23,6 +23,7 @@ mod plan;
 mod pool;
 mod render;
 mod saved;
+mod sink;
 mod state_manager;
 mod tree;
 mod usage;
@@ -46,12 +47,12 @@ pub use desc::{
 };
 use handle::EffectId;
 pub use handle::{Annotated, HandleOrName, ParameterHandle, PassHandle, TechniqueHandle};
-use manager::DeviceShader;
 pub use options::EffectOptions;
 use plan::Plan;
 pub use pool::EffectPool;
 pub use render::BeginFlags;
 use render::{Progress, StateBlocks};
+use sink::DeviceShader;
 pub use state_manager::StateManager;
 use tree::Tree;
 use values::Values;
@@ -99,6 +100,11 @@ impl Effect {
     /// Creates an effect from its IR, which any number of effects can share.
     ///
     /// A shader that the device cannot run is no error here: its passes bind no shader.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::InvalidData`] if the IR contradicts itself, and [`Error::Failed`] if its states read more
+    /// numbers than the limit.
     #[track_caller]
     pub fn new(device: &Device, ir: impl Into<Arc<ir::Effect>>) -> Result<Self> {
         EffectOptions::new().create(device, ir)

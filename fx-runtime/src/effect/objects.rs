@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use fx_parser::ir;
 
-use super::manager::DeviceShader;
+use super::sink::DeviceShader;
 use super::tree::{Content, Node, Place};
 use super::values::{Object, ShaderValue};
 use super::{Effect, HandleOrName, ParameterHandle};

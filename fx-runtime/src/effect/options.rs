@@ -13,12 +13,12 @@ use crate::{Device, Result};
 /// ```
 /// use fx_runtime::{CompileOptions, Device, EffectOptions, EffectPool};
 ///
-/// let (device, compile) = (Device::null(64, 64)?, CompileOptions::default());
-/// let options = EffectOptions::new().with_pool(&EffectPool::new());
-/// let mut sky = options.create_from_memory(&device, "shared float Time; technique {}", &compile)?;
-/// let sea = options.create_from_memory(&device, "shared float Time; technique {}", &compile)?;
-/// sky.set_float("Time", 2.5)?;
-/// assert_eq!(sea.float("Time")?, 2.5);
+/// let (device, pool) = (Device::null(64, 64)?, EffectPool::new());
+/// let options = EffectOptions::new().pool(&pool).skip_constants("Bones").not_cloneable();
+/// let source = "shared float Time; float4x3 Bones[20] : register(c8); technique { pass {} }";
+/// let effect = options.create_from_memory(&device, source, &CompileOptions::new())?;
+/// assert_eq!(effect.pool(), Some(&pool));
+/// assert!(effect.clone_effect(&device).is_err());
 /// # Ok::<(), fx_runtime::Error>(())
 /// ```
 #[derive(Debug, Clone, Default)]
@@ -36,7 +36,7 @@ impl EffectOptions {
 
     /// Has the `shared` parameters live in a pool. Without one they are like any other.
     #[must_use]
-    pub fn with_pool(self, pool: &EffectPool) -> Self {
+    pub fn pool(self, pool: &EffectPool) -> Self {
         Self { pool: Some(pool.clone()), ..self }
     }
 
@@ -46,7 +46,7 @@ impl EffectOptions {
     /// Creation fails if a state or an expression reads one, or a shader does without `register(..)`.
     #[doc(alias = "pSkipConstants")]
     #[must_use]
-    pub fn with_skipped_constants(mut self, names: &str) -> Self {
+    pub fn skip_constants(mut self, names: &str) -> Self {
         self.skipped.extend(names.split(|it: char| !it.is_alphanumeric() && it != '_').map(String::from));
         self.skipped.retain(|name| !name.is_empty());
         self

@@ -12,7 +12,7 @@ use rustc_hash::FxHashMap;
 
 use super::Effect;
 use super::cache::ShaderCache;
-use super::manager::DeviceShader;
+use super::sink::DeviceShader;
 use super::tree::Place;
 use super::values::{Object, ShaderValue};
 use crate::error::require;
@@ -27,7 +27,7 @@ use crate::{Device, Result};
 /// use fx_runtime::{CompileOptions, Device, EffectOptions, EffectPool};
 ///
 /// let device = Device::null(64, 64)?;
-/// let options = EffectOptions::new().with_pool(&EffectPool::new());
+/// let options = EffectOptions::new().pool(&EffectPool::new());
 /// let source = "shared float Time; technique { pass {} }";
 /// let mut sky = options.create_from_memory(&device, source, &CompileOptions::new())?;
 /// let sea = options.create_from_memory(&device, source, &CompileOptions::new())?;
@@ -48,7 +48,7 @@ struct PoolData {
 }
 
 impl EffectPool {
-    /// An empty pool, for [`EffectOptions::with_pool`](super::EffectOptions::with_pool).
+    /// An empty pool, for [`EffectOptions::pool`](super::EffectOptions::pool).
     #[doc(alias = "D3DXCreateEffectPool")]
     pub fn new() -> Self {
         Self::default()

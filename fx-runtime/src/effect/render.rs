@@ -1,9 +1,9 @@
 //! Techniques and passes: Begin, BeginPass, CommitChanges, EndPass and End.
 
 use super::apply::{Applier, BoundShaders, copy_constants};
-use super::manager::DeviceShader;
 use super::plan::Step;
 use super::saved::saved_states;
+use super::sink::DeviceShader;
 use super::state_manager::Managed;
 use super::values::Stamp;
 use super::{Effect, HandleOrName, PassHandle, TechniqueHandle};
@@ -71,6 +71,11 @@ impl Effect {
     /// the passes can change, in a state block that lives until [`on_lost_device`](Self::on_lost_device).
     ///
     /// A second call before [`end`](Self::end) starts afresh, and what the first saved is forgotten.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::InvalidCall`] between `on_lost_device` and [`on_reset_device`](Self::on_reset_device), if there
+    /// is no technique, or if state is to be saved while the device records a state block.
     #[doc(alias = "Begin")]
     #[inline]
     #[track_caller]
@@ -91,6 +96,11 @@ impl Effect {
     ///
     /// If a selector has gone out of range since [`begin`](Self::begin), this fails once and sets nothing.
     /// From then on the pass uses the last element that was in range.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::InvalidCall`] without `begin`, inside a pass, or if there is no such pass. [`Error::Failed`]
+    /// for that selector, or if the effect's expressions take too many steps.
     #[doc(alias = "BeginPass")]
     #[track_caller]
     pub fn begin_pass(&mut self, index: u32) -> Result<()> {

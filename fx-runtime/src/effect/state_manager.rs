@@ -6,7 +6,7 @@ use fx_parser::ir::Stage;
 use fx_parser::states::{Fvf, RenderState, SamplerState, StageState};
 
 use super::Effect;
-use super::manager::{DeviceShader, StateSink};
+use super::sink::{DeviceShader, StateSink};
 use crate::{Device, Light, Material, Matrix, PixelShader, Result, Texture, Transform, VertexShader};
 
 /// Methods that call their namesake on the device, followed by `?` if that can fail.
@@ -26,6 +26,27 @@ macro_rules! callbacks {
 ///
 /// [`Effect::end`] restores states on the device itself, so a manager that remembers what the device
 /// holds wants [`BeginFlags::DONOTSAVESTATE`](crate::BeginFlags::DONOTSAVESTATE).
+///
+/// ```
+/// use fx_runtime::{BeginFlags, CompileOptions, Cull, Device, Effect, RenderState, Result, StateManager};
+///
+/// struct TwoSided;
+///
+/// impl StateManager for TwoSided {
+///     fn set_render_state(&self, device: &Device, state: RenderState, value: u32) -> Result<()> {
+///         device.set_render_state(state, if state == RenderState::CullMode { Cull::None as u32 } else { value });
+///         Ok(())
+///     }
+/// }
+///
+/// let device = Device::null(64, 64)?;
+/// let mut effect = Effect::from_memory(&device, "technique { pass { CullMode = CW; } }", &CompileOptions::new())?;
+/// effect.set_state_manager(Some(std::rc::Rc::new(TwoSided)));
+/// effect.begin(BeginFlags::empty())?;
+/// effect.begin_pass(0)?;
+/// assert_eq!(device.render_state(RenderState::CullMode), Cull::None as u32);
+/// # Ok::<(), fx_runtime::Error>(())
+/// ```
 #[doc(alias = "ID3DXEffectStateManager")]
 pub trait StateManager {
     callbacks! {

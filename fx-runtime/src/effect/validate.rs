@@ -6,8 +6,8 @@ use fx_parser::ir::{Shader, Space, Stage, Usage};
 use fx_parser::states::{RenderState, SamplerState, StageState, TextureOp, VERTEX_SAMPLERS, VertexBlend};
 
 use super::apply::Applier;
-use super::manager::{DeviceShader, StateSink};
 use super::plan::Step;
+use super::sink::{DeviceShader, StateSink};
 use super::values::{ShaderValue, Stamp};
 use super::{Effect, HandleOrName, TechniqueHandle};
 use crate::{Capabilities, Error, HResult, Light, Material, Matrix, Result, Texture, Transform};

@@ -8,8 +8,8 @@ use std::rc::Rc;
 use fx_parser::ir::{self, ObjectValue, ScalarKind};
 
 use super::block::Block;
-use super::manager::DeviceShader;
 use super::pool::{Entry, PooledShader, Sharing};
+use super::sink::DeviceShader;
 use super::tree::Place;
 use crate::{Pool, Texture};
 

@@ -13,7 +13,19 @@ use crate::device::Inner;
 use crate::error::require;
 use crate::{BufferDesc, Device, Error, IndexFormat, Pool, ResourceUsage, Result, WriteMode};
 
-/// A buffer of vertices.
+/// A buffer of vertices. A clone is another handle to it.
+///
+/// ```
+/// use fx_runtime::{Device, Fvf, PrimitiveType};
+///
+/// let device = Device::null(64, 64)?;
+/// let vertices = device.create_vertex_buffer_from(&[[0.0_f32, 1.0, 0.0], [1.0, 0.0, 0.0], [0.0; 3]])?;
+/// device.set_fvf(Fvf::XYZ)?;
+/// device.set_stream_source(0, Some(&vertices), 0, 12)?;
+/// device.draw_primitive(PrimitiveType::TriangleList, 0, 1)?;
+/// assert!(device.draw_primitive(PrimitiveType::TriangleList, 0, 2).is_err());
+/// # Ok::<(), fx_runtime::Error>(())
+/// ```
 #[doc(alias = "IDirect3DVertexBuffer9")]
 #[derive(Clone)]
 pub struct VertexBuffer(pub(crate) Rc<Buffer>);

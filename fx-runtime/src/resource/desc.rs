@@ -118,7 +118,7 @@ impl From<(CubeFace, u32)> for Subresource {
 
 /// A box of texels.
 #[doc(alias = "D3DBOX")]
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Region {
     /// The first column, row and slice.
     pub origin: [u32; 3],
@@ -127,7 +127,7 @@ pub struct Region {
 }
 
 /// What a texture is.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct TextureDesc {
     /// Its shape.
@@ -168,21 +168,25 @@ impl TextureDesc {
     }
 
     /// The same with this many levels; 0 means all, down to one texel.
+    #[must_use]
     pub fn with_levels(self, levels: u32) -> Self {
         Self { levels, ..self }
     }
 
     /// The same in another pool.
+    #[must_use]
     pub fn with_pool(self, pool: Pool) -> Self {
         Self { pool, ..self }
     }
 
     /// The same with this usage added.
+    #[must_use]
     pub fn with_usage(self, usage: ResourceUsage) -> Self {
         Self { usage: self.usage | usage, ..self }
     }
 
     /// The same in the default pool, as a render target or, if its format is depth, a depth-stencil.
+    #[must_use]
     pub fn as_target(self) -> Self {
         let usage =
             if self.format.is_depth() { ResourceUsage::DEPTH_STENCIL } else { ResourceUsage::RENDER_TARGET };
@@ -308,7 +312,7 @@ impl IndexFormat {
 }
 
 /// What a buffer is.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct BufferDesc {
     /// Its size in bytes.
@@ -333,7 +337,7 @@ impl BufferDesc {
 }
 
 /// What a write to a buffer promises about the rest of it.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
 pub enum WriteMode {
     /// Nothing: the rest is kept, and the write may wait for earlier draws.
     #[default]

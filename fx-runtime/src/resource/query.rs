@@ -10,11 +10,11 @@ use crate::{Device, Error, Result};
 
 /// What a [`Query`] asks.
 #[doc(alias = "D3DQUERYTYPE")]
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum QueryType {
     /// Whether all that came before its end has been carried out. The answer is 1.
-    Event,
+    Event = 8,
     /// How many samples were drawn between its beginning and its end. Several may overlap.
     /// On OpenGL ES, only whether the answer is 0 has meaning. On the null backend it is always 0.
     Occlusion,

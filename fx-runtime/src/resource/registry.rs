@@ -16,7 +16,7 @@ slotmap::new_key_type! {
 }
 
 /// The kinds of object that a device creates.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum ResourceKind {
     /// A 2D, cube or volume texture.

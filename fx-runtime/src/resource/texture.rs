@@ -11,7 +11,21 @@ use crate::{
     Device, Error, Format, Pool, Rect, Region, ResourceUsage, Result, Subresource, TextureDesc, TextureKind,
 };
 
-/// A 2D, cube or volume texture.
+/// A 2D, cube or volume texture. A clone is another handle to it.
+///
+/// ```
+/// use fx_runtime::{Device, Format, TextureDesc};
+///
+/// let device = Device::null(64, 64)?;
+/// let checks = device.create_texture(TextureDesc::flat(2, 2, Format::L8))?;
+/// checks.write(0, &[0, 255, 255, 0])?;
+/// device.set_texture(0, Some(&checks))?;
+///
+/// // It is managed, so it outlives a reset.
+/// device.reset(&mut device.present_parameters())?;
+/// assert_eq!(checks.read(0)?, [0, 255, 255, 0]);
+/// # Ok::<(), fx_runtime::Error>(())
+/// ```
 #[doc(alias("IDirect3DTexture9", "IDirect3DCubeTexture9", "IDirect3DVolumeTexture9"))]
 #[derive(Clone)]
 pub struct Texture(Rc<TextureData>);
@@ -27,6 +41,12 @@ handle!(Texture);
 
 impl Device {
     /// Creates a texture. Its texels are zero, or undefined in the default pool.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::InvalidCall`] if `desc` contradicts itself or is over the device's size,
+    /// [`Error::NotAvailable`] for a format or a number of samples that the device lacks,
+    /// [`Error::OutOfMemory`] and [`Error::OutOfVideoMemory`].
     #[doc(alias("CreateTexture", "CreateCubeTexture", "CreateVolumeTexture"))]
     #[track_caller]
     pub fn create_texture(&self, desc: TextureDesc) -> Result<Texture> {
@@ -257,7 +277,7 @@ pub(crate) fn copy_region(
 
 /// One face and level of a texture, or a stand-alone surface.
 #[doc(alias = "IDirect3DSurface9")]
-#[derive(Debug, Clone, PartialEq, Eq)]
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
 pub struct Surface {
     texture: Texture,
     part: Subresource,

@@ -10,7 +10,7 @@ use fx_parser::states::{RenderState, SamplerState, StageState, State, TextureOp}
 use super::Image;
 use super::call::Digest;
 use crate::backend::{DeviceState, DrawCall, FIRST_VERTEX_SLOT, SAMPLER_SLOTS, sampler_slot};
-use crate::{RENDER_TARGETS, VertexElement};
+use crate::{Light, Material, Matrix, RENDER_TARGETS, Rect, Transform, VertexElement, Viewport};
 
 /// A draw, and all that it was made with. It keeps no resource alive.
 ///
@@ -47,9 +47,58 @@ impl Draw {
         Some(self.state.samplers[sampler_slot(sampler)?][state])
     }
 
-    /// Every state that is not a binding: transforms, lights, registers, the viewport and so on.
-    pub fn state(&self) -> &DeviceState {
-        &self.state
+    /// The 32 bits of a texture stage state, if there is such a stage.
+    pub fn texture_stage_state(&self, stage: u32, state: StageState) -> Option<u32> {
+        Some(self.state.stages.get(stage as usize)?[state])
+    }
+
+    /// A fixed-function matrix, if there is such a one.
+    pub fn transform(&self, transform: Transform) -> Option<Matrix> {
+        match transform {
+            Transform::Texture(stage) => self.state.texture_transforms.get(usize::from(stage)).copied(),
+            _ => Some(*self.state.transform(transform)),
+        }
+    }
+
+    /// The material.
+    pub fn material(&self) -> Material {
+        self.state.material
+    }
+
+    /// A light, if it is on.
+    pub fn enabled_light(&self, index: u32) -> Option<Light> {
+        let slot = self.state.light(index);
+        slot.light.filter(|_| slot.enabled)
+    }
+
+    /// A user clip plane, if there is such a one.
+    pub fn clip_plane(&self, index: u32) -> Option<[f32; 4]> {
+        self.state.clip_planes.get(index as usize).copied()
+    }
+
+    /// The viewport.
+    pub fn viewport(&self) -> Viewport {
+        self.state.viewport
+    }
+
+    /// The scissor rectangle, whether or not it is enabled.
+    pub fn scissor_rect(&self) -> Rect {
+        self.state.scissor
+    }
+
+    /// The float registers of a stage, from `c0` on.
+    pub fn shader_constants_f(&self, stage: Stage) -> &[[f32; 4]] {
+        &self.state.constants(stage).floats
+    }
+
+    /// The integer registers of a stage, from `i0` on.
+    pub fn shader_constants_i(&self, stage: Stage) -> &[[i32; 4]] {
+        &self.state.constants(stage).ints
+    }
+
+    /// The Boolean registers of a stage, from `b0` on.
+    pub fn shader_constants_b(&self, stage: Stage) -> &[bool] {
+        &self.state.constants(stage).bools
     }
 
     /// The texture of a sampler.
@@ -60,6 +109,11 @@ impl Draw {
     /// A render target, as it was before the draw.
     pub fn render_target(&self, index: u32) -> Option<&Image> {
         self.targets.get(index as usize)?.as_ref()
+    }
+
+    /// The depth-stencil surface, as it was before the draw.
+    pub fn depth_stencil(&self) -> Option<&Image> {
+        self.depth_stencil.as_ref()
     }
 
     /// The shader of a stage.
@@ -76,7 +130,7 @@ impl Draw {
     pub fn constant(&self, stage: Stage, name: &str) -> Option<&[[f32; 4]]> {
         let mut entries = self.shader(stage)?.program.constants.iter();
         let entry = entries.find(|it| &*it.name == name && it.registers.set == RegisterSet::Float)?;
-        self.state.constants(stage).floats.get(span(entry.registers))
+        self.shader_constants_f(stage).get(span(entry.registers))
     }
 
     fn bound(&self, stage: Stage) -> Option<&(Arc<Shader>, Digest)> {

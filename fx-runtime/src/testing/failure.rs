@@ -7,6 +7,7 @@ use crate::{Error, LiveResource};
 
 /// The first loss from which a program did not recover. `Debug` prints as `Display` does, so that `unwrap`
 /// is readable.
+#[derive(Clone)]
 #[non_exhaustive]
 pub struct RecoveryFailure {
     /// Where the loss fell; `None` if the check failed with no loss at all.
@@ -59,7 +60,7 @@ pub enum Cause {
     Differs(String),
     /// Two runs with no loss differ in this way, so there is nothing to compare with.
     Unrepeatable(String),
-    /// Its last frame neither clears nor draws, or makes no call at all, so the check would prove nothing.
+    /// Its last frame does not clear, draw or copy, so the check would prove nothing.
     NothingDrawn,
 }
 

@@ -42,11 +42,11 @@ pub struct TestDevice(Device);
 impl TestDevice {
     /// A windowed device with an empty log.
     pub fn new(width: u32, height: u32) -> Result<Self> {
-        Self::with_parameters(PresentParameters::new(width, height))
+        Self::from_parameters(PresentParameters::new(width, height))
     }
 
     /// A device with these parameters and an empty log.
-    pub fn with_parameters(parameters: PresentParameters) -> Result<Self> {
+    pub fn from_parameters(parameters: PresentParameters) -> Result<Self> {
         let device = Self(Device::new(NullBackend::recording(), parameters)?);
         device.take_calls();
         Ok(device)

@@ -247,7 +247,8 @@ enum Frame {
 impl Frame {
     fn of(mut calls: Vec<Call>) -> Result<Self, Cause> {
         calls.retain(|call| !matches!(call, Call::Create(_) | Call::Destroy(_)));
-        let draws = calls.iter().any(|call| !matches!(call, Call::Present(_)));
+        let draws =
+            calls.iter().any(|call| matches!(call, Call::Clear { .. } | Call::Draw(_) | Call::Copy { .. }));
         if draws { Ok(Self::Calls(calls)) } else { Err(Cause::NothingDrawn) }
     }
 

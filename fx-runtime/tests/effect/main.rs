@@ -6,6 +6,7 @@ mod constants;
 mod conversions;
 mod defaults;
 mod lifetime;
+mod limits;
 mod lookup;
 mod manager;
 mod manual;

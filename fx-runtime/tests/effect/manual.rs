@@ -102,8 +102,8 @@ fn every_method_in_the_table_exists() {
         Effect::texture_shader(any(), "");
         EffectOptions::create_from_memory(any(), any(), "", any());
         EffectOptions::create_from_file(any(), any(), "", any());
-        EffectOptions::with_pool(any(), any());
-        EffectOptions::with_skipped_constants(any(), any());
+        EffectOptions::pool(any(), any());
+        EffectOptions::skip_constants(any(), any());
         EffectOptions::not_cloneable(any());
         EffectPool::new();
         BeginFlags::DONOTSAVESTATE;

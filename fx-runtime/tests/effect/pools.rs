@@ -15,7 +15,7 @@ const TINT: &str = "shared float4 tint : register(c0) = 1; float4 Main() : COLOR
     technique T { pass { PixelShader = compile ps_2_0 Main(); } }";
 
 fn pooled<const N: usize>(sources: [&str; N]) -> (Device, [Effect; N]) {
-    let (device, options) = (Device::null(8, 8).unwrap(), EffectOptions::new().with_pool(&EffectPool::new()));
+    let (device, options) = (Device::null(8, 8).unwrap(), EffectOptions::new().pool(&EffectPool::new()));
     let effects = sources.map(|source| create(&device, source, &options));
     (device, effects)
 }
@@ -47,7 +47,7 @@ fn s1_sharing_needs_the_keyword_and_the_same_type_and_semantic() {
 fn s2_the_first_effect_gives_the_value_and_it_dies_with_the_last() {
     let other = TINT.replace("= 1", "= 5");
     let (device, [a, b]) = pooled([TINT, &other]);
-    let options = EffectOptions::new().with_pool(a.pool().unwrap());
+    let options = EffectOptions::new().pool(a.pool().unwrap());
     assert_invalid(b.vector(a.parameter(None, 0).unwrap()));
     // T12
     assert_invalid(b.is_parameter_used(a.parameter(None, 0).unwrap(), "T"));
@@ -122,7 +122,7 @@ fn s6_only_numbers_are_shared_between_devices() {
     let (other, source) = (Device::null(8, 8).unwrap(), "shared texture map; technique {}");
     let (_, [mut numbers, objects]) = pooled([TINT, source]);
     assert_invalid(objects.clone_effect(&other));
-    let options = EffectOptions::new().with_pool(objects.pool().unwrap());
+    let options = EffectOptions::new().pool(objects.pool().unwrap());
     assert_invalid(options.create_from_memory(&other, source, &CompileOptions::default()));
     let clone = numbers.clone_effect(&other).unwrap();
     numbers.set_vector("tint", [4.0; 4]).unwrap();

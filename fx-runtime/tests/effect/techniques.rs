@@ -174,7 +174,7 @@ const CONSTANTS: &str =
 fn c13_c14_skipped_constants_are_left_to_the_program() {
     for names in ["a;b", " a\tb ", "b[1]#a,unknown;idle"] {
         let device = Device::null(8, 8).unwrap();
-        let original = create(&device, CONSTANTS, &EffectOptions::new().with_skipped_constants(names));
+        let original = create(&device, CONSTANTS, &EffectOptions::new().skip_constants(names));
         for mut effect in [original.clone_effect(&device).unwrap(), original] {
             effect.set_vector("a", [2.0; 4]).unwrap();
             assert!(!effect.is_parameter_used("a", "T").unwrap());
@@ -194,7 +194,7 @@ fn c13_c14_skipped_constants_are_left_to_the_program() {
 #[test]
 fn c13_a_constant_that_the_effect_needs_cannot_be_skipped() {
     for name in ["loose", "far"] {
-        let options = EffectOptions::new().with_skipped_constants(name);
+        let options = EffectOptions::new().skip_constants(name);
         assert_invalid(options.create_from_memory(
             &Device::null(8, 8).unwrap(),
             CONSTANTS,

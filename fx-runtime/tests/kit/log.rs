@@ -1,5 +1,5 @@
 use fx_runtime::testing::{Call, Object, TestDevice};
-use fx_runtime::{Cull, Filter, Fvf, PrimitiveType, RenderState, Result, SamplerState, Stage};
+use fx_runtime::*;
 
 use crate::app::{App, Bug};
 
@@ -16,6 +16,27 @@ fn a_draw_holds_what_it_was_made_with() -> Result<()> {
     assert!(draw.to_string().contains("\n  MinFilter[0] = LINEAR"), "{draw}");
     // The log holds nothing that blocks this.
     device.reset(&mut device.present_parameters())
+}
+
+#[test]
+fn a_draw_keeps_the_states_that_are_changed_after_it() -> Result<()> {
+    let device = TestDevice::new(4, 4)?;
+    device.set_fvf(Fvf::XYZ)?;
+    device.set_transform(Transform::Texture(1), &[[2.0; 4]; 4])?;
+    device.set_texture_stage_state(1, StageState::ColorOp, TextureOp::Add)?;
+    device.set_shader_constant_i(Stage::Pixel, 3, &[[5; 4]])?;
+    device.light_enable(1, true)?;
+    device.light_enable(2, false)?;
+    device.draw_primitive_up(PrimitiveType::PointList, 1, &[0.0_f32; 3], 12)?;
+    device.reset(&mut PresentParameters::new(8, 8))?;
+
+    let draw = device.take_draws().remove(0);
+    assert_eq!([1, 8].map(|stage| draw.transform(Transform::Texture(stage))), [Some([[2.0; 4]; 4]), None]);
+    assert_eq!(draw.texture_stage_state(1, StageState::ColorOp), Some(TextureOp::Add as u32));
+    assert_eq!(draw.shader_constants_i(Stage::Pixel)[3], [5; 4]);
+    assert_eq!([1, 2].map(|index| draw.enabled_light(index)), [Some(Light::default()), None]);
+    assert_eq!((draw.viewport(), draw.scissor_rect()), (Viewport::new(4, 4), Rect::new(0, 0, 4, 4)));
+    Ok(())
 }
 
 #[test]

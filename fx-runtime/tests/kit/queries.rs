@@ -1,6 +1,6 @@
 //! Queries on a test device.
 
-use fx_runtime::testing::{Call, Fault, Object, TestDevice};
+use fx_runtime::testing::{Call, Cause, Fault, Object, RecoveryCheck, TestDevice};
 use fx_runtime::{Error, QueryType};
 
 #[test]
@@ -29,4 +29,11 @@ fn faults_strike_the_creation_and_issue_of_a_query() {
         Some(("Query::end", file!()))
     );
     assert!(matches!(query.data_with_flush(), Err(Error::DeviceLost)));
+}
+
+#[test]
+fn a_frame_of_queries_alone_proves_nothing() {
+    let outcome =
+        RecoveryCheck::null(4, 4).run(|device| device.create_query(QueryType::Event), |query, _| query.end());
+    assert!(matches!(outcome.unwrap_err().cause, Cause::NothingDrawn));
 }

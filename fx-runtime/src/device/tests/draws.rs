@@ -81,7 +81,7 @@ fn user_pointer_draws_are_checked_against_their_data_and_unbind_it() {
 #[test]
 fn a_clear_stays_within_target_viewport_and_scissor() {
     let device = device();
-    let cleared = |result: Result<()>| result.map(|()| null(&device, |it| it.last_cleared())).unwrap();
+    let cleared = |result: Result<()>| result.map(|()| null(&device, |it| it.traffic.last_cleared)).unwrap();
     device.set_viewport(Viewport { x: 10, ..Viewport::new(u32::MAX, 20) });
     device.set_scissor_rect(Rect::new(0, 5, 30, 99));
     assert_eq!(cleared(device.clear(Clear::color(0))), Some(Rect::new(10, 0, 54, 20)));

@@ -12,7 +12,7 @@ fn a_lost_device_discards_draws_and_gives_dummies() {
     let dummy = device.create_vertex_buffer(4, ResourceUsage::DYNAMIC, Pool::Default).unwrap();
     dummy.lock(0, 0, WriteMode::Discard).unwrap().fill(7);
     assert_eq!(*dummy.lock(0, 0, WriteMode::Preserve).unwrap(), [7; 4]);
-    assert_eq!((counts(&device), null(&device, |it| it.draw_count())), ([2, 0, 0], 0));
+    assert_eq!((counts(&device), null(&device, |it| it.traffic.draw_count)), ([2, 0, 0], 0));
     assert_eq!(failure(device.back_buffer().unwrap().read()), DEVICE_LOST);
     assert_eq!(failure(device.link()), DEVICE_LOST);
 }
@@ -59,7 +59,7 @@ fn managed_resources_leave_at_a_reset_and_return_by_themselves() {
     device.evict_managed_resources();
     assert_eq!(counts(&device), [2, 0, 1]);
     frame();
-    assert_eq!(null(&device, |it| it.uploaded_bytes()), 3 * (16 + 12));
+    assert_eq!(null(&device, |it| it.traffic.uploaded_bytes), 3 * (16 + 12));
 }
 
 #[test]
@@ -79,5 +79,5 @@ fn a_reset_can_move_to_another_backend() {
     let (device, frame) = scene();
     device.reset_onto(NullBackend::new(), &mut device.present_parameters()).unwrap();
     frame();
-    assert_eq!(null(&device, |it| it.draw_count()), 1);
+    assert_eq!(null(&device, |it| it.traffic.draw_count), 1);
 }

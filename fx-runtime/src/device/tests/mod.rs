@@ -63,7 +63,7 @@ fn bind_vertices(device: &Device, count: usize) -> VertexBuffer {
 }
 
 fn last_draw(device: &Device) -> (DrawCall, Dirty) {
-    null(device, |backend| backend.last_draw().cloned()).unwrap()
+    null(device, |backend| backend.traffic.last_draw.clone()).unwrap()
 }
 
 /// Draws one point, and tells what the backend was told had changed.

@@ -82,7 +82,7 @@ fn a_lock_is_exclusive_outlives_a_reset_and_sends_only_its_range() {
     assert_eq!(failure(buffer.write(0, &[0_u8])), INVALID_CALL);
     lock.fill(1);
     drop(lock);
-    assert_eq!(null(&device, |it| it.uploaded_bytes()), 120 + 24);
+    assert_eq!(null(&device, |it| it.traffic.uploaded_bytes), 120 + 24);
     assert_eq!(failure(buffer.lock(100, 21, WriteMode::Preserve)), INVALID_CALL);
 
     let picture = texture(&device, Pool::SystemMemory);

@@ -1,5 +1,6 @@
 use super::*;
 use crate::backend::{Changed, FIRST_VERTEX_SLOT, Warnings};
+use crate::pipeline::IDENTITY;
 
 #[test]
 fn a_new_device_has_direct3d_defaults() {

@@ -13,13 +13,16 @@ use super::{
     Computation, Formula, FormulaInput, NumberSource, ObjectSource, PassPlan, Plan, Run, Selector,
     ShaderPlan, ShaderSource, Step, Upload, UploadSource,
 };
-use crate::Result;
 use crate::effect::malformed;
 use crate::effect::tree::{Place, Tree};
 use crate::effect::values::{Object, Values};
+use crate::{Error, Result};
 
 /// How many registers of a set a program for the CPU may read.
 const MAX_COMPUTATION_REGISTERS: u32 = 1 << 22;
+/// How many numbers the states and expressions of an effect may read, with their operations and the pieces
+/// of shaders' constants. Each costs memory and time again for every state or shader that has it.
+const MAX_PLAN_SIZE: usize = 1 << 21;
 
 impl Plan {
     /// `roots` are the declarations of the tree's roots, and `values` their first values.
@@ -32,7 +35,7 @@ impl Plan {
     ) -> Result<Self> {
         let skipped = skipped.iter().filter_map(|name| Some(tree.find(name)?.root)).collect();
         let mut plan = Plan { skipped, ..Plan::default() };
-        let mut builder = Builder { effect, tree, values, plan: &mut plan };
+        let mut builder = Builder { effect, tree, values, plan: &mut plan, size: 0 };
         for object in roots.iter().flat_map(|root| &root.value.objects) {
             match object {
                 ObjectValue::Sampler(states) => builder.add_sampler(states)?,
@@ -71,7 +74,7 @@ impl Plan {
                 .is_some_and(|place| tree.node(place).numbers as usize == entry.ty.components())
         };
         programs.flat_map(|program| &program.constants).all(fits).then_some(())?;
-        Builder { effect, tree, values, plan: self }.add_shader(code).ok()?;
+        Builder { effect, tree, values, plan: self, size: 0 }.add_shader(code).ok()?;
         let shader = self.shaders.last_mut()?;
         for (&root, elements) in &self.array_ranges {
             shader.narrow(root, elements);
@@ -85,9 +88,20 @@ struct Builder<'a> {
     tree: &'a Tree,
     values: &'a Values,
     plan: &'a mut Plan,
+    size: usize,
 }
 
 impl Builder<'_> {
+    fn grow(&mut self, size: usize) -> Result<()> {
+        self.size = self.size.saturating_add(size);
+        if self.size > MAX_PLAN_SIZE {
+            let cause =
+                format!("the effect's states and shaders read too many numbers, over {MAX_PLAN_SIZE} in all");
+            return Err(Error::Failed(cause.into()));
+        }
+        Ok(())
+    }
+
     fn pass(&mut self, pass: &ir::Pass) -> Result<PassPlan> {
         let first = self.plan.selectors.len();
         let steps = pass.states.iter().map(|assignment| {
@@ -145,11 +159,13 @@ impl Builder<'_> {
                 if room.is_none_or(|room| part.ty.components() > room as usize) {
                     return Err(unfit(state));
                 }
+                self.grow(part.ty.components())?;
                 let (first_number, kinds) = (place.number + part.first_number, part.ty.component_kinds());
                 (&part.ty, node.majority, FormulaInput::Parameter { root: place.root, first_number, kinds })
             }
             StateValue::Expression(program) => {
                 let ty = result_type(program).ok_or_else(|| unfit(state))?;
+                self.grow(ty.components())?;
                 (ty, Majority::Column, FormulaInput::Computed(self.computation(program)?))
             }
             _ => return Err(unfit(state)),
@@ -202,6 +218,7 @@ impl Builder<'_> {
         for entry in &shader.program.constants {
             let registers = check(entry.registers)?;
             let (root, runs) = self.add_runs(entry)?;
+            self.grow(runs.len())?;
             if !(entry.explicit && self.plan.skipped.contains(&root)) {
                 let stride = entry.ty.innermost().register_count(entry.majority, registers.set);
                 float_runs
@@ -244,14 +261,18 @@ impl Builder<'_> {
     }
 
     fn computation(&mut self, program: &Arc<Program>) -> Result<Computation> {
+        self.grow(program.module.expressions.len() + program.module.variables.len())?;
         program.validate().map_err(|error| malformed(error.to_string()))?;
         let first = self.plan.runs.len();
         let roots = program.constants.iter().map(|entry| {
             check_registers(entry.registers, MAX_COMPUTATION_REGISTERS)?;
+            self.grow(self.tree.node(self.named(&entry.name)?).numbers as usize)?;
             Ok(self.add_runs(entry)?.0)
         });
         let roots = roots.collect::<Result<_>>()?;
-        Ok(Computation { program: program.clone(), roots, runs: first..self.plan.runs.len() })
+        let index = self.plan.computations;
+        self.plan.computations += 1;
+        Ok(Computation { index, program: program.clone(), roots, runs: first..self.plan.runs.len() })
     }
 
     /// The root that an entry reads, and the runs that copy it.
@@ -293,6 +314,6 @@ fn check_registers(registers: Registers, limit: u32) -> Result<Registers> {
     Ok(registers)
 }
 
-fn unfit(state: State) -> crate::Error {
+fn unfit(state: State) -> Error {
     malformed(format!("`{}` is given a value that it cannot take", state.name()))
 }

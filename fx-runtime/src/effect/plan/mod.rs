@@ -24,6 +24,8 @@ pub(super) struct Plan {
     pub samplers: Vec<Vec<Step>>,
     pub formulas: Vec<Formula>,
     pub selectors: Vec<Selector>,
+    /// How many computations the formulas, selectors and shaders have.
+    pub computations: usize,
     /// The top-level parameters that can change anything but shaders' constants.
     pub state_inputs: RootFilter,
     /// One more than the highest index of a light that is assigned to.
@@ -152,6 +154,8 @@ impl Selector {
 
 /// A program for the CPU, and how it gets its inputs.
 pub(super) struct Computation {
+    /// Below [`Plan::computations`].
+    pub index: usize,
     pub program: Arc<Program>,
     /// The top-level parameters that it reads.
     pub roots: Vec<u32>,
