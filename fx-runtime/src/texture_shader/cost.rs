@@ -6,7 +6,7 @@
 use fx_parser::eval::{Constants, Evaluator};
 use fx_parser::ir::{
     BinaryOp, Constant, Direction, Expr, ExpressionKind, Function, Handle, Loop, Module, Program, Space,
-    Statement, UnaryOp, Variable,
+    Statement, Type, UnaryOp, Variable,
 };
 use rustc_hash::FxHashMap;
 
@@ -35,7 +35,7 @@ pub(super) fn most_steps(program: &Program, constants: Constants<'_>) -> Option<
     };
     // A run gives each variable its room once.
     let mut variables = module.variables.as_slice().iter();
-    variables.try_for_each(|variable| survey.count(1 + variable.ty.components())).ok()?;
+    variables.try_for_each(|variable| survey.count(1 + moving(&variable.ty))).ok()?;
     survey.call(program.entry, &[]).ok()?;
     Some(survey.steps)
 }
@@ -108,7 +108,7 @@ impl Survey<'_> {
                     this.store(place, None);
                 }
             }
-            this.count(function.result.as_ref().map_or(0, |ty| ty.components()))
+            this.count(function.result.as_ref().map_or(0, moving))
         })
     }
 
@@ -128,7 +128,7 @@ impl Survey<'_> {
     fn statement(&mut self, statement: &Statement) -> Outcome {
         match *statement {
             Statement::Declare { variable, value: None } => {
-                self.count(self.module.variables[variable].ty.components())?;
+                self.count(moving(&self.module.variables[variable].ty))?;
                 self.assign(variable, Some(Constant::All(0.0)));
             }
             Statement::Declare { variable, value: Some(value) } => {
@@ -220,7 +220,8 @@ impl Survey<'_> {
         while let Some((expr, is_whole)) = pending.pop() {
             let kind = module.kind(expr);
             let is_loaded = is_whole || !matches!(kind, Variable(_) | Member { .. } | Index { .. });
-            self.count(OPERATION_STEPS + if is_loaded { module.ty(expr).components() } else { 0 })?;
+            let ty = module.ty(expr);
+            self.count(OPERATION_STEPS + if is_loaded { moving(ty) } else { fields(ty) })?;
             match *kind {
                 Call { function, ref arguments } => self.call(function, arguments)?,
                 Member { base, .. } => pending.push((base, false)),
@@ -274,6 +275,19 @@ impl Survey<'_> {
     }
 }
 
+/// The steps of loading or storing a value.
+fn moving(ty: &Type) -> usize {
+    ty.components().saturating_add(fields(ty))
+}
+
+/// The fields and dimensions that the evaluator looks through for a type's size, at under a step each.
+fn fields(ty: &Type) -> usize {
+    match ty {
+        Type::Array(array) => 1 + fields(&array.element),
+        _ => ty.members().iter().map(|member| 1 + fields(&member.ty)).sum(),
+    }
+}
+
 /// What holds whichever way one came.
 fn join(one: Paths, other: Paths) -> Paths {
     match (one, other) {
@@ -311,6 +325,7 @@ mod tests {
         let source = format!(
             "int Rounds; static const float Table[4] = {{1, 2, 3, 4}}; static int Count;
             float Sum(float x, int n) {{ for (int i = 0; i < n; i++) {{ if (x > 9) return x; x += noise(x); }} return x; }}
+            struct Row {{ float a, b, c, d, e, f, g, h; }}; struct Wide {{ Row a, b, c, d, e, f, g, h; }};
             void Raise(inout int n, float x) {{ n += x; }}
             void Tally(float x) {{ if (x > 0.5) Count = 50; }}
             float4 Fill(float2 at : POSITION) : COLOR {{ float x = at.x; int i, n = 2; {body} return x; }}"
@@ -338,6 +353,7 @@ mod tests {
             "for (i = 0; i < 9; i++) { if (x > 5) break; x *= 2; } for (i = 0; i < 9; i++) x = sin(x);",
             "i = 0; do { if (x > 5) continue; x = sin(x); } while (++i < 30);",
             "i = 0; while (true) { if (i++ > 30) break; x = sin(x); }",
+            "Wide w = (Wide)x; for (i = 0; i < 200; i++) w.a.b += w.h.h; x = w.a.b;",
             "if (x == 1) for (i = 0; i < 500; i++) x = sin(x);",
             "x = x == 1 ? Sum(x, 100) : Sum(Sum(x, 1), n);",
         ] {
