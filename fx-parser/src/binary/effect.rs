@@ -118,7 +118,6 @@ impl<'a> Reader<'a> {
         if code.is_empty() {
             return Ok(None);
         }
-        self.budget.spend(code.len(), code)?;
         Ok(Some(self.effect.shaders.push(read_shader(code, &self.budget, &mut self.loader)?)))
     }
 }

@@ -19,6 +19,9 @@ const MIN_BUDGET: usize = 1 << 20;
 /// What even the largest may read.
 const MAX_BUDGET: usize = 4 * crate::MAX_EFFECT_BYTES;
 
+/// The code of all the shaders of a file. In memory it takes over thirty times as much.
+pub(super) const MAX_CODE_BYTES: usize = 6 << 20;
+
 /// Why compiled data cannot be read.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("at byte {offset:#x}: {cause}")]
@@ -163,18 +166,28 @@ pub(super) fn read_words<T>(
 
 /// How much more may be read, so that time and memory stay in proportion to the input. What takes
 /// far more memory than it does of the file counts for more than its bytes.
-pub(super) struct Budget(Cell<usize>);
+pub(super) struct Budget {
+    bytes: Cell<usize>,
+    code_bytes: Cell<usize>,
+}
 
 impl Budget {
     pub fn new(data: &[u8]) -> Self {
-        Self(Cell::new(data.len().saturating_mul(MAX_READS_PER_BYTE).clamp(MIN_BUDGET, MAX_BUDGET)))
+        let bytes = data.len().saturating_mul(MAX_READS_PER_BYTE).clamp(MIN_BUDGET, MAX_BUDGET);
+        Self { bytes: bytes.into(), code_bytes: MAX_CODE_BYTES.into() }
     }
 
     #[inline]
     pub fn spend(&self, bytes: usize, at: &[u8]) -> Result<()> {
         let exhausted = || Fault::new(at, "the data describe far more than their size can hold");
-        self.0.set(self.0.get().checked_sub(bytes).ok_or_else(exhausted)?);
+        self.bytes.set(self.bytes.get().checked_sub(bytes).ok_or_else(exhausted)?);
         Ok(())
+    }
+
+    pub fn spend_on_code(&self, code: &[u8]) -> Result<()> {
+        let left = self.code_bytes.get().checked_sub(code.len());
+        self.code_bytes.set(left.ok_or_else(|| Fault::new(code, too_much_code()))?);
+        self.spend(code.len(), code)
     }
 
     /// The text before the first NUL.
@@ -183,6 +196,10 @@ impl Budget {
         self.spend(text.len(), bytes)?;
         Ok(str::from_utf8(text).map_or_else(|_| crate::decode_text(text).into(), Into::into))
     }
+}
+
+pub(super) fn too_much_code() -> String {
+    format!("the shaders have over {} MiB of code", MAX_CODE_BYTES >> 20)
 }
 
 #[inline]

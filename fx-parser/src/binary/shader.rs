@@ -53,6 +53,7 @@ fn read_preshader(code: &[u8], budget: &Budget) -> Result<Option<Preshader>> {
 
 fn read_code(code: &[u8], budget: &Budget, loader: &mut Loader) -> Result<Shader> {
     let refuse = |error: &dyn std::fmt::Display| Fault::new(code, format!("in the shader here, {error}"));
+    budget.spend_on_code(code)?;
     let words: Arc<[u32]> = code.as_chunks().0.iter().map(|&bytes| u32::from_le_bytes(bytes)).collect();
     let decoded = loader.decode(&words).map_err(|error| refuse(&error))?;
     let ConstantTable { constants, mut samplers, .. } = ConstantTable::read(code, budget, Defaults::Skip)?;

@@ -6,8 +6,9 @@ use super::bytes::{Bytes, number_of, terminated};
 use super::{Result, WriteError, pairs};
 use crate::binary::directory::{Owner, StateAddress};
 use crate::binary::format::{EFFECT_TAG, NO_INDEX, ResourceKind, SHARED_FLAG};
+use crate::binary::read::{MAX_CODE_BYTES, too_much_code};
 use crate::codegen::Effort;
-use crate::ir::{Effect, Name, Parameter, Technique};
+use crate::ir::{Effect, EffectShader, Handle, Name, Parameter, Technique};
 
 /// Each use of a shader holds a copy of it, so a small effect can ask for a huge file.
 const MAX_FILE_BYTES: usize = crate::MAX_EFFECT_BYTES;
@@ -15,7 +16,9 @@ const MAX_FILE_BYTES: usize = crate::MAX_EFFECT_BYTES;
 pub(super) struct Writer<'a> {
     pub effect: &'a Effect,
     /// The code of each of the effect's shaders.
-    pub shaders: &'a [Vec<u8>],
+    shaders: &'a [Vec<u8>],
+    /// How much of that has been written, with each use counted.
+    code_bytes: usize,
     pub effort: Effort,
     /// What offsets count from.
     pub data: Bytes,
@@ -35,6 +38,7 @@ pub(super) fn write(effect: &Effect, shaders: &[Vec<u8>], effort: Effort) -> Res
     let mut writer = Writer {
         effect,
         shaders,
+        code_bytes: 0,
         effort,
         // Offset 0 is the empty name.
         data: Bytes(vec![0; 4]),
@@ -68,7 +72,14 @@ pub(super) fn write(effect: &Effect, shaders: &[Vec<u8>], effort: Effort) -> Res
     Ok(file.0)
 }
 
-impl Writer<'_> {
+impl<'a> Writer<'a> {
+    /// The code of a shader, to be written once more.
+    pub fn code(&mut self, shader: Handle<EffectShader>) -> Result<&'a [u8]> {
+        let code = &self.shaders[shader.index()];
+        self.code_bytes += code.len();
+        if self.code_bytes > MAX_CODE_BYTES { Err(WriteError::new(too_much_code())) } else { Ok(code) }
+    }
+
     fn technique(&mut self, technique: u32, own: &Technique, directory: &mut Bytes) -> Result<()> {
         directory.words([
             self.name(own.name.as_ref()),

@@ -91,7 +91,8 @@ impl Writer<'_> {
             ObjectValue::Texture => self.add_object(&[])?,
             ObjectValue::Shader(shader) => {
                 self.blocks += 1;
-                self.add_object(shader.map_or(&[], |shader| &self.shaders[shader.index()]))?
+                let code = shader.map(|shader| self.code(shader)).transpose()?;
+                self.add_object(code.unwrap_or_default())?
             }
             ObjectValue::Sampler(states) => {
                 self.blocks += 1;

@@ -53,7 +53,7 @@ impl Writer<'_> {
             (StateValue::Null, Some(texture @ Object::Texture(_))) => (self.placeholder(texture), None),
             (StateValue::Null, _) => (self.numbers(state, ScalarKind::Int, &[0]), None),
             (StateValue::Shader(shader), Some(object)) => {
-                (self.placeholder(object), Some((ResourceKind::Code, self.shaders[shader.index()].clone())))
+                (self.placeholder(object), Some((ResourceKind::Code, self.code(*shader)?.to_vec())))
             }
             (StateValue::Parameter(part), Some(object)) => {
                 let object = if let Type::Object(own) = part.ty { own } else { object };

@@ -183,6 +183,7 @@ impl<'a> Lowerer<'a> {
         let (body, value) = self.in_block(|this| this.state_numbers(expr));
         let value = value?;
         let ty = self.ty(value).clone();
+        self.reserve_numbers(ty.components(), expr.span)?;
         let constant = self.unit.folder.fold(&self.unit.module, value).filter(|_| body.is_empty());
         // Values that are not known yet are encoded as zeros, to check their type.
         let numbers: Vec<_> =
