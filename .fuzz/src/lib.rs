@@ -27,7 +27,7 @@ pub fn source(bytes: &[u8]) -> Outcome {
 
 /// Assembles one shader, whose words must decode again, and writes its GLSL.
 pub fn assembly(bytes: &[u8]) -> Outcome {
-    let (code, _) = assemble_shader(bytes, "input", &without_includes()).map_err(message)?;
+    let code = assemble_shader(bytes, "input", &without_includes()).map_err(message)?.into_bytecode();
     let words = bytecode::encode(&code);
     let decoded = bytecode::decode(&words).expect("what was assembled decodes");
     assert_eq!(decoded.to_string(), code.to_string());

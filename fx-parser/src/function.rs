@@ -24,7 +24,7 @@ use crate::symbol::Interner;
 /// let source = "float4 Paint(uniform float4 tint = 1) : COLOR { return tint; }";
 /// let compiler = FunctionCompiler::new(source.as_bytes(), "paint.hlsl", &CompileOptions::new())?;
 /// let compiled = compiler.compile_shader("Paint", Profile::Ps2_0)?;
-/// assert_eq!(&*compiled.function.code.program.constants[0].name, "$tint");
+/// assert_eq!(&*compiled.function().code.program.constants[0].name, "$tint");
 /// # Ok::<(), fx_parser::Diagnostics>(())
 /// ```
 #[doc(alias = "ID3DXEffectCompiler")]
@@ -41,12 +41,26 @@ pub struct FunctionCompiler {
 
 /// A function that compiled.
 #[derive(Clone, Debug)]
-#[non_exhaustive]
 pub struct CompiledFunction<Code> {
+    function: Standalone<Code>,
+    warnings: Diagnostics,
+}
+
+impl<Code> CompiledFunction<Code> {
     /// Its code, and the parameters that it reads.
-    pub function: Standalone<Code>,
+    pub fn function(&self) -> &Standalone<Code> {
+        &self.function
+    }
+
+    /// The function, without the rest.
+    pub fn into_function(self) -> Standalone<Code> {
+        self.function
+    }
+
     /// Warnings and notes.
-    pub warnings: Diagnostics,
+    pub fn warnings(&self) -> &Diagnostics {
+        &self.warnings
+    }
 }
 
 impl FunctionCompiler {

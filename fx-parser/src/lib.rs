@@ -54,7 +54,7 @@ mod text;
 pub use compile::parse_state;
 pub use compile::{Compiled, compile, compile_file};
 pub use diagnostic::{Diagnostic, Diagnostics, Location, Severity};
-pub use front::assembly::assemble_shader;
+pub use front::assembly::{AssembledShader, assemble_shader};
 pub use front::preprocess::text::{PreprocessedText, preprocess_text};
 pub use function::{CompiledFunction, FunctionCompiler};
 pub use options::{CompileOptions, IncludeHandler, IncludeKind};

@@ -48,9 +48,9 @@ fn listings_of_the_corpus_assemble_to_the_same_words() {
     each_shader(|path, words| {
         let bytecode = decode(words).unwrap();
         assert!(words.starts_with(&encode(&bytecode)), "{}", path.display());
-        let (assembled, _) =
+        let assembled =
             assemble_shader(bytecode.to_string().as_bytes(), path, &CompileOptions::new()).unwrap();
-        assert_eq!(encode(&assembled), without_comments(&encode(&bytecode)), "{}", path.display());
+        assert_eq!(encode(assembled.bytecode()), without_comments(&encode(&bytecode)), "{}", path.display());
     });
 }
 

@@ -45,7 +45,7 @@ mod vertex;
 pub use fx_parser::ir::{Semantic, Stage, Usage};
 pub use fx_parser::states::{
     Address, Blend, BlendOp, ClipPlanes, ColorWrite, Compare, Cull, Fill, Filter, FogMode, Fvf, LightType,
-    MaterialSource, RenderState, SamplerState, Shade, StageState, StateValue, StencilOp, TexGen, TextureArg,
+    MaterialSource, RenderState, SamplerState, Shade, StageState, StateBits, StencilOp, TexGen, TextureArg,
     TextureOp, TextureTransformFlags, VertexBlend, Wrap, ZBuffer,
 };
 pub use fx_parser::{CompileOptions, Diagnostics, IncludeHandler, IncludeKind, ir};

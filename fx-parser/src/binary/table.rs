@@ -25,7 +25,7 @@ const MAX_COMPONENTS: usize = 1 << 20;
 ///
 /// let source = b"float4 Tint : register(c3); float4 main() : COLOR { return Tint; }";
 /// let compiler = FunctionCompiler::new(source, "flat.hlsl", &CompileOptions::new())?;
-/// let shader = compiler.compile_shader("main", Profile::Ps2_0)?.function;
+/// let shader = compiler.compile_shader("main", Profile::Ps2_0)?.into_function();
 /// let words = write_shader(&shader, &WriteOptions::new())?.to_words();
 ///
 /// let table = ConstantTable::from_bytecode(&words)?;

@@ -31,8 +31,6 @@ pub use encode::EncodeError;
 pub use encode::{pack_color, unpack_color};
 use table::Row;
 pub use table::{LightField, MaterialField, RenderState, SamplerState, StageState, TransformKind};
-#[doc(hidden)]
-pub use values::StateBits as StateValue;
 pub use values::*;
 
 /// The numbers of the pixel samplers.

@@ -1,7 +1,7 @@
 //! The device's setters and getters. Getters give live values, even while a state block is recorded.
 
 use fx_parser::ir::{RegisterSet, Stage};
-use fx_parser::states::{Fvf, LIGHTS, RenderState, SamplerState, StageState, StateValue, TEXTURE_STAGES};
+use fx_parser::states::{Fvf, LIGHTS, RenderState, SamplerState, StageState, StateBits, TEXTURE_STAGES};
 
 use super::Device;
 use crate::backend::sampler_slot;
@@ -46,7 +46,7 @@ impl Device {
     /// Sets a render state to an enum, flags, a `bool`, an integer or a float.
     #[doc(alias = "SetRenderState")]
     #[track_caller]
-    pub fn set_render_state(&self, state: RenderState, value: impl StateValue) {
+    pub fn set_render_state(&self, state: RenderState, value: impl StateBits) {
         let _call = self.enter("set_render_state");
         self.access().writable().set_render_state(state, value.into_bits());
     }
@@ -60,7 +60,7 @@ impl Device {
     /// Sets a state of a sampler: 0 to 15 for pixels, 257 to 260 for vertices.
     #[doc(alias = "SetSamplerState")]
     #[track_caller]
-    pub fn set_sampler_state(&self, sampler: u32, state: SamplerState, value: impl StateValue) -> Result<()> {
+    pub fn set_sampler_state(&self, sampler: u32, state: SamplerState, value: impl StateBits) -> Result<()> {
         let _call = self.enter("set_sampler_state");
         self.access().writable().set_sampler_state(slot(sampler)?, state, value.into_bits());
         Ok(())
@@ -79,7 +79,7 @@ impl Device {
         &self,
         stage: u32,
         state: StageState,
-        value: impl StateValue,
+        value: impl StateBits,
     ) -> Result<()> {
         let _call = self.enter("set_texture_stage_state");
         self.access().writable().set_stage_state(texture_stage(stage)?, state, value.into_bits());

@@ -1,7 +1,7 @@
 //! Sets and reads any state of a device, as the words of a constant assignment.
 
 use fx_parser::ir::{RegisterSet, StateAssignment, StateValue};
-use fx_parser::states::{State, StateValue as _, ValueType};
+use fx_parser::states::{State, StateBits as _, ValueType};
 
 use super::compare::spaced;
 use crate::{Device, Error, Fvf, LightType, Matrix, Result, Transform};

@@ -331,7 +331,7 @@ mod tests {
             float4 Fill(float2 at : POSITION) : COLOR {{ float x = at.x; int i, n = 2; {body} return x; }}"
         );
         let compiler = FunctionCompiler::new(source.as_bytes(), "a.fx", &CompileOptions::new()).unwrap();
-        let program = compiler.compile_texture_shader("Fill").unwrap().function.code;
+        let program = compiler.compile_texture_shader("Fill").unwrap().into_function().code;
         let constants = Constants { floats: &[[20.0; 4]], ..Constants::default() };
         let bound = most_steps(&program, constants);
         let run = move |at: u8| {

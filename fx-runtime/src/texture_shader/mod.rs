@@ -53,8 +53,8 @@ impl TextureShader {
     pub fn from_memory(source: impl AsRef<[u8]>, function: &str, options: &CompileOptions) -> Result<Self> {
         let compiled =
             FunctionCompiler::new(source.as_ref(), "<memory>", options)?.compile_texture_shader(function)?;
-        compiled.warnings.iter().for_each(|warning| log::warn!("{warning}"));
-        Self::new(compiled.function)
+        compiled.warnings().iter().for_each(|warning| log::warn!("{warning}"));
+        Self::new(compiled.into_function())
     }
 
     /// What it was made from.

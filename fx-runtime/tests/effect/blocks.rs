@@ -14,7 +14,7 @@ fn record(effect: &mut Effect, calls: impl FnOnce(&mut Effect) -> Result<()>) ->
 }
 
 #[test]
-fn b1_blocks_do_not_nest_and_an_empty_one_cannot_be_applied() {
+fn blocks_do_not_nest_and_an_empty_one_cannot_be_applied() {
     let (_, mut effect) = load(SOURCE);
     assert_eq!(effect.end_parameter_block(), None);
     effect.begin_parameter_block().unwrap();
@@ -26,7 +26,7 @@ fn b1_blocks_do_not_nest_and_an_empty_one_cannot_be_applied() {
 }
 
 #[test]
-fn b2_setters_check_and_record_even_the_present_value() {
+fn setters_check_and_record_even_the_present_value() {
     let (_, mut effect) = load(SOURCE);
     let block = record(&mut effect, |effect| {
         assert_invalid(effect.set_int("map", 1));
@@ -42,7 +42,7 @@ fn b2_setters_check_and_record_even_the_present_value() {
 }
 
 #[test]
-fn b3_only_recorded_components_are_written_and_a_block_goes_into_an_open_one() {
+fn only_recorded_components_are_written_and_a_block_goes_into_an_open_one() {
     let (_, mut effect) = load(SOURCE);
     let inner = record(&mut effect, |effect| {
         effect.set_float_array("v[1]", &[1.0, 2.0])?;
@@ -57,7 +57,7 @@ fn b3_only_recorded_components_are_written_and_a_block_goes_into_an_open_one() {
 }
 
 #[test]
-fn b4_a_block_holds_its_textures_and_serves_only_its_effect() {
+fn a_block_holds_its_textures_and_serves_only_its_effect() {
     let (device, mut effect) = load(SOURCE);
     let count = |kind| device.live_resources().iter().filter(|it| it.kind == kind).count();
     let before = count(ResourceKind::Texture);
@@ -74,7 +74,7 @@ fn b4_a_block_holds_its_textures_and_serves_only_its_effect() {
 }
 
 #[test]
-fn b5_a_begun_effect_records_and_a_commit_sends_what_is_applied() {
+fn a_begun_effect_records_and_a_commit_sends_what_is_applied() {
     let (device, mut effect) = open(SOURCE);
     let block = record(&mut effect, |effect| effect.set_int("level", 7));
     effect.commit_changes().unwrap();

@@ -13,7 +13,6 @@ fn returning(parameters: &str, result: &str) -> String {
     )
 }
 
-// C1
 #[test]
 fn each_member_and_element_starts_a_padded_register() {
     let parameters = "struct S { float3 a; int b; }; S s[2] : register(c4) = {1, 2, 3, 4, 5, 6, 7, 8};";
@@ -23,7 +22,6 @@ fn each_member_and_element_starts_a_padded_register() {
     assert_eq!(registers(&device, Vertex, 3), expected);
 }
 
-// C2
 #[test]
 fn a_matrix_takes_a_register_for_each_column_unless_row_major() {
     let columns = [[1., 5., 9., 13.], [2., 6., 10., 14.], [3., 7., 11., 15.], [4., 8., 12., 16.]];
@@ -46,7 +44,6 @@ fn a_matrix_takes_a_register_for_each_column_unless_row_major() {
     }
 }
 
-// C3
 #[test]
 fn ints_and_bools_reach_their_own_registers() {
     let parameters = "int4 steps : register(i2) = {3, 1, 2, 0}; bool2 on : register(b5) = {false, true};";
@@ -65,14 +62,13 @@ fn a_lone_int_becomes_a_loop_from_zero_in_steps_of_one() {
     assert_eq!(ints, [[5, 0, 1, 0]]);
 }
 
-// C10
 #[test]
 fn a_commit_sends_whole_parameters_but_only_those_that_were_set() {
     let parameters =
         "float a : register(c0) = 1; float b[2] : register(c1) = {2, 3}; float c : register(c3);";
     let (device, mut effect) = open(&returning(parameters, "a + b[0] + b[1] + c"));
     scribble(&device);
-    // C11: the value that it has already is no change.
+    // The value that it has already is no change.
     effect.set_float("a", 1.0).unwrap();
     effect.set_float("b[1]", 4.0).unwrap();
     assert_eq!(registers(&device, Vertex, 0), [UNTOUCHED; 4]);
@@ -85,7 +81,6 @@ fn a_commit_sends_whole_parameters_but_only_those_that_were_set() {
     assert_eq!(registers(&device, Vertex, 0), [[1., 0., 0., 0.], UNTOUCHED]);
 }
 
-// C6, C10
 #[test]
 fn a_preshader_runs_when_its_inputs_change() {
     let (device, compiled) = load(
@@ -147,7 +142,6 @@ fn ir_that_contradicts_itself_is_refused() {
     }
 }
 
-// C3
 #[test]
 fn bools_are_cut_at_the_count_of_the_table() {
     let parameters = "row_major bool2x3 m : register(b0) = {1, 0, 1, 0, 1, 1};";
@@ -163,7 +157,6 @@ fn bools_are_cut_at_the_count_of_the_table() {
     assert_eq!(bools, [true, false, true, false, true, false]);
 }
 
-// C4
 #[test]
 fn a_computed_state_takes_the_kind_of_the_state() {
     let (device, _effect) = open(
@@ -174,7 +167,7 @@ fn a_computed_state_takes_the_kind_of_the_state() {
     assert_eq!(device.render_state(RenderState::FogDensity), 3_f32.to_bits());
 }
 
-// C5, where Direct3D leaves garbage beside a scalar.
+// Direct3D leaves garbage beside a scalar.
 #[test]
 fn a_constant_state_fills_as_many_registers_as_it_has_values_for() {
     let (device, _effect) = open(
@@ -184,7 +177,6 @@ fn a_constant_state_fills_as_many_registers_as_it_has_values_for() {
     assert_eq!(registers(&device, Vertex, 2), [COUNTING[0], COUNTING[1], [9., 0., 0., 0.], UNTOUCHED]);
 }
 
-// C10
 #[test]
 fn a_commit_sends_whole_lights_and_every_state_of_a_parameter() {
     let (device, mut effect) = open(
@@ -205,7 +197,6 @@ fn a_commit_sends_whole_lights_and_every_state_of_a_parameter() {
     assert_eq!(states.map(|state| device.render_state(state)), [5, 2, 0]);
 }
 
-// C11
 #[test]
 fn only_single_numbers_are_compared_before_they_count_as_a_change() {
     type Setter = fn(&mut Effect) -> fx_runtime::Result<()>;

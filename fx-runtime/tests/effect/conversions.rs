@@ -29,7 +29,6 @@ fn accepted(call: impl Fn(&mut Effect, &str) -> Result<()>) -> String {
     NAMES.split(' ').filter(accepts).collect::<Vec<_>>().join(" ")
 }
 
-// P1
 #[test]
 fn values_are_packed_by_rows_whatever_their_majority() {
     let (_, mut effect) = load(SOURCE);
@@ -47,7 +46,6 @@ fn values_are_packed_by_rows_whatever_their_majority() {
     assert_eq!(bytes, [24, 3 * size_of::<usize>()]);
 }
 
-// P2, P3, P4
 #[test]
 fn single_numbers_suit_singles_and_an_int_also_suits_colours() {
     let singles = "f f1 i i1 b m11";
@@ -60,7 +58,6 @@ fn single_numbers_suit_singles_and_an_int_also_suits_colours() {
     assert_eq!(accepted(|effect, name| effect.int(name).map(drop)), with_colours);
 }
 
-// P3
 #[test]
 fn a_colour_of_three_components_drops_alpha() {
     let (_, mut effect) = load(SOURCE);
@@ -74,7 +71,6 @@ fn a_colour_of_three_components_drops_alpha() {
     );
 }
 
-// P5
 #[test]
 fn lists_suit_every_numeric_parameter() {
     let numeric = NAMES.strip_suffix(" record text").unwrap();
@@ -83,7 +79,6 @@ fn lists_suit_every_numeric_parameter() {
     assert_eq!(accepted(|effect, name| effect.float_array(name, &mut [0.0])), numeric);
 }
 
-// P6, P8
 #[test]
 fn vectors_suit_scalars_and_vectors_but_their_arrays_only_vectors() {
     let vectors = "f f1 f2 f3 f4 i i1 i4 b b2";
@@ -94,7 +89,6 @@ fn vectors_suit_scalars_and_vectors_but_their_arrays_only_vectors() {
     assert_eq!(accepted(|effect, name| effect.vector_array(name, &mut [[0.0; 4]; 3])), "");
 }
 
-// P7, P8
 #[test]
 fn one_int_packs_a_colour_but_not_in_an_array() {
     let (_, mut effect) = load(SOURCE);
@@ -103,7 +97,6 @@ fn one_int_packs_a_colour_but_not_in_an_array() {
     assert_eq!(["i1", "is[0]"].map(|name| effect.int(name).unwrap()), [0xFF_007F, 3]);
 }
 
-// P9, P10, P11
 #[test]
 fn matrices_suit_matrices() {
     let matrices = "m11 m31 m41 m13 m14 m22";
@@ -117,7 +110,6 @@ fn matrices_suit_matrices() {
     assert_eq!(accepted(|effect, name| effect.set_matrix_array(name, &[COUNTING; 3])), "");
 }
 
-// P12
 #[test]
 fn a_count_of_zero_suits_more() {
     assert_eq!(accepted(|effect, name| effect.vector_array(name, &mut [])), NAMES);
@@ -127,7 +119,7 @@ fn a_count_of_zero_suits_more() {
     assert_eq!(accepted(|effect, name| effect.set_vector_array(name, &[])), "vs is");
 }
 
-// P13, P14, where no data at all crashes Direct3D.
+// No data at all crashes Direct3D.
 #[test]
 fn packed_bytes_may_be_too_many_but_not_too_few() {
     assert_eq!(
@@ -139,7 +131,6 @@ fn packed_bytes_may_be_too_many_but_not_too_few() {
     assert_invalid(load(SOURCE).1.set_value("", &[0; 64]));
 }
 
-// P15
 #[test]
 fn a_parameter_holds_its_texture_until_it_is_replaced() {
     let (device, mut effect) = load(SOURCE);
@@ -154,7 +145,7 @@ fn a_parameter_holds_its_texture_until_it_is_replaced() {
     assert_eq!(alive(), before);
 }
 
-// P16, P17, where Direct3D overwrites the next parameter.
+// Direct3D overwrites the next parameter.
 #[test]
 fn raw_bytes_keep_their_bits_and_stay_inside() {
     let (_, mut effect) = load(SOURCE);
@@ -173,7 +164,6 @@ fn raw_bytes_keep_their_bits_and_stay_inside() {
     assert_eq!(ints("i4"), COUNTING[0].map(|it| it.to_bits().cast_signed()));
 }
 
-// P19
 #[test]
 fn annotations_can_be_set() {
     let (_, mut effect) = load(SOURCE);

@@ -20,7 +20,6 @@ fn devices() -> [Device; 2] {
     [new, used]
 }
 
-// D1, D2
 #[test]
 fn render_states() {
     use RenderState::*;
@@ -53,7 +52,6 @@ fn render_states() {
     }
 }
 
-// D1
 #[test]
 fn depth_is_tested_only_if_there_is_a_depth_buffer() {
     let device = Device::null(8, 8).unwrap();
@@ -63,7 +61,6 @@ fn depth_is_tested_only_if_there_is_a_depth_buffer() {
     assert_eq!(device.render_state(RenderState::ZEnable), 0);
 }
 
-// D3
 #[test]
 fn sampler_states() {
     use SamplerState::*;
@@ -80,7 +77,6 @@ fn sampler_states() {
     }
 }
 
-// D4
 #[test]
 fn texture_stage_states() {
     use StageState::*;
@@ -98,7 +94,6 @@ fn texture_stage_states() {
     }
 }
 
-// D5
 #[test]
 fn transforms_are_the_identity_and_nothing_is_bound() {
     for device in devices() {

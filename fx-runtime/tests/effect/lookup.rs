@@ -35,7 +35,6 @@ fn a_broken_path_leads_nowhere() {
     assert_eq!(effect.float("nope").unwrap_err().to_string(), "the effect has no parameter `nope`");
 }
 
-// H7
 #[test]
 fn semantics_match_in_any_case() {
     let (_, effect) = load(SOURCE);
@@ -84,7 +83,7 @@ fn the_first_technique_starts_as_current() {
     assert_eq!(effect.current_technique().unwrap(), effect.technique(1).unwrap());
 }
 
-// H9, where Direct3D changes the other effect
+// Direct3D changes the other effect.
 #[test]
 fn the_handles_of_another_effect_are_refused() {
     let ((_, other), (_, mut effect)) = (load(SOURCE), load(SOURCE));

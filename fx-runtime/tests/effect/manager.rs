@@ -77,7 +77,7 @@ fn managed() -> (Device, Effect, Rc<Log>) {
 }
 
 #[test]
-fn m1_an_effect_holds_its_manager_until_it_is_removed() {
+fn an_effect_holds_its_manager_until_it_is_removed() {
     let (device, mut effect, log) = managed();
     assert!(effect.state_manager().is_some() && Rc::strong_count(&log) == 2);
     effect.set_state_manager(None);
@@ -86,7 +86,7 @@ fn m1_an_effect_holds_its_manager_until_it_is_removed() {
 }
 
 #[test]
-fn m2_a_failing_callback_fails_the_pass_or_the_commit() {
+fn a_failing_callback_fails_the_pass_or_the_commit() {
     let (_, mut effect, log) = managed();
     effect.begin(BeginFlags::empty()).unwrap();
     log.failing.set(true);
@@ -103,7 +103,7 @@ fn m2_a_failing_callback_fails_the_pass_or_the_commit() {
 }
 
 #[test]
-fn m3_m4_each_state_arrives_once_and_end_restores_without_callbacks() {
+fn each_state_arrives_once_and_end_restores_without_callbacks() {
     let (device, mut effect, log) = managed();
     start(&mut effect);
     assert_eq!((device.render_state(RenderState::AlphaRef), device.light(1).unwrap().range), (0, 5.0));

@@ -11,7 +11,6 @@ const SOURCE: &str = "
     technique t <J m[1] = {6};> { pass p <J m[1] = {7};> { } pass p { } }
     technique t { pass { } }";
 
-// H1
 #[test]
 fn a_handle_is_stable_and_belongs_to_one_effect() {
     let ((_, other), (_, mut effect)) = (load(SOURCE), load(SOURCE));
@@ -23,7 +22,7 @@ fn a_handle_is_stable_and_belongs_to_one_effect() {
     assert_eq!((effect.parameter(None, 6), effect.technique(2), effect.pass("t", 2)), (None, None, None));
 }
 
-// H2, H10: a name and a handle are different types, so both always work.
+// A name and a handle are different types, so both always work.
 #[test]
 fn a_path_joins_members_elements_and_annotations() {
     let (_, effect) = load(SOURCE);
@@ -33,7 +32,6 @@ fn a_path_joins_members_elements_and_annotations() {
     assert_eq!((effect.float("i@k[0].j").unwrap(), effect.float(member).unwrap()), (5.0, 5.0));
 }
 
-// H3
 #[test]
 fn a_path_neither_starts_nor_ends_with_a_separator() {
     let (_, effect) = load(SOURCE);
@@ -46,7 +44,7 @@ fn a_path_neither_starts_nor_ends_with_a_separator() {
     assert_eq!((effect.annotation_by_name("c@", "d"), effect.parameter_element("b[", 0)), (None, None));
 }
 
-// H4, where an unknown owner crashes Direct3D.
+// An unknown owner crashes Direct3D.
 #[test]
 fn an_annotation_is_found_by_a_path_from_any_owner() {
     let (_, effect) = load(SOURCE);
@@ -59,7 +57,6 @@ fn an_annotation_is_found_by_a_path_from_any_owner() {
     assert_eq!([effect.annotation_by_name("nobody", "m"), effect.annotation_by_name("t", "")], [None; 2]);
 }
 
-// H5
 #[test]
 fn members_and_elements_carry_no_annotations() {
     let (_, effect) = load(SOURCE);
@@ -69,13 +66,11 @@ fn members_and_elements_carry_no_annotations() {
     assert_eq!(effect.parameter_by_name(None, "outer.inner[1]@note"), None);
 }
 
-// H6
 #[test]
 fn a_vector_cannot_be_indexed() {
     assert_invalid(load(SOURCE).1.set_float("a[0]", 1.0));
 }
 
-// H7, H8
 #[test]
 fn the_first_of_a_name_is_found_and_annotations_mind_case() {
     let (_, effect) = load(SOURCE);

@@ -13,7 +13,7 @@ const SOURCE: &str = "
     }";
 
 #[test]
-fn t2_t3_t4_calls_out_of_order_are_refused_or_harmless() {
+fn calls_out_of_order_are_refused_or_harmless() {
     let (_, mut effect) = load(SOURCE);
     effect.end().unwrap();
     effect.end_pass().unwrap();
@@ -28,7 +28,7 @@ fn t2_t3_t4_calls_out_of_order_are_refused_or_harmless() {
 }
 
 #[test]
-fn t5_end_restores_what_any_pass_assigns_and_nothing_else() {
+fn end_restores_what_any_pass_assigns_and_nothing_else() {
     let (device, mut effect) = load(SOURCE);
     for host_value in [1_u32, 2] {
         device.set_render_state(RenderState::AlphaRef, host_value);
@@ -43,7 +43,7 @@ fn t5_end_restores_what_any_pass_assigns_and_nothing_else() {
 }
 
 #[test]
-fn t6_each_flag_leaves_its_states_unrestored() {
+fn each_flag_leaves_its_states_unrestored() {
     let cases = [
         (BeginFlags::empty(), [false; 4]),
         (BeginFlags::DONOTSAVESTATE, [true; 4]),
@@ -67,7 +67,7 @@ fn t6_each_flag_leaves_its_states_unrestored() {
 }
 
 #[test]
-fn t7_a_new_pass_sets_unchanged_states_again_but_a_commit_does_not() {
+fn a_new_pass_sets_unchanged_states_again_but_a_commit_does_not() {
     let (device, mut effect) = open(SOURCE);
     device.set_render_state(RenderState::CullMode, Cull::Cw);
     effect.set_float("far", 4.0).unwrap();
@@ -89,7 +89,7 @@ fn fixed_function_states_are_set_and_restored() {
             WorldTransform[1] = <world>; TexCoordIndex[3] = 1;
         } }",
     );
-    // C10: one field sends the whole light.
+    // One field sends the whole light.
     device.set_light(2, &Light::default()).unwrap();
     effect.set_float("lamp.range", 5.0).unwrap();
     effect.set_matrix("world", &COUNTING).unwrap();
@@ -123,7 +123,7 @@ fn the_vertex_format_and_n_patches_are_set_and_restored() {
     let (device, mut effect) = load(
         "int format = 0x42; float detail = 2; technique { pass { FVF = <format>; PatchSegments = (detail * 2); } }",
     );
-    // Restoring no declaration would keep the pass's (K7).
+    // Restoring no declaration would keep the pass's.
     device.set_fvf(fx_runtime::Fvf::from_bits_retain(2)).unwrap();
     crate::start(&mut effect);
     let held = || (device.fvf().map(|fvf| fvf.bits()), device.n_patch_mode());

@@ -21,7 +21,7 @@ fn pooled<const N: usize>(sources: [&str; N]) -> (Device, [Effect; N]) {
 }
 
 #[test]
-fn s1_sharing_needs_the_keyword_and_the_same_type_and_semantic() {
+fn sharing_needs_the_keyword_and_the_same_type_and_semantic() {
     let shares = |first: &str, second: &str, path: &str| {
         let (_, [mut a, b]) =
             pooled([&format!("{first}; technique {{}}"), &format!("{second}; technique {{}}")]);
@@ -44,12 +44,11 @@ fn s1_sharing_needs_the_keyword_and_the_same_type_and_semantic() {
 }
 
 #[test]
-fn s2_the_first_effect_gives_the_value_and_it_dies_with_the_last() {
+fn the_first_effect_gives_the_value_and_it_dies_with_the_last() {
     let other = TINT.replace("= 1", "= 5");
     let (device, [a, b]) = pooled([TINT, &other]);
     let options = EffectOptions::new().pool(a.pool().unwrap());
     assert_invalid(b.vector(a.parameter(None, 0).unwrap()));
-    // T12
     assert_invalid(b.is_parameter_used(a.parameter(None, 0).unwrap(), "T"));
     drop(a);
     assert_eq!(b.vector("tint").unwrap(), [1.0; 4]);
@@ -59,7 +58,7 @@ fn s2_the_first_effect_gives_the_value_and_it_dies_with_the_last() {
 }
 
 #[test]
-fn s3_each_effect_commits_a_shared_write_once() {
+fn each_effect_commits_a_shared_write_once() {
     let (device, mut effects) = pooled([TINT, TINT]);
     effects.iter_mut().for_each(start);
     effects[0].set_vector("tint", [3.0; 4]).unwrap();
@@ -73,7 +72,7 @@ fn s3_each_effect_commits_a_shared_write_once() {
 }
 
 #[test]
-fn s4_a_shared_shader_is_one_object_and_gets_its_constants_or_an_error() {
+fn a_shared_shader_is_one_object_and_gets_its_constants_or_an_error() {
     let source = |name: &str, value: u32| {
         format!(
             "float4 {name} : register(c0) = {value}; float4 Main() : COLOR {{ return {name}; }}
@@ -95,7 +94,7 @@ fn s4_a_shared_shader_is_one_object_and_gets_its_constants_or_an_error() {
 }
 
 #[test]
-fn s5_an_effect_keeps_its_pool() {
+fn an_effect_keeps_its_pool() {
     let (_, [a, b]) = pooled([TINT, TINT]);
     assert!(a.pool().is_some() && a.pool() == b.pool());
     assert_eq!(load(TINT).1.pool(), None);
@@ -118,7 +117,7 @@ fn shared_strings_and_textures_are_held_once() {
 }
 
 #[test]
-fn s6_only_numbers_are_shared_between_devices() {
+fn only_numbers_are_shared_between_devices() {
     let (other, source) = (Device::null(8, 8).unwrap(), "shared texture map; technique {}");
     let (_, [mut numbers, objects]) = pooled([TINT, source]);
     assert_invalid(objects.clone_effect(&other));
@@ -135,7 +134,7 @@ fn s6_only_numbers_are_shared_between_devices() {
 }
 
 #[test]
-fn s7_t14_an_effect_that_is_not_cloneable_describes_no_shaders() {
+fn an_effect_that_is_not_cloneable_describes_no_shaders() {
     let device = Device::null(8, 8).unwrap();
     let mut effect = create(&device, TINT, &EffectOptions::new().not_cloneable());
     assert_fails(effect.clone_effect(&device), "not cloneable");
@@ -145,7 +144,7 @@ fn s7_t14_an_effect_that_is_not_cloneable_describes_no_shaders() {
 }
 
 #[test]
-fn s8_a_clone_has_the_values_and_none_of_the_progress() {
+fn a_clone_has_the_values_and_none_of_the_progress() {
     let (device, mut effect) = load(
         "float4x4 m < int note = 1; >; string title; texture map; float4 Main() : COLOR { return m[0]; }
         PixelShader shader = compile ps_2_0 Main(); technique A {} technique B { pass { PixelShader = <shader>; } }",
@@ -175,7 +174,7 @@ fn s8_a_clone_has_the_values_and_none_of_the_progress() {
 }
 
 #[test]
-fn s9_a_begun_clone_commits_shared_writes_without_beginning_again() {
+fn a_begun_clone_commits_shared_writes_without_beginning_again() {
     let (device, [mut effect]) = pooled([TINT]);
     let mut clone = effect.clone_effect(&device).unwrap();
     start(&mut clone);
@@ -185,7 +184,7 @@ fn s9_a_begun_clone_commits_shared_writes_without_beginning_again() {
 }
 
 #[test]
-fn b2_a_block_records_only_its_own_effects_writes() {
+fn a_block_records_only_its_own_effects_writes() {
     let (_, [mut a, mut b]) = pooled([TINT, TINT]);
     a.begin_parameter_block().unwrap();
     a.set_vector("tint", [2.0; 4]).unwrap();

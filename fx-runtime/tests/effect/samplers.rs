@@ -6,7 +6,6 @@ fn address(device: &Device, sampler: u32) -> Address {
     Address::from_bits(device.sampler_state(sampler, SamplerState::AddressU).unwrap()).unwrap()
 }
 
-// C4
 #[test]
 fn a_sampler_goes_to_the_registers_that_read_it() {
     let (device, mut effect) = open(

@@ -20,7 +20,6 @@ fn commit(effect: &mut Effect, choices: &[i32]) {
     effect.commit_changes().unwrap();
 }
 
-// C12
 #[test]
 fn a_new_index_sends_the_shader_with_its_constants() {
     let (device, mut effect) = open(SOURCE);
@@ -35,9 +34,8 @@ fn a_new_index_sends_the_shader_with_its_constants() {
     assert_eq!(registers(&device, Stage::Pixel, 0), [UNTOUCHED; 2]);
 }
 
-// C12
 #[test]
-fn t16_a_commit_binds_nothing_for_the_same_index_or_one_out_of_range() {
+fn a_commit_binds_nothing_for_the_same_index_or_one_out_of_range() {
     let (device, mut effect) = open(SOURCE);
     device.set_pixel_shader(None).unwrap();
     for choices in [&[1, 0][..], &[2], &[-2]] {
@@ -47,7 +45,7 @@ fn t16_a_commit_binds_nothing_for_the_same_index_or_one_out_of_range() {
 }
 
 #[test]
-fn t15_an_index_out_of_range_fails_one_pass_and_then_the_last_good_one_serves() {
+fn an_index_out_of_range_fails_one_pass_and_then_the_last_good_one_serves() {
     let (device, mut effect) = open(SOURCE);
     commit(&mut effect, &[1]);
     effect.end_pass().unwrap();
@@ -65,7 +63,7 @@ fn t15_an_index_out_of_range_fails_one_pass_and_then_the_last_good_one_serves() 
 }
 
 #[test]
-fn t13_describing_a_pass_evaluates_its_selector() {
+fn describing_a_pass_evaluates_its_selector() {
     let (_, mut effect) = load(SOURCE);
     let second = effect.pixel_shader("shaders[1]").unwrap();
     effect.set_int("choice", 1).unwrap();

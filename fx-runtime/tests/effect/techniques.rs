@@ -28,7 +28,7 @@ fn on_shader_model_2() -> (Device, Effect) {
 }
 
 #[test]
-fn t1_t4_the_first_technique_is_current_and_another_serves_from_the_next_pass() {
+fn the_first_technique_is_current_and_another_serves_from_the_next_pass() {
     let (device, mut effect) = open(FALLBACKS);
     assert_eq!(effect.current_technique(), effect.technique(0));
     effect.set_technique("Plain").unwrap();
@@ -39,7 +39,7 @@ fn t1_t4_the_first_technique_is_current_and_another_serves_from_the_next_pass() 
 }
 
 #[test]
-fn t5_neither_ending_a_pass_nor_dropping_the_effect_restores() {
+fn neither_ending_a_pass_nor_dropping_the_effect_restores() {
     let (device, mut effect) = open("technique { pass { AlphaRef = 5; } }");
     effect.end_pass().unwrap();
     drop(effect);
@@ -47,7 +47,7 @@ fn t5_neither_ending_a_pass_nor_dropping_the_effect_restores() {
 }
 
 #[test]
-fn t8_t9_a_rejected_shader_or_a_stray_selector_fails_validation_while_selected() {
+fn a_rejected_shader_or_a_stray_selector_fails_validation_while_selected() {
     let (device, mut effect) = on_shader_model_2();
     assert_invalid(effect.validate_technique("Unknown"));
     assert_fails(
@@ -74,7 +74,7 @@ fn t8_t9_a_rejected_shader_or_a_stray_selector_fails_validation_while_selected()
 }
 
 #[test]
-fn t10_the_search_goes_on_after_a_technique_under_the_present_values() {
+fn the_search_goes_on_after_a_technique_under_the_present_values() {
     let (_, mut effect) = on_shader_model_2();
     let [chosen, plain] = [1, 2].map(|index| effect.technique(index));
     assert_eq!(effect.find_next_valid_technique(None).unwrap(), plain);
@@ -86,7 +86,7 @@ fn t10_the_search_goes_on_after_a_technique_under_the_present_values() {
 }
 
 #[test]
-fn l6_a_lost_device_validates_nothing() {
+fn a_lost_device_validates_nothing() {
     let (device, mut effect) = load(FALLBACKS);
     device.lose();
     assert_eq!(effect.validate_technique("Plain").unwrap_err().hresult(), HResult::DeviceLost);
@@ -146,7 +146,7 @@ fn a_limit_only_lowers_and_outlasts_a_new_backend() {
 }
 
 #[test]
-fn t11_top_level_parameters_that_a_technique_reaches_are_used() {
+fn top_level_parameters_that_a_technique_reaches_are_used() {
     let (_, effect) = load(
         "int choice, level, filter, idle; float far; float4 tints[2]; texture map; struct { float x; } part;
         sampler linked = sampler_state { Texture = <map>; MinFilter = <filter>; };
@@ -171,7 +171,7 @@ const CONSTANTS: &str =
     technique T { pass { PixelShader = compile ps_2_0 Main(); FogEnd = <far>; } }";
 
 #[test]
-fn c13_c14_skipped_constants_are_left_to_the_program() {
+fn skipped_constants_are_left_to_the_program() {
     for names in ["a;b", " a\tb ", "b[1]#a,unknown;idle"] {
         let device = Device::null(8, 8).unwrap();
         let original = create(&device, CONSTANTS, &EffectOptions::new().skip_constants(names));
@@ -192,7 +192,7 @@ fn c13_c14_skipped_constants_are_left_to_the_program() {
 }
 
 #[test]
-fn c13_a_constant_that_the_effect_needs_cannot_be_skipped() {
+fn a_constant_that_the_effect_needs_cannot_be_skipped() {
     for name in ["loose", "far"] {
         let options = EffectOptions::new().skip_constants(name);
         assert_invalid(options.create_from_memory(

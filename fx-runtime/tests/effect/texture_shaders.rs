@@ -193,7 +193,7 @@ fn one_function_compiles_to_a_shader_with_its_uniform_arguments_as_constants() {
         technique { pass { PixelShader = compile ps_2_0 Missing(); } }";
     let compiler = FunctionCompiler::new(source.as_bytes(), "a.fx", &CompileOptions::new()).unwrap();
     assert_eq!(compiler.functions().collect::<Vec<_>>(), ["post::Shade"]);
-    let function = compiler.compile_shader("post::Shade", Profile::Ps2_0).unwrap().function;
+    let function = compiler.compile_shader("post::Shade", Profile::Ps2_0).unwrap().into_function();
     let table: Vec<_> =
         function.code.program.constants.iter().map(|it| (&*it.name, it.registers.start)).collect();
     assert_eq!((table, &*function.code.samplers[0].name), (vec![("tint", 0), ("$gain", 7)], "$s"));

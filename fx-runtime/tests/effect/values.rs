@@ -10,7 +10,6 @@ const SOURCE: &str = r#"
     technique { pass { } }
 "#;
 
-// P2
 #[test]
 fn single_numbers_convert() {
     let (_, mut effect) = load(SOURCE);
@@ -41,7 +40,6 @@ fn a_setter_that_does_not_suit_is_refused() {
     assert_invalid(effect.set_value("title", &[0; 8]));
 }
 
-// P3, P4, P7
 #[test]
 fn an_int_stands_for_a_colour() {
     let (_, mut effect) = load(SOURCE);
@@ -56,7 +54,6 @@ fn an_int_stands_for_a_colour() {
     assert_eq!(effect.vector("cell").unwrap(), [1.0, 2.0, 0.0, 0.0]);
 }
 
-// P5
 #[test]
 fn a_list_reaches_the_leading_numbers_and_no_neighbour() {
     let (_, mut effect) = load(SOURCE);
@@ -68,7 +65,6 @@ fn a_list_reaches_the_leading_numbers_and_no_neighbour() {
     assert_eq!(effect.vector("pairs[0]").unwrap(), [0.0; 4]);
 }
 
-// P8
 #[test]
 fn vector_arrays_have_a_stride_of_four() {
     let (_, mut effect) = load(SOURCE);
@@ -79,7 +75,6 @@ fn vector_arrays_have_a_stride_of_four() {
     assert_eq!(read, [[1., 2., 0., 0.], [5., 6., 0., 0.], [0.; 4]]);
 }
 
-// P9
 #[test]
 fn a_small_matrix_is_the_top_left_corner() {
     let (_, mut effect) = load(SOURCE);
@@ -88,12 +83,10 @@ fn a_small_matrix_is_the_top_left_corner() {
     effect.set_matrix_transpose("small", &COUNTING).unwrap();
     assert_eq!(effect.matrix("small").unwrap()[1], [2., 6., 10., 0.]);
     assert_eq!(effect.matrix_transpose("small").unwrap()[2], [9., 10., 0., 0.]);
-    // P10
     effect.set_vector("rgb", COUNTING[0]).unwrap();
     assert_eq!(effect.matrix_transpose("rgb").unwrap()[0], [1., 2., 3., 0.]);
 }
 
-// P11
 #[test]
 fn matrix_arrays_go_element_by_element() {
     let (_, mut effect) = load(SOURCE);
@@ -107,7 +100,6 @@ fn matrix_arrays_go_element_by_element() {
     assert_eq!(read, [[[0.0; 4]; 4], COUNTING]);
 }
 
-// P13
 #[test]
 fn packed_bytes_fill_a_struct() {
     let (_, mut effect) = load(SOURCE);
@@ -120,7 +112,6 @@ fn packed_bytes_fill_a_struct() {
     assert_eq!(read, *bytes);
 }
 
-// P16
 #[test]
 fn raw_bytes_lie_as_in_registers() {
     let (_, mut effect) = load(SOURCE);
@@ -132,7 +123,6 @@ fn raw_bytes_lie_as_in_registers() {
     assert_invalid(effect.set_raw_value("levels", &bytes[..4], 32));
 }
 
-// P15
 #[test]
 fn strings_and_textures_are_kept() {
     let (device, mut effect) = load(SOURCE);

@@ -136,8 +136,8 @@ impl<'a> Job<'a> {
                     self.messages.check(Step::Compiler, FunctionCompiler::new(&source, input, settings))?;
                 let compiled =
                     self.messages.check(Step::Compiler, compiler.compile_shader(self.entry(), profile))?;
-                self.messages.add_all(Step::Compiler, &compiled.warnings);
-                self.take_binary(write_shader(&compiled.function, &WriteOptions::new()), |name| {
+                self.messages.add_all(Step::Compiler, compiled.warnings());
+                self.take_binary(write_shader(compiled.function(), &WriteOptions::new()), |name| {
                     compiler.locate(name)
                 })
             }
@@ -146,14 +146,15 @@ impl<'a> Job<'a> {
 
     fn assemble(&mut self, source: &[u8]) -> Result<Vec<u8>, Failed> {
         let assembled = assemble_shader(source, &self.options.input, &self.options.source);
-        let (shader, warnings) = self.messages.check(Step::Assembler, assembled)?;
-        self.messages.add_all(Step::Assembler, &warnings);
+        let assembled = self.messages.check(Step::Assembler, assembled)?;
+        let (shader, warnings) = (assembled.bytecode(), assembled.warnings());
+        self.messages.add_all(Step::Assembler, warnings);
         if let Err(broken) = shader.validate()
             && !warnings.iter().any(|warning| warning.message() == broken.to_string())
         {
             self.messages.add(Severity::Warning, Step::Assembler, None, broken);
         }
-        Ok(bytecode::encode(&shader).into_iter().flat_map(u32::to_le_bytes).collect())
+        Ok(bytecode::encode(shader).into_iter().flat_map(u32::to_le_bytes).collect())
     }
 
     fn take_binary(

@@ -36,7 +36,7 @@ fn check(opcode: u32, sources: &[&[f64]], expected: &[f64]) {
 }
 
 #[test]
-fn c7_reciprocals_fractions_and_comparisons() {
+fn reciprocals_fractions_and_comparisons() {
     check(0x100, &[&[1e-40, 2.0, 3.0, 4.0, 5.0]], &[1e-40, 2.0, 3.0, 4.0, 5.0]);
     check(0x101, &[&[0.0, -2.0]], &[-0.0, 2.0]);
     check(0x103, &[&[0.0, -0.0, 4.0]], &[INF, -INF, 0.25]);
@@ -53,7 +53,7 @@ fn c7_reciprocals_fractions_and_comparisons() {
 }
 
 #[test]
-fn c7_intermediates_exceed_single_precision() {
+fn intermediates_exceed_single_precision() {
     let first = instruction(0x204, 1, &[&[0, 1, 0], &[0, 1, 1], &[0, 7, 5]]);
     let second = instruction(0x204, 1, &[&[0, 7, 5], &[0, 1, 2], &[0, 4, 0]]);
     let found = run(&read(&preshader(&[], &[-2.2, -3e-12, 2.2], &[first, second])).lift_expression(1), &[]);
@@ -61,7 +61,7 @@ fn c7_intermediates_exceed_single_precision() {
 }
 
 #[test]
-fn c8_transcendentals_and_choices() {
+fn transcendentals_and_choices() {
     check(0x105, &[&[3.0]], &[8.0]);
     check(0x106, &[&[-8.0, 0.0]], &[3.0, 0.0]);
     check(0x108, &[&[FRAC_PI_2]], &[1.0]);
@@ -78,7 +78,7 @@ fn c8_transcendentals_and_choices() {
 }
 
 #[test]
-fn c9_indices_wrap() {
+fn indices_wrap() {
     let inputs: [Entry<'_>; 2] =
         [("index", [2, 0, 1], [0, 3, 1, 1, 1]), ("list", [2, 2, 9], [1, 3, 1, 4, 9])];
     let code = [

@@ -154,7 +154,7 @@ fn a_table_lookup_is_one_instruction() {
 fn a_table_is_sorted_and_holds_defaults_as_registers_do() {
     let source = "float2x2 z = {1, 2, 3, 4}; float2 a; float4 main() : COLOR { return mul(a, z).xyxy; }";
     let compiler = FunctionCompiler::new(source.as_bytes(), "case.hlsl", &CompileOptions::new()).unwrap();
-    let shader = compiler.compile_shader("main", Profile::Ps2_0).unwrap().function;
+    let shader = compiler.compile_shader("main", Profile::Ps2_0).unwrap().into_function();
     let written = write_shader(&shader, &WriteOptions::new()).unwrap();
     let table = ConstantTable::from_bytecode(&written.to_words()).unwrap();
     assert_eq!(table.constants().iter().map(|entry| &*entry.name).collect::<Vec<_>>(), ["a", "z"]);

@@ -13,7 +13,9 @@ fn shader(profile: &str, lines: &str) -> Bytecode {
 }
 
 fn assemble(lines: &str) -> Bytecode {
-    assemble_shader(lines.replace('|', "\n").as_bytes(), "rule.asm", &CompileOptions::new()).unwrap().0
+    assemble_shader(lines.replace('|', "\n").as_bytes(), "rule.asm", &CompileOptions::new())
+        .unwrap()
+        .into_bytecode()
 }
 
 #[track_caller]

@@ -7,7 +7,7 @@ mod operand;
 mod tests;
 
 use std::collections::BTreeSet;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use self::cursor::{Cursor, Fault, Parsed};
 use super::preprocess::{Preprocessed, preprocess};
@@ -19,29 +19,66 @@ use crate::options::CompileOptions;
 use crate::source::Span;
 use crate::symbol::Interner;
 
-/// Assembles a vertex or pixel shader, and gives it with its warnings. `path` names it in messages, and is
-/// where includes are sought.
+/// A shader that assembled, with what was learned on the way.
+#[derive(Clone, Debug)]
+pub struct AssembledShader {
+    bytecode: Bytecode,
+    warnings: Diagnostics,
+    files: Vec<PathBuf>,
+}
+
+impl AssembledShader {
+    /// The shader.
+    pub fn bytecode(&self) -> &Bytecode {
+        &self.bytecode
+    }
+
+    /// The shader, without the rest.
+    pub fn into_bytecode(self) -> Bytecode {
+        self.bytecode
+    }
+
+    /// Warnings and notes.
+    pub fn warnings(&self) -> &Diagnostics {
+        &self.warnings
+    }
+
+    /// The source's own path, then those of the files that it included from disk.
+    pub fn files(&self) -> &[PathBuf] {
+        &self.files
+    }
+}
+
+/// Assembles a vertex or pixel shader. `path` names it in messages, and is where includes are sought.
 ///
 /// ```
 /// use fx_parser::{CompileOptions, assemble_shader, bytecode};
 ///
-/// let (shader, _warnings) = assemble_shader(b"ps.1.1 \n mov r0, v0", "flat.psh", &CompileOptions::new())?;
-/// assert_eq!(bytecode::encode(&shader), [0xFFFF_0101, 1, 0x800F_0000, 0x90E4_0000, 0xFFFF]);
+/// let shader = assemble_shader(b"ps.1.1 \n mov r0, v0", "flat.psh", &CompileOptions::new())?;
+/// assert_eq!(bytecode::encode(shader.bytecode()), [0xFFFF_0101, 1, 0x800F_0000, 0x90E4_0000, 0xFFFF]);
 /// # Ok::<(), fx_parser::Diagnostics>(())
 /// ```
+///
+/// # Errors
+///
+/// The preprocessor's, and each instruction that is malformed or that the shader's version lacks.
 #[doc(alias = "D3DXAssembleShader")]
 pub fn assemble_shader(
     source: &[u8],
     path: impl AsRef<Path>,
     options: &CompileOptions,
-) -> Result<(Bytecode, Diagnostics), Diagnostics> {
-    let Preprocessed { tokens, interner, sources, mut report, .. } =
-        preprocess(source, path.as_ref(), options);
+) -> Result<AssembledShader, Diagnostics> {
+    let path = path.as_ref();
+    let Preprocessed { tokens, interner, sources, mut report, includes } = preprocess(source, path, options);
     let assembled =
         if report.has_errors() { None } else { assemble(&tokens, Span::default(), &interner, &mut report) };
     let messages = report.finish(&sources);
     match assembled {
-        Some(assembled) => Ok((assembled.bytecode, messages)),
+        Some(Assembled { bytecode, .. }) => Ok(AssembledShader {
+            bytecode,
+            warnings: messages,
+            files: std::iter::once(path.to_owned()).chain(includes).collect(),
+        }),
         None => Err(messages),
     }
 }

@@ -4,7 +4,7 @@ use super::*;
 use crate::bytecode::{decode, encode};
 
 fn assembled(text: &str) -> Result<Bytecode, Diagnostics> {
-    assemble_shader(text.as_bytes(), "test.vsh", &CompileOptions::new()).map(|(bytecode, _)| bytecode)
+    assemble_shader(text.as_bytes(), "test.vsh", &CompileOptions::new()).map(AssembledShader::into_bytecode)
 }
 
 /// The words of `text`, which must also survive decoding and a listing.
