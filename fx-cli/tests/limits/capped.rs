@@ -29,6 +29,13 @@ impl Folder {
         self
     }
 
+    /// Lengthens a file, or makes one, with zeros that take no room on the disk.
+    pub fn padded(self, name: &str, mebibytes: u64) -> Self {
+        let file = File::options().append(true).create(true).open(self.path(name)).unwrap();
+        file.set_len(mebibytes << 20).unwrap();
+        self
+    }
+
     pub fn path(&self, name: &str) -> PathBuf {
         self.0.path().join(name)
     }

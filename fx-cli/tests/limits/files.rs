@@ -140,14 +140,26 @@ fn compressed_files_cannot_expand_without_bound() {
 
 #[test]
 fn only_so_many_texels_are_unpacked() {
-    const SIDE: u32 = 8192;
-    let mut header = [0; 32];
-    header[..5].copy_from_slice(&[u32::from_le_bytes(*b"DDS "), 124, 0, SIDE, SIDE]);
-    header[19..22].copy_from_slice(&[32, 4, u32::from_le_bytes(*b"DXT1")]);
-    let dds = [header.map(u32::to_le_bytes).as_flattened(), &vec![0; (SIDE * SIDE / 2) as usize]].concat();
     Folder::with_effect(shader("textureCUBE Picture;", ""))
-        .and("a.dds", dds)
+        .and("a.dds", dds_header(8192))
+        .padded("a.dds", 33)
         .refuses(&format!("{RENDER} --texture Picture=a.dds"), "over the limit of 16777216 texels");
+}
+
+#[test]
+fn a_large_picture_is_judged_before_it_is_read() {
+    for (start, cause) in [(dds_header(20_000), "16384"), (png_of_side(1), "256 MiB")] {
+        let folder = Folder::with_effect(shader("texture Picture;", "")).and("a", start).padded("a", 900);
+        folder.refuses(&format!("{RENDER} --texture Picture=a"), cause);
+    }
+}
+
+/// That of a square DXT1 picture.
+fn dds_header(side: u32) -> Vec<u8> {
+    let mut header = [0; 32];
+    header[..5].copy_from_slice(&[u32::from_le_bytes(*b"DDS "), 124, 0, side, side]);
+    header[19..22].copy_from_slice(&[32, 4, u32::from_le_bytes(*b"DXT1")]);
+    header.map(u32::to_le_bytes).concat()
 }
 
 /// A PNG of one pixel whose header claims more.

@@ -1,7 +1,5 @@
 //! Models are counted before they are built.
 
-use std::fs::File;
-
 use serde_json::{Value, json};
 
 use super::*;
@@ -40,34 +38,22 @@ fn placed_gltf(vertices: u64, indices: u64, depth: usize) -> Folder {
     }))
 }
 
-/// Lengthens a file with zeros that take no room on the disk.
-fn padded(folder: Folder, name: &str, mebibytes: u64) -> Folder {
-    File::options()
-        .append(true)
-        .create(true)
-        .open(folder.path(name))
-        .unwrap()
-        .set_len(mebibytes << 20)
-        .unwrap();
-    folder
-}
-
 #[test]
 fn files_are_bounded() {
     for start in ["xof 0303txt 0032", "v 0 0 0\n", "{"] {
-        padded(model(start), "model", 65).refuses(MODEL, "more than 64 MiB");
+        model(start).padded("model", 65).refuses(MODEL, "more than 64 MiB");
     }
-    padded(model("glTF"), "model", 129).refuses(MODEL, "over 128 MiB");
+    model("glTF").padded("model", 129).refuses(MODEL, "over 128 MiB");
     model(b"xof 0303bzip0032\xFF\xFF\xFF\xFF").refuses(MODEL, "expands to more than 64 MiB");
 }
 
 #[test]
 fn the_files_that_a_model_names_are_bounded_together() {
     let buffers = |count| gltf(json!({"buffers": vec![json!({"byteLength": 1, "uri": "data"}); count]}));
-    padded(buffers(100), "data", 50).refuses(MODEL, "more than 128 MiB of data");
+    buffers(100).padded("data", 50).refuses(MODEL, "more than 128 MiB of data");
     buffers(1025).refuses(MODEL, "more than 1024 buffers");
     let libraries = |count| model(lines(count, |n| format!("mtllib {n}.mtl")) + "v 0 0 0");
-    padded(libraries(1), "1.mtl", 5).refuses(MODEL, "more than 4 MiB of material libraries");
+    libraries(1).padded("1.mtl", 5).refuses(MODEL, "more than 4 MiB of material libraries");
     libraries(1025).refuses(MODEL, "more than 1024 material libraries");
 }
 
@@ -82,7 +68,7 @@ fn pictures_cannot_multiply_the_bytes_that_they_share() {
         "bufferViews": [{"buffer": 0, "byteLength": 8 << 20}],
         "buffers": [{"byteLength": 8 << 20, "uri": "data"}],
     }));
-    padded(folder, "data", 8).refuses(MODEL, "more than 128 MiB of pictures");
+    folder.padded("data", 8).refuses(MODEL, "more than 128 MiB of pictures");
 }
 
 #[test]

@@ -102,20 +102,51 @@ fn state_expressions_are_bounded() {
 }
 
 #[test]
+fn an_effects_state_expressions_share_one_allowance() {
+    const SCRIPT: &str = "test --backend null a.fxtest";
+    let counter =
+        "int Rounds = 10000; int count(int rounds) { int i = 0; while (i < rounds) i++; return i; }";
+    let passes = lines(3000, |n| format!("pass {{ AlphaRef = count(Rounds) + {n}; }}"));
+    Folder::with_effect(format!("{counter} technique {{ {passes} }}"))
+        .and("a.mesh", "POSITION0:2\n0 0\n0 1\n1 0")
+        .and("a.fxtest", "effect a.fx\nmesh a.mesh\nrender")
+        .refuses(SCRIPT, "too many steps");
+    let table = "struct S { float a; int b; }; S Table[65536]; int k;";
+    let states = lines(3000, |n| format!("PointSize = Table[k].a + {n};"));
+    Folder::with_effect(format!("{table} technique {{ pass {{ {states} }} }}"))
+        .and("a.fxtest", "effect a.fx")
+        .refuses(SCRIPT, "read too many numbers");
+}
+
+#[test]
 fn texture_shaders_are_bounded() {
-    let filled = |side: u32, rounds: u32| {
-        let globals = format!(
-            "float4 Fill(float2 at : POSITION) : COLOR {{
-                for (int i = 0; i < {rounds}; i++) at = sin(at);
-                return at.xyxy;
-            }}
-            texture Picture < string function = \"Fill\"; int width = {side}; int height = {side}; >;
-            sampler Reader = sampler_state {{ Texture = <Picture>; }};"
-        );
-        Folder::with_effect(shader(&globals, "x = tex2D(Reader, x.xy);"))
+    let filled = |count: usize, side: usize, body: &str| {
+        let textures = lines(count, |n| {
+            let width = side + 1 - n;
+            format!("texture T{n} < string function = \"Fill\"; int2 Dimensions = {{{width}, {side}}}; >;")
+        });
+        let passes = lines(count, |n| format!("pass {{ Texture[0] = <T{n}>; }}"));
+        Folder::with_effect(format!(
+            "float4 Fill(float2 at : POSITION) : COLOR {{ {body} return at.xyxy; }}
+            {textures} technique {{ pass {{}} }} technique {{ {passes} }}"
+        ))
     };
-    filled(16_384, 1).warns(RENDER, "over the limit");
-    filled(2048, 10_000).warns(RENDER, "a texel may take at most");
+    let render = format!("{RENDER} --technique 0");
+    filled(1, 16_384, "").warns(&render, "over the limit");
+    let costly = "for (int i = 0; i < 10000; i++) at = sin(at);";
+    filled(1, 2048, costly).warns(&render, "a texel may take at most");
+    filled(1000, 2048, costly).warns(&render, "not run, since 2 others failed");
+    let one_costly_texel = "bool chosen = all(floor(at * 2048) == float2(1234, 2040));
+        for (int i = 0; i < 20; i++) at = cos(at);
+        if (chosen) while (at.x > 0) at.x += 1;";
+    filled(1, 2048, one_costly_texel).warns(&render, "a texel may take at most");
+}
+
+#[test]
+fn a_test_script_has_only_so_many_commands() {
+    Folder::with_effect("")
+        .and("a.fxtest", "end\n".repeat(16_000_000))
+        .refuses("test a.fxtest", "65536 commands");
 }
 
 #[test]

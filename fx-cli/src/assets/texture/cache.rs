@@ -16,11 +16,13 @@ use crate::error::Error;
 
 /// The most texels in a level that a shader function fills.
 const MAX_FILLED_TEXELS: u64 = 1 << 22;
+/// It can take millions of steps to refuse a shader function, so after this many refusals no more are run.
+const MAX_REFUSED_FILLS: usize = 2;
 /// The most texels in an image that is unpacked, to be given levels or another shape.
 const MAX_UNPACKED_TEXELS: u64 = 1 << 24;
 
 /// What a texture is made from. A file that changes makes a new scene, with textures of its own.
-#[derive(PartialEq)]
+#[derive(Clone, PartialEq)]
 enum Key {
     File(PathBuf, Option<TextureKind>),
     Embedded(Arc<[u8]>),
@@ -38,11 +40,13 @@ struct Entry {
 pub(crate) struct Textures {
     device: Device,
     entries: RefCell<Vec<Entry>>,
+    /// The shader functions that could not fill their textures, and why.
+    refused: RefCell<Vec<(Key, String)>>,
 }
 
 impl Textures {
     pub(crate) fn new(device: &Device) -> Self {
-        Self { device: device.clone(), entries: RefCell::default() }
+        Self { device: device.clone(), entries: RefCell::default(), refused: RefCell::default() }
     }
 
     /// A 2D picture file.
@@ -123,9 +127,21 @@ impl Textures {
                 effect.value(handle, &mut constants[start..])?;
             }
         }
-        self.remember(Key::Filled { shader: shader.ir().clone(), constants, desc }, || {
+        let key = Key::Filled { shader: shader.ir().clone(), constants, desc };
+        self.remember(key.clone(), || {
+            let mut refused = self.refused.borrow_mut();
+            if let Some((_, why)) = refused.iter().find(|(known, _)| *known == key) {
+                return Err(invalid(why.clone()));
+            }
+            if refused.len() == MAX_REFUSED_FILLS {
+                return Err(invalid(format!(
+                    "its function is not run, since {MAX_REFUSED_FILLS} others failed"
+                )));
+            }
             let texture = self.device.create_texture(desc)?;
-            shader.fill(&texture)?;
+            shader
+                .fill(&texture)
+                .map_err(|why| invalid(refused.push_mut((key, why.to_string())).1.clone()))?;
             Ok(texture)
         })
     }
