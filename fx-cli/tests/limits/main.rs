@@ -1,7 +1,7 @@
 //! Past each limit the refusal is clear, and comes within 2 seconds and 512 MB, on a 2 MB stack.
 //!
-//! With `--nocapture`, each run prints what it took. The few cases that work through tens of megabytes run only
-//! with `--release`.
+//! With `--nocapture`, each run prints what it took. The few cases that would need over half the time when
+//! unoptimised run only with `--release`.
 
 #![cfg(target_os = "linux")]
 

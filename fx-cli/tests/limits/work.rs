@@ -2,6 +2,8 @@
 
 use super::*;
 
+/// Copying these takes many steps and little time.
+const ARRAYS: &str = "float4 a[64] = (float4[64])x.x, b[64];";
 const ENDLESS: &str = "float endless(float x) { while (x > 0) x = sin(x) + 2; return x; }\n";
 
 /// Passes that compile one function of `statements`, each with its own `argument`.
@@ -36,10 +38,9 @@ fn initialisers_share_one_allowance() {
 #[test]
 fn shaders_share_one_allowance() {
     let big = "x = x * k + x.yzwx;".repeat(2000);
-    Folder::with_effect(many_shaders(5000, &big, |n| n)).refuses(CHECK, "grow too large");
     Folder::with_effect(many_shaders(5000, &big, |_| 1)).refuses(TRANSLATE, "of GLSL").accepts(INSPECT);
-    let idle = "for (int i = 0; i < 100; i++) for (int j = 0; j < 100; j++) x.x = k;";
-    Folder::with_effect(many_shaders(2000, idle, |n| n)).refuses(COMPILE, "to unroll");
+    let copies = format!("{ARRAYS} for (int i = 0; i < 100; i++) {{ b = a; a = b; }} x = a[1];");
+    Folder::with_effect(many_shaders(2000, &copies, |n| n)).refuses(COMPILE, "to unroll");
     let long = "x = x * k + x.yzwx;".repeat(400);
     Folder::with_effect(many_shaders(9000, &long, |_| 1)).refuses(COMPILE, "over 16 MiB");
 }
@@ -49,11 +50,22 @@ fn unrolling_is_bounded() {
     let loops = lines(4, |n| format!("[unroll] for (int i{n} = 0; i{n} < 1000; i{n}++)"));
     for source in [
         shader("", &format!("{loops} x = sin(x);")),
-        shader("", &format!("{loops} x.x = 1;")),
+        shader("", &format!("{ARRAYS} {loops} {{ b = a; a = b; }} x = a[1];")),
         shader(&doubling_calls(40), "x = f40(x.x);"),
     ] {
         Folder::with_effect(source).refuses(COMPILE, "to unroll").accepts(TRANSLATE).accepts(INSPECT);
     }
+}
+
+#[test]
+#[cfg_attr(debug_assertions, ignore = "an unoptimised build comes too near the cap on time")]
+fn the_slowest_steps_use_up_their_allowance_in_time() {
+    let big = "x = x * k + x.yzwx;".repeat(2000);
+    Folder::with_effect(many_shaders(5000, &big, |n| n)).refuses(CHECK, "grow too large");
+    let idle = "for (int i = 0; i < 100; i++) for (int j = 0; j < 100; j++) x.x = k;";
+    Folder::with_effect(many_shaders(2000, idle, |n| n)).refuses(COMPILE, "to unroll");
+    let loops = lines(4, |n| format!("[unroll] for (int i{n} = 0; i{n} < 1000; i{n}++)"));
+    Folder::with_effect(shader("", &format!("{loops} x.x = 1;"))).refuses(COMPILE, "to unroll");
 }
 
 #[test]
