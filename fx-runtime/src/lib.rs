@@ -48,7 +48,10 @@ pub use fx_parser::states::{
     MaterialSource, RenderState, SamplerState, Shade, StageState, StateBits, StencilOp, TexGen, TextureArg,
     TextureOp, TextureTransformFlags, VertexBlend, Wrap, ZBuffer,
 };
-pub use fx_parser::{CompileOptions, Diagnostics, IncludeHandler, IncludeKind, ir};
+pub use fx_parser::{CompileOptions, Diagnostics, IncludeHandler, IncludeKind};
+// Inlined, the module would show its hidden items.
+#[doc(no_inline)]
+pub use fx_parser::ir;
 pub use {bytemuck, fx_parser};
 
 pub use device::{
