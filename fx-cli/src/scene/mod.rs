@@ -63,7 +63,7 @@ impl Scene {
         let reading = options.source.compile_options();
         let compiled = fx_parser::compile_file(file, &reading)?;
         let (compiler_warnings, sources) = (compiled.warnings().clone(), compiled.files().to_vec());
-        let effect = Effect::new(device, compiled.into_effect())?.with_label(file.display().to_string());
+        let effect = Effect::new(device, compiled.into_effect())?.labelled(file.display().to_string());
         if effect.ir().techniques.is_empty() {
             return Err(Error::NoTechniques(file.to_owned()));
         }

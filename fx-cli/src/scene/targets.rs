@@ -120,7 +120,7 @@ impl Target {
         }
         let desc @ TextureDesc { width, height, .. } = self.desc(screen);
         let device = effect.device();
-        let texture = device.create_texture(desc)?.with_label(&*self.name);
+        let texture = device.create_texture(desc)?.labelled(&*self.name);
         if self.format.is_depth() {
             device.set_render_target(0, Some(&device.create_target(width, height, Format::A8R8G8B8, 1)?))?;
             device.set_depth_stencil_surface(Some(&texture.surface(0)?))?;

@@ -130,3 +130,21 @@ fn the_longest_text_is_counted_in_time() {
     model("v 0.123456 0.123456 0.123456\r\nvt 0.123456 0.123456\r\n".repeat(1_200_000))
         .refuses(MODEL, "more than 1048576 vertices");
 }
+
+#[test]
+#[cfg_attr(debug_assertions, ignore = "an unoptimised build reads text too slowly")]
+fn the_longest_text_is_decoded_in_time() {
+    let vertices = "v 0 0 0\r".repeat(1_100_000);
+    model("\r".repeat(50 << 20) + &vertices).refuses(MODEL, "more than 1048576 vertices");
+    let shift_jis = [b"#", &b"\x95\x5C\x82\xA0".repeat(12 << 20)[..], b"\n", vertices.as_bytes()].concat();
+    model(shift_jis).refuses(MODEL, "more than 1048576 vertices");
+}
+
+#[test]
+fn empty_compressed_blocks_are_counted() {
+    // Four blocks with fixed codes and no data, and then a last one.
+    let deflated = [&b"\x02\x08\x20\x80\x00".repeat(10_000)[..], b"\x03\x00"].concat();
+    let block = [&[0, 0], &(2 + deflated.len() as u16).to_le_bytes(), b"CK", &deflated[..]].concat();
+    model([&b"xof 0303bzip0032\x00\x10\x00\x00"[..], &block.repeat(1000)].concat())
+        .refuses(MODEL, "more than 16384 compressed blocks");
+}

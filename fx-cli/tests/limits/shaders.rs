@@ -72,3 +72,38 @@ fn glsl_is_bounded_in_length() {
     Folder::with_effect(format!("{} technique {{ {passes} }}", shader(&long, "x = f(x, 1);")))
         .refuses(TRANSLATE, "67108864 bytes");
 }
+
+/// A compiled effect whose one pass has a pixel shader of so many moves, and then these words.
+fn with_moves(moves: usize, end: &[u32]) -> Folder {
+    const MOVE: [u32; 3] = [0x0200_0001, 0x800F_0800, 0xA0E4_0000];
+    let folder = assembled("mov oC0, c0");
+    folder.accepts(COMPILE);
+    let small = std::fs::read(folder.path("a.fxb")).unwrap();
+    let code = [&[0xFFFF_0300], &MOVE.repeat(moves)[..], end].concat();
+    let words = std::iter::once(4 * code.len() as u32).chain(code).flat_map(u32::to_le_bytes);
+    // The file ends with the shader: its length, its version, the move and the end.
+    Folder::with_effect(Vec::from_iter(small[..small.len() - 24].iter().copied().chain(words)))
+}
+
+#[test]
+fn compiled_code_is_bounded() {
+    const END: u32 = 0xFFFF;
+    with_moves(1_300_000, &[END]).refuses(CHECK, "over 6 MiB of code");
+    let passes = "pass { PixelShader = compile ps_3_0 ps(); }".repeat(2000);
+    let long = shader("", &"x = x * x.yzwx + x;".repeat(400));
+    Folder::with_effect(format!("{long} technique {{ {passes} }}")).refuses(COMPILE, "over 6 MiB of code");
+}
+
+#[test]
+#[cfg_attr(debug_assertions, ignore = "an unoptimised build comes too near the cap on time")]
+fn the_longest_code_is_read_in_time() {
+    const END_IF: u32 = 0x2B;
+    with_moves(520_000, &[END_IF, 0xFFFF]).refuses(CHECK, "in the shader here");
+}
+
+#[test]
+fn the_numbers_that_states_read_are_bounded() {
+    let states = "VertexShaderConstant[0] = <Bones>;".repeat(3000);
+    Folder::with_effect(format!("float4x4 Bones[4096]; technique {{ pass {{ {states} }} }}"))
+        .refuses(CHECK, "values hold more");
+}

@@ -158,7 +158,7 @@ impl Effect {
 
     /// Names it in errors, such as that of a reset which it blocks. An effect from a file starts with
     /// the path as its label.
-    pub fn with_label(self, label: impl Into<String>) -> Self {
+    pub fn labelled(self, label: impl Into<String>) -> Self {
         self.registration.set_label(label.into());
         self
     }

@@ -76,7 +76,7 @@ impl EffectOptions {
     ) -> Result<Effect> {
         let path = path.as_ref();
         let effect = self.create_compiled(device, fx_parser::compile_file(path, options)?)?;
-        Ok(effect.with_label(path.display().to_string()))
+        Ok(effect.labelled(path.display().to_string()))
     }
 
     /// As [`Effect::from_memory`].

@@ -185,7 +185,7 @@ impl Effect {
         let keys = saved_states(&self.plan, &self.values, self.current, flags);
         let name = self.ir.techniques[self.current].name.as_deref().unwrap_or_default();
         let label = format!("saved for technique `{name}` until Effect::on_lost_device");
-        let block = self.device.create_state_block_for(keys)?.with_label(label);
+        let block = self.device.create_state_block_for(keys)?.labelled(label);
         self.device.access().objects.hold(&self.registration, block.registration());
         Ok(slot.insert(block).clone())
     }

@@ -5,7 +5,7 @@ macro_rules! handle {
     ($($name:ident),*) => {$(
         impl $name {
             /// Names it in errors, such as that of a reset which it blocks.
-            pub fn with_label(self, label: impl Into<String>) -> Self {
+            pub fn labelled(self, label: impl Into<String>) -> Self {
                 self.0.registration.set_label(label.into());
                 self
             }

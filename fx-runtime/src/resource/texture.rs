@@ -291,8 +291,8 @@ impl Resource for Surface {
 
 impl Surface {
     /// Names its texture in errors, such as that of a reset which it blocks.
-    pub fn with_label(self, label: impl Into<String>) -> Self {
-        Self { texture: self.texture.with_label(label), ..self }
+    pub fn labelled(self, label: impl Into<String>) -> Self {
+        Self { texture: self.texture.labelled(label), ..self }
     }
 
     /// The texture that it is part of; that of a stand-alone surface is of [`TextureKind::Surface`].

@@ -43,7 +43,7 @@ impl App {
 
     fn restore(&mut self, device: &Device, bug: Bug) -> Result<()> {
         let desc = TextureDesc::flat(1, 1, Format::A8R8G8B8).with_pool(Pool::Default);
-        let texture = device.create_texture(desc)?.with_label("picture");
+        let texture = device.create_texture(desc)?.labelled("picture");
         let vertices = device.create_vertex_buffer(12, ResourceUsage::empty(), Pool::Default)?;
         if bug != Bug::ForgetsTexels {
             texture.write(0, &[1, 2, 3, 4])?;

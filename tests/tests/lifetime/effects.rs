@@ -6,7 +6,7 @@ use super::*;
 fn an_effect_in_the_way_is_named_with_advice() {
     on_both_backends(|device| {
         let (line, water) = (line!(), effect(&device));
-        let mut water = water.with_label("water");
+        let mut water = water.labelled("water");
         reset(&device).unwrap();
         draw(&mut water, BeginFlags::empty());
         let message = reset(&device).unwrap_err().to_string();

@@ -8,10 +8,10 @@ fn a_blocked_reset_lists_what_is_in_the_way() {
         let (line, target) = (line!(), device.create_target(8, 8, Format::R32F, 1));
         let chain = device.create_additional_swap_chain(&mut windowed(|_| ())).unwrap();
         let held = (
-            target.unwrap().with_label("shadow map"),
+            target.unwrap().labelled("shadow map"),
             device.back_buffer().unwrap(),
             device.create_state_block(StateBlockType::Pixel).unwrap(),
-            chain.with_label("map view"),
+            chain.labelled("map view"),
         );
         let error = reset(&device).unwrap_err();
         let message = error.to_string();

@@ -21,6 +21,9 @@ const MAX_REFUSED_FILLS: usize = 2;
 /// The most texels in an image that is unpacked, to be given levels or another shape.
 const MAX_UNPACKED_TEXELS: u64 = 1 << 24;
 
+/// Once the textures take this much, no more are made but stand-ins.
+const MAX_TOTAL_MIB: usize = 2048;
+
 /// What a texture is made from. A file that changes makes a new scene, with textures of its own.
 #[derive(Clone, PartialEq)]
 enum Key {
@@ -70,6 +73,7 @@ impl Textures {
 
     /// A 2D picture that is wanted as a cube is taken as a panorama.
     fn create(&self, image: &ImageFile, kind: Option<TextureKind>) -> Result<Texture> {
+        self.check_room()?;
         let desc = image.desc();
         match (desc.kind, kind.unwrap_or(desc.kind)) {
             (found, wanted) if found == wanted && desc.levels > 1 => {
@@ -138,6 +142,7 @@ impl Textures {
                     "its function is not run, since {MAX_REFUSED_FILLS} others failed"
                 )));
             }
+            self.check_room()?;
             let texture = self.device.create_texture(desc)?;
             shader
                 .fill(&texture)
@@ -156,14 +161,23 @@ impl Textures {
         entries.retain_mut(|entry| std::mem::take(&mut entry.used) || matches!(entry.key, Key::StandIn(..)));
     }
 
+    fn check_room(&self) -> Result<()> {
+        let bytes =
+            |desc: &TextureDesc| desc.subresources().map(|part| desc.level_bytes(part.level)).sum::<usize>();
+        let held: usize = self.entries.borrow().iter().map(|entry| bytes(entry.texture.desc())).sum();
+        if held >> 20 >= MAX_TOTAL_MIB {
+            return Err(invalid(format!("the textures before it take over {MAX_TOTAL_MIB} MiB")));
+        }
+        Ok(())
+    }
+
     fn remember<E>(&self, key: Key, make: impl FnOnce() -> Result<Texture, E>) -> Result<Texture, E> {
-        let mut entries = self.entries.borrow_mut();
-        if let Some(entry) = entries.iter_mut().find(|entry| entry.key == key) {
+        if let Some(entry) = self.entries.borrow_mut().iter_mut().find(|entry| entry.key == key) {
             entry.used = true;
             return Ok(entry.texture.clone());
         }
         let texture = make()?;
-        entries.push(Entry { key, texture: texture.clone(), used: true });
+        self.entries.borrow_mut().push(Entry { key, texture: texture.clone(), used: true });
         Ok(texture)
     }
 }
@@ -185,4 +199,27 @@ fn word(kind: TextureKind) -> &'static str {
 
 fn invalid(why: String) -> fx_runtime::Error {
     fx_runtime::Error::InvalidData(why.into())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn past_the_total_only_stand_ins_are_made() {
+        let textures = Textures::new(&Device::null(1, 1).unwrap());
+        let mut png = std::io::Cursor::new(Vec::new());
+        image::RgbaImage::new(1, 1).write_to(&mut png, image::ImageFormat::Png).unwrap();
+        let picture = ImageFile::decode(png.get_ref()).unwrap();
+        // Of 256 MiB, which nothing touches.
+        let large = TextureDesc::flat(4096, 4096, Format::A32B32G32R32F).with_pool(Pool::Managed);
+        for name in 0..8 {
+            textures.create(&picture, None).unwrap();
+            let key = Key::File(name.to_string().into(), None);
+            textures.remember(key, || textures.device.create_texture(large)).unwrap();
+        }
+        let error = textures.create(&picture, None).unwrap_err();
+        assert_eq!(error.to_string(), "the textures before it take over 2048 MiB");
+        textures.stand_in(Role::Colour, TextureKind::Flat).unwrap();
+    }
 }
