@@ -89,9 +89,6 @@ fn with_moves(moves: usize, end: &[u32]) -> Folder {
 fn compiled_code_is_bounded() {
     const END: u32 = 0xFFFF;
     with_moves(1_300_000, &[END]).refuses(CHECK, "over 6 MiB of code");
-    let passes = "pass { PixelShader = compile ps_3_0 ps(); }".repeat(2000);
-    let long = shader("", &"x = x * x.yzwx + x;".repeat(400));
-    Folder::with_effect(format!("{long} technique {{ {passes} }}")).refuses(COMPILE, "over 6 MiB of code");
 }
 
 #[test]

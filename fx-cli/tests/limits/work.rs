@@ -42,7 +42,14 @@ fn shaders_share_one_allowance() {
     let copies = format!("{ARRAYS} for (int i = 0; i < 100; i++) {{ b = a; a = b; }} x = a[1];");
     Folder::with_effect(many_shaders(2000, &copies, |n| n)).refuses(COMPILE, "to unroll");
     let long = "x = x * k + x.yzwx;".repeat(400);
-    Folder::with_effect(many_shaders(9000, &long, |_| 1)).refuses(COMPILE, "over 16 MiB");
+    Folder::with_effect(many_shaders(9000, &long, |_| 1)).refuses(COMPILE, "over 6 MiB of code");
+}
+
+#[test]
+fn a_written_file_is_bounded() {
+    let strings = lines(13, |n| format!("string s{n} = LONG;"));
+    Folder::with_effect(format!("#define LONG \"{}\"\n{strings} float4x4 m[65536];", "a".repeat(1 << 20)))
+        .refuses(COMPILE, "would take over 16 MiB");
 }
 
 #[test]

@@ -53,8 +53,12 @@ fn an_endless_expression_is_not_run_again_for_each_technique() {
 fn states_cannot_multiply_a_large_parameter() {
     let device = Device::null(1, 1).unwrap();
     for state in ["VertexShaderConstant[0] = <Table>;", "PointSize = Table[Row][0][0];"] {
-        let source =
-            format!("float4x4 Table[4096]; int Row; technique {{ pass {{ {} }} }}", state.repeat(40));
-        assert_fails(Effect::from_memory(&device, source, &CompileOptions::new()), "read too many numbers");
+        let source = format!("float4x4 Table[4096]; int Row; technique {{ pass {{ {state} }} }}");
+        let compiled = fx_parser::compile(source.as_bytes(), "table.fx", &CompileOptions::new()).unwrap();
+        // Repeated here, as a compiled file could have it, since the compiler has a limit of its own.
+        let mut ir = compiled.into_effect();
+        let states = &mut ir.techniques[0].passes[0].states;
+        *states = vec![states[0].clone(); 40];
+        assert_fails(Effect::new(&device, ir), "read too many numbers");
     }
 }

@@ -10,7 +10,7 @@ use crate::binary::read::{MAX_CODE_BYTES, too_much_code};
 use crate::codegen::Effort;
 use crate::ir::{Effect, EffectShader, Handle, Name, Parameter, Technique};
 
-/// Each use of a shader holds a copy of it, so a small effect can ask for a huge file.
+/// What is written must load again.
 const MAX_FILE_BYTES: usize = crate::MAX_EFFECT_BYTES;
 
 pub(super) struct Writer<'a> {
