@@ -19,7 +19,8 @@ pub(crate) const DIMENSIONS: [(SamplerDimension, &str); 4] = [
     (SamplerDimension::D2, "2d"),
     (SamplerDimension::Cube, "cube"),
     (SamplerDimension::D3, "volume"),
-    (SamplerDimension::D1, "1d"),
+    // Bytecode has no 1D samplers.
+    (SamplerDimension::D2, "1d"),
 ];
 
 /// What stands before the register, and after it.

@@ -49,6 +49,7 @@ fn spellings_agree() {
         ("vs_3_0 mov r0, -c[2]_abs.x", "vs_3_0 mov r0, -c2_abs.xxxx"),
         ("vs_1_1 def c0, 010, -.5f, +1e2, 1.#INF", "vs_1_1 def c0, 10, -0.5, 100., 1e99"),
         ("ps.1.1;it's #1, \"a\n#define TWO tex t0 tex t1\nTWO ; mov", "ps_1_1\ntex t0\ntex t1"),
+        ("ps_2_0 dcl_1d s0", "ps_2_0 dcl_2d s0"),
         ("vs.1.0 add r0, v8, v3", "vs_1_0 dcl_normal0 v3 dcl_texcoord1 v8 add r0, v8, v3"),
     ] {
         assert_eq!(words(one), words(other), "{one}");
