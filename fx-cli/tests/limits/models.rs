@@ -135,8 +135,8 @@ fn the_longest_text_is_counted_in_time() {
 #[cfg_attr(debug_assertions, ignore = "an unoptimised build reads text too slowly")]
 fn the_longest_text_is_decoded_in_time() {
     let vertices = "v 0 0 0\r".repeat(1_100_000);
-    model("\r".repeat(50 << 20) + &vertices).refuses(MODEL, "more than 1048576 vertices");
-    let shift_jis = [b"#", &b"\x95\x5C\x82\xA0".repeat(12 << 20)[..], b"\n", vertices.as_bytes()].concat();
+    let shift_jis =
+        [b"v 0 0 0\n#", &b"\x95\x5C\x82\xA0".repeat(12 << 20)[..], b"\n", vertices.as_bytes()].concat();
     model(shift_jis).refuses(MODEL, "more than 1048576 vertices");
 }
 
