@@ -31,37 +31,29 @@
 
 #![forbid(unsafe_code)]
 
+mod back;
 pub mod binary;
 pub mod bytecode;
-mod codegen;
-mod compile;
 mod diagnostic;
-#[doc(hidden)]
-pub mod eval;
+mod files;
 mod front;
-mod function;
 pub mod ir;
-mod link;
-mod options;
-mod path;
-mod read;
-mod source;
 pub mod states;
-mod symbol;
-mod text;
 
 #[doc(hidden)]
-pub use compile::parse_state;
-pub use compile::{Compiled, compile, compile_file};
+pub use back::eval;
 pub use diagnostic::{Diagnostic, Diagnostics, Location, Severity};
+#[doc(hidden)]
+pub use files::path::find_file;
+#[doc(hidden)]
+pub use files::read::{MAX_EFFECT_BYTES, read_file};
+pub use files::text::{Encoding, escape_controls};
+#[doc(hidden)]
+pub use files::text::{decode_text, escape_json_controls};
 pub use front::assembly::{AssembledShader, assemble_shader};
+#[doc(hidden)]
+pub use front::compile::parse_state;
+pub use front::compile::{Compiled, compile, compile_file};
+pub use front::function::{CompiledFunction, FunctionCompiler};
+pub use front::options::{CompileOptions, IncludeHandler, IncludeKind};
 pub use front::preprocess::text::{PreprocessedText, preprocess_text};
-pub use function::{CompiledFunction, FunctionCompiler};
-pub use options::{CompileOptions, IncludeHandler, IncludeKind};
-#[doc(hidden)]
-pub use path::find_file;
-#[doc(hidden)]
-pub use read::{MAX_EFFECT_BYTES, read_file};
-pub use text::{Encoding, escape_controls};
-#[doc(hidden)]
-pub use text::{decode_text, escape_json_controls};

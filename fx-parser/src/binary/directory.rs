@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 use super::format::NO_INDEX;
 use super::read::{Parsed, blob, list, word, words};
 
-pub(super) struct Directory<'a> {
+pub(crate) struct Directory<'a> {
     pub parameters: Vec<ParameterRecord<'a>>,
     pub techniques: Vec<Group<'a, Group<'a, StateRecord<'a>>>>,
     /// The strings and shaders that parameters hold, by their numbers.
@@ -17,27 +17,27 @@ pub(super) struct Directory<'a> {
 
 /// The offsets of a type, with its name, and of a value.
 #[derive(Clone, Copy)]
-pub(super) struct Declaration<'a> {
+pub(crate) struct Declaration<'a> {
     pub at: &'a [u8],
     pub ty: u32,
     pub value: u32,
 }
 
-pub(super) struct ParameterRecord<'a> {
+pub(crate) struct ParameterRecord<'a> {
     pub declaration: Declaration<'a>,
     pub flags: u32,
     pub annotations: Vec<Declaration<'a>>,
 }
 
 /// A technique or a pass.
-pub(super) struct Group<'a, T> {
+pub(crate) struct Group<'a, T> {
     pub at: &'a [u8],
     pub name: u32,
     pub annotations: Vec<Declaration<'a>>,
     pub items: Vec<T>,
 }
 
-pub(super) struct StateRecord<'a> {
+pub(crate) struct StateRecord<'a> {
     pub at: &'a [u8],
     /// Its place in [`State::all`](crate::states::State::all).
     pub number: u32,
@@ -47,22 +47,22 @@ pub(super) struct StateRecord<'a> {
 
 /// What holds a list of states.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) enum Owner {
+pub(crate) enum Owner {
     Pass { technique: u32, pass: u32 },
     Sampler { parameter: u32, element: u32 },
 }
 
 /// An owner, and a position among its states.
-pub(super) type StateAddress = (Owner, u32);
+pub(crate) type StateAddress = (Owner, u32);
 
 #[derive(Clone, Copy)]
-pub(super) struct Resource<'a> {
+pub(crate) struct Resource<'a> {
     pub at: &'a [u8],
     pub kind: u32,
     pub data: &'a [u8],
 }
 
-pub(super) fn directory(input: &[u8]) -> Parsed<'_, Directory<'_>> {
+pub(crate) fn directory(input: &[u8]) -> Parsed<'_, Directory<'_>> {
     // The last two are counts that let a loader allocate ahead.
     let (input, [parameters, techniques, _, _]) = words(input)?;
     let (input, parameters) = list(input, parameters, parameter)?;
@@ -91,7 +91,7 @@ fn group<'a, T>(at: &'a [u8], item: impl FnMut(&'a [u8]) -> Parsed<'a, T>) -> Pa
     Ok((input, Group { at, name, annotations, items }))
 }
 
-pub(super) fn state(at: &[u8]) -> Parsed<'_, StateRecord<'_>> {
+pub(crate) fn state(at: &[u8]) -> Parsed<'_, StateRecord<'_>> {
     let (input, ([number, index], declaration)) = (words, declaration).parse(at)?;
     Ok((input, StateRecord { at, number, index, declaration }))
 }

@@ -11,7 +11,7 @@ use nom::number::complete::le_u16;
 use super::format::COMMENT_TOKEN;
 
 /// How deep structs may nest.
-pub(super) const MAX_TYPE_DEPTH: usize = 64;
+pub(crate) const MAX_TYPE_DEPTH: usize = 64;
 /// Offsets can name the same bytes again and again. This is how often, on average, each may be read.
 const MAX_READS_PER_BYTE: usize = 16;
 /// What even the smallest input may read, in bytes.
@@ -20,7 +20,7 @@ const MIN_BUDGET: usize = 1 << 20;
 const MAX_BUDGET: usize = 4 * crate::MAX_EFFECT_BYTES;
 
 /// The code of all the shaders of a file. In memory it takes over thirty times as much.
-pub(super) const MAX_CODE_BYTES: usize = 6 << 20;
+pub(crate) const MAX_CODE_BYTES: usize = 6 << 20;
 
 /// Why compiled data cannot be read.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -39,7 +39,7 @@ impl ReadError {
 
 /// A [`ReadError`] that does not yet know where its data start.
 #[derive(Debug)]
-pub(super) struct Fault {
+pub(crate) struct Fault {
     address: usize,
     /// `None` if the data end too soon.
     cause: Option<String>,
@@ -69,12 +69,12 @@ impl ParseError<&[u8]> for Fault {
     }
 }
 
-pub(super) type Result<T> = std::result::Result<T, Fault>;
-pub(super) type Parsed<'a, T> = nom::IResult<&'a [u8], T, Fault>;
+pub(crate) type Result<T> = std::result::Result<T, Fault>;
+pub(crate) type Parsed<'a, T> = nom::IResult<&'a [u8], T, Fault>;
 
 /// Runs a parser, and moves `input` past what it read.
 #[inline]
-pub(super) fn next<'a, T>(
+pub(crate) fn next<'a, T>(
     input: &mut &'a [u8],
     mut parser: impl Parser<&'a [u8], Output = T, Error = Fault>,
 ) -> Result<T> {
@@ -89,12 +89,12 @@ pub(super) fn next<'a, T>(
 }
 
 #[inline]
-pub(super) fn word(input: &[u8]) -> Parsed<'_, u32> {
+pub(crate) fn word(input: &[u8]) -> Parsed<'_, u32> {
     words(input).map(|(rest, [word])| (rest, word))
 }
 
 #[inline]
-pub(super) fn halves<const N: usize>(input: &[u8]) -> Parsed<'_, [u16; N]> {
+pub(crate) fn halves<const N: usize>(input: &[u8]) -> Parsed<'_, [u16; N]> {
     let (rest, bytes) = split(input, 2 * N)?;
     let chunks = bytes.as_chunks().0;
     Ok((rest, std::array::from_fn(|index| u16::from_le_bytes(chunks[index]))))
@@ -108,14 +108,14 @@ fn split(input: &[u8], len: usize) -> Parsed<'_, &[u8]> {
 }
 
 #[inline]
-pub(super) fn words<const N: usize>(input: &[u8]) -> Parsed<'_, [u32; N]> {
+pub(crate) fn words<const N: usize>(input: &[u8]) -> Parsed<'_, [u32; N]> {
     let (rest, bytes) = split(input, 4 * N)?;
     let chunks = bytes.as_chunks().0;
     Ok((rest, std::array::from_fn(|index| u32::from_le_bytes(chunks[index]))))
 }
 
 /// So many items. Each takes some input, which bounds the list.
-pub(super) fn list<'a, T>(
+pub(crate) fn list<'a, T>(
     input: &'a [u8],
     len: u32,
     item: impl FnMut(&'a [u8]) -> Parsed<'a, T>,
@@ -124,7 +124,7 @@ pub(super) fn list<'a, T>(
 }
 
 /// A length, so many bytes, and padding to a whole word.
-pub(super) fn blob(input: &[u8]) -> Parsed<'_, &[u8]> {
+pub(crate) fn blob(input: &[u8]) -> Parsed<'_, &[u8]> {
     let (input, len) = word(input)?;
     let (input, bytes) = take(len)(input)?;
     Ok((input.get(len.wrapping_neg() as usize % 4..).unwrap_or(&input[input.len()..]), bytes))
@@ -132,19 +132,19 @@ pub(super) fn blob(input: &[u8]) -> Parsed<'_, &[u8]> {
 
 /// What lies from `offset` on. `origin` is the record that gave the offset.
 #[inline]
-pub(super) fn seek<'a>(data: &'a [u8], offset: u32, origin: &[u8]) -> Result<&'a [u8]> {
+pub(crate) fn seek<'a>(data: &'a [u8], offset: u32, origin: &[u8]) -> Result<&'a [u8]> {
     let past = || Fault::new(origin, format!("the offset {offset:#x} points past the end of the data"));
     data.get(offset as usize..).ok_or_else(past)
 }
 
 /// The item that a number stands for.
 #[inline]
-pub(super) fn numbered<T: Copy>(items: &[T], number: u32, at: &[u8], what: &str) -> Result<T> {
+pub(crate) fn numbered<T: Copy>(items: &[T], number: u32, at: &[u8], what: &str) -> Result<T> {
     items.get(number as usize).copied().ok_or_else(|| Fault::new(at, format!("{number} is no known {what}")))
 }
 
 /// The body of the comment with this name, among those that follow the first word of some code.
-pub(super) fn comment(mut code: &[u8], name: [u8; 4]) -> Result<Option<&[u8]>> {
+pub(crate) fn comment(mut code: &[u8], name: [u8; 4]) -> Result<Option<&[u8]>> {
     next(&mut code, word)?;
     while code.starts_with(&COMMENT_TOKEN.to_le_bytes()) {
         let (_, len) = next(&mut code, (le_u16, le_u16))?;
@@ -156,7 +156,7 @@ pub(super) fn comment(mut code: &[u8], name: [u8; 4]) -> Result<Option<&[u8]>> {
 }
 
 /// Runs a reader on code that a caller holds as words.
-pub(super) fn read_words<T>(
+pub(crate) fn read_words<T>(
     words: &[u32],
     reader: impl FnOnce(&[u8], &Budget) -> Result<T>,
 ) -> std::result::Result<T, ReadError> {
@@ -166,7 +166,7 @@ pub(super) fn read_words<T>(
 
 /// How much more may be read, so that time and memory stay in proportion to the input. What takes
 /// far more memory than it does of the file counts for more than its bytes.
-pub(super) struct Budget {
+pub(crate) struct Budget {
     bytes: Cell<usize>,
     code_bytes: Cell<usize>,
 }
@@ -198,12 +198,12 @@ impl Budget {
     }
 }
 
-pub(super) fn too_much_code() -> String {
+pub(crate) fn too_much_code() -> String {
     format!("the shaders have over {} MiB of code", MAX_CODE_BYTES >> 20)
 }
 
 #[inline]
-pub(super) fn check_depth(depth: usize, at: &[u8]) -> Result<()> {
+pub(crate) fn check_depth(depth: usize, at: &[u8]) -> Result<()> {
     if depth > MAX_TYPE_DEPTH {
         return Err(Fault::new(at, format!("structs nest more than {MAX_TYPE_DEPTH} deep, or in a loop")));
     }

@@ -36,8 +36,8 @@ const MAX_COMPONENTS: usize = 1 << 20;
 #[derive(Clone, Debug, Default, PartialEq)]
 #[doc(alias = "ID3DXConstantTable")]
 pub struct ConstantTable {
-    pub(super) constants: Vec<ConstantEntry>,
-    pub(super) samplers: Vec<SamplerEntry>,
+    pub(crate) constants: Vec<ConstantEntry>,
+    pub(crate) samplers: Vec<SamplerEntry>,
     defaults: Vec<(Registers, Vec<u32>)>,
 }
 
@@ -67,7 +67,7 @@ impl ConstantTable {
         self.defaults.iter().map(|(registers, words)| (*registers, &words[..]))
     }
 
-    pub(super) fn read(code: &[u8], budget: &Budget, defaults: Defaults) -> Result<Self> {
+    pub(crate) fn read(code: &[u8], budget: &Budget, defaults: Defaults) -> Result<Self> {
         let mut table = Self::default();
         let Some(data) = comment(code, CONSTANT_TABLE)? else { return Ok(table) };
         let [_size, _creator, _version, len, offset] = next(&mut { data }, words)?;
@@ -126,7 +126,7 @@ impl ConstantTable {
 
 /// An effect has no use for a table's defaults: its parameters have their own.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Defaults {
+pub(crate) enum Defaults {
     Read,
     Skip,
 }

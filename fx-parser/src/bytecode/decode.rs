@@ -43,7 +43,7 @@ pub fn decode(words: &[u32]) -> Result<Bytecode> {
 }
 
 /// As [`decode`], filling `spare` lists of sources before it allocates any.
-pub(super) fn decode_reusing(words: &[u32], spare: &mut Vec<Vec<Source>>) -> Result<Bytecode> {
+pub(crate) fn decode_reusing(words: &[u32], spare: &mut Vec<Vec<Source>>) -> Result<Bytecode> {
     let version = words.first().copied().and_then(version).ok_or_else(|| DecodeError {
         offset: 0,
         message: "it does not start with the version of a Direct3D 9 vertex or pixel shader".into(),

@@ -16,9 +16,7 @@
 
 mod decode;
 mod encode;
-mod lift;
 mod listing;
-mod loader;
 mod model;
 mod opcode;
 mod operand;
@@ -26,12 +24,9 @@ mod rules;
 pub(crate) mod spelling;
 mod word;
 
+pub(crate) use decode::decode_reusing;
 pub use decode::{DecodeError, decode};
 pub use encode::encode;
-#[cfg(test)]
-pub(crate) use lift::lift_with_constants;
-pub(crate) use lift::{LiftError, lift};
-pub(crate) use loader::Loader;
 pub use model::Bytecode;
 pub(crate) use model::{
     Comment, Comparison, Control, Declaration, Instruction, Operation, SOFTWARE, Version,

@@ -217,7 +217,7 @@ pub(crate) enum SourceModifier {
 }
 
 impl SourceModifier {
-    pub(super) const ALL: [Self; 14] = [
+    pub(crate) const ALL: [Self; 14] = [
         Self::None,
         Self::Negate,
         Self::Bias,

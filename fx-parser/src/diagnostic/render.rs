@@ -6,7 +6,7 @@ use std::ops::Range;
 use annotate_snippets::{Annotation, AnnotationKind, Group, Level, Renderer, Snippet};
 
 use super::{Diagnostic, Diagnostics, Location, Severity};
-use crate::text::escape_controls;
+use crate::files::text::escape_controls;
 
 /// How many bytes of a line are kept on each side of a span's start.
 const LINE_REACH: usize = 160;

@@ -2,7 +2,7 @@
 
 use super::render::{printable_line, printable_message};
 use super::{Diagnostic, Diagnostics, Location, Severity};
-use crate::source::{SourceMap, Span};
+use crate::front::source::{SourceMap, Span};
 
 /// The most errors that are kept, and the most other messages.
 const MAX_MESSAGES: usize = 50;

@@ -2,8 +2,8 @@
 
 use bitflags::bitflags;
 
-use crate::source::Span;
-use crate::symbol::{Interner, Symbol};
+use crate::front::source::Span;
+use crate::front::symbol::{Interner, Symbol};
 
 macro_rules! token_kinds {
     ($($name:ident $text:literal)*) => {

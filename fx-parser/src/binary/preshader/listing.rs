@@ -50,13 +50,13 @@ impl Preshader {
         Ok(())
     }
 
-    pub(super) fn literal(&self, offset: u32) -> f64 {
+    pub(crate) fn literal(&self, offset: u32) -> f64 {
         self.literals.get(offset as usize).copied().unwrap_or(0.0)
     }
 }
 
 impl File {
-    pub(super) fn prefix(self) -> &'static str {
+    pub(crate) fn prefix(self) -> &'static str {
         match self {
             Self::Literal => "l",
             Self::Input => "c",

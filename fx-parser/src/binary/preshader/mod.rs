@@ -1,7 +1,5 @@
 //! Preshaders: the code that an effect runs on the CPU, for a shader's constants or a state's value.
 
-mod encode;
-mod lift;
 mod listing;
 
 use nom::number::complete::{le_f64, le_u16};
@@ -18,7 +16,7 @@ const MAX_WIDTH: u32 = 16;
 /// A constant table gives a first register and a count in 16 bits each, so inputs end before this.
 const MAX_INPUT_REGISTERS: u32 = 1 << 17;
 /// What lifting one number that is read or returned counts as against the budget.
-pub(super) const NUMBER_BYTES: usize = 32;
+pub(crate) const NUMBER_BYTES: usize = 32;
 /// The same for a number that is read through an index.
 const INDEXED_NUMBER_BYTES: usize = 192;
 
@@ -88,7 +86,7 @@ pub(crate) const OPCODES: [(Opcode, u32, &str, &[u32]); 25] = [
 
 impl Opcode {
     /// Whether it makes one number of whole vectors.
-    fn reduces(self) -> bool {
+    pub fn reduces(self) -> bool {
         matches!(self, Self::Dot | Self::Noise)
     }
 }
@@ -122,7 +120,7 @@ pub(crate) struct Place {
 }
 
 impl Place {
-    fn advanced(self, numbers: u32) -> Self {
+    pub fn advanced(self, numbers: u32) -> Self {
         Self { offset: self.offset + numbers, ..self }
     }
 }
@@ -145,7 +143,7 @@ pub(crate) struct Instruction {
 }
 
 impl Instruction {
-    fn result_width(&self) -> u32 {
+    pub fn result_width(&self) -> u32 {
         if self.opcode.reduces() { 1 } else { self.width }
     }
 
@@ -155,7 +153,7 @@ impl Instruction {
         self.width as usize * self.sources.iter().map(each).sum::<usize>()
     }
 
-    fn source_width(&self, position: usize) -> u32 {
+    pub fn source_width(&self, position: usize) -> u32 {
         if position == 0 && self.is_first_scalar { 1 } else { self.width }
     }
 }
@@ -168,7 +166,7 @@ pub(crate) struct Preshader {
 }
 
 impl Preshader {
-    pub(super) fn read(code: &[u8], budget: &Budget) -> Result<Self> {
+    pub(crate) fn read(code: &[u8], budget: &Budget) -> Result<Self> {
         let (_version, tag) = next(&mut { code }, (le_u16, le_u16))?;
         let Some(mut input) = comment(code, PRESHADER_CODE)?.filter(|_| tag == PRESHADER_TAG) else {
             return Err(Fault::new(code, "expected a preshader"));
@@ -191,12 +189,12 @@ impl Preshader {
     }
 
     /// How many numbers there are from the first float output to the last that is written.
-    pub(super) fn float_outputs(&self) -> usize {
+    pub(crate) fn float_outputs(&self) -> usize {
         self.end_of_writes(File::Output(RegisterSet::Float)) as usize
     }
 
     /// One past the last number of `file` that is written.
-    fn end_of_writes(&self, file: File) -> u32 {
+    pub fn end_of_writes(&self, file: File) -> u32 {
         let writes = self.instructions.iter().filter(|each| each.destination.file == file);
         writes.map(|each| each.destination.offset + each.result_width()).max().unwrap_or(0)
     }

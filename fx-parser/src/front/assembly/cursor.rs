@@ -1,9 +1,9 @@
 //! Reads the tokens of assembly. A line break only ends a `;` comment, so a macro may hold many instructions.
 
 use crate::diagnostic::Report;
+use crate::front::source::Span;
+use crate::front::symbol::Interner;
 use crate::front::token::{Token, TokenKind};
-use crate::source::Span;
-use crate::symbol::Interner;
 
 pub(super) struct Fault {
     span: Span,

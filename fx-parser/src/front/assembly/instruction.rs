@@ -6,9 +6,9 @@ use crate::bytecode::spelling::{COMPARISONS, DIMENSIONS, SHIFTS, meaning};
 use crate::bytecode::{
     Control, Declaration, Destination, Instruction, Opcode, Operation, RegisterKind, Source, Version,
 };
+use crate::front::source::Span;
 use crate::front::token::TokenKind;
 use crate::ir::{Profile, SamplerDimension, Semantic};
-use crate::source::Span;
 
 /// Reads an instruction that `version` has, and gives the span of its name.
 pub(super) fn parse(cursor: &mut Cursor<'_>, version: Version) -> Parsed<(Instruction, Span)> {

@@ -12,12 +12,13 @@ use std::path::{Path, PathBuf};
 use self::cursor::{Cursor, Fault, Parsed};
 use super::preprocess::{Preprocessed, preprocess};
 use super::token::Token;
-use crate::bytecode::{self, Bytecode, Declaration, Instruction, Register, RegisterKind, SOFTWARE, Version};
+use crate::bytecode::{Bytecode, Declaration, Instruction, Register, RegisterKind, SOFTWARE, Version};
 use crate::diagnostic::{Diagnostics, Report};
+use crate::front::lift;
+use crate::front::options::CompileOptions;
+use crate::front::source::Span;
+use crate::front::symbol::Interner;
 use crate::ir::{Profile, Program, Usage};
-use crate::options::CompileOptions;
-use crate::source::Span;
-use crate::symbol::Interner;
 
 /// A shader that assembled, with what was learned on the way.
 #[derive(Clone, Debug)]
@@ -153,11 +154,11 @@ fn version(cursor: &mut Cursor<'_>) -> Parsed<(Version, Span)> {
 impl Assembled {
     /// Gives `None` after reporting why the shader cannot run.
     pub fn lift(&self, report: &mut Report) -> Option<Program> {
-        let blame = |error: bytecode::LiftError| {
+        let blame = |error: lift::LiftError| {
             let span = self.spans.get(error.instruction());
             report.error(*span.unwrap_or(&self.version_span), error.to_string());
         };
-        bytecode::lift(&self.bytecode).map_err(blame).ok()
+        lift::lift(&self.bytecode).map_err(blame).ok()
     }
 
     /// Direct3D 8 had no `dcl`: a register's number gave its meaning.

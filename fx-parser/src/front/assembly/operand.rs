@@ -4,10 +4,10 @@ use super::cursor::{Cursor, Fault, Parsed};
 use crate::bytecode::spelling::{MODIFIERS, NAMED_REGISTERS, meaning, prefixes};
 use crate::bytecode::{Destination, Mask, Register, RegisterKind, Relative, Source, SourceModifier, Swizzle};
 use crate::front::literal;
+use crate::front::source::Span;
 use crate::front::syntax::ast::Literal;
 use crate::front::token::TokenKind;
 use crate::ir::Profile;
-use crate::source::Span;
 
 /// An operand as it is written, whether it is read or written.
 pub(super) struct Operand {

@@ -6,8 +6,8 @@ use rustc_hash::FxHashMap;
 
 use super::{LATER_TECHNIQUES, first_word};
 use crate::front::preprocess::Preprocessed;
+use crate::front::symbol::{Interner, Symbol};
 use crate::front::token::{Token, TokenKind};
-use crate::symbol::{Interner, Symbol};
 
 /// Removes the functions and shader objects that a `technique10` reaches and nothing else does.
 pub(crate) fn drop_later_functions(source: &mut Preprocessed) {

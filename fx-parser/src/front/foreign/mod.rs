@@ -5,7 +5,7 @@ mod later;
 use super::preprocess::Preprocessed;
 use super::token::{Token, TokenKind};
 use crate::diagnostic::Report;
-use crate::source::Span;
+use crate::front::source::Span;
 pub(crate) use later::drop_later_functions;
 
 /// How much of a file's start is looked at.

@@ -5,9 +5,9 @@ use super::emit::Operand;
 use super::expression::Place;
 use super::function::FormalParameter;
 use super::{Failed, Lowered, Lowerer, intrinsic};
+use crate::front::source::Span;
 use crate::front::syntax::ast;
 use crate::ir::{Direction, Expr, ExpressionKind, Function, Handle, Scalar, Space, Statement, Type};
-use crate::source::Span;
 
 /// How far arguments are from an overload's types. Earlier fields outweigh all later ones.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]

@@ -1,10 +1,10 @@
 //! Values that must be known while compiling.
 
 use super::{Lowered, Lowerer};
-use crate::eval;
+use crate::back::eval;
+use crate::front::source::Span;
 use crate::front::syntax::ast;
 use crate::ir::{Block, Expr, ExpressionKind, Function, Handle, Statement};
-use crate::source::Span;
 
 /// The most numbers that an effect's parameters, annotations and constants may hold in all.
 const MAX_STORED_NUMBERS: usize = 1 << 21;

@@ -2,8 +2,8 @@
 
 use super::emit::Operand;
 use super::{Lowered, Lowerer};
+use crate::front::source::Span;
 use crate::ir::{Constant, Expr, ExpressionKind, Numeric, Object, SamplerDimension, Shape, Type};
-use crate::source::Span;
 
 /// Whether a value converts with no cast.
 pub(super) fn converts(from: &Type, to: &Type) -> bool {

@@ -1,9 +1,9 @@
 //! Statements and temporaries: how HLSL's side effects are kept in order among pure expressions.
 
 use super::{Lowered, Lowerer};
+use crate::front::source::Span;
 use crate::front::syntax::ast;
 use crate::ir::{Block, Expr, ExpressionKind, Hint, Space, Statement};
-use crate::source::Span;
 
 /// A higher expression is cut with a temporary, so that every later stage can recurse over it.
 const MAX_HEIGHT: u16 = 48;

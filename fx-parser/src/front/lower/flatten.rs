@@ -2,9 +2,9 @@
 
 use super::emit::Operand;
 use super::{Lowered, Lowerer};
+use crate::front::source::Span;
 use crate::front::syntax::ast::{self, ExprKind};
 use crate::ir::{Constant, Expr, ExpressionKind, Numeric, Type};
-use crate::source::Span;
 
 /// The items of a list, whatever braces they stand in.
 pub(super) fn list_items(expr: &ast::Expr) -> Vec<&ast::Expr> {

@@ -22,11 +22,11 @@ mod variable;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::diagnostic::Report;
+use crate::front::link::Unit;
+use crate::front::source::Span;
+use crate::front::symbol::{Interner, Symbol};
 use crate::front::syntax::ast;
 use crate::ir::{Block, Effect, Expr, Handle, Module, Name, Numeric, Type, Variable};
-use crate::link::Unit;
-use crate::source::Span;
-use crate::symbol::{Interner, Symbol};
 use effect::{Deferred, ShaderCache, StateContext, is_state_block};
 pub(crate) use effect::{lower_shader, lower_texture_shader};
 use emit::Origin;

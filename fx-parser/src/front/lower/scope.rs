@@ -3,10 +3,10 @@
 use rustc_hash::FxHashMap;
 
 use super::{DeclaredType, Lowered};
+use crate::front::source::Span;
+use crate::front::symbol::Symbol;
 use crate::front::syntax::ast::{Ident, Path};
 use crate::ir::{Function, Handle, Variable};
-use crate::source::Span;
-use crate::symbol::Symbol;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub(super) struct Namespace(usize);

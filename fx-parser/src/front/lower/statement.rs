@@ -2,9 +2,9 @@
 
 use super::emit::Operand;
 use super::{Lowered, Lowerer};
+use crate::front::source::Span;
 use crate::front::syntax::ast::{self, StmtKind};
 use crate::ir::{Block, Expr, Hint, Loop, Numeric, Space, Statement, UnaryOp};
-use crate::source::Span;
 
 /// Each `else if` nests one block deeper in the IR. A chain that would go past this depth is laid
 /// out flat, behind a flag.

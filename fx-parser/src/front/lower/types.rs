@@ -5,9 +5,9 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::{Lowered, Lowerer};
+use crate::front::source::Span;
 use crate::front::syntax::ast::{self, BuiltinType, Modifiers, TypeKind};
 use crate::ir::{Majority, Member, Name, Numeric, Object, SamplerDimension, Scalar, Shape, StructType, Type};
-use crate::source::Span;
 
 /// As in Microsoft's compiler.
 const MAX_ARRAY_LEN: i64 = 65536;

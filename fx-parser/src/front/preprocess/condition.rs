@@ -3,10 +3,10 @@
 use crate::diagnostic::Report;
 use crate::front::literal;
 use crate::front::operator::{self, Precedence};
+use crate::front::source::Span;
+use crate::front::symbol::Interner;
 use crate::front::syntax::ast::{BinaryOp, MAX_EXPRESSION_DEPTH};
 use crate::front::token::{Token, TokenKind};
-use crate::source::Span;
-use crate::symbol::Interner;
 
 /// Whether the condition holds. Its macros are already expanded. One with an error does not hold.
 pub(super) fn evaluate(tokens: &[Token], end: Span, interner: &Interner, report: &mut Report) -> bool {

@@ -4,9 +4,9 @@ use std::path::PathBuf;
 
 use super::{GaveUp, Preprocessor, Result, condition};
 use crate::front::literal;
+use crate::front::options::IncludeKind;
+use crate::front::source::Span;
 use crate::front::token::{Token, TokenFlags, TokenKind, spell};
-use crate::options::IncludeKind;
-use crate::source::Span;
 
 /// How deep files may include one another.
 const MAX_INCLUDE_DEPTH: usize = 64;

@@ -6,9 +6,9 @@ use rustc_hash::FxHashMap;
 
 use super::lexer::Lexer;
 use super::{GaveUp, Preprocessor, Result};
+use crate::front::source::Span;
+use crate::front::symbol::{Interner, Symbol};
 use crate::front::token::{Token, TokenFlags, TokenKind, spell};
-use crate::source::Span;
-use crate::symbol::{Interner, Symbol};
 
 /// How deep uses of macros may lie in one another's arguments.
 const MAX_ARGUMENT_DEPTH: u32 = 128;

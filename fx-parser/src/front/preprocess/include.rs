@@ -7,10 +7,10 @@ use std::path::{Path, PathBuf};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{GaveUp, Preprocessor, Result};
+use crate::files::path::{find_file, or_dot, portable};
 use crate::front::foreign::Language;
-use crate::options::{CompileOptions, IncludeKind};
-use crate::path::{find_file, or_dot, portable};
-use crate::source::{FileId, SourceMap, Span};
+use crate::front::options::{CompileOptions, IncludeKind};
+use crate::front::source::{FileId, SourceMap, Span};
 
 /// Headers that Microsoft's tools supplied, used when no such file is found.
 const BUILT_IN: [(&str, &str); 2] = [("sas/sas.fxh", SAS_HEADER), ("sas.fxh", SAS_HEADER)];

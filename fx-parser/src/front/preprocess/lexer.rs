@@ -4,9 +4,9 @@ use std::sync::Arc;
 
 use memchr::memchr_iter;
 
+use crate::front::source::Span;
+use crate::front::symbol::{Interner, Symbol};
 use crate::front::token::{Token, TokenFlags, TokenKind};
-use crate::source::Span;
-use crate::symbol::{Interner, Symbol};
 
 /// No-break space, ideographic space, and the byte order mark of a file that was appended to another.
 const WIDE_SPACES: [&str; 3] = ["\u{a0}", "\u{3000}", "\u{feff}"];

@@ -18,10 +18,10 @@ use self::lexer::Lexer;
 use super::foreign::not_source;
 use super::token::{Token, TokenFlags, TokenKind};
 use crate::diagnostic::Report;
-use crate::options::CompileOptions;
-use crate::source::{FileId, SourceMap, Span};
-use crate::symbol::Interner;
-use crate::text::decode;
+use crate::files::text::decode;
+use crate::front::options::CompileOptions;
+use crate::front::source::{FileId, SourceMap, Span};
+use crate::front::symbol::Interner;
 
 /// The most tokens that files and macros may yield in all. A few lines of macros can ask for billions.
 const MAX_TOKENS: usize = 1 << 20;

@@ -1,7 +1,7 @@
 use std::{fs, io};
 
 use super::*;
-use crate::options::IncludeKind;
+use crate::front::options::IncludeKind;
 
 /// The tokens with a space between each two, or else the first error.
 fn outcome(result: Preprocessed) -> String {

@@ -4,10 +4,10 @@ use std::path::{Path, PathBuf};
 
 use super::{Preprocessed, preprocess};
 use crate::diagnostic::Diagnostics;
+use crate::front::options::CompileOptions;
+use crate::front::source::Place;
+use crate::front::symbol::Interner;
 use crate::front::token::{Token, TokenFlags, TokenKind};
-use crate::options::CompileOptions;
-use crate::source::Place;
-use crate::symbol::Interner;
 
 /// A longer gap than this is crossed with `#line`.
 const MAX_BLANK_LINES: u32 = 8;

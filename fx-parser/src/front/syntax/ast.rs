@@ -6,9 +6,9 @@
 
 use bitflags::bitflags;
 
+use crate::front::source::Span;
+use crate::front::symbol::Symbol;
 use crate::front::token::Token;
-use crate::source::Span;
-use crate::symbol::Symbol;
 
 /// How deep statements, namespaces, structs and annotations may lie in one another.
 pub(crate) const MAX_NESTING: u32 = 64;

@@ -15,8 +15,8 @@ use super::scope::Declared;
 use super::statement::block;
 use super::types::{dimensions, ty};
 use super::words::{Keyword, Word};
+use crate::front::symbol::Symbol;
 use crate::front::token::TokenKind;
-use crate::symbol::Symbol;
 
 /// A declaration with its semicolon, whose names come into scope.
 pub(super) fn declaration(input: Input<'_>) -> Parse<'_, Declaration> {

@@ -13,9 +13,9 @@ use super::error::{Fault, Problem};
 use super::scope::Scopes;
 use super::words::{self, Keyword, Reserved, Word};
 use crate::diagnostic::Report;
+use crate::front::source::Span;
+use crate::front::symbol::Interner;
 use crate::front::token::{Token, TokenKind};
-use crate::source::Span;
-use crate::symbol::Interner;
 
 /// How many recursive parsers of any kind may be running at once, which bounds the stack. A pair of
 /// parentheses takes three, a call or a statement two.

@@ -22,8 +22,8 @@ use std::path::PathBuf;
 use self::input::Context;
 use super::preprocess::Preprocessed;
 use crate::diagnostic::Report;
-use crate::source::SourceMap;
-use crate::symbol::Interner;
+use crate::front::source::SourceMap;
+use crate::front::symbol::Interner;
 
 /// A parsed effect. If `report` has errors, `items` lacks what could not be read.
 #[derive(Debug)]

@@ -2,7 +2,7 @@
 
 use std::cell::{Cell, RefCell};
 
-use crate::symbol::Symbol;
+use crate::front::symbol::Symbol;
 
 /// What a name was last declared to be.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

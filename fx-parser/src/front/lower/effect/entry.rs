@@ -5,12 +5,12 @@ use rustc_hash::FxHashMap;
 
 use crate::front::lower::function::FormalParameter;
 use crate::front::lower::{Failed, Lowered, Lowerer};
+use crate::front::source::Span;
 use crate::front::syntax::ast::Modifiers;
 use crate::ir::{
     Block, Direction, Expr, Function, Handle, Majority, Name, Numeric, Semantic, Shape, Space, Stage,
     Statement, Type, Usage, Variable,
 };
-use crate::source::Span;
 
 const POSITION: Semantic = Semantic::new(Usage::Position, 0);
 const RENDER_TARGETS: u8 = 4;

@@ -12,9 +12,9 @@ pub(super) use state::{StateContext, is_state_block};
 
 use super::Lowerer;
 use super::scope::Namespace;
+use crate::front::source::Span;
 use crate::front::syntax::ast;
 use crate::ir::{Handle, Parameter, Pass, Technique};
-use crate::source::Span;
 
 /// Work that waits for the end of the file, when every function has its body.
 pub(super) struct Deferred<'a> {

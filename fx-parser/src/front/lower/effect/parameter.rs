@@ -2,17 +2,17 @@
 
 use super::Work;
 use super::standalone::filling_function;
+use crate::front::link::{RegisterFile, Reservation, ReservationScope, UnitParameter};
 use crate::front::lower::constant::NUMBERS_PER_ITEM;
 use crate::front::lower::flatten::list_items;
 use crate::front::lower::types::field_count;
 use crate::front::lower::{DeclaredType, Failed, Lowered, Lowerer};
+use crate::front::source::Span;
 use crate::front::syntax::ast::{self, ExprKind, Modifiers};
 use crate::ir::{
     Handle, Name, Object, ObjectValue, Parameter, Profile, RegisterSet, Space, Stage, StateValue, Type,
     Value, Variable,
 };
-use crate::link::{RegisterFile, Reservation, ReservationScope, UnitParameter};
-use crate::source::Span;
 
 /// A parameter whose samplers and shaders are still to be filled in from these expressions.
 struct Draft<'a> {

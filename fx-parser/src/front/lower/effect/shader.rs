@@ -7,13 +7,13 @@ use rustc_hash::FxHashMap;
 use super::entry::is_uniform;
 use crate::bytecode;
 use crate::front::assembly;
+use crate::front::link::{self, LinkError};
 use crate::front::lower::convert::converts;
 use crate::front::lower::emit::Operand;
 use crate::front::lower::{Failed, Lowered, Lowerer};
+use crate::front::source::Span;
 use crate::front::syntax::ast;
 use crate::ir::{Block, EffectShader, Expr, Function, Handle, Profile, Shader, Stage, StateValue};
-use crate::link::{self, LinkError};
-use crate::source::Span;
 
 /// Shaders already made, so that passes which compile the same thing share it.
 #[derive(Debug, Default)]

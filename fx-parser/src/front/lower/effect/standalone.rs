@@ -5,16 +5,16 @@ use std::sync::Arc;
 use super::entry::is_uniform;
 use super::parameter::{object_types, unset};
 use crate::diagnostic::Report;
+use crate::front::link::{self, UnitParameter};
 use crate::front::lower::function::FormalParameter;
 use crate::front::lower::{Failed, Lowered, Lowerer};
+use crate::front::source::Span;
+use crate::front::symbol::Interner;
 use crate::front::syntax::ast;
 use crate::ir::{
     Block, Expr, Function, Handle, Name, Object, ObjectValue, Parameter, Profile, Program, Semantic, Shader,
     Space, Stage, Standalone, TextureShader, Type, Usage, Value,
 };
-use crate::link::{self, UnitParameter};
-use crate::source::Span;
-use crate::symbol::Interner;
 
 /// Makes a vertex or pixel shader of the named function. Techniques are not looked at.
 pub(crate) fn lower_shader(

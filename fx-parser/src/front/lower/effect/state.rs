@@ -2,17 +2,17 @@
 
 use std::sync::Arc;
 
+use crate::front::link;
 use crate::front::lower::constant::NUMBERS_PER_ITEM;
 use crate::front::lower::convert::converts;
 use crate::front::lower::flatten::list_items;
 use crate::front::lower::{Failed, Lowered, Lowerer};
+use crate::front::source::Span;
 use crate::front::syntax::ast::{self, ExprKind, Literal};
 use crate::ir::{
     Block, Expr, ExpressionKind, Majority, Numeric, Object, ParameterRef, Program, Scalar, Stage,
     StateAssignment, StateValue, Type,
 };
-use crate::link;
-use crate::source::Span;
 use crate::states::{State, ValueType};
 
 /// Sampler states of Direct3D 10, which effects for both versions leave in their samplers.

@@ -3,9 +3,9 @@
 use super::Place;
 use crate::front::lower::emit::Operand;
 use crate::front::lower::{Lowered, Lowerer};
+use crate::front::source::Span;
 use crate::front::syntax::ast::{self, Ident};
 use crate::ir::{Expr, Numeric, Scalar, Shape, Swizzle, Type};
-use crate::source::Span;
 
 /// What `.name` selects.
 pub(super) enum Selection {

@@ -8,9 +8,9 @@ pub(super) use place::Place;
 
 use super::emit::Operand;
 use super::{Failed, Lowered, Lowerer, types};
+use crate::front::source::Span;
 use crate::front::syntax::ast::{self, ExprKind, Literal, UnaryOp};
 use crate::ir::{Expr, Handle, Numeric, Scalar, Type, Variable};
-use crate::source::Span;
 
 impl<'a> Lowerer<'a> {
     /// An expression that must have a value.

@@ -3,9 +3,9 @@
 use crate::front::lower::convert::{contains, converts, is_line};
 use crate::front::lower::emit::Operand;
 use crate::front::lower::{Lowered, Lowerer};
+use crate::front::source::Span;
 use crate::front::syntax::ast;
 use crate::ir::{BinaryOp, Constant, Expr, ExpressionKind, Numeric, Scalar, ScalarKind, Shape, UnaryOp};
-use crate::source::Span;
 
 /// The shape in which two operands meet, if they do.
 fn common_shape(left: Shape, right: Shape) -> Option<Shape> {

@@ -3,9 +3,9 @@
 use crate::front::lower::convert::contains;
 use crate::front::lower::emit::Operand;
 use crate::front::lower::{Failed, Lowered, Lowerer};
+use crate::front::source::Span;
 use crate::front::syntax::ast::{self, ExprKind};
 use crate::ir::{Constant, Expr, ExpressionKind, Numeric, Scalar, Space, Statement, Type};
-use crate::source::Span;
 
 /// Something that HLSL can assign to. Only `Direct` is a place of the IR.
 #[derive(Clone, Debug)]

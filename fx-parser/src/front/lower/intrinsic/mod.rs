@@ -11,8 +11,8 @@ use rustc_hash::FxHashMap;
 use super::emit::Operand;
 use super::expression::Place;
 use super::{Lowered, Lowerer};
+use crate::front::source::Span;
 use crate::ir::{Expr, MathFunction, SamplerDimension};
-use crate::source::Span;
 use arithmetic::{Derived, Split};
 use texture::Lookup;
 

@@ -3,9 +3,9 @@
 use crate::front::lower::convert::as_stored;
 use crate::front::lower::emit::Operand;
 use crate::front::lower::{Lowered, Lowerer};
+use crate::front::source::Span;
 use crate::front::syntax::ast;
 use crate::ir::{Expr, Level, Numeric, Object, Sample, SamplerDimension, Type};
-use crate::source::Span;
 
 /// The suffix of a texture function.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -1,0 +1,29 @@
+//! A shader's bytes: its version, its constant table and its instructions.
+
+use super::table::{Defaults, Table};
+use super::{Bytes, Result, WriteError};
+use crate::back::codegen::Generated;
+use crate::bytecode;
+use crate::ir::{Parameter, Shader};
+
+/// Without `generated` code, the shader's own is written as it is.
+pub(super) fn code(
+    shader: &Shader,
+    generated: Option<Generated>,
+    parameters: &[Parameter],
+    defaults: Defaults,
+) -> Result<Vec<u8>> {
+    let mut code = Bytes::default();
+    let Some(Generated { bytecode, constants, .. }) = generated else {
+        code.words(shader.bytecode.iter().flat_map(|words| words.iter().copied()));
+        return Ok(code.0);
+    };
+    let (words, target) = (bytecode::encode(&bytecode), bytecode.profile().to_string());
+    let version = words[0];
+    code.words([version]);
+    Table { version, target: &target, constants: &constants, samplers: &shader.samplers, parameters }
+        .write(defaults, &mut code)
+        .map_err(|cause| WriteError::about(shader, format_args!("cannot be written: {cause}")))?;
+    code.words(words.into_iter().skip(1));
+    Ok(code.0)
+}

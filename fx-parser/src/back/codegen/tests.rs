@@ -1,0 +1,310 @@
+//! Generated code is lifted back, and must compute what the program that it came from does.
+
+use super::{CodegenError, generate};
+use crate::back::eval::{Constants, Evaluator, Host, TextureRead};
+use crate::bytecode::{Bytecode, Opcode};
+use crate::front::lift::lift_with_constants;
+use crate::ir::{Profile, Program, ScalarKind, Semantic, Shader, Usage};
+use crate::{CompileOptions, compile};
+
+/// Made-up inputs and textures, and what a run makes of them.
+#[derive(Debug, Default)]
+struct Run {
+    seed: u32,
+    outputs: Vec<(Semantic, [f32; 4])>,
+    is_discarded: bool,
+}
+
+/// A number from 0.1 to 1 that depends only on the arguments.
+fn made_up(seed: u32, name: &str, index: usize) -> f32 {
+    let hash = name
+        .bytes()
+        .fold(seed * 7919 + index as u32 * 104_729, |hash, byte| hash.rotate_left(5) ^ u32::from(byte));
+    0.1 + 0.9 * (hash.wrapping_mul(0x9E37_79B9) >> 8) as f32 / (1 << 24) as f32
+}
+
+impl Host for Run {
+    fn input(&mut self, semantic: Semantic) -> [f32; 4] {
+        let scale = |number: f32| {
+            if semantic.usage == Usage::BlendIndices { (number * 3.0).floor() } else { number }
+        };
+        std::array::from_fn(|lane| scale(made_up(self.seed, &semantic.to_string(), lane)))
+    }
+
+    fn sample(&mut self, read: &TextureRead) -> [f32; 4] {
+        let [x, y, ..] = read.coordinates;
+        std::array::from_fn(|lane| 0.5 + 0.4 * (x + 0.7 * y + (lane + usize::from(read.slot)) as f32).sin())
+    }
+
+    fn output(&mut self, semantic: Semantic, value: [f32; 4]) {
+        self.outputs.push((semantic, value));
+    }
+
+    fn discard(&mut self) {
+        self.is_discarded = true;
+    }
+}
+
+fn run(program: &Program, seed: u32) -> Run {
+    let mut floats = [[0.0; 4]; 256];
+    for entry in &program.constants {
+        let lanes = entry.ty.lanes(entry.majority, entry.registers.set).into_iter().enumerate();
+        for (index, lane) in lanes.filter(|(_, lane)| lane.register < entry.registers.count) {
+            let number = f64::from(made_up(seed, &entry.name, index));
+            floats[(entry.registers.start + lane.register) as usize][usize::from(lane.component)] =
+                match lane.kind {
+                    ScalarKind::Float => number,
+                    ScalarKind::Int => (number * 4.0).floor(),
+                    ScalarKind::Bool => number.round(),
+                } as f32;
+        }
+    }
+    let mut run = Run { seed, ..Run::default() };
+    Evaluator::default()
+        .run(program, &Constants { floats: &floats, ints: &[], bools: &[] }, &mut run)
+        .unwrap();
+    run.outputs.sort_by_key(|&(semantic, _)| semantic);
+    run
+}
+
+fn compare(shader: &Shader, profile: Profile) -> Result<Bytecode, String> {
+    let generated =
+        generate(shader, profile, &super::Effort::default()).map_err(|error| error.to_string())?;
+    generated.bytecode.validate().map_err(|error| error.to_string())?;
+    let lifted =
+        lift_with_constants(&generated.bytecode, generated.constants).map_err(|error| error.to_string())?;
+    for seed in 1..=16 {
+        let (expected, found) = (run(&shader.program, seed), run(&lifted, seed));
+        let numbers = |run: &Run| run.outputs.iter().flat_map(|(_, value)| *value).collect::<Vec<_>>();
+        let is_near = |(a, b): (f32, f32)| (a - b).abs() <= 1e-3 * a.abs().max(1.0) || !a.is_finite();
+        let agrees = expected.outputs.len() == found.outputs.len()
+            && numbers(&expected).into_iter().zip(numbers(&found)).all(is_near);
+        if expected.is_discarded != found.is_discarded || !expected.is_discarded && !agrees {
+            return Err(format!("expected {expected:?}\nfound {found:?}\n{}", generated.bytecode));
+        }
+    }
+    Ok(generated.bytecode)
+}
+
+fn shader(declarations: &str, body: &str, profile: Profile) -> Shader {
+    let (state, output) = if profile < Profile::Ps1_1 { ("Vertex", "POSITION") } else { ("Pixel", "COLOR") };
+    let source = format!(
+        "float4 u, v; int n; sampler s; {declarations}
+        float4 main(float4 a : TEXCOORD0, float4 b : TEXCOORD1) : {output} {{ {body} }}
+        technique {{ pass {{ {state}Shader = compile {profile} main(); }} }}"
+    );
+    first_shader(&source)
+}
+
+fn first_shader(source: &str) -> Shader {
+    let compiled = compile(source.as_bytes(), "case.fx", &CompileOptions::new())
+        .unwrap_or_else(|errors| panic!("{errors}"));
+    Shader::clone(&compiled.effect().shaders.as_slice()[0].shader)
+}
+
+#[track_caller]
+fn check_in(profile: Profile, declarations: &str, body: &str) -> Bytecode {
+    compare(&shader(declarations, body, profile), profile)
+        .unwrap_or_else(|why| panic!("{profile}: {body}\n{why}"))
+}
+
+#[track_caller]
+fn check(declarations: &str, body: &str) {
+    for profile in [Profile::Vs2_0, Profile::Vs3_0, Profile::Ps2_0, Profile::Ps3_0] {
+        check_in(profile, declarations, body);
+    }
+}
+
+#[track_caller]
+fn check_looping(declarations: &str, body: &str) {
+    for profile in [Profile::Vs3_0, Profile::Ps3_0] {
+        assert!(
+            opcodes(&check_in(profile, declarations, body)).contains(&Opcode::Rep),
+            "{body} was unrolled"
+        );
+    }
+}
+
+fn opcodes(bytecode: &Bytecode) -> Vec<Opcode> {
+    bytecode.operations().map(|operation| operation.opcode).collect()
+}
+
+#[test]
+fn every_function_keeps_its_value() {
+    let on_one = "abs sign saturate floor ceil round trunc frac sqrt rsqrt exp exp2 log log2 tan asin acos atan sinh cosh tanh degrees";
+    for function in on_one.split(' ') {
+        check("", &format!("return {function}(a.xy - b.xy).xyyx * u;"));
+    }
+    for function in "min max step pow atan2 fmod dot distance reflect".split(' ') {
+        check("", &format!("return {function}(a.x - 0.5, b.y - u.x);"));
+    }
+    check("", "return float4(cross(a.xyz, u.wzx), length(b.xy)) + normalize(a - b) + normalize(b.zxw).xyzz;");
+    check(
+        "",
+        "return lit(a.x - 0.3, a.y - 0.3, u.x * 9) + refract(a, b, u.x * 2) + faceforward(a, b - 0.5, v);",
+    );
+    check(
+        "",
+        "return smoothstep(u, v + 1, a) + lerp(a, u, b.x) + clamp(a, u.x, 0.8) + sin(a.x * 20) * cos(b.y);",
+    );
+}
+
+#[test]
+fn ints_stay_whole() {
+    check("", "int x = a.x * 90 - 45, y = b.x * 8 + 1; return float4(x / y, x % y, 45 * y / y, x == y);");
+}
+
+#[test]
+fn matrices_multiply_in_either_layout() {
+    for layout in ["row_major", "column_major"] {
+        let matrices = format!("{layout} float3x3 m; float3x2 k; {layout} float4x4 big;");
+        check(&matrices, "return float4(mul(a.xyz, m) + mul(m, b.xyz), determinant(m));");
+        check(&matrices, "return float4(mul(a.xyz, mul(m + m * u.x, k)), mul(transpose(k), b.xyz));");
+        check(&matrices, "return mul(float4(a.xyz, 1), big);");
+    }
+}
+
+#[test]
+fn swizzles_survive_a_profile_that_has_few() {
+    check(
+        "",
+        "float4 t = a * u; t.xy = t.yx * b.wz; t.zw += t.xz * v.yy; return t.wxzy * t.yywx + float4(1, 2, 3, 4);",
+    );
+    check("", "float4 t = a + b; t = t.yxwz * u + t.zwxy; return float4(-t.x, abs(t.y), 7, u.z) * t.wwxy;");
+}
+
+#[test]
+fn branches_and_early_returns_become_selects() {
+    let function = "float pick(float x, inout float calls) { calls++; if (x < 0.3) return 1; if (x < 0.6) { calls += 5; return 2; } calls *= 2; return 3; }";
+    check(
+        function,
+        "float calls = 0, r = 0; if (a.x < b.x) r = pick(a.y, calls); else if (a.z > 0.8) return 9; return float4(r, calls, a.w > 0.5 && b.w < 0.5, 0);",
+    );
+}
+
+#[test]
+fn a_loop_of_known_length_is_unrolled_even_with_jumps() {
+    check(
+        "",
+        "float4 r = 0; for (int i = 0; i < 4; i++) { if (a[i] < 0.3) continue; r.x += i; if (b[i] > 0.8) break; r.y++; } return r;",
+    );
+    check("", "for (int i = 0; ; i++) { if (i == 3) break; if (a[i] < 0.3) return i; } return b;");
+}
+
+#[test]
+fn other_loops_are_left_to_the_machine() {
+    check_looping("", "float4 r = a; for (int i = 0; i < n; i++) r = r.yzwx * u + i; return r;");
+    check_looping(
+        "",
+        "float x = a.x, y = b.x; do { float t = x; x = y + 0.25; y = t; } while (x < 2); return float4(x, y, 0, 0);",
+    );
+    check_looping(
+        "",
+        "float4 r = 0; while (true) { r += a * 0.5; if (r.x > 1) return r * 2; if (r.y > 1) break; } return r;",
+    );
+    check_looping(
+        "",
+        "float r = 0; if (a.x > 0.4) for (int i = 0; i < n; i++) for (float f = 0; f < b.x; f += 0.3) { if (f > a.y) continue; r += f + u.x; } return r;",
+    );
+    check_looping("", "for (;;) { a += b * 0.25; if (a.x > 1) return a; }");
+    let error = generate(
+        &shader("", "for (int i = 0; i < n; i++) a *= b; return a;", Profile::Ps2_0),
+        Profile::Ps2_0,
+        &super::Effort::default(),
+    )
+    .unwrap_err();
+    assert_eq!(error, CodegenError::Needs("a loop whose length is not known"));
+}
+
+#[test]
+fn a_loop_too_long_to_unroll_is_refused_and_not_cut_short() {
+    let counting =
+        |rounds| format!("float sum = 0; for (int i = 0; i < {rounds}; i++) sum++; return a * sum;");
+    check_in(Profile::Ps3_0, "", &counting(4096));
+    let long = shader("", &counting(5000), Profile::Ps3_0);
+    assert_eq!(compare(&long, Profile::Ps3_0).unwrap_err(), "it has a loop of more than 4096 rounds");
+}
+
+#[test]
+fn depth_and_fog_pass_vectors_in_model_3() {
+    for output in ["out float4 d : DEPTH", "out float4 d : FOG"] {
+        let source = format!(
+            "void main(inout float4 p : POSITION, {output}) {{ d = p.wzyx * 2; }}
+            technique {{ pass {{ VertexShader = compile vs_3_0 main(); }} }}"
+        );
+        compare(&first_shader(&source), Profile::Vs3_0).unwrap_or_else(|why| panic!("{output}: {why}"));
+    }
+}
+
+#[test]
+fn a_loop_that_needs_gradients_never_breaks() {
+    let code =
+        check_in(Profile::Ps3_0, "", "for (int i = 0; i < n; i++) a += tex2D(s, a.xy * 0.5); return a;");
+    assert!(opcodes(&code).contains(&Opcode::Rep) && !opcodes(&code).contains(&Opcode::BreakC));
+}
+
+#[test]
+fn indices_need_not_be_known() {
+    let arrays = "struct Bone { float2 shift; float2x2 turn; }; Bone bones[4]; static const float table[4] = {3, 1, 4, 1.5};";
+    check(
+        arrays,
+        "int4 bytes = D3DCOLORtoUBYTE4(a / 80); return float4(bones[bytes.x].shift, bones[bytes.w].turn[1]);",
+    );
+    check(arrays, "return float4(mul(a.xy, bones[n].turn) + bones[n].shift, table[a.x * 4], u[n]);");
+    check(
+        arrays,
+        "float2 list[3] = {a, b.xy}; list[a.z * 3] = 7; return float4(list[0] + list[1], list[b.z * 3]);",
+    );
+}
+
+#[test]
+fn a_vertex_shader_addresses_a_constant_table() {
+    let numbers: Vec<_> = (0..256).map(|at| (at * at % 97).to_string()).collect();
+    let table = format!("static const float4 table[64] = {{{}}};", numbers.join(","));
+    assert!(check_in(Profile::Vs2_0, &table, "return table[a.x * 64] + table[3];").slots() < 8);
+}
+
+#[test]
+fn only_a_path_that_is_taken_discards() {
+    let function = "void cut(float x) { clip(x - 0.5); }";
+    check_in(Profile::Ps2_0, function, "if (a.x < 0.5) cut(b.x); else if (a.y < 0.3) discard; return a;");
+}
+
+#[test]
+fn textures_are_read_at_any_coordinates() {
+    for profile in [Profile::Ps2_0, Profile::Ps3_0] {
+        check_in(
+            profile,
+            "",
+            "return tex2D(s, a.xy) * tex2D(s, a.wz) + tex2D(s, u.xy) + tex2Dbias(s, float4(-b.xy, 0, 1));",
+        );
+    }
+    check_in(Profile::Vs3_0, "", "return tex2Dlod(s, float4(a.xy, 0, 0));");
+}
+
+#[test]
+fn a_wide_blur_stays_within_the_limit_on_dependent_reads() {
+    check_in(
+        Profile::Ps2_0,
+        "float2 taps[13];",
+        "float4 sum = 0; for (int i = 0; i < 13; i++) sum += tex2D(s, a.xy + taps[i]) * u; return sum;",
+    );
+}
+
+#[test]
+fn values_are_computed_again_where_keeping_them_would_take_too_many_registers() {
+    let blur = "float blur(float4 at, float4 step) { float sum = 0; for (int i = 2; i < 42; i++) sum += tex2Dlod(s, at + step * i).x; return sum; }";
+    check_in(Profile::Ps3_0, blur, "float first = blur(a, b * u); return blur(a * first, b * u);");
+}
+
+#[test]
+fn plain_code_takes_the_instructions_that_a_person_would_write() {
+    let transform = check_in(Profile::Vs2_0, "float4x4 m;", "return mul(a, m);");
+    assert_eq!(opcodes(&transform), [Opcode::Dp4; 4]);
+    let tint = check_in(
+        Profile::Ps2_0,
+        "",
+        "float4 c = tex2D(s, a.xy); c.rgb = saturate(c.rgb * u.rgb + b.x); return c;",
+    );
+    assert_eq!(opcodes(&tint), [Opcode::TexLd, Opcode::Mad, Opcode::Mov]);
+}

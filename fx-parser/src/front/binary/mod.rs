@@ -1,0 +1,12 @@
+//! Reads compiled effects and shaders into the IR.
+
+mod container;
+mod effect;
+mod parameter;
+pub(crate) mod shader;
+mod state;
+#[cfg(test)]
+mod tests;
+mod xnb;
+
+pub(crate) use container::read_effect;

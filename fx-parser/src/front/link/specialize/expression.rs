@@ -1,0 +1,182 @@
+use super::object::Resource;
+use super::{Result, Specializer, Value, is_object};
+use crate::front::link::LinkErrorCause;
+use crate::ir::{BinaryOp, Constant, Expr, ExpressionKind, MathFunction, Type};
+
+/// Expressions to copy, each with where its operands' copies begin once those are due; and the copies.
+pub(super) type Stacks = (Vec<(Expr, Option<usize>)>, Vec<Value>);
+
+impl Specializer<'_> {
+    /// Copies an expression, without recursion, since a long sum is a deep tree.
+    pub(super) fn value(&mut self, root: Expr) -> Result<Value> {
+        let module = &self.unit.module;
+        let (mut tasks, mut values) = self.spare_stacks.pop().unwrap_or_default();
+        tasks.push((root, None));
+        while let Some((expr, first_operand)) = tasks.pop() {
+            // A leaf is as quick to copy again as to look up.
+            let is_leaf = matches!(
+                module.kind(expr),
+                ExpressionKind::Variable(_) | ExpressionKind::Constant(Constant::All(_))
+            );
+            if let Some(first) = first_operand.or(is_leaf.then_some(values.len())) {
+                self.spend(1, Some(expr))?;
+                let value = match self.copy(expr, &values[first..])? {
+                    Value::Object(resource) => Value::Object(self.checked(resource, expr)?),
+                    number => number,
+                };
+                self.note_origin(Some(expr));
+                if !is_leaf {
+                    self.frame.values.insert(expr, value.clone());
+                }
+                values.truncate(first);
+                values.push(value);
+            } else if let Some(value) = self.frame.values.get(&expr) {
+                values.push(value.clone());
+            } else {
+                tasks.push((expr, Some(values.len())));
+                let first = tasks.len();
+                module.kind(expr).for_each_operand(|operand| tasks.push((operand, None)));
+                tasks[first..].reverse();
+            }
+        }
+        let value = values.swap_remove(0);
+        self.spare_stacks.push((tasks, values));
+        Ok(value)
+    }
+
+    pub(super) fn number(&mut self, expr: Expr) -> Result<Expr> {
+        self.value(expr)?.number(expr)
+    }
+
+    pub(super) fn object(&mut self, expr: Expr) -> Result<Resource> {
+        Ok(self.value(expr)?.object())
+    }
+
+    /// Copies one expression, given the copies of its operands.
+    fn copy(&mut self, expr: Expr, operands: &[Value]) -> Result<Value> {
+        let module = &self.unit.module;
+        match module.kind(expr) {
+            &ExpressionKind::Call { function, .. } => {
+                let (instance, arguments) = self.instantiate(function, operands, Some(expr))?;
+                Ok(match &instance.outcome.result {
+                    Some(result) => Value::Object(result.loosen()),
+                    None => {
+                        let call = ExpressionKind::Call { function: instance.function, arguments };
+                        Value::Number(self.out.add(call, module.ty(expr).clone()))
+                    }
+                })
+            }
+            _ if is_object(module.ty(expr)) => self.copy_object(expr, operands).map(Value::Object),
+            _ if module.ty(expr).objects() > 0 => Err(LinkErrorCause::ObjectAmongNumbers.at(expr)),
+            _ => self.copy_number(expr, operands).map(Value::Number),
+        }
+    }
+
+    fn copy_object(&mut self, expr: Expr, operands: &[Value]) -> Result<Resource> {
+        Ok(match *self.unit.module.kind(expr) {
+            ExpressionKind::Variable(variable) => self.load_object(variable)?,
+            ExpressionKind::Compose(_) => Resource::List(operands.iter().map(Value::object).collect()),
+            ExpressionKind::Index { base, index } => {
+                self.index_object(&operands[0].object(), base, operands[1].number(index)?)?
+            }
+            ExpressionKind::Select { condition, .. } => {
+                let selector = operands[0].number(condition)?;
+                let (accept, reject) = (operands[1].object(), operands[2].object());
+                match self.truth(selector) {
+                    Some(true) => accept,
+                    Some(false) => reject,
+                    None => Resource::Choice { selector, options: [reject, accept].into() },
+                }
+            }
+            ExpressionKind::Convert(_) => operands[0].object(),
+            _ => Resource::Unset,
+        })
+    }
+
+    fn copy_number(&mut self, expr: Expr, operands: &[Value]) -> Result<Expr> {
+        let expression = &self.unit.module.expressions[expr];
+        if let ExpressionKind::Variable(variable) = expression.kind {
+            let copy = self.variable(variable);
+            return Ok(self.out.load(copy));
+        }
+        let mut kind = expression.kind.clone();
+        let mut copies = operands.iter();
+        kind.for_each_operand_mut(|operand| {
+            if let Some(Value::Number(copy)) = copies.next() {
+                *operand = *copy;
+            }
+        });
+        match kind {
+            ExpressionKind::Sample(mut sample) => {
+                let texture = sample.texture.map(|_| operands[1].object());
+                self.widen_1d(&mut sample);
+                self.sample(*sample, &operands[0].object(), texture.as_ref(), expr)
+            }
+            _ => {
+                operands.iter().try_for_each(|operand| operand.number(expr).map(drop))?;
+                Ok(self.short_cut(&kind).unwrap_or_else(|| self.add_folded(kind, &expression.ty)))
+            }
+        }
+    }
+
+    /// Whether a constant of bools is all true or all false.
+    pub(super) fn truth(&self, condition: Expr) -> Option<bool> {
+        match self.fold(condition)? {
+            Constant::All(value) => Some(value != 0.0),
+            Constant::Each(_) => None,
+        }
+    }
+
+    /// The operand that a constant condition leaves of a choice or of a logical operator.
+    fn short_cut(&self, kind: &ExpressionKind) -> Option<Expr> {
+        match *kind {
+            ExpressionKind::Select { condition, accept, reject } => {
+                Some(if self.truth(condition)? { accept } else { reject })
+            }
+            ExpressionKind::Binary { op: op @ (BinaryOp::And | BinaryOp::Or), left, right } => {
+                let decide = |known, other| {
+                    Some(if self.truth(known)? == (op == BinaryOp::Or) { known } else { other })
+                };
+                // A chain leans left, so looking into a left operand of the same kind is done already.
+                let is_chain =
+                    matches!(*self.out.kind(left), ExpressionKind::Binary { op: inner, .. } if inner == op);
+                decide(right, left).or_else(|| if is_chain { None } else { decide(left, right) })
+            }
+            _ => None,
+        }
+    }
+
+    fn add_folded(&mut self, kind: ExpressionKind, ty: &Type) -> Expr {
+        let mut should_fold = !matches!(kind, ExpressionKind::Constant(_));
+        kind.for_each_operand(|operand| {
+            should_fold &= matches!(self.out.kind(operand), ExpressionKind::Constant(_));
+        });
+        // A GPU cannot run these, so they are worth the names of their constants.
+        should_fold |= match kind {
+            ExpressionKind::Binary { op, .. } => op.is_bitwise(),
+            ExpressionKind::Math { function, .. } => function == MathFunction::Noise,
+            _ => false,
+        };
+        let expr = self.out.add(kind, ty.clone());
+        if should_fold && let Some(value) = self.fold(expr) {
+            self.out.expressions[expr].kind = ExpressionKind::Constant(value);
+        }
+        expr
+    }
+}
+
+impl Value {
+    pub(super) fn number(&self, at: impl Into<Option<Expr>>) -> Result<Expr> {
+        match self {
+            Self::Number(number) => Ok(*number),
+            Self::Object(_) => Err(LinkErrorCause::ObjectAmongNumbers.at(at)),
+        }
+    }
+
+    pub(super) fn object(&self) -> Resource {
+        match self {
+            Self::Object(resource) => resource.clone(),
+            Self::Number(_) => Resource::Unset,
+        }
+    }
+}
