@@ -26,7 +26,7 @@ fn project() -> Folder {
         ("broken.fx", "float4 main() : COLOR {\n    return missing;\n}\n"),
         ("stopped.fx", "#include \"Macros.fxh\"\n#error stop"),
         ("slope.fx", "float4 main(float4 uv : TEXCOORD) : COLOR { return ddx(uv); }"),
-        ("warned.fx", "#pragma def(ps, c0, 0, 0, 0, 0)\ntechnique T { pass {} }"),
+        ("warned.fx", "#pragma def(ps, c0)\ntechnique T { pass {} }"),
     ])
 }
 

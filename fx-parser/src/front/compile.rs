@@ -8,7 +8,7 @@ use crate::front::binary;
 use crate::front::foreign::{Language, drop_later_functions};
 use crate::front::lower::lower;
 use crate::front::options::CompileOptions;
-use crate::front::preprocess::preprocess;
+use crate::front::preprocess::{Content, Preprocessed, first_success, readings};
 use crate::front::source::{SourceMap, Span};
 use crate::front::syntax::{self, Parsed};
 use crate::ir::{Effect, StateAssignment};
@@ -75,10 +75,15 @@ pub fn compile(
         return Ok(Compiled { effect, warnings: Diagnostics::default(), files: vec![path.to_owned()] });
     }
     let is_empty = source.trim_ascii().is_empty();
-    let mut source = preprocess(source, path, options);
-    if is_empty {
-        source.report.warning(Span::default(), format!("`{}` is empty", path.display()));
-    }
+    first_success(readings(source, path, options, Content::Hlsl).map(|mut reading| {
+        if is_empty {
+            reading.report.warning(Span::default(), format!("`{}` is empty", path.display()));
+        }
+        compile_tokens(reading, path)
+    }))
+}
+
+fn compile_tokens(mut source: Preprocessed, path: &Path) -> Result<Compiled, Diagnostics> {
     if let Some(language) = Language::of_techniques(&source) {
         return Err(refusal(language, &source.sources));
     }

@@ -7,8 +7,8 @@ use crate::diagnostic::{Diagnostic, Diagnostics, Location, Report, Severity};
 use crate::front::foreign::{Language, drop_later_functions};
 use crate::front::lower::{lower_shader, lower_texture_shader};
 use crate::front::options::CompileOptions;
-use crate::front::preprocess::preprocess;
-use crate::front::source::{SourceMap, Span};
+use crate::front::preprocess::{Content, first_success, readings};
+use crate::front::source::Span;
 use crate::front::symbol::Interner;
 use crate::front::syntax::{self, Parsed, ast};
 use crate::ir::{Profile, Program, Shader, Standalone};
@@ -30,11 +30,9 @@ use crate::ir::{Profile, Program, Shader, Standalone};
 #[doc(alias = "ID3DXEffectCompiler")]
 pub struct FunctionCompiler {
     path: PathBuf,
-    items: Vec<ast::Item>,
-    interner: Interner,
-    sources: SourceMap,
-    /// The warnings so far, with which those of each function start.
-    report: Report,
+    /// The preprocessor's readings that parse, of which there is at least one. The warnings of each function
+    /// start with theirs.
+    readings: Vec<Parsed>,
     /// The functions that have bodies.
     names: Vec<(String, Span)>,
 }
@@ -71,17 +69,20 @@ impl FunctionCompiler {
     /// The preprocessor's and the parser's. Names and types are checked when a function is compiled.
     pub fn new(source: &[u8], path: impl AsRef<Path>, options: &CompileOptions) -> Result<Self, Diagnostics> {
         let path = path.as_ref().to_owned();
-        let mut source = preprocess(source, &path, options);
-        if Language::of_techniques(&source).is_none() {
-            drop_later_functions(&mut source);
-        }
-        let Parsed { items, interner, sources, report, .. } = syntax::parse(source);
-        if report.has_errors() {
-            return Err(report.finish(&sources));
-        }
-        let mut names = Vec::new();
-        defined_functions(&items, &interner, "", &mut names);
-        Ok(Self { path, items, interner, sources, report, names })
+        let parse = |mut source| {
+            if Language::of_techniques(&source).is_none() {
+                drop_later_functions(&mut source);
+            }
+            syntax::parse(source)
+        };
+        let (readings, faulty): (Vec<_>, Vec<_>) = readings(source, &path, options, Content::Hlsl)
+            .map(parse)
+            .partition(|it| !it.report.has_errors());
+        let Some(first) = readings.first() else {
+            return first_success(faulty.into_iter().map(|it| Err(it.report.finish(&it.sources))));
+        };
+        let names = function_names(first);
+        Ok(Self { path, readings, names })
     }
 
     /// The name of each function that has a body, in order. One in a namespace is `namespace::name`.
@@ -96,7 +97,7 @@ impl FunctionCompiler {
         let inner = || self.names.iter().rfind(|(known, _)| known.rsplit("::").next() == Some(name));
         let mut report = Report::default();
         report.note(exact.or_else(inner)?.1, name);
-        report.finish(&self.sources).first()?.location().cloned()
+        report.finish(&self.readings[0].sources).first()?.location().cloned()
     }
 
     /// Compiles a function, or its last overload, as a vertex or pixel shader. A `uniform` argument becomes
@@ -112,7 +113,9 @@ impl FunctionCompiler {
         name: &str,
         profile: Profile,
     ) -> Result<CompiledFunction<Shader>, Diagnostics> {
-        self.compile(name, |report| lower_shader(&self.items, &self.interner, report, name, profile))
+        self.compile(name, |source, report| {
+            lower_shader(&source.items, &source.interner, report, name, profile)
+        })
     }
 
     /// Compiles a function, or its last overload, as a [`TextureShader`](crate::ir::TextureShader).
@@ -123,24 +126,28 @@ impl FunctionCompiler {
     /// write `COLOR`.
     #[doc(alias = "tx_1_0")]
     pub fn compile_texture_shader(&self, name: &str) -> Result<CompiledFunction<Program>, Diagnostics> {
-        self.compile(name, |report| lower_texture_shader(&self.items, &self.interner, report, name))
+        self.compile(name, |source, report| {
+            lower_texture_shader(&source.items, &source.interner, report, name)
+        })
     }
 
     fn compile<Code>(
         &self,
         name: &str,
-        lower: impl FnOnce(&mut Report) -> Option<Standalone<Code>>,
+        lower: impl Fn(&Parsed, &mut Report) -> Option<Standalone<Code>>,
     ) -> Result<CompiledFunction<Code>, Diagnostics> {
-        if !self.functions().any(|known| known == name) {
-            let message = format!("{} defines no function `{name}`", self.path.display());
-            return Err(Diagnostic::new(Severity::Error, &message).into());
-        }
-        let mut report = self.report.clone();
-        let function = lower(&mut report).filter(|_| !report.has_errors());
-        match (function, report.finish(&self.sources)) {
-            (Some(function), warnings) => Ok(CompiledFunction { function, warnings }),
-            (None, errors) => Err(errors),
-        }
+        first_success(self.readings.iter().map(|source| {
+            if !function_names(source).iter().any(|(known, _)| known == name) {
+                let message = format!("{} defines no function `{name}`", self.path.display());
+                return Err(Diagnostic::new(Severity::Error, &message).into());
+            }
+            let mut report = source.report.clone();
+            let function = lower(source, &mut report).filter(|_| !report.has_errors());
+            match (function, report.finish(&source.sources)) {
+                (Some(function), warnings) => Ok(CompiledFunction { function, warnings }),
+                (None, errors) => Err(errors),
+            }
+        }))
     }
 }
 
@@ -148,6 +155,12 @@ impl fmt::Debug for FunctionCompiler {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("FunctionCompiler").field("path", &self.path).finish_non_exhaustive()
     }
+}
+
+fn function_names(source: &Parsed) -> Vec<(String, Span)> {
+    let mut names = Vec::new();
+    defined_functions(&source.items, &source.interner, "", &mut names);
+    names
 }
 
 fn defined_functions(

@@ -33,6 +33,14 @@ impl Span {
         Self { start: self.end, ..self }
     }
 
+    /// Some bytes of it, unless it stands for the use of a macro.
+    pub(crate) fn part(self, bytes: Range<usize>) -> Self {
+        match self.written_at {
+            0 => Self::new(self.start + bytes.start as u32, self.start + bytes.end as u32),
+            _ => self,
+        }
+    }
+
     /// The span that this token of a macro's body has when the macro is used at `call`.
     pub(crate) fn expanded_at(self, call: Self) -> Self {
         Self { written_at: self.start, ..call }

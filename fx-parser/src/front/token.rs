@@ -72,6 +72,8 @@ bitflags! {
         const PACK_ROWS = 1 << 3;
         /// `#pragma pack_matrix(column_major)` is in force.
         const PACK_COLUMNS = 1 << 4;
+        /// A word with `::` in it, which only the preprocessor sees.
+        const SCOPED = 1 << 5;
         const SPACING = Self::STARTS_LINE.bits() | Self::AFTER_SPACE.bits();
     }
 }

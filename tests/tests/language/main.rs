@@ -6,6 +6,7 @@ mod effects;
 mod errors;
 mod expressions;
 mod intrinsics;
+mod pragmas;
 mod random;
 mod statements;
 

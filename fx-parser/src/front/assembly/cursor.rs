@@ -1,5 +1,6 @@
 //! Reads the tokens of assembly. A line break only ends a `;` comment, so a macro may hold many instructions.
 
+use super::Extent;
 use crate::diagnostic::Report;
 use crate::front::source::Span;
 use crate::front::symbol::Interner;
@@ -31,11 +32,12 @@ pub(super) struct Cursor<'a> {
 
 impl<'a> Cursor<'a> {
     pub fn new(tokens: &[Token], whole: Span, interner: &'a Interner) -> Self {
-        let mut in_comment = false;
+        let mut extent = Extent::default();
         let mut tokens = tokens.to_vec();
-        tokens.retain(|token| {
-            in_comment = token.kind == TokenKind::Semicolon || (in_comment && !token.starts_line());
-            !in_comment
+        tokens.retain(|&token| {
+            let is_code = !extent.is_comment(token);
+            extent.ends_at(token, None);
+            is_code
         });
         let end = Token::end(tokens.last().map_or(whole, |last| last.span.after()));
         Self { tokens, next: 0, end, interner }

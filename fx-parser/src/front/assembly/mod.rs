@@ -1,6 +1,7 @@
 //! The assembler: preprocessed tokens to bytecode.
 
 mod cursor;
+mod extent;
 mod instruction;
 mod operand;
 #[cfg(test)]
@@ -10,7 +11,8 @@ use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 use self::cursor::{Cursor, Fault, Parsed};
-use super::preprocess::{Preprocessed, preprocess};
+pub(crate) use self::extent::Extent;
+use super::preprocess::{Content, Preprocessed, first_success, readings};
 use super::token::Token;
 use crate::bytecode::{Bytecode, Declaration, Instruction, Register, RegisterKind, SOFTWARE, Version};
 use crate::diagnostic::{Diagnostics, Report};
@@ -70,7 +72,13 @@ pub fn assemble_shader(
     options: &CompileOptions,
 ) -> Result<AssembledShader, Diagnostics> {
     let path = path.as_ref();
-    let Preprocessed { tokens, interner, sources, mut report, includes } = preprocess(source, path, options);
+    first_success(
+        readings(source, path, options, Content::Assembly).map(|reading| assemble_file(reading, path)),
+    )
+}
+
+fn assemble_file(source: Preprocessed, path: &Path) -> Result<AssembledShader, Diagnostics> {
+    let Preprocessed { tokens, interner, sources, mut report, includes, .. } = source;
     let assembled =
         if report.has_errors() { None } else { assemble(&tokens, Span::default(), &interner, &mut report) };
     let messages = report.finish(&sources);

@@ -99,7 +99,7 @@ fn components<'a>(cursor: &mut Cursor<'a>) -> Parsed<(Vec<u8>, &'a str)> {
     }
 }
 
-/// What follows a `[`: a sum of whole numbers and at most one address register.
+/// What follows a `[`: a sum of whole numbers, or of products of them, and at most one address register.
 fn index(cursor: &mut Cursor<'_>, base: Register, profile: Profile) -> Parsed<(Register, Option<Relative>)> {
     let start = cursor.peek().span;
     let (mut sum, mut relative) = (i64::from(base.index), None);
@@ -107,7 +107,7 @@ fn index(cursor: &mut Cursor<'_>, base: Register, profile: Profile) -> Parsed<(R
         if cursor.peek().kind == TokenKind::Word && relative.is_none() {
             relative = Some(address(cursor, profile)?);
         } else {
-            sum += i64::from(integer(cursor)?);
+            sum = sum.saturating_add(product(cursor)?);
         }
         // A minus is left for the number that it negates.
         if !cursor.eat(TokenKind::Plus) && cursor.peek().kind != TokenKind::Minus {
@@ -119,6 +119,14 @@ fn index(cursor: &mut Cursor<'_>, base: Register, profile: Profile) -> Parsed<(R
         .map_err(|_| Fault::new(cursor.span_from(start), format!("there is no register {sum}")))?;
     cursor.expect(TokenKind::CloseBracket, "`]`")?;
     Ok((Register { index, ..base }, relative))
+}
+
+fn product(cursor: &mut Cursor<'_>) -> Parsed<i64> {
+    let mut product = i64::from(integer(cursor)?);
+    while cursor.eat(TokenKind::Star) {
+        product = product.saturating_mul(integer(cursor)?.into());
+    }
+    Ok(product)
 }
 
 fn address(cursor: &mut Cursor<'_>, profile: Profile) -> Parsed<Relative> {

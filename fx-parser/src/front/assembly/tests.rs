@@ -49,10 +49,29 @@ fn spellings_agree() {
         ("vs_3_0 mov r0, -c[2]_abs.x", "vs_3_0 mov r0, -c2_abs.xxxx"),
         ("vs_1_1 def c0, 010, -.5f, +1e2, 1.#INF", "vs_1_1 def c0, 10, -0.5, 100., 1e99"),
         ("ps.1.1;it's #1, \"a\n#define TWO tex t0 tex t1\nTWO ; mov", "ps_1_1\ntex t0\ntex t1"),
+        ("vs_2_0 add r0, c[2*3], c[a0.x + 4 * 3 - 2*1]", "vs_2_0 add r0, c6, c10[a0.x]"),
+        ("ps.1.1 ; see shaders/*.psh\ntex t0 ; /* shut */\ntex t1 ; */", "ps_1_1 tex t0 tex t1"),
+        ("ps.1.1 tex t0 ; /* over\ntwo lines */\ntex t1", "ps_1_1 tex t0 tex t1"),
         ("ps_2_0 dcl_1d s0", "ps_2_0 dcl_2d s0"),
         ("vs.1.0 add r0, v8, v3", "vs_1_0 dcl_normal0 v3 dcl_texcoord1 v8 add r0, v8, v3"),
     ] {
         assert_eq!(words(one), words(other), "{one}");
+    }
+}
+
+#[test]
+fn comments_do_not_move_the_end_of_a_block() {
+    for block in [
+        "{ ps.1.1\n; c0 is {1, 2}\n; and so on\nmov r0, c0 };",
+        "{ ps.1.1\n; c0 is {{1, 2}, {3,\n; 4}};\nmov r0, c0 };",
+        "{ ps.1.1 ; not } yet\nmov r0, c0; };",
+        "{ ps.1.1 ; like all of old/*.psh\nmov r0, c0 }; /* HLSL's comments\ngo on */",
+    ] {
+        let source = format!("technique {{ pass {{ PixelShader = asm {block} }} }}");
+        let compiled = crate::compile(source.as_bytes(), "a.fx", &CompileOptions::new()).unwrap();
+        assert!(compiled.warnings().is_empty(), "{block}");
+        let code = compiled.effect().shaders.as_slice()[0].shader.bytecode.as_deref();
+        assert_eq!(code, Some(&words("ps.1.1 mov r0, c0")[..]), "{block}");
     }
 }
 

@@ -1,12 +1,14 @@
 //! Other things that are named `.fx`. Each gets one message that says what it is.
 
 mod later;
+mod markup;
 
 use super::preprocess::Preprocessed;
 use super::token::{Token, TokenKind};
 use crate::diagnostic::Report;
 use crate::front::source::Span;
 pub(crate) use later::drop_later_functions;
+use markup::Markup;
 
 /// How much of a file's start is looked at.
 const SNIFFED_BYTES: usize = 512;
@@ -16,7 +18,6 @@ const MAX_CONTROLS: usize = 8;
 /// What a file is, if it plainly holds no source.
 pub(super) fn not_source(bytes: &[u8], text: &str) -> Option<&'static str> {
     let start = text[..text.floor_char_boundary(SNIFFED_BYTES)].trim_start().to_ascii_lowercase();
-    let has = |marks: &[&str]| marks.iter().any(|mark| start.contains(mark));
     let controls = || start.bytes().filter(|byte| matches!(byte, 0..=8 | 14..=31)).count();
     Some(match bytes {
         [b'P', b'K', 3, 4, ..] | [0x1f, 0x8b, ..] | [b'7', b'z', 0xbc, ..] | [b'R', b'a', b'r', b'!', ..] => {
@@ -30,10 +31,10 @@ pub(super) fn not_source(bytes: &[u8], text: &str) -> Option<&'static str> {
         _ if start.starts_with("version https://git-lfs") => {
             "a Git LFS pointer (`git lfs pull` fetches the file)"
         }
-        _ if start.starts_with('<') && has(&["<!doctype html", "<html", "<head", "<body", "<!--"]) => {
-            "a saved web page (download the raw file instead)"
-        }
-        _ if start.starts_with("<?xml") => "an XML document",
+        _ if let Some(markup) = Markup::of(text) => match markup {
+            Markup::WebPage => "a saved web page (download the raw file instead)",
+            Markup::Xml => "an XML document",
+        },
         _ if start.starts_with("{\\rtf") => "a rich text document",
         _ if !start.starts_with("//") && !start.starts_with("/*") && controls() > MAX_CONTROLS => {
             "binary data"

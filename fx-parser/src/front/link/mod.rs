@@ -4,6 +4,7 @@
 //! `liveness` finds what the copy's results depend on, and `prune` keeps only that. Last,
 //! `registers` and `samplers` place the parameters that are left.
 
+mod defined;
 mod error;
 mod free;
 mod liveness;
@@ -15,6 +16,7 @@ mod specialize;
 mod tests;
 mod unit;
 
+pub(crate) use defined::DefinedRegister;
 pub(crate) use error::{LinkError, LinkErrorCause};
 pub(crate) use unit::{RegisterFile, Reservation, ReservationScope, Unit, UnitParameter};
 
@@ -118,6 +120,7 @@ pub(crate) fn link_shader(
     name: Name,
 ) -> Result<Shader, LinkError> {
     let mut draft = Draft::new(unit, entry, Some(profile.stage()))?;
+    defined::fill(unit, &mut draft, profile);
     let samplers = samplers::allocate(unit, &mut draft, profile)?;
     Ok(Shader {
         name: Some(name),

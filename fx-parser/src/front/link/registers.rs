@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::free::FreeRegisters;
-use super::{Draft, LinkError, LinkErrorCause, RegisterFile, Unit, UnitParameter};
+use super::{Draft, LinkError, LinkErrorCause, RegisterFile, Unit, UnitParameter, defined};
 use crate::ir::{
     ConstantEntry, ExpressionKind, Handle, Majority, Profile, RegisterSet, Registers, ScalarKind, Space,
     Type, Variable,
@@ -42,7 +42,8 @@ pub(super) fn allocate(
     let copies: FxHashMap<_, _> =
         draft.bindings.iter().map(|&(copy, binding)| (binding.parameter, copy)).collect();
     // What has no reservation goes to the float registers, so only theirs are in the way.
-    let mut reserved_floats = Vec::new();
+    let defined = profile.into_iter().flat_map(|profile| defined::registers(unit, profile).into_keys());
+    let mut reserved_floats: Vec<_> = defined.map(|register| (register, 1)).collect();
     let (mut order, mut used) = (Vec::with_capacity(copies.len()), UsedMap::default());
     used.reserve(copies.len());
     for declared in unit.parameters_to_place(copies.keys().copied()) {

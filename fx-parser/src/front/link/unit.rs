@@ -2,6 +2,7 @@ use std::cell::{Cell, OnceCell};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::DefinedRegister;
 use super::specialize::{MAX_WORK, stored_places};
 use crate::back::eval::Folder;
 use crate::ir::{Block, Handle, Majority, Module, Profile, RegisterSet, Space, Stage, Statement, Variable};
@@ -15,6 +16,7 @@ pub(crate) struct Unit {
     pub module: Module,
     /// The variables in `Space::Parameter`, in declaration order.
     pub parameters: Vec<UnitParameter>,
+    pub defined_registers: Vec<DefinedRegister>,
     /// For each variable in `Space::Private` that has an initialiser, the statements that store
     /// it, in declaration order.
     pub initializers: Vec<(Handle<Variable>, Block)>,
@@ -126,7 +128,25 @@ impl UnitParameter {
 }
 
 impl ReservationScope {
-    fn covers(self, profile: Profile) -> bool {
+    /// `vs`, `ps` or a profile of Direct3D 9.
+    pub(crate) fn from_name(name: &str) -> Option<Self> {
+        match &*name.to_ascii_lowercase() {
+            "vs" => Some(Self::Stage(Stage::Vertex)),
+            "ps" => Some(Self::Stage(Stage::Pixel)),
+            name => Profile::from_name(name).map(Self::Profile),
+        }
+    }
+
+    pub(crate) fn name(self) -> String {
+        match self {
+            Self::All => String::new(),
+            Self::Stage(Stage::Vertex) => "vs".into(),
+            Self::Stage(Stage::Pixel) => "ps".into(),
+            Self::Profile(profile) => profile.to_string(),
+        }
+    }
+
+    pub(super) fn covers(self, profile: Profile) -> bool {
         match self {
             Self::All => true,
             Self::Stage(stage) => stage == profile.stage(),

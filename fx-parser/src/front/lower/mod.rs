@@ -126,6 +126,7 @@ impl<'a> Lowerer<'a> {
                     self.scopes.namespace = outer;
                 }
                 ast::Item::Technique(technique) => self.defer_technique(technique),
+                ast::Item::DefinedRegister(defined) => self.unit.defined_registers.push(*defined),
             }
         }
     }

@@ -1,6 +1,7 @@
 //! Evaluates the expression of an `#if` or `#elif`.
 
-use crate::diagnostic::Report;
+use super::Preprocessor;
+use super::rules::Rule;
 use crate::front::literal;
 use crate::front::operator::{self, Precedence};
 use crate::front::source::Span;
@@ -8,19 +9,44 @@ use crate::front::symbol::Interner;
 use crate::front::syntax::ast::{BinaryOp, MAX_EXPRESSION_DEPTH};
 use crate::front::token::{Token, TokenKind};
 
-/// Whether the condition holds. Its macros are already expanded. One with an error does not hold.
-pub(super) fn evaluate(tokens: &[Token], end: Span, interner: &Interner, report: &mut Report) -> bool {
-    let mut evaluator = Evaluator { tokens, end, interner, depth: 0 };
-    match evaluator.conditional(true) {
-        Ok(value) => {
-            if let Some(extra) = evaluator.tokens.first() {
-                report.warning(extra.span, "the rest of this line is not part of the condition");
+impl Preprocessor<'_> {
+    /// Whether the condition holds. Its macros are already expanded. One with an error does not hold.
+    pub(super) fn evaluate(&mut self, tokens: &[Token], directive: Span, end: Span) -> bool {
+        let [narrow, wide] = [Arithmetic::Unsigned32, Arithmetic::C].map(|arithmetic| {
+            let mut evaluator = Evaluator { tokens, end, interner: &self.interner, arithmetic, depth: 0 };
+            let holds = evaluator.conditional(true)?.holds();
+            Ok((holds, evaluator.tokens.first().map(|extra| extra.span)))
+        });
+        let is_narrow = narrow == wide || self.rules.applies(Rule::UnsignedConditions, directive);
+        let outcome: Result<_> = if is_narrow { narrow } else { wide };
+        match outcome {
+            Ok((holds, extra)) => {
+                if let Some(extra) = extra {
+                    self.report.warning(extra, "the rest of this line is not part of the condition");
+                }
+                holds
             }
-            value.holds()
+            Err((span, message)) => {
+                self.report.error(span, message);
+                false
+            }
         }
-        Err((span, message)) => {
-            report.error(span, message);
-            false
+    }
+}
+
+#[derive(Clone, Copy)]
+enum Arithmetic {
+    /// Microsoft's.
+    Unsigned32,
+    /// 64 bits, signed unless a suffix says otherwise.
+    C,
+}
+
+impl Arithmetic {
+    fn fit(self, value: Value) -> Value {
+        match self {
+            Self::Unsigned32 => Value { bits: (value.bits as u32).into(), unsigned: true },
+            Self::C => value,
         }
     }
 }
@@ -77,6 +103,7 @@ struct Evaluator<'a> {
     tokens: &'a [Token],
     end: Span,
     interner: &'a Interner,
+    arithmetic: Arithmetic,
     depth: u32,
 }
 
@@ -119,14 +146,14 @@ impl Evaluator<'_> {
     }
 
     fn binary(&mut self, loosest: Precedence, live: bool) -> Result<Value> {
-        let mut left = self.unary(live)?;
+        let mut left = self.arithmetic.fit(self.unary(live)?);
         while let Some((op, precedence)) = operator::binary(self.peek().kind).filter(|op| op.1 >= loosest) {
             let span = self.next().span;
             let settled = matches!((op, left.holds()), (BinaryOp::And, false) | (BinaryOp::Or, true));
             let right = self.binary(precedence + 1, live && !settled)?;
             left = match left.apply(op, right) {
                 None if live => return Err((span, "division by zero in a condition".into())),
-                value => value.unwrap_or(left),
+                value => self.arithmetic.fit(value.unwrap_or(left)),
             };
         }
         Ok(left)
@@ -148,7 +175,7 @@ impl Evaluator<'_> {
                 self.expect(TokenKind::CloseParen).map(|()| value)
             }
             TokenKind::Plus | TokenKind::Minus | TokenKind::Tilde | TokenKind::Bang => {
-                let value = self.nested(Self::unary, live)?;
+                let value = self.arithmetic.fit(self.nested(Self::unary, live)?);
                 Ok(match token.kind {
                     TokenKind::Minus => Value { bits: value.bits.wrapping_neg(), ..value },
                     TokenKind::Tilde => Value { bits: !value.bits, ..value },

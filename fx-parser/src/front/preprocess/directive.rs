@@ -2,8 +2,7 @@
 
 use std::path::PathBuf;
 
-use super::{GaveUp, Preprocessor, Result, condition};
-use crate::front::literal;
+use super::{GaveUp, Preprocessor, Result};
 use crate::front::options::IncludeKind;
 use crate::front::source::Span;
 use crate::front::token::{Token, TokenFlags, TokenKind, spell};
@@ -78,7 +77,7 @@ impl Preprocessor<'_> {
                 }
             }
             Directive::ElseIf | Directive::Else | Directive::EndIf => {
-                if !self.next_branch(directive, name)? {
+                if self.next_branch(directive, name)? == Some(false) {
                     self.skip_branches()?;
                 }
             }
@@ -102,6 +101,10 @@ impl Preprocessor<'_> {
             }
             Directive::Pragma => self.pragma(span),
             Directive::Empty => {}
+            // As in `#define::name`, where the directive's own name runs on.
+            Directive::Unknown if name.flags.contains(TokenFlags::SCOPED) => {
+                self.report.warning(span, format!("unknown directive `#{}`", name.spelling(&self.interner)));
+            }
             Directive::Unknown => {
                 self.report.error(span, format!("unknown directive `#{}`", name.spelling(&self.interner)));
             }
@@ -128,29 +131,32 @@ impl Preprocessor<'_> {
         let line = self.rest_of_line();
         let end = line.last().map_or(span, |last| last.span).after();
         let tokens = self.expand_condition(&line, end)?;
-        Ok(condition::evaluate(&tokens, end, &self.interner, &mut self.report))
+        Ok(self.evaluate(&tokens, span, end))
     }
 
-    /// Handles `#elif`, `#else` or `#endif`, and returns whether the lines after it count.
-    fn next_branch(&mut self, directive: Directive, name: Token) -> Result<bool> {
+    /// Handles `#elif`, `#else` or `#endif`, and returns whether the lines after it count, unless it is out of
+    /// place and so changes nothing.
+    fn next_branch(&mut self, directive: Directive, name: Token) -> Result<Option<bool>> {
         let word = &self.interner[name.text];
         let Some(mut conditional) = self.file.conditionals.pop() else {
-            self.report.error(name.span, format!("`#{word}` without `#if`"));
-            return Ok(true);
+            self.report.warning(name.span, format!("`#{word}` without `#if`"));
+            return Ok(None);
         };
         if directive == Directive::EndIf {
-            return Ok(true);
+            return Ok(Some(true));
         }
         if conditional.seen_else {
             self.report
-                .error(name.span, format!("`#{word}` after `#else`"))
+                .warning(name.span, format!("`#{word}` after `#else`"))
                 .label(conditional.span, "the conditional starts here");
+            self.file.conditionals.push(conditional);
+            return Ok(None);
         }
         conditional.seen_else |= directive == Directive::Else;
         let chosen = !conditional.taken && (conditional.seen_else || self.holds(directive, name.span)?);
         conditional.taken |= chosen;
         self.file.conditionals.push(conditional);
-        Ok(chosen)
+        Ok(Some(chosen))
     }
 
     /// Skips to the branch that is chosen, or else to the `#endif`.
@@ -162,7 +168,7 @@ impl Preprocessor<'_> {
                 Directive::If | Directive::IfDef | Directive::IfNotDef => depth += 1,
                 Directive::EndIf if depth > 0 => depth -= 1,
                 Directive::ElseIf | Directive::Else | Directive::EndIf
-                    if depth == 0 && self.next_branch(directive, name)? =>
+                    if depth == 0 && self.next_branch(directive, name)? == Some(true) =>
                 {
                     break;
                 }
@@ -221,33 +227,5 @@ impl Preprocessor<'_> {
         });
         self.sources.renumber(directive, number, path);
         Ok(())
-    }
-
-    /// Microsoft's compiler expands no macro in a pragma, and passes over those that it does not know.
-    fn pragma(&mut self, directive: Span) {
-        let line = self.rest_of_line();
-        let words: Vec<_> = line.iter().map(|token| token.spelling(&self.interner)).collect();
-        match words[..] {
-            ["once", ..] => self.includes.once.extend(self.file.id),
-            ["pack_matrix", "(", "row_major", ")", ..] => self.packing = TokenFlags::PACK_ROWS,
-            ["pack_matrix", "(", "column_major", ")", ..] => self.packing = TokenFlags::PACK_COLUMNS,
-            ["pack_matrix", "(", ")", ..] => self.packing = self.default_packing,
-            ["pack_matrix", ..] => {
-                self.report
-                    .warning(line[0].span, "this `#pragma pack_matrix` has no effect")
-                    .help("write `pack_matrix(row_major)` or `pack_matrix(column_major)`, without macros");
-            }
-            ["message", ..] => {
-                let mut message = String::new();
-                for token in line.iter().filter(|token| token.kind == TokenKind::String) {
-                    literal::push_unquoted(&mut message, &self.interner[token.text]);
-                }
-                self.report.note(directive, message);
-            }
-            ["def", ..] => {
-                self.report.warning(line[0].span, "`#pragma def` is ignored");
-            }
-            _ => {}
-        }
     }
 }

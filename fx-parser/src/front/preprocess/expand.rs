@@ -1,11 +1,12 @@
-//! Defines and expands macros, by the rules of C.
+//! Defines and expands macros.
 
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
 use super::lexer::Lexer;
-use super::{GaveUp, Preprocessor, Result};
+use super::rules::{Reading, Rule, Rules};
+use super::{Preprocessor, Result};
 use crate::front::source::Span;
 use crate::front::symbol::{Interner, Symbol};
 use crate::front::token::{Token, TokenFlags, TokenKind, spell};
@@ -28,6 +29,8 @@ struct Macro {
     body: Vec<Piece>,
 }
 
+type Argument = Vec<Token>;
+
 /// A token of a macro's body.
 struct Piece {
     token: Token,
@@ -42,6 +45,8 @@ enum Role {
     Parameter(usize),
     /// `#parameter`
     Quoted(usize),
+    /// `#name`, where that is no parameter. The token is the name.
+    QuotedName,
 }
 
 impl Macro {
@@ -50,7 +55,8 @@ impl Macro {
             (
                 piece.role,
                 piece.pasted,
-                (piece.role == Role::Plain).then_some((piece.token.kind, piece.token.text)),
+                matches!(piece.role, Role::Plain | Role::QuotedName)
+                    .then_some((piece.token.kind, piece.token.text)),
             )
         };
         self.parameter_count == other.parameter_count
@@ -144,6 +150,7 @@ impl Preprocessor<'_> {
                 self.report.error(open.span, "this list of macro parameters is never closed");
                 return None;
             };
+            let mut count = 0;
             for item in rest[..close].split(|token| token.kind == TokenKind::Comma).filter(|_| close > 0) {
                 let symbol = match item {
                     [word] if word.kind == TokenKind::Word && !result.variadic => word.text,
@@ -156,27 +163,34 @@ impl Preprocessor<'_> {
                         return None;
                     }
                 };
-                if parameters.insert(symbol, parameters.len()).is_some() {
-                    self.report.error(item[0].span, "this macro parameter is named twice");
-                    return None;
+                if *parameters.entry(symbol).or_insert(count) != count {
+                    self.report
+                        .warning(item[0].span, "this macro parameter is named twice; the first counts");
                 }
+                count += 1;
             }
-            result.parameter_count = Some(parameters.len());
+            result.parameter_count = Some(count);
             line = &rest[close + 1..];
         }
 
         let parameter = |token: &Token| parameters.get(&token.text).copied();
         let mut tokens = line.iter().peekable();
         let mut pasted = false;
-        while let Some(&token) = tokens.next() {
-            let role = match (token.kind, tokens.peek().and_then(|next| parameter(next))) {
-                (TokenKind::HashHash, _) => {
+        let has_parentheses = result.parameter_count.is_some();
+        while let Some(mut token) = tokens.next().copied() {
+            let role = match token.kind {
+                TokenKind::HashHash
+                    if has_parentheses || !self.rules.applies(Rule::PasteNeedsParameters, token.span) =>
+                {
                     pasted = true;
                     continue;
                 }
-                (TokenKind::Hash, Some(index)) => {
-                    tokens.next();
-                    Role::Quoted(index)
+                TokenKind::Hash
+                    if has_parentheses
+                        && let Some(name) = tokens.next_if(|next| next.kind == TokenKind::Word) =>
+                {
+                    token = Token { span: token.span, ..name.spaced_like(token) };
+                    parameter(name).map_or(Role::QuotedName, Role::Quoted)
                 }
                 _ => parameter(&token).map_or(Role::Plain, Role::Parameter),
             };
@@ -246,6 +260,14 @@ impl Preprocessor<'_> {
         Ok((token.kind == kind).then_some(token))
     }
 
+    /// Takes the `(` after a macro's name, if it is there.
+    fn opens_arguments(&mut self) -> Result<bool> {
+        let Some(open) = self.next_if(TokenKind::OpenParen)? else { return Ok(false) };
+        let is_late = open.starts_line() && self.rules.applies(Rule::ArgumentsOpenOnLine, open.span);
+        self.pending.extend(is_late.then_some(open));
+        Ok(!is_late)
+    }
+
     fn defined_operator(&mut self, operator: Token) -> Result<Token> {
         let parenthesised = self.next_if(TokenKind::OpenParen)?.is_some();
         let name = self.next_if(TokenKind::Word)?;
@@ -266,12 +288,15 @@ impl Preprocessor<'_> {
         Ok(Token { kind, text: self.interner.intern(&text), ..name })
     }
 
-    /// Puts the expansion before the rest of the input, unless the macro needs arguments and has none.
+    /// Puts the expansion before the rest of the input, unless the macro lacks the arguments that it needs.
     fn expand(&mut self, name: Token, definition: &Macro) -> Result<bool> {
         let (arguments, call) = match definition.parameter_count {
             None => (Vec::new(), name.span),
-            Some(_) if self.next_if(TokenKind::OpenParen)?.is_none() => return Ok(false),
-            Some(count) => self.arguments(name, definition, count)?,
+            Some(_) if !self.opens_arguments()? => return Ok(false),
+            Some(count) => match self.arguments(name, definition, count)? {
+                Some(found) => found,
+                None => return Ok(false),
+            },
         };
         let mut tokens = self.substitute(definition, &arguments, call)?;
         if let Some(first) = tokens.first_mut() {
@@ -284,29 +309,40 @@ impl Preprocessor<'_> {
     }
 
     /// Reads `count` arguments and the closing parenthesis. Also returns the span of the whole use.
+    /// Microsoft's preprocessor drops a list that does not fit, and leaves the macro's name.
     fn arguments(
         &mut self,
         name: Token,
         definition: &Macro,
         count: usize,
-    ) -> Result<(Vec<Vec<Token>>, Span)> {
+    ) -> Result<Option<(Vec<Argument>, Span)>> {
         let (mut arguments, mut current) = (Vec::with_capacity(count), Vec::new());
-        let mut depth = 0usize;
+        let (mut depth, mut brackets) = (0usize, 0usize);
         let call = loop {
             let mut token = self.next_unexpanded()?;
             match token.kind {
                 TokenKind::End => {
                     let message =
                         format!("the arguments of `{}` are never closed", &self.interner[name.text]);
-                    return self.give_up(name.span, message);
+                    self.report.warning(name.span, message);
+                    self.pending.push(token);
+                    return Ok(None);
                 }
                 TokenKind::CloseParen if depth == 0 => break name.span.to(token.span),
-                TokenKind::Comma if depth == 0 && !(definition.variadic && arguments.len() + 1 == count) => {
+                TokenKind::Comma
+                    if depth == 0
+                        && !(definition.variadic && arguments.len() + 1 == count)
+                        && (brackets == 0 || !self.rules.applies(Rule::BracketsGroup, token.span)) =>
+                {
                     arguments.push(std::mem::take(&mut current));
                     continue;
                 }
                 TokenKind::OpenParen => depth += 1,
                 TokenKind::CloseParen => depth -= 1,
+                TokenKind::OpenBrace | TokenKind::OpenBracket if depth == 0 => brackets += 1,
+                TokenKind::CloseBrace | TokenKind::CloseBracket if depth == 0 => {
+                    brackets = brackets.saturating_sub(1)
+                }
                 _ => _ = self.macros.look_up(&mut token),
             }
             // A line break within arguments is only a space.
@@ -323,14 +359,14 @@ impl Preprocessor<'_> {
             let (name, given) = (&self.interner[name.text], arguments.len());
             let plural = if count == 1 { "" } else { "s" };
             self.report
-                .error(call, format!("macro `{name}` takes {count} argument{plural}, not {given}"))
+                .warning(call, format!("macro `{name}` takes {count} argument{plural}, not {given}"))
                 .label(definition.name, "defined here");
-            return Err(GaveUp);
+            return Ok(None);
         }
-        Ok((arguments, call))
+        Ok(Some((arguments, call)))
     }
 
-    fn substitute(&mut self, definition: &Macro, arguments: &[Vec<Token>], call: Span) -> Result<Vec<Token>> {
+    fn substitute(&mut self, definition: &Macro, arguments: &[Argument], call: Span) -> Result<Vec<Token>> {
         let mut out: Vec<Token> = Vec::with_capacity(definition.body.len());
         let mut expanded: Vec<Option<Vec<Token>>> = vec![None; arguments.len()];
         // Where the left operand of a `##` starts. It may be an empty argument.
@@ -340,19 +376,19 @@ impl Preprocessor<'_> {
             let start = out.len();
             match piece.role {
                 Role::Plain => out.push(token),
-                Role::Quoted(index) => {
-                    self.spend_on_text(&arguments[index], call)?;
-                    let text = quote(&spell(&arguments[index], &self.interner));
-                    out.push(Token { kind: TokenKind::String, text: self.interner.intern(&text), ..token });
-                }
+                Role::Quoted(index) => out.push(self.quoted(&arguments[index], token, call)?),
+                Role::QuotedName => out.push(self.quoted(&[token], token, call)?),
                 Role::Parameter(index) => {
-                    let next = definition.body.get(position + 1);
-                    if piece.pasted || next.is_some_and(|next| next.pasted) {
-                        out.extend(&arguments[index]);
+                    let written = &arguments[index];
+                    let is_joined =
+                        piece.pasted || definition.body.get(position + 1).is_some_and(|next| next.pasted);
+                    let has_macro = || written.iter().any(|token| self.macros.is_defined(token.text));
+                    if is_joined && !(has_macro() && self.rules.applies(Rule::PasteExpands, call)) {
+                        out.extend(written);
                     } else if let Some(tokens) = &expanded[index] {
                         out.extend(tokens);
                     } else {
-                        out.extend(&*expanded[index].insert(self.expand_all(&arguments[index], call)?));
+                        out.extend(&*expanded[index].insert(self.expand_argument(written, call)?));
                     }
                     if let Some(first) = out.get_mut(start) {
                         *first = first.spaced_like(token);
@@ -370,6 +406,32 @@ impl Preprocessor<'_> {
         Ok(out)
     }
 
+    /// A `##` in an argument joins as one in the body does.
+    fn expand_argument(&mut self, written: &[Token], call: Span) -> Result<Argument> {
+        let tokens = self.expand_all(written, call)?;
+        if tokens.iter().all(|token| token.kind != TokenKind::HashHash) {
+            return Ok(tokens);
+        }
+        let mut out = Argument::new();
+        for mut operand in tokens.split(|token| token.kind == TokenKind::HashHash) {
+            if let Some(&left) = out.last()
+                && let Some(&right) = operand.split_off_first()
+            {
+                out.pop();
+                out.extend(self.paste(left, right, left.span.expanded_at(call))?);
+            }
+            out.extend(operand);
+        }
+        Ok(out)
+    }
+
+    /// The string that spells `tokens`, to stand in the place of `hash`.
+    fn quoted(&mut self, tokens: &[Token], hash: Token, call: Span) -> Result<Token> {
+        self.spend_on_text(tokens, call)?;
+        let text = self.interner.intern(&quote(&spell(tokens, &self.interner)));
+        Ok(Token::new(TokenKind::String, text, hash.span).spaced_like(hash))
+    }
+
     /// Making text costs by the byte, since each `#` or `##` can double its length.
     fn spend_on_text(&mut self, tokens: &[Token], at: Span) -> Result<()> {
         self.spend(tokens.iter().map(|token| token.spelling(&self.interner).len()).sum(), at)
@@ -379,7 +441,7 @@ impl Preprocessor<'_> {
     fn paste(&mut self, left: Token, right: Token, span: Span) -> Result<Vec<Token>> {
         self.spend_on_text(&[left, right], span)?;
         let text = [left.spelling(&self.interner), right.spelling(&self.interner)].concat();
-        let mut lexer = Lexer::new(text.into(), 0);
+        let mut lexer = Lexer::new(text.into(), 0, Rules::new(Reading::Fallback).into());
         let mut tokens: Vec<_> = std::iter::repeat_with(|| Token { span, ..lexer.next(&mut self.interner) })
             .take_while(|token| token.kind != TokenKind::End)
             .collect();

@@ -1,9 +1,11 @@
 //! Cuts text into tokens, on demand, so that what a conditional leaves out is never tokenised.
 
+use std::rc::Rc;
 use std::sync::Arc;
 
-use memchr::memchr_iter;
+use memchr::{memchr_iter, memchr2_iter};
 
+use super::rules::{Rule, Rules};
 use crate::front::source::Span;
 use crate::front::symbol::{Interner, Symbol};
 use crate::front::token::{Token, TokenFlags, TokenKind};
@@ -20,11 +22,22 @@ pub(super) struct Lexer {
     spacing: TokenFlags,
     /// A `/*` that ran to the end of the text.
     pub(super) open_comment: Option<Span>,
+    /// Whether the rest of the line is a `;` comment.
+    pub(super) in_assembly_comment: bool,
+    rules: Rc<Rules>,
 }
 
 impl Lexer {
-    pub(super) fn new(text: Arc<str>, base: u32) -> Self {
-        Self { text, base, position: 0, spacing: TokenFlags::STARTS_LINE, open_comment: None }
+    pub(super) fn new(text: Arc<str>, base: u32, rules: Rc<Rules>) -> Self {
+        Self {
+            text,
+            base,
+            position: 0,
+            spacing: TokenFlags::STARTS_LINE,
+            open_comment: None,
+            in_assembly_comment: false,
+            rules,
+        }
     }
 
     fn rest(&self) -> &[u8] {
@@ -102,6 +115,7 @@ impl Lexer {
                 [b' ' | b'\t' | 0x0b | 0x0c | 0x1a, ..] => 1 + run(&rest[1..], |b| b == b' ' || b == b'\t'),
                 [b'\n', ..] if across_lines => {
                     self.spacing |= TokenFlags::STARTS_LINE;
+                    self.in_assembly_comment = false;
                     1
                 }
                 [b'/' | b'\\' | 0x80..=0xff, ..] => match self.unusual_space() {
@@ -123,8 +137,16 @@ impl Lexer {
                 Some(ends.find(|&at| rest.as_bytes()[at - 1] != b'\\').unwrap_or(rest.len()))
             }
             [b'/', b'*', ..] => {
-                let mut slashes = memchr_iter(b'/', rest.as_bytes());
-                let close = slashes.find(|&at| at > 2 && rest.as_bytes()[at - 1] == b'*');
+                let is_close = |at: usize| at > 2 && rest.as_bytes()[at - 1..=at] == *b"*/";
+                if self.in_assembly_comment {
+                    let stop = memchr2_iter(b'/', b'\n', rest.as_bytes())
+                        .find(|&at| is_close(at) || rest.as_bytes()[at] != b'/');
+                    if !stop.is_some_and(is_close) && self.rules.applies(Rule::AssemblyComments, self.span(2))
+                    {
+                        return Some(stop.unwrap_or(rest.len()));
+                    }
+                }
+                let close = memchr_iter(b'/', rest.as_bytes()).find(|&at| is_close(at));
                 if close.is_none() {
                     self.open_comment = Some(self.span(2));
                 }
@@ -133,7 +155,9 @@ impl Lexer {
             [b'/', ..] => None,
             [b'\\', after @ ..] => {
                 let blanks = run(after, |byte| byte == b' ' || byte == b'\t');
-                (after.get(blanks) == Some(&b'\n')).then_some(blanks + 2)
+                let continues = after.get(blanks) == Some(&b'\n')
+                    && (blanks == 0 || !self.rules.applies(Rule::BackslashEndsLine, self.span(1)));
+                continues.then_some(blanks + 2)
             }
             _ => WIDE_SPACES.iter().find(|space| rest.starts_with(**space)).map(|space| space.len()),
         }
@@ -151,13 +175,47 @@ impl Lexer {
             [b'\'', b'\\', b' '..=b'~', b'\'', ..] => (TokenKind::Character, 4),
             [b'\'', b' '..=b'[' | b']'..=b'~', b'\'', ..] => (TokenKind::Character, 3),
             [0x80..=0xff, ..] => (TokenKind::Stray, run(rest, |byte| !byte.is_ascii())),
+            [b':', b':', b'a'..=b'z' | b'A'..=b'Z' | b'_', ..]
+                if self.rules.applies(Rule::ScopedNames, self.span(2)) =>
+            {
+                (TokenKind::Word, 0)
+            }
             _ => match TokenKind::punctuator(rest) {
                 Some((kind, length)) => return self.take(kind, Symbol::EMPTY, length),
                 None => (TokenKind::Stray, 1),
             },
         };
+        if let [b'\\', b'\n', ..] | [b':', b':', ..] = rest[length..]
+            && matches!(kind, TokenKind::Word | TokenKind::Number)
+        {
+            return self.token_in_pieces(kind, length, interner);
+        }
         let text = interner.intern(&self.text[self.position..self.position + length]);
         self.take(kind, text, length)
+    }
+
+    /// A word or a number that may go on after `length`, on the next line or after `::`.
+    #[cold]
+    fn token_in_pieces(&mut self, kind: TokenKind, mut length: usize, interner: &mut Interner) -> Token {
+        let rest = &self.text[self.position..];
+        let mut text = rest[..length].to_owned();
+        let belongs = |byte| is_word_byte(byte) || (byte == b'.' && kind == TokenKind::Number);
+        loop {
+            let (rule, joint, after) = match rest[length..].strip_prefix("::") {
+                Some(after) if kind == TokenKind::Word => (Rule::ScopedNames, "::", after),
+                _ => (Rule::SplicedWords, "", rest[length..].trim_start_matches("\\\n")),
+            };
+            let piece = &after[..run(after.as_bytes(), belongs)];
+            let end = rest.len() - after.len() + piece.len();
+            if piece.is_empty() || end == length + piece.len() || !self.rules.applies(rule, self.span(end)) {
+                break;
+            }
+            text.extend([joint, piece]);
+            length = end;
+        }
+        let mut token = self.take(kind, interner.intern(&text), length);
+        token.flags.set(TokenFlags::SCOPED, text.contains("::"));
+        token
     }
 
     #[inline]

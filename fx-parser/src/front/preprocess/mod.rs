@@ -5,23 +5,29 @@ mod directive;
 mod expand;
 mod include;
 mod lexer;
+mod pragma;
+mod rules;
 #[cfg(test)]
 mod tests;
 pub(crate) mod text;
 
 use std::path::{Path, PathBuf};
+use std::rc::Rc;
 
 use self::directive::Conditional;
 use self::expand::Macros;
 use self::include::Includes;
 use self::lexer::Lexer;
+use self::rules::{Reading, Rules};
+use super::assembly::Extent;
 use super::foreign::not_source;
+use super::link::DefinedRegister;
 use super::token::{Token, TokenFlags, TokenKind};
-use crate::diagnostic::Report;
+use crate::diagnostic::{Diagnostics, Report};
 use crate::files::text::decode;
 use crate::front::options::CompileOptions;
 use crate::front::source::{FileId, SourceMap, Span};
-use crate::front::symbol::Interner;
+use crate::front::symbol::{Interner, Symbol};
 
 /// The most tokens that files and macros may yield in all. A few lines of macros can ask for billions.
 const MAX_TOKENS: usize = 1 << 20;
@@ -36,9 +42,59 @@ pub(crate) struct Preprocessed {
     pub(crate) report: Report,
     /// The files that `#include` read from disk.
     pub(crate) includes: Vec<PathBuf>,
+    pub(crate) defined_registers: Vec<DefinedRegister>,
 }
 
+/// What a file is written in.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Content {
+    Hlsl,
+    Assembly,
+}
+
+/// The source by Microsoft's rules and then, if any of them made a difference, without them.
+pub(crate) fn readings(
+    source: &[u8],
+    path: &Path,
+    options: &CompileOptions,
+    content: Content,
+) -> impl Iterator<Item = Preprocessed> {
+    let mut next = Some(Reading::Microsoft);
+    std::iter::from_fn(move || {
+        let reading = next.take()?;
+        let rules = Rc::new(Rules::new(reading));
+        let preprocessed = read(source, path, options, content, Rc::clone(&rules));
+        next = (reading == Reading::Microsoft && rules.made_a_difference()).then_some(Reading::Fallback);
+        Some(preprocessed)
+    })
+}
+
+/// Given what came of each of the [`readings`], the first success, or else the first errors.
+pub(crate) fn first_success<T>(
+    outcomes: impl Iterator<Item = std::result::Result<T, Diagnostics>>,
+) -> std::result::Result<T, Diagnostics> {
+    let mut first_errors = None;
+    for outcome in outcomes {
+        match outcome {
+            Ok(success) => return Ok(success),
+            Err(errors) => _ = first_errors.get_or_insert(errors),
+        }
+    }
+    Err(first_errors.unwrap_or_default())
+}
+
+#[cfg(test)]
 pub(crate) fn preprocess(source: &[u8], path: &Path, options: &CompileOptions) -> Preprocessed {
+    read(source, path, options, Content::Hlsl, Rc::new(Rules::new(Reading::Microsoft)))
+}
+
+fn read(
+    source: &[u8],
+    path: &Path,
+    options: &CompileOptions,
+    content: Content,
+    rules: Rc<Rules>,
+) -> Preprocessed {
     let mut interner = Interner::default();
     let default_packing = if options.row_major { TokenFlags::PACK_ROWS } else { TokenFlags::empty() };
     let mut preprocessor = Preprocessor {
@@ -47,17 +103,32 @@ pub(crate) fn preprocess(source: &[u8], path: &Path, options: &CompileOptions) -
         interner,
         sources: SourceMap::default(),
         report: Report::default(),
-        file: OpenFile { id: None, lexer: Lexer::new("".into(), 0), conditionals: Vec::new() },
+        file: OpenFile {
+            id: None,
+            lexer: Lexer::new("".into(), 0, Rc::clone(&rules)),
+            conditionals: Vec::new(),
+        },
         includers: Vec::new(),
         pending: Vec::new(),
         packing: default_packing,
         default_packing,
         tokens_left: MAX_TOKENS,
         include_count: 0,
+        defined_registers: Vec::new(),
+        assembly: (content == Content::Assembly).then(Extent::default),
+        rules,
     };
     let tokens = preprocessor.run(source, path, options).unwrap_or_default();
-    let Preprocessor { interner, sources, report, includes, .. } = preprocessor;
-    Preprocessed { tokens, interner, sources, report, includes: includes.into_files_read() }
+    let Preprocessor { interner, sources, mut report, includes, defined_registers, rules, .. } = preprocessor;
+    rules.warn_if_set_aside(&mut report);
+    Preprocessed {
+        tokens,
+        interner,
+        sources,
+        report,
+        includes: includes.into_files_read(),
+        defined_registers,
+    }
 }
 
 /// An error has been reported after which more would only be noise.
@@ -89,6 +160,10 @@ struct Preprocessor<'a> {
     default_packing: TokenFlags,
     tokens_left: usize,
     include_count: usize,
+    defined_registers: Vec<DefinedRegister>,
+    /// Of the assembly that is being read, up to the token before the last.
+    assembly: Option<Extent>,
+    rules: Rc<Rules>,
 }
 
 impl Preprocessor<'_> {
@@ -112,8 +187,50 @@ impl Preprocessor<'_> {
             }
             self.spend(self.interner.length(token.text) / BYTES_PER_LONG_TOKEN, token.span)?;
             token.flags |= self.packing;
-            tokens.push(token);
+            if self.assembly.is_some() || token.kind == TokenKind::OpenBrace {
+                self.follow_assembly(&tokens, token);
+            }
+            if token.flags.contains(TokenFlags::SCOPED) {
+                self.push_parts(token, &mut tokens)?;
+            } else {
+                tokens.push(token);
+            }
         }
+    }
+
+    /// Tells the lexer when it is in a `;` comment.
+    fn follow_assembly(&mut self, earlier: &[Token], token: Token) {
+        let is_keyword = |word: &Token| word.spelling(&self.interner).eq_ignore_ascii_case("asm");
+        match (&mut self.assembly, earlier) {
+            (None, [.., word]) if is_keyword(word) => self.assembly = Some(Extent::default()),
+            (Some(_), [.., word, open]) if open.kind == TokenKind::OpenBrace && is_keyword(word) => {}
+            (Some(extent), &[.., last]) => {
+                if extent.ends_at(last, Some(token)) {
+                    self.assembly = None;
+                }
+            }
+            _ => {}
+        }
+        self.file.lexer.in_assembly_comment = self.assembly.as_ref().is_some_and(|it| it.is_comment(token));
+    }
+
+    /// `a::b` is one name to macros, and three tokens to the parser.
+    #[cold]
+    fn push_parts(&mut self, name: Token, tokens: &mut Vec<Token>) -> Result<()> {
+        let text = self.interner[name.text].to_owned();
+        let (mut flags, mut offset) = (name.flags - TokenFlags::SCOPED, 0);
+        for part in text.split("::").flat_map(|word| ["::", word]).skip(1).filter(|part| !part.is_empty()) {
+            let span = name.span.part(offset..offset + part.len());
+            let (kind, text) = match part {
+                "::" => (TokenKind::ColonColon, Symbol::EMPTY),
+                word => (TokenKind::Word, self.interner.intern(word)),
+            };
+            self.spend(1, span)?;
+            tokens.push(Token { kind, flags, text, span });
+            flags -= TokenFlags::SPACING;
+            offset += part.len();
+        }
+        Ok(())
     }
 
     fn add_source(&mut self, path: PathBuf, bytes: &[u8], included_at: Option<Span>) -> Result<FileId> {
@@ -143,7 +260,7 @@ impl Preprocessor<'_> {
     /// Starts on a file, and returns the one that was being read.
     fn open(&mut self, id: FileId) -> OpenFile {
         let source = self.sources.file(id);
-        let lexer = Lexer::new(source.text.clone(), source.base);
+        let lexer = Lexer::new(source.text.clone(), source.base, Rc::clone(&self.rules));
         std::mem::replace(&mut self.file, OpenFile { id: Some(id), lexer, conditionals: Vec::new() })
     }
 
@@ -176,21 +293,21 @@ impl Preprocessor<'_> {
             self.spend(1, token.span)?;
             match token.kind {
                 TokenKind::Hash if token.starts_line() => self.directive()?,
-                TokenKind::End if self.close_file()? => {}
+                TokenKind::End if self.close_file() => {}
                 _ => return Ok(token),
             }
         }
     }
 
     /// Returns whether there is an includer to go on with.
-    fn close_file(&mut self) -> Result<bool> {
-        if let Some(span) = self.file.lexer.open_comment {
-            return self.give_up(span, "this comment is never closed".into());
+    fn close_file(&mut self) -> bool {
+        if let Some(span) = self.file.lexer.open_comment.take() {
+            self.report.warning(span, "this comment is never closed");
         }
-        if let Some(conditional) = self.file.conditionals.last() {
-            return self.give_up(conditional.span, "this conditional has no `#endif`".into());
+        for conditional in self.file.conditionals.drain(..) {
+            self.report.warning(conditional.span, "this conditional has no `#endif`");
         }
-        Ok(self.includers.pop().map(|includer| self.file = includer).is_some())
+        self.includers.pop().map(|includer| self.file = includer).is_some()
     }
 
     fn next_in_line(&mut self) -> Token {

@@ -35,7 +35,7 @@ fn macros_expand_as_in_c() {
     assert_eq!(run("#define f (a)\n#define g() 1\nf g()"), "( a ) 1");
     assert_eq!(run("#define f(a, ...) a(__VA_ARGS__)\nf(x, 1, 2) f(y)"), "x ( 1 , 2 ) y ( )");
     assert_eq!(run("#define f(a) a\nf(\n#if 0\n1\n#else\n2\n#endif\n)"), "2");
-    assert_eq!(run("#define A 1 \\ \n + 2\nA\n#undef A\nA"), "1 + 2 A");
+    assert_eq!(run("#define A 1 \\\n + 2\nA\n#undef A\nA"), "1 + 2 A");
 }
 
 #[test]
@@ -48,7 +48,30 @@ fn quoting_and_pasting() {
         run("#define p(a, b, c) [a##b##c]\np(x,1,y) p(,,z) p(x,,z) p(,,)"),
         "[ x1y ] [ z ] [ xz ] [ ]"
     );
-    assert_eq!(run("#define AB 7\n#define A 1\n#define p(a) a##B v.##a\np(A)"), "7 v . 1");
+    assert_eq!(run("#define N 4\n#define p(a) c##a a##x v.##a N##a\np(N)"), "c4 4x v .4 N4");
+    assert_eq!(run("#define xy 7\n#define E\n#define p(a, b) a##b\np(x, y) p(E, z)"), "7 z");
+    assert_eq!(run("#define f(a) a\nf(x ## y##1 z) f\n(2)"), "xy1 z f ( 2 )");
+    assert_eq!(run("#define J x ## y\nJ"), "x ## y");
+    assert_eq!(run("#define N 4\n#define s(a) #N # a #1\n#define o #N\ns(b) o"), r#""N" "b" # 1 # 4"#);
+}
+
+#[test]
+fn brackets_of_every_kind_keep_commas_in_an_argument() {
+    let second = |arguments| run(&format!("#define f(a, b) b\nf({arguments})"));
+    assert_eq!(second("{1, {2, 3}}, [4, 5]"), "[ 4 , 5 ]");
+    assert_eq!(second("}, {"), "{");
+    assert_eq!(second("({), x"), "x");
+}
+
+#[test]
+fn a_scoped_name_is_one_name() {
+    assert_eq!(run("#define a::b(x) x\n#define b 2\na::b(1) c::b ::b a :: b"), "1 c :: b :: b a :: 2");
+}
+
+#[test]
+fn a_backslash_joins_the_halves_of_a_word() {
+    assert_eq!(run("#def\\\nine LO\\\n\\\nNG 1\\\n.5\nflo\\\nat\\\n x = LONG\\\n;"), "float x = 1.5 ;");
+    assert_eq!(run("#define A \\ \nb"), "b");
 }
 
 #[test]
@@ -60,7 +83,11 @@ fn conditionals() {
     {
         assert!(holds(condition), "{condition}");
     }
-    for condition in ["B", "1 - 1 - 0", "-1 > 0", "A << 1 != 4"] {
+    for condition in ["-1 > 0", "~0 == 0xffffffff", "0x100000002 == A", "-6 / 2 == 0x7ffffffd", "!(1 << 32)"]
+    {
+        assert!(holds(condition), "{condition}");
+    }
+    for condition in ["B", "1 - 1 - 0", "A - 3 < 0", "A << 1 != 4", "0xffffffff + 1"] {
         assert!(!holds(condition), "{condition}");
     }
     assert_eq!(run("#if 0\n#if 1\na\n#else\nb\n#endif\n#elif 1\nc\n#elif 1/0\nd\n#else\ne\n#endif"), "c");
@@ -87,17 +114,70 @@ fn defines_of_the_caller() {
 }
 
 #[test]
+fn slips_are_warnings() {
+    for (source, tokens, warning) in [
+        ("#if 1\na", "a", "a.fx:1:2: this conditional has no `#endif`"),
+        ("a\n#if 0\nb", "a", "a.fx:2:2: this conditional has no `#endif`"),
+        ("#endif\na", "a", "a.fx:1:2: `#endif` without `#if`"),
+        ("#if 0\n#else\na\n#else\nb\n#endif", "a b", "a.fx:4:2: `#else` after `#else`"),
+        ("#if 1\na\n#else\n#elif 1\nb\n#endif", "a", "a.fx:4:2: `#elif` after `#else`"),
+        ("a /* b", "a", "a.fx:1:3: this comment is never closed"),
+        ("#define f(a) a\nf(1", "f", "a.fx:2:1: the arguments of `f` are never closed"),
+        ("#define f(a) a\n#define g f(\nf(g) b", "f b", "a.fx:3:3: the arguments of `f` are never closed"),
+        ("#define f(a) a\nf(1, 2) b", "f b", "a.fx:2:1: macro `f` takes 1 argument, not 2"),
+        (
+            "#define f(a, a) a\nf(1, 2)",
+            "1",
+            "a.fx:1:14: this macro parameter is named twice; the first counts",
+        ),
+        ("#pragma def(vs, r0, 1, 2, 3, 4)", "", "a.fx:1:9: this `#pragma def` has no effect"),
+    ] {
+        let result = preprocess(source.as_bytes(), Path::new("a.fx"), &CompileOptions::new());
+        let warnings = result.report.clone().finish(&result.sources);
+        assert_eq!(format!("{}: {}", warnings[0].location().unwrap(), warnings[0].message()), warning);
+        assert_eq!(outcome(result), tokens);
+    }
+}
+
+#[test]
+fn what_compiles_only_without_microsofts_rules_is_taken_with_a_warning() {
+    for (source, rule) in [
+        ("#define A 1\n#define p(a) float a##B = 5;\np(A)", "expanded before"),
+        ("#define D float A##B = 5;\nD", "has parentheses"),
+        ("#define f(a, b) a b\nf(float AB[1] = {, 5};)", "does not end an argument"),
+        ("#define f(a) float AB = a;\nf\n(5)", "on the line of its name"),
+        ("#if -1 < 0\nfloat AB = 5;\n#else\n#error no\n#endif", "unsigned"),
+        ("#define N n\nnamespace n { static const float C = 5; }\nfloat AB = N::C;", "one name"),
+        ("float\\\nAB = 5;", "goes on"),
+        ("#define D float \\ \nAB = 5;\nD", "blanks"),
+    ] {
+        let source = format!("{source}\nfloat4 main() : COLOR {{ return (float)AB; }}");
+        let options = CompileOptions::new();
+        let compiled = crate::compile(source.as_bytes(), "a.fx", &options).unwrap();
+        assert_eq!(
+            compiled.effect().parameters.as_slice()[0].value.numbers[..],
+            [5f32.to_bits()],
+            "{source}"
+        );
+        assert!(compiled.warnings().to_string().contains(rule), "{source}");
+        let functions = crate::FunctionCompiler::new(source.as_bytes(), "a.fx", &options).unwrap();
+        let shader = functions.compile_shader("main", crate::ir::Profile::Ps2_0).unwrap();
+        assert_eq!(&*shader.function().code.program.constants[0].name, "AB");
+    }
+}
+
+#[test]
+fn a_source_that_fails_both_ways_gets_the_errors_of_microsofts_rules() {
+    let source = b"#define A B\n#define p(a) a##x\nfloat f = p(A);";
+    let errors = crate::compile(source, "a.fx", &CompileOptions::new()).unwrap_err();
+    assert!(errors.len() == 1 && errors[0].message().contains("Bx"), "{errors}");
+}
+
+#[test]
 fn errors() {
     for (source, error) in [
-        ("#if 1\n", "a.fx:1:2: this conditional has no `#endif`"),
-        ("#endif", "a.fx:1:2: `#endif` without `#if`"),
-        ("#if 1\n#else\n#else\n#endif", "a.fx:3:2: `#else` after `#else`"),
         ("#if 1 / 0\n#endif", "a.fx:1:7: division by zero in a condition"),
         ("#if\n#endif", "a.fx:1:4: expected a value in this condition"),
-        ("a /* b", "a.fx:1:3: this comment is never closed"),
-        ("#define f(a) a\nf(1", "a.fx:2:1: the arguments of `f` are never closed"),
-        ("#define f(a) a\nf(1, 2)", "a.fx:2:1: macro `f` takes 1 argument, not 2"),
-        ("#define f(a, a)", "a.fx:1:14: this macro parameter is named twice"),
         ("#inclde <a>", "a.fx:1:2: unknown directive `#inclde`"),
         ("#include \"none.fxh\"", "a.fx:1:10: cannot find include file `none.fxh`"),
     ] {

@@ -2,7 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
-use super::{Preprocessed, preprocess};
+use super::pragma::spell_definition;
+use super::{Content, Preprocessed, first_success, readings};
 use crate::diagnostic::Diagnostics;
 use crate::front::options::CompileOptions;
 use crate::front::source::Place;
@@ -50,7 +51,7 @@ impl PreprocessedText {
 ///
 /// # Errors
 ///
-/// A bad directive or use of a macro, an `#error`, or an include that cannot be read.
+/// A bad directive, an `#error`, or an include that cannot be read.
 #[doc(alias = "D3DXPreprocessShader")]
 pub fn preprocess_text(
     source: &[u8],
@@ -58,11 +59,16 @@ pub fn preprocess_text(
     options: &CompileOptions,
 ) -> Result<PreprocessedText, Diagnostics> {
     let path = path.as_ref();
-    let Preprocessed { tokens, interner, sources, report, includes } = preprocess(source, path, options);
+    first_success(readings(source, path, options, Content::Hlsl).map(|reading| print(reading, path)))
+}
+
+fn print(source: Preprocessed, path: &Path) -> Result<PreprocessedText, Diagnostics> {
+    let Preprocessed { tokens, interner, sources, report, includes, defined_registers } = source;
     if report.has_errors() {
         return Err(report.finish(&sources));
     }
-    let mut printer = Printer { text: String::new(), next_line: None, packing: TokenFlags::empty() };
+    let text = defined_registers.iter().map(spell_definition).collect();
+    let mut printer = Printer { text, next_line: None, packing: TokenFlags::empty() };
     for line in tokens.chunk_by(|before, token| !token.starts_line() && packing(*before) == packing(*token)) {
         printer.set_packing(packing(line[0]));
         sources.locate(line[0].span).into_iter().for_each(|place| printer.go_to(&place));
@@ -148,6 +154,13 @@ mod tests {
     fn tokens_that_macros_bring_together_stay_apart() {
         let source = "#define N -1\n#define I(x) x\n  a=-N+I(b)I(c)/I(*)I(2).x;";
         assert_eq!(text(source), "#line 3 \"a.fx\"\n  a=- -1+b c/ *2 .x;\n");
+    }
+
+    #[test]
+    fn defined_registers_are_kept() {
+        let expected = "#pragma def(ps_2_0, c7, 1.0, -0.5, 1e-10, -1.#INF)\n#line 2 \"a.fx\"\na::b\n";
+        assert_eq!(text("#pragma def (PS_2_0, c7, 1, -.5f, 1e-10, -1e99)\na::b"), expected);
+        assert_eq!(text(expected), expected);
     }
 
     #[test]

@@ -43,6 +43,8 @@ pub(crate) enum Item {
         items: Vec<Item>,
     },
     Technique(Technique),
+    /// `#pragma def`, which holds for the whole file.
+    DefinedRegister(crate::front::link::DefinedRegister),
 }
 
 bitflags! {

@@ -13,6 +13,7 @@ use super::error::{Fault, Problem};
 use super::scope::Scopes;
 use super::words::{self, Keyword, Reserved, Word};
 use crate::diagnostic::Report;
+use crate::front::assembly::Extent;
 use crate::front::source::Span;
 use crate::front::symbol::Interner;
 use crate::front::token::{Token, TokenKind};
@@ -298,31 +299,25 @@ pub(super) fn parenthesised_list<'a, T>(
 
 /// `{ .. }`, giving the tokens between the braces unparsed.
 pub(super) fn raw_block(input: Input<'_>) -> Parse<'_, &[Token]> {
-    block(input, |_| true)
-}
-
-/// The same, where `;` starts a comment. A brace in that counts only as the `};` that ends the block.
-pub(super) fn assembly_block(input: Input<'_>) -> Parse<'_, &[Token]> {
-    let mut in_comment = false;
-    block(input, |rest| {
-        in_comment = rest[0].kind == TokenKind::Semicolon || (in_comment && !rest[0].starts_line());
-        let is_followed =
-            rest.get(1).is_some_and(|next| matches!(next.kind, TokenKind::Semicolon | TokenKind::Comma));
-        !in_comment || (rest[0].kind == TokenKind::CloseBrace && is_followed)
+    let mut depth = 1usize;
+    block(input, |token, _| {
+        depth += usize::from(token.kind == TokenKind::OpenBrace);
+        depth -= usize::from(token.kind == TokenKind::CloseBrace);
+        depth == 0
     })
 }
 
-/// `counts` is given the tokens from each in turn, and says whether the first may open or close a block.
-fn block(input: Input<'_>, mut counts: impl FnMut(&[Token]) -> bool) -> Parse<'_, &[Token]> {
+/// The same, where `;` starts a comment.
+pub(super) fn assembly_block(input: Input<'_>) -> Parse<'_, &[Token]> {
+    let mut extent = Extent::default();
+    block(input, |token, next| extent.ends_at(token, next))
+}
+
+/// `ends_at` is given each token in turn, with the one after it.
+fn block(input: Input<'_>, mut ends_at: impl FnMut(Token, Option<Token>) -> bool) -> Parse<'_, &[Token]> {
     let (inside, _) = token(TokenKind::OpenBrace).parse(input)?;
-    let mut depth = 1usize;
-    let close = inside.tokens.iter().enumerate().position(|(index, token)| {
-        if counts(&inside.tokens[index..]) {
-            depth += usize::from(token.kind == TokenKind::OpenBrace);
-            depth -= usize::from(token.kind == TokenKind::CloseBrace);
-        }
-        depth == 0
-    });
+    let tokens = inside.tokens;
+    let close = (0..tokens.len()).find(|&at| ends_at(tokens[at], tokens.get(at + 1).copied()));
     match close {
         Some(close) => Ok((inside.skip(close + 1), &inside.tokens[..close])),
         None => Err(input.failure(Problem::Unclosed)),

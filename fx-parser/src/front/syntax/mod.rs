@@ -37,12 +37,13 @@ pub(crate) struct Parsed {
 }
 
 pub(crate) fn parse(source: Preprocessed) -> Parsed {
-    let Preprocessed { tokens, mut interner, sources, report, includes } = source;
+    let Preprocessed { tokens, mut interner, sources, report, includes, defined_registers } = source;
     for (_, state) in effect::SHADER_SETTERS {
         interner.intern(state);
     }
     let context = Context::new(&tokens, &interner, report);
-    let items = item::effect(context.input());
+    let mut items = item::effect(context.input());
+    items.splice(..0, defined_registers.into_iter().map(ast::Item::DefinedRegister));
     let report = context.report.into_inner();
     Parsed { items, interner, sources, report, includes }
 }

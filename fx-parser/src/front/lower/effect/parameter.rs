@@ -10,8 +10,7 @@ use crate::front::lower::{DeclaredType, Failed, Lowered, Lowerer};
 use crate::front::source::Span;
 use crate::front::syntax::ast::{self, ExprKind, Modifiers};
 use crate::ir::{
-    Handle, Name, Object, ObjectValue, Parameter, Profile, RegisterSet, Space, Stage, StateValue, Type,
-    Value, Variable,
+    Handle, Name, Object, ObjectValue, Parameter, RegisterSet, Space, StateValue, Type, Value, Variable,
 };
 
 /// A parameter whose samplers and shaders are still to be filled in from these expressions.
@@ -199,16 +198,8 @@ impl<'a> Lowerer<'a> {
 
     /// `None` for a register of Direct3D 10, or of a profile that Direct3D 9 lacks.
     fn reservation(&mut self, register: &'a ast::Register) -> Lowered<Option<Reservation>> {
-        let scope =
-            match register.profile.map(|profile| self.text(profile.symbol).to_ascii_lowercase()).as_deref() {
-                None => ReservationScope::All,
-                Some("vs") => ReservationScope::Stage(Stage::Vertex),
-                Some("ps") => ReservationScope::Stage(Stage::Pixel),
-                Some(name) => match Profile::from_name(name) {
-                    Some(profile) => ReservationScope::Profile(profile),
-                    None => return Ok(None),
-                },
-            };
+        let named = register.profile.map(|profile| ReservationScope::from_name(self.text(profile.symbol)));
+        let Some(scope) = named.unwrap_or(Some(ReservationScope::All)) else { return Ok(None) };
         let (text, span) = (self.text(register.name.symbol), register.name.span);
         let (letter, number) = text.split_at_checked(1).unwrap_or_default();
         let file = match letter {
