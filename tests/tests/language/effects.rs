@@ -1,6 +1,6 @@
 //! What surrounds the code: annotations, semantics and the techniques of later versions.
 
-use fx_parser::ir::{ObjectValue, Profile, Space};
+use fx_parser::ir::{ObjectValue, Profile, Space, StateValue};
 use fx_parser::{CompileOptions, FunctionCompiler};
 
 use crate::{check_with, compile, with_main};
@@ -38,4 +38,26 @@ fn a_field_can_be_centroid() {
     let effect = compile(source).unwrap();
     let variables = effect.shaders.as_slice()[1].shader.program.module.variables.as_slice();
     assert!(variables.iter().any(|each| matches!(each.space, Space::Input { centroid: true, .. })));
+}
+
+#[test]
+fn an_unknown_semantic_matters_only_on_an_input_that_is_read() {
+    let source = |read| {
+        format!(
+            "struct In {{ float4 a : TEXCOORD; float4 b : WIND; }}; float4 main(In i, float c : SIZE) : COLOR {{ return {read}; }}"
+        )
+    };
+    let effect = compile(&source("i.a")).unwrap();
+    let variables = effect.shaders.as_slice()[1].shader.program.module.variables.as_slice();
+    assert_eq!(variables.iter().filter(|each| matches!(each.space, Space::Input { .. })).count(), 1);
+    assert!(compile(&source("i.b")).unwrap_err().to_string().contains("WIND0 cannot be an input"));
+    assert!(compile(&source("c")).unwrap_err().to_string().contains("SIZE0 cannot be an input"));
+}
+
+#[test]
+fn a_state_keyword_can_start_with_a_digit() {
+    let effect = compile(&with_main("technique { pass { VertexBlend = 2Weights; } }", "return 0;")).unwrap();
+    assert!(
+        matches!(&effect.techniques[0].passes[0].states[0].value, StateValue::Constant(words) if words[..] == [2])
+    );
 }

@@ -2,10 +2,12 @@
 //! bytecode. All three must give its value.
 
 mod binaries;
+mod conversions;
 mod effects;
 mod errors;
 mod expressions;
 mod intrinsics;
+mod objects;
 mod pragmas;
 mod random;
 mod statements;

@@ -63,3 +63,18 @@ fn clip_drops_the_pixel_for_any_negative_component() {
     check("clip(float2x2(1, 0, 1, 1) * one); return 1;", [1.0; 4]);
     check("clip(float2x2(1, 0, -1, 1) * one); return 1;", [0.0; 4]);
 }
+
+#[test]
+fn the_cases_of_a_switch_share_their_variables() {
+    check_with(
+        "float next(inout float n) { return ++n; }",
+        "float4 v = 0;
+        for (int i = 0; i < 3; i++) switch (i * one) {
+            case 0: float a = 2; float b = next(v.w); v.x = a + b; break;
+            case 1: a = 5; b = 1; v.y = a + b; break;
+            default: float2 a = 7; v.z = a.y;
+        }
+        return v;",
+        [3.0, 6.0, 7.0, 1.0],
+    );
+}

@@ -24,7 +24,9 @@ pub(crate) enum LinkErrorCause {
     NotOnGpu(&'static str),
     #[error("this sampler or texture has been given no parameter")]
     UnsetObject,
-    #[error("a shader cannot keep a sampler, texture or string in a struct")]
+    #[error("{0} cannot be an input of this shader, but the shader reads it")]
+    UnknownInput(Name),
+    #[error("a sampler, texture or string stands where numbers are needed")]
     ObjectAmongNumbers,
     #[error("which sampler or texture '{0}' holds must be known when the shader is compiled")]
     UnresolvedObject(Name),

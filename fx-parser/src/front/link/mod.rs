@@ -22,7 +22,7 @@ pub(crate) use unit::{RegisterFile, Reservation, ReservationScope, Unit, UnitPar
 
 use crate::ir::{
     Expr, ExpressionKind, Function, Handle, Level, MathFunction, Module, Name, Profile, Program, Shader,
-    Stage, Statement, Variable,
+    Space, Stage, Statement, Variable,
 };
 
 /// A program whose parameters have no registers yet.
@@ -59,6 +59,11 @@ impl Draft {
         use MathFunction::{Ddx, Ddy, Fwidth, Noise};
         for (expr, expression) in self.module.expressions.iter() {
             let cause = match (&expression.kind, stage) {
+                (&ExpressionKind::Variable(input), _)
+                    if self.module.variables[input].space == Space::External =>
+                {
+                    LinkErrorCause::UnknownInput(self.module.variables[input].name.clone())
+                }
                 (ExpressionKind::Sample(_), None) => NotOnCpu("reading a texture"),
                 (ExpressionKind::Sample(sample), Some(Stage::Vertex))
                     if !matches!(sample.level, Level::Exact(_)) =>

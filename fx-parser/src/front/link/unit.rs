@@ -10,7 +10,8 @@ use crate::ir::{Block, Handle, Majority, Module, Profile, RegisterSet, Space, St
 /// All the code of one source file, checked but not yet tied to a shader or to registers.
 ///
 /// Unlike a program's, its module may hold samplers and textures as values (in arguments, results,
-/// locals and arrays, but not in structs), functions in any order, and recursion.
+/// locals, arrays and structs that are no parameters), functions in any order, and recursion. An input
+/// with an unknown semantic is in `Space::External`, under that semantic's name.
 #[derive(Debug, Default)]
 pub(crate) struct Unit {
     pub module: Module,

@@ -12,6 +12,8 @@ use crate::ir::{Direction, Expr, ExpressionKind, Function, Handle, Scalar, Space
 /// How far arguments are from an overload's types. Earlier fields outweigh all later ones.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 struct Distance {
+    /// Arguments that are wider than what comes out into them.
+    outputs_spread: usize,
     cut_down: usize,
     kinds_changed: usize,
     narrowed: usize,
@@ -65,9 +67,11 @@ impl<'a> Lowerer<'a> {
             })
             .collect();
         let (operands, places) = self.call_operands(arguments, |index| may_write[index])?;
-        // Any overload of the author's that fits hides the intrinsic.
-        match (self.choose_overload(&candidates, &operands, name, span)?, intrinsic) {
-            (Some(function), _) => self.call_function(function, &operands, &places),
+        // An overload of the author's hides the intrinsic, unless it would give less than is asked for.
+        let chosen = self.choose_overload(&candidates, &operands, name, span)?;
+        match (chosen.filter(|(distance, _)| intrinsic.is_none() || distance.outputs_spread == 0), intrinsic)
+        {
+            (Some((_, function)), _) => self.call_function(function, &operands, &places),
             (None, Some(intrinsic)) => self.intrinsic(intrinsic, name, &operands, &places, span),
             (None, None) if poisoned => Err(Failed),
             (None, None) => Err(self.no_overload(&candidates, &operands, name, span)),
@@ -108,7 +112,7 @@ impl<'a> Lowerer<'a> {
         operands: &[Operand],
         name: &str,
         span: Span,
-    ) -> Lowered<Option<Handle<Function>>> {
+    ) -> Lowered<Option<(Distance, Handle<Function>)>> {
         let mut ranked: Vec<_> = candidates
             .iter()
             .filter_map(|&function| Some((self.distance(function, operands)?, function)))
@@ -124,7 +128,7 @@ impl<'a> Lowerer<'a> {
                 }
                 Err(Failed)
             }
-            _ => Ok(ranked.first().map(|&(_, function)| function)),
+            _ => Ok(ranked.first().copied()),
         }
     }
 
@@ -136,9 +140,9 @@ impl<'a> Lowerer<'a> {
         let mut distance = Distance::default();
         for (parameter, operand) in parameters.iter().zip(operands) {
             let (actual, formal) = (self.ty(operand.value), &parameter.declared.ty);
-            if parameter.direction != Direction::In && formal.components() < actual.components() {
-                return None;
-            }
+            distance.outputs_spread += usize::from(
+                parameter.direction != Direction::In && formal.components() < actual.components(),
+            );
             let ways = [(Direction::Out, actual, formal), (Direction::In, formal, actual)];
             for (_, from, to) in ways.into_iter().filter(|&(unless, ..)| parameter.direction != unless) {
                 converts(from, to).then(|| distance.add(from, to))?;

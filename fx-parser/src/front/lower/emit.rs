@@ -3,7 +3,7 @@
 use super::{Lowered, Lowerer};
 use crate::front::source::Span;
 use crate::front::syntax::ast;
-use crate::ir::{Block, Expr, ExpressionKind, Hint, Space, Statement};
+use crate::ir::{Block, Expr, ExpressionKind, Hint, Space, Statement, Type};
 
 /// A higher expression is cut with a temporary, so that every later stage can recurse over it.
 const MAX_HEIGHT: u16 = 48;
@@ -76,7 +76,9 @@ impl<'a> Lowerer<'a> {
     }
 
     fn snapshot_at(&mut self, position: usize, value: Expr) -> Expr {
-        if self.unit.module.as_constant(value).is_some() || self.ty(value).objects() > 0 {
+        if self.unit.module.as_constant(value).is_some()
+            || matches!(self.ty(value).innermost(), Type::Object(_))
+        {
             return value;
         }
         if let Some(constant) = self.folded(value) {

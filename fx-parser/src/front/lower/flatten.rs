@@ -1,5 +1,6 @@
 //! Constructors and `{ .. }` lists, in which only the order and count of components matter.
 
+use super::convert::converts;
 use super::emit::Operand;
 use super::{Lowered, Lowerer};
 use crate::front::source::Span;
@@ -12,6 +13,22 @@ pub(super) fn list_items(expr: &ast::Expr) -> Vec<&ast::Expr> {
         ExprKind::List(items) => items.iter().flat_map(list_items).collect(),
         _ => vec![expr],
     }
+}
+
+/// How many numbers and objects a type holds.
+pub(super) fn count_values(ty: &Type) -> usize {
+    ty.components() + ty.objects()
+}
+
+/// The type of each of those, in order.
+fn values_of(ty: &Type) -> Vec<Type> {
+    let mut values = Vec::new();
+    ty.for_each_leaf(&mut |leaf| {
+        let one =
+            leaf.numeric().map_or_else(|| leaf.clone(), |numeric| Numeric::row(numeric.scalar, 1).into());
+        values.extend(std::iter::repeat_n(one, count_values(leaf)));
+    });
+    values
 }
 
 impl Lowerer<'_> {
@@ -41,15 +58,23 @@ impl Lowerer<'_> {
     }
 
     fn construct_objects(&mut self, operands: &[Operand], to: &Type, span: Span) -> Lowered<Expr> {
-        match (to, operands) {
-            (Type::Object(_), [only]) => self.implicit(*only, to),
-            (Type::Array(array), _) if array.len as usize == operands.len() => {
-                let elements = operands.iter().map(|&operand| self.implicit(operand, &array.element));
-                let elements = elements.collect::<Lowered<_>>()?;
-                Ok(self.module().add(ExpressionKind::Compose(elements), to.clone()))
-            }
-            _ => Err(self.error(span, format!("`{to}` cannot be made from {} values", operands.len()))),
+        if let (Type::Object(_), [only]) = (to, operands) {
+            return self.implicit(*only, to);
         }
+        let needed = count_values(to);
+        let given: usize = operands.iter().map(|operand| count_values(self.ty(operand.value))).sum();
+        if given != needed {
+            return Err(self.error(span, format!("`{to}` cannot be made from {given} values")));
+        }
+        self.reserve_numbers(needed, span)?;
+        let mut wanted = values_of(to).into_iter();
+        for operand in operands {
+            let mut pairs = values_of(self.ty(operand.value)).into_iter().zip(&mut wanted);
+            if let Some((from, to)) = pairs.find(|(from, to)| !converts(from, to)) {
+                return Err(self.error(operand.span, format!("cannot convert `{from}` to `{to}`")));
+            }
+        }
+        Ok(self.assemble(operands.iter().map(|operand| operand.value).collect(), to))
     }
 
     /// A value of the first components of `pieces`, which must hold enough.
@@ -75,10 +100,22 @@ impl Lowerer<'_> {
         }
         let parts = match (to, to.indexed()) {
             (Type::Numeric(row), _) if !row.shape.is_matrix() => return self.take_row(pieces, *row),
+            (Type::Object(_), _) => return self.take_object(pieces, to),
             (_, Some((element, len))) => (0..len).map(|_| self.take(pieces, &element)).collect(),
             (_, None) => to.members().iter().map(|member| self.take(pieces, &member.ty)).collect(),
         };
         self.compose(parts, to.clone())
+    }
+
+    fn take_object(&mut self, pieces: &mut Vec<Expr>, to: &Type) -> Expr {
+        while let Some(piece) = pieces.pop() {
+            if matches!(self.ty(piece), Type::Object(_)) {
+                return piece;
+            }
+            let inner = self.parts(piece);
+            pieces.extend(inner.into_iter().rev());
+        }
+        self.module().filled(0.0, to.clone())
     }
 
     fn take_row(&mut self, pieces: &mut Vec<Expr>, to: Numeric) -> Expr {

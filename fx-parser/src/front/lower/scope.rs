@@ -20,14 +20,21 @@ pub(super) struct Binding<T> {
     pub replaceable: bool,
 }
 
+/// Positions among the locals, for one open scope.
+#[derive(Clone, Copy, Debug, Default)]
+struct Mark {
+    start: usize,
+    /// The first whose name cannot be declared again.
+    reserved: usize,
+}
+
 #[derive(Debug)]
 pub(super) struct Table<T> {
     globals: FxHashMap<(Namespace, Symbol), Binding<T>>,
     /// Each with the position of the local that it hides.
     locals: Vec<(Symbol, Binding<T>, Option<usize>)>,
     innermost: FxHashMap<Symbol, usize>,
-    /// How many locals there were when each open scope began.
-    marks: Vec<usize>,
+    marks: Vec<Mark>,
 }
 
 impl<T> Default for Table<T> {
@@ -48,19 +55,26 @@ impl<T> Table<T> {
             return self.globals.insert((namespace, name), binding).map_or(Ok(()), |first| Err(first.span));
         };
         let hidden = self.innermost.insert(name, self.locals.len());
-        let rival = hidden.filter(|&position| position >= mark).map(|position| &self.locals[position].1);
+        let rival =
+            hidden.filter(|&position| position >= mark.reserved).map(|position| &self.locals[position].1);
         let clash = rival.filter(|rival| !rival.replaceable && !binding.replaceable).map(|rival| rival.span);
         self.locals.push((name, binding, hidden));
         clash.map_or(Ok(()), Err)
     }
 
     fn open(&mut self) {
-        self.marks.push(self.locals.len());
+        self.marks.push(Mark { start: self.locals.len(), reserved: self.locals.len() });
+    }
+
+    fn allow_redeclaring(&mut self) {
+        if let Some(mark) = self.marks.last_mut() {
+            mark.reserved = self.locals.len();
+        }
     }
 
     fn close(&mut self) {
         let mark = self.marks.pop().unwrap_or_default();
-        for (name, _, hidden) in self.locals.drain(mark..).rev() {
+        for (name, _, hidden) in self.locals.drain(mark.start..).rev() {
             match hidden {
                 Some(position) => self.innermost.insert(name, position),
                 None => self.innermost.remove(&name),
@@ -107,6 +121,12 @@ impl Scopes {
     pub fn close(&mut self) {
         self.variables.close();
         self.types.close();
+    }
+
+    /// Lets what the innermost scope holds so far be declared again, though it can still be used.
+    pub fn allow_redeclaring(&mut self) {
+        self.variables.allow_redeclaring();
+        self.types.allow_redeclaring();
     }
 
     pub fn is_global(&self) -> bool {

@@ -1,12 +1,22 @@
 //! `switch`, which becomes a chain of `if`s, as it does in Microsoft's compiler for these models.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::emit::Operand;
 use super::statement::Arm;
 use super::{Lowered, Lowerer};
 use crate::front::syntax::ast;
-use crate::ir::{BinaryOp, Block, Expr, Hint, Loop, Numeric, Space, Statement};
+use crate::ir::{
+    BinaryOp, Block, Expr, ExpressionKind, Handle, Hint, Loop, Numeric, Space, Statement, Variable,
+};
+
+/// The cases of a `switch` are one scope, but become blocks of their own.
+#[derive(Default)]
+struct CaseLocals {
+    /// By an earlier case, and used by no other so far.
+    declared: FxHashSet<Handle<Variable>>,
+    shared: FxHashSet<Handle<Variable>>,
+}
 
 impl<'a> Lowerer<'a> {
     pub(super) fn switch(
@@ -19,8 +29,10 @@ impl<'a> Lowerer<'a> {
         let value = self.implicit_numeric(Operand { value, span: selector.span }, Numeric::INT)?;
         let selector = self.reusable(value);
         self.function.switches += 1;
+        self.scopes.open();
         let (mut chain, outcome) =
             self.in_block(|this| this.chain(cases.len(), hint, |this| this.cases(selector, cases)));
+        self.scopes.close();
         self.function.switches -= 1;
         outcome?;
         if !has_break(&chain) {
@@ -45,6 +57,7 @@ impl<'a> Lowerer<'a> {
     fn cases(&mut self, selector: Expr, cases: &'a [ast::Case]) -> Lowered<(Vec<Arm>, Block)> {
         let (mut arms, mut otherwise) = (Vec::new(), Block::new());
         let mut seen = FxHashMap::default();
+        let mut locals = CaseLocals::default();
         let mut groups = cases.split_inclusive(|case| !case.statements.is_empty()).peekable();
         while let Some(group @ [.., last]) = groups.next() {
             let mut labels = Vec::new();
@@ -59,7 +72,7 @@ impl<'a> Lowerer<'a> {
                 }
                 labels.push(label);
             }
-            let mut body = self.scoped_block(&last.statements);
+            let mut body = self.case_body(&last.statements, &mut locals);
             if groups.peek().is_some() && !always_jumps(&body) {
                 self.error_with_help(last.span, "this case runs on into the next", "end it with `break`");
             }
@@ -71,7 +84,47 @@ impl<'a> Lowerer<'a> {
                 None => otherwise = body,
             }
         }
+        for body in arms.iter_mut().map(|arm| &mut arm.body).chain([&mut otherwise]) {
+            self.hoist(body, &locals.shared);
+        }
         Ok((arms, otherwise))
+    }
+
+    fn case_body(&mut self, statements: &'a [ast::Stmt], locals: &mut CaseLocals) -> Block {
+        let first = self.unit.module.expressions.len();
+        self.function.depth += 1;
+        let (body, ()) = self.in_block(|this| this.statements(statements));
+        self.function.depth -= 1;
+        self.scopes.allow_redeclaring();
+        for expression in &self.unit.module.expressions.as_slice()[first..] {
+            if let ExpressionKind::Variable(variable) = expression.kind {
+                locals.shared.extend(locals.declared.take(&variable));
+            }
+        }
+        locals.declared.extend(body.iter().filter_map(declared_by));
+        body
+    }
+
+    /// Moves the declarations of `shared` variables out of a case, to before the chain.
+    fn hoist(&mut self, body: &mut Block, shared: &FxHashSet<Handle<Variable>>) {
+        for mut statement in std::mem::take(body) {
+            let Some(variable) = declared_by(&statement).filter(|variable| shared.contains(variable)) else {
+                body.push(statement);
+                continue;
+            };
+            self.emit(Statement::Declare { variable, value: None });
+            let value = match &mut statement {
+                Statement::Call { result, .. } => {
+                    let ty = self.unit.module.variables[variable].ty.clone();
+                    let returned = *result.insert(self.module().add_variable("result", ty, Space::Local));
+                    body.push(statement);
+                    Some(self.module().load(returned))
+                }
+                Statement::Declare { value, .. } => *value,
+                _ => None,
+            };
+            body.extend(value.map(|value| Statement::Store { place: self.module().load(variable), value }));
+        }
     }
 
     /// A balanced tree of comparisons, whose height stays small however many labels there are.
@@ -83,6 +136,14 @@ impl<'a> Lowerer<'a> {
         let (left, right) = labels.split_at(labels.len().div_ceil(2));
         let [left, right] = [left, right].map(|half| self.is_any_of(selector, half));
         self.module().binary(BinaryOp::Or, left, right)
+    }
+}
+
+fn declared_by(statement: &Statement) -> Option<Handle<Variable>> {
+    match *statement {
+        Statement::Declare { variable, .. } => Some(variable),
+        Statement::Call { result, .. } => result,
+        _ => None,
     }
 }
 

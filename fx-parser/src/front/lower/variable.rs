@@ -1,7 +1,7 @@
 //! Declarations of locals and statics. Effect parameters are in `effect::parameter`.
 
-use super::emit::Operand;
-use super::flatten::list_items;
+use super::effect::object_types;
+use super::flatten::{count_values, list_items};
 use super::scope::Binding;
 use super::{DeclaredType, Lowered, Lowerer};
 use crate::front::syntax::ast::{self, ExprKind, Modifiers};
@@ -76,9 +76,8 @@ impl<'a> Lowerer<'a> {
             return Ok((self.array_type(base, &declarator.dimensions, span)?, None));
         };
         let operands = self.operands(list_items(initializer))?;
-        let declared = self.sized_type(base, declarator, |this| match operands[..] {
-            [Operand { value, .. }, ..] if this.ty(value).objects() > 0 => Ok(operands.len()),
-            _ => this.count_components(&operands),
+        let declared = self.sized_type(base, declarator, |this| {
+            Ok(operands.iter().map(|operand| count_values(this.ty(operand.value))).sum())
         })?;
         let value = match initializer.kind {
             ExprKind::List(_) => self.construct(&operands, &declared.ty, initializer.span),
@@ -99,7 +98,7 @@ impl<'a> Lowerer<'a> {
             return self.array_type(base, &declarator.dimensions, span);
         };
         let element = self.array_type(base, inner, span)?;
-        let (given, each) = (count(self)?, element.ty.components() + element.ty.objects());
+        let (given, each) = (count(self)?, count_values(&element.ty));
         if each == 0 || given % each != 0 {
             return Err(
                 self.error(span, format!("{given} values do not make a whole number of `{}`", element.ty))
@@ -119,7 +118,9 @@ impl<'a> Lowerer<'a> {
             let Some(value) = value else {
                 return Err(self.error(declarator.name.span, format!("the constant `{name}` needs a value")));
             };
-            if let Some(constant) = self.unit.folder.fold(&self.unit.module, value) {
+            if declared.ty.objects() == 0
+                && let Some(constant) = self.unit.folder.fold(&self.unit.module, value)
+            {
                 return Ok(self.module().add_variable(name, declared.ty, Space::Constant(constant)));
             }
         }
@@ -169,6 +170,7 @@ impl<'a> Lowerer<'a> {
         }
         self.reserve_numbers(count, declarator.name.span)?;
         if count > 0
+            && self.ty(value).objects() == 0
             && let Ok(values) = self.evaluate(body.clone(), value)
         {
             self.initial_values.insert(variable, values);
@@ -219,13 +221,20 @@ impl<'a> Lowerer<'a> {
 }
 
 /// Strings, shaders, textures and sampler states live in the effect, not in its shaders, so even
-/// `static` ones are parameters. A static sampler can also be another's second name.
+/// `static` ones are parameters. A static sampler can also be another's second name, and a static
+/// struct can gather samplers and textures that are declared elsewhere.
 fn only_a_parameter_can_hold(ty: &Type, declarator: &ast::Declarator) -> bool {
-    let is_alias = |initializer| {
-        !matches!(list_items(initializer).first().map(|item| &item.kind), Some(ExprKind::SamplerState(_)))
+    let has_states = |initializer| {
+        list_items(initializer).iter().any(|item| matches!(item.kind, ExprKind::SamplerState(_)))
     };
     match ty.innermost() {
-        Type::Object(Object::Sampler(_)) => !declarator.initializer.as_ref().is_some_and(is_alias),
-        other => other.objects() > 0,
+        Type::Object(Object::Sampler(_)) => declarator.initializer.as_ref().is_none_or(has_states),
+        Type::Object(_) => true,
+        other if other.objects() == 0 => false,
+        fields => {
+            let is_read_by_shaders = |object| matches!(object, Object::Sampler(_) | Object::Texture(_));
+            !object_types(fields).into_iter().all(is_read_by_shaders)
+                || declarator.initializer.as_ref().is_some_and(has_states)
+        }
     }
 }

@@ -131,7 +131,7 @@ pub(crate) enum BuiltinType {
     StateBlock,
 }
 
-/// `dword` and `unsigned int` are `Uint`; `min16float` and its kin are the type that they narrow.
+/// `dword` and `unsigned int` are `Uint`; `short`, `min16float` and their kin are the type that they narrow.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum ScalarType {
     Bool,

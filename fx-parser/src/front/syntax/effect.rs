@@ -4,7 +4,7 @@ use nom::Parser;
 use nom::combinator::{opt, verify};
 use nom::sequence::{preceded, separated_pair, terminated};
 
-use super::ast::{Asm, Compile, Expr, ExprKind, Ident, Pass, StateAssignment, Technique};
+use super::ast::{Asm, Compile, Expr, ExprKind, Ident, Pass, Path, StateAssignment, Technique};
 use super::declaration::annotations;
 use super::error::{braced, semicolon};
 use super::expression::{arguments, expression, initializer, list, node};
@@ -55,9 +55,19 @@ fn state(input: Input<'_>) -> Parse<'_, Option<StateAssignment>> {
         return setter(input);
     }
     let (start, index) = terminated(opt(bracketed(expression)), token(TokenKind::Equal)).parse(rest)?;
-    let (rest, value) = initializer(start)?;
+    let (rest, value) = state_value(start)?;
     let enclosed = matches!(start.kind(0), TokenKind::Less | TokenKind::OpenParen);
     Ok((rest, Some(StateAssignment { name, index, value, enclosed })))
+}
+
+fn state_value(input: Input<'_>) -> Parse<'_, Expr> {
+    // Some keywords start with a digit, as in `VertexBlend = 2WEIGHTS`.
+    if input.kind(0) == TokenKind::Number && input.text().to_ascii_uppercase().ends_with("WEIGHTS") {
+        let name = Ident { symbol: input.peek(0).text, span: input.span() };
+        let kind = ExprKind::Name(Path { rooted: false, qualifiers: Box::default(), name });
+        return Ok((input.skip(1), Expr { kind, span: name.span }));
+    }
+    initializer(input)
 }
 
 /// A call such as `SetPixelShader(..)`.

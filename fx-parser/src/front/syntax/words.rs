@@ -184,7 +184,7 @@ fn any_case(lower: &[u8]) -> Word {
 fn numeric(text: &str) -> Option<BuiltinType> {
     let scalar = |name: &[u8]| match name {
         b"bool" => Some(ScalarType::Bool),
-        b"int" | b"min16int" | b"min12int" => Some(ScalarType::Int),
+        b"int" | b"short" | b"min16int" | b"min12int" => Some(ScalarType::Int),
         b"uint" | b"dword" | b"min16uint" => Some(ScalarType::Uint),
         b"half" => Some(ScalarType::Half),
         b"float" | b"min16float" | b"min10float" => Some(ScalarType::Float),

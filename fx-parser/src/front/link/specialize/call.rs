@@ -4,14 +4,15 @@ use std::collections::BTreeMap;
 use std::rc::Rc;
 
 use super::object::{Fixed, Resource};
-use super::{Frame, Result, Specializer, Value, VariableSet, is_object, written_variables};
+use super::value::{Value, has_numbers, has_objects, numbers_of};
+use super::{Frame, Result, Specializer, VariableSet, written_variables};
 use crate::front::link::LinkErrorCause;
 use crate::ir::{Argument, Constant, Direction, Expr, Function, Handle, Numeric, Space, Variable};
 
 /// A call takes as much of the stack as this many nested blocks.
 pub(super) const CALL_DEPTH: usize = 2;
 
-/// What a copy of a function knows of an argument.
+/// What a copy of a function knows of the numbers or the objects of an argument.
 #[derive(Clone, PartialEq, Eq, Hash)]
 enum Passed {
     AtRunTime,
@@ -24,7 +25,8 @@ enum Passed {
 #[derive(PartialEq, Eq, Hash)]
 pub(super) struct InstanceKey {
     function: Handle<Function>,
-    arguments: Vec<Passed>,
+    /// Each with the position of its argument.
+    arguments: Vec<(usize, Passed)>,
     statics: BTreeMap<Handle<Variable>, Fixed>,
 }
 
@@ -61,14 +63,16 @@ impl Specializer<'_> {
         let written = self.written_by_function.entry(handle);
         let written = written.or_insert_with(|| Rc::new(written_variables(module, &function.body))).clone();
 
-        let mut remaining = Vec::new();
-        let pairs = function.arguments.iter().zip(values);
-        let arguments = pairs.map(|(argument, value)| self.pass(argument, value, &written, &mut remaining));
-        let key = InstanceKey {
-            function: handle,
-            arguments: arguments.collect(),
-            statics: self.stored_statics.clone(),
-        };
+        let (mut arguments, mut remaining) = (Vec::with_capacity(values.len()), Vec::new());
+        for (position, (argument, value)) in function.arguments.iter().zip(values).enumerate() {
+            if let Some(numbers) = value.numbers {
+                arguments.push((position, self.pass_numbers(argument, numbers, &written, &mut remaining)));
+            }
+            if let Some(objects) = &value.objects {
+                arguments.push((position, self.pass_objects(argument, objects, &mut remaining)));
+            }
+        }
+        let key = InstanceKey { function: handle, arguments, statics: self.stored_statics.clone() };
         if let Some(instance) = self.instances.get(&key) {
             return Ok((instance.clone(), remaining));
         }
@@ -85,46 +89,47 @@ impl Specializer<'_> {
         Ok((instance, remaining))
     }
 
-    fn pass(
+    fn pass_numbers(
         &self,
         argument: &Argument,
-        value: &Value,
+        numbers: Expr,
         written: &VariableSet,
         remaining: &mut Vec<Expr>,
     ) -> Passed {
-        match *value {
-            Value::Object(_) if argument.direction == Direction::Out => Passed::Object(Resource::Unset),
-            Value::Object(ref resource) => Passed::Object(resource.map(|&selector| {
-                remaining.push(selector);
-                self.out.numeric(selector)
-            })),
-            Value::Number(number) => {
-                if argument.direction == Direction::In
-                    && self.unit.uniform_arguments.contains(&argument.variable)
-                    && !written.contains(&argument.variable)
-                    && let Some(constant) = self.fold(number)
-                {
-                    return Passed::Constant(constant.into());
-                }
-                remaining.push(number);
-                Passed::AtRunTime
-            }
+        if argument.direction == Direction::In
+            && self.unit.uniform_arguments.contains(&argument.variable)
+            && !written.contains(&argument.variable)
+            && let Some(constant) = self.fold(numbers)
+        {
+            return Passed::Constant(constant.into());
         }
+        remaining.push(numbers);
+        Passed::AtRunTime
+    }
+
+    fn pass_objects(&self, argument: &Argument, objects: &Resource, remaining: &mut Vec<Expr>) -> Passed {
+        if argument.direction == Direction::Out {
+            return Passed::Object(Resource::Unset);
+        }
+        Passed::Object(objects.map(|&selector| {
+            remaining.push(selector);
+            self.out.numeric(selector)
+        }))
     }
 
     fn copy_function(&mut self, key: &InstanceKey) -> Result<Rc<Instance>> {
         let function = &self.unit.module.functions[key.function];
         self.spend(function.arguments.len() + key.statics.len(), None)?;
         let mut arguments = Vec::new();
-        for (&argument, passed) in function.arguments.iter().zip(&key.arguments) {
-            self.receive(argument, passed, &mut arguments);
+        for (position, passed) in &key.arguments {
+            self.receive(function.arguments[*position], passed, &mut arguments);
         }
         let body = self.block(&function.body)?;
         let outcome = self.frame.outcome.take();
-        let result = function.result.clone().filter(|ty| !is_object(ty));
+        let result = function.result.as_ref().filter(|ty| has_numbers(ty)).map(numbers_of);
         // A function that loops for ever reaches no `Return`.
         let outcome = outcome.unwrap_or_else(|| Outcome {
-            result: function.result.as_ref().is_some_and(is_object).then_some(Resource::Unset),
+            result: function.result.as_ref().is_some_and(has_objects).then_some(Resource::Unset),
             statics: key.statics.clone(),
             ..Outcome::default()
         });

@@ -1,6 +1,6 @@
-use super::object::Resource;
-use super::{Result, Specializer, Value, is_object};
-use crate::front::link::LinkErrorCause;
+use super::object::{Fixed, Resource};
+use super::value::{Value, field_among_numbers, has_numbers, has_objects, numbers_of};
+use super::{Result, Specializer};
 use crate::ir::{BinaryOp, Constant, Expr, ExpressionKind, MathFunction, Type};
 
 /// Expressions to copy, each with where its operands' copies begin once those are due; and the copies.
@@ -20,10 +20,8 @@ impl Specializer<'_> {
             );
             if let Some(first) = first_operand.or(is_leaf.then_some(values.len())) {
                 self.spend(1, Some(expr))?;
-                let value = match self.copy(expr, &values[first..])? {
-                    Value::Object(resource) => Value::Object(self.checked(resource, expr)?),
-                    number => number,
-                };
+                let mut value = self.copy(expr, &values[first..])?;
+                value.objects = value.objects.map(|resource| self.checked(resource, expr)).transpose()?;
                 self.note_origin(Some(expr));
                 if !is_leaf {
                     self.frame.values.insert(expr, value.clone());
@@ -55,27 +53,26 @@ impl Specializer<'_> {
     /// Copies one expression, given the copies of its operands.
     fn copy(&mut self, expr: Expr, operands: &[Value]) -> Result<Value> {
         let module = &self.unit.module;
-        match module.kind(expr) {
-            &ExpressionKind::Call { function, .. } => {
-                let (instance, arguments) = self.instantiate(function, operands, Some(expr))?;
-                Ok(match &instance.outcome.result {
-                    Some(result) => Value::Object(result.loosen()),
-                    None => {
-                        let call = ExpressionKind::Call { function: instance.function, arguments };
-                        Value::Number(self.out.add(call, module.ty(expr).clone()))
-                    }
-                })
-            }
-            _ if is_object(module.ty(expr)) => self.copy_object(expr, operands).map(Value::Object),
-            _ if module.ty(expr).objects() > 0 => Err(LinkErrorCause::ObjectAmongNumbers.at(expr)),
-            _ => self.copy_number(expr, operands).map(Value::Number),
+        let ty = module.ty(expr);
+        if let ExpressionKind::Call { function, .. } = *module.kind(expr) {
+            let (instance, arguments) = self.instantiate(function, operands, Some(expr))?;
+            let call = ExpressionKind::Call { function: instance.function, arguments };
+            return Ok(Value {
+                numbers: has_numbers(ty).then(|| self.out.add(call, numbers_of(ty))),
+                objects: instance.outcome.result.as_ref().map(Fixed::loosen),
+            });
         }
+        Ok(Value {
+            numbers: has_numbers(ty).then(|| self.copy_number(expr, operands)).transpose()?,
+            objects: has_objects(ty).then(|| self.copy_object(expr, operands)).transpose()?,
+        })
     }
 
     fn copy_object(&mut self, expr: Expr, operands: &[Value]) -> Result<Resource> {
         Ok(match *self.unit.module.kind(expr) {
             ExpressionKind::Variable(variable) => self.load_object(variable)?,
             ExpressionKind::Compose(_) => Resource::List(operands.iter().map(Value::object).collect()),
+            ExpressionKind::Member { index, .. } => operands[0].object().element(index, 0),
             ExpressionKind::Index { base, index } => {
                 self.index_object(&operands[0].object(), base, operands[1].number(index)?)?
             }
@@ -102,21 +99,27 @@ impl Specializer<'_> {
         let mut kind = expression.kind.clone();
         let mut copies = operands.iter();
         kind.for_each_operand_mut(|operand| {
-            if let Some(Value::Number(copy)) = copies.next() {
-                *operand = *copy;
+            if let Some(copy) = copies.next().and_then(|copy| copy.numbers) {
+                *operand = copy;
             }
         });
-        match kind {
-            ExpressionKind::Sample(mut sample) => {
+        match (&mut kind, &expression.kind) {
+            (ExpressionKind::Sample(sample), _) => {
                 let texture = sample.texture.map(|_| operands[1].object());
-                self.widen_1d(&mut sample);
-                self.sample(*sample, &operands[0].object(), texture.as_ref(), expr)
+                self.widen_1d(sample);
+                return self.sample(**sample, &operands[0].object(), texture.as_ref(), expr);
             }
-            _ => {
-                operands.iter().try_for_each(|operand| operand.number(expr).map(drop))?;
-                Ok(self.short_cut(&kind).unwrap_or_else(|| self.add_folded(kind, &expression.ty)))
+            (ExpressionKind::Compose(parts), _) if has_objects(&expression.ty) => {
+                *parts = operands.iter().filter_map(|operand| operand.numbers).collect();
             }
+            (ExpressionKind::Member { index, .. }, &ExpressionKind::Member { base, .. })
+                if operands[0].objects.is_some() =>
+            {
+                *index = field_among_numbers(self.unit.module.ty(base), *index);
+            }
+            _ => operands.iter().try_for_each(|operand| operand.number(expr).map(drop))?,
         }
+        Ok(self.short_cut(&kind).unwrap_or_else(|| self.add_folded(kind, numbers_of(&expression.ty))))
     }
 
     /// Whether a constant of bools is all true or all false.
@@ -146,7 +149,7 @@ impl Specializer<'_> {
         }
     }
 
-    fn add_folded(&mut self, kind: ExpressionKind, ty: &Type) -> Expr {
+    fn add_folded(&mut self, kind: ExpressionKind, ty: Type) -> Expr {
         let mut should_fold = !matches!(kind, ExpressionKind::Constant(_));
         kind.for_each_operand(|operand| {
             should_fold &= matches!(self.out.kind(operand), ExpressionKind::Constant(_));
@@ -157,26 +160,10 @@ impl Specializer<'_> {
             ExpressionKind::Math { function, .. } => function == MathFunction::Noise,
             _ => false,
         };
-        let expr = self.out.add(kind, ty.clone());
+        let expr = self.out.add(kind, ty);
         if should_fold && let Some(value) = self.fold(expr) {
             self.out.expressions[expr].kind = ExpressionKind::Constant(value);
         }
         expr
-    }
-}
-
-impl Value {
-    pub(super) fn number(&self, at: impl Into<Option<Expr>>) -> Result<Expr> {
-        match self {
-            Self::Number(number) => Ok(*number),
-            Self::Object(_) => Err(LinkErrorCause::ObjectAmongNumbers.at(at)),
-        }
-    }
-
-    pub(super) fn object(&self) -> Resource {
-        match self {
-            Self::Object(resource) => resource.clone(),
-            Self::Number(_) => Resource::Unset,
-        }
     }
 }

@@ -5,6 +5,7 @@ mod call;
 mod expression;
 mod object;
 mod statement;
+mod value;
 
 use std::collections::BTreeMap;
 use std::rc::Rc;
@@ -12,11 +13,10 @@ use std::rc::Rc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Binding, Draft, LinkError, LinkErrorCause, Unit};
-use crate::ir::{
-    Block, Constant, Direction, Expr, Function, Handle, Module, Space, Statement, Type, Variable,
-};
+use crate::ir::{Block, Constant, Direction, Expr, Function, Handle, Module, Space, Statement, Variable};
 use call::{Instance, InstanceKey, Outcome};
 use object::{Fixed, Resource};
+use value::{Value, numbers_of};
 
 /// How many expressions, statements and objects all the programs of a file may be made from.
 pub(super) const MAX_WORK: usize = 1 << 21;
@@ -31,13 +31,6 @@ const TYPICAL_VARIABLES: usize = 28;
 
 type Result<T> = std::result::Result<T, LinkError>;
 type VariableSet = FxHashSet<Handle<Variable>>;
-
-/// What an expression of the unit becomes.
-#[derive(Clone)]
-enum Value {
-    Number(Expr),
-    Object(Resource),
-}
 
 /// The state of the function being copied. Its keys are the unit's handles.
 #[derive(Default)]
@@ -188,7 +181,7 @@ impl Specializer<'_> {
             return copy;
         }
         let variable = &self.unit.module.variables[handle];
-        let copy = self.out.variables.push(variable.clone());
+        let copy = self.copy_variable(handle);
         self.globals.insert(handle, copy);
         if matches!(variable.space, Space::Parameter | Space::Private) {
             self.pending_initializers.extend(self.unit.initializers_that_change(handle));
@@ -209,11 +202,16 @@ impl Specializer<'_> {
 
     /// Makes a new copy of a local.
     fn declare(&mut self, local: Handle<Variable>) -> Handle<Variable> {
-        let copy = self.out.variables.push(self.unit.module.variables[local].clone());
+        let copy = self.copy_variable(local);
         if self.frame.locals.insert(local, copy).is_some() {
             self.forget_values();
         }
         copy
+    }
+
+    fn copy_variable(&mut self, handle: Handle<Variable>) -> Handle<Variable> {
+        let Variable { name, ty, space } = &self.unit.module.variables[handle];
+        self.out.add_variable(name.clone(), numbers_of(ty), space.clone())
     }
 
     fn forget_values(&mut self) {
@@ -250,11 +248,6 @@ impl Specializer<'_> {
         self.depth += levels;
         if self.depth > MAX_DEPTH { Err(LinkErrorCause::TooDeep.at(at)) } else { Ok(()) }
     }
-}
-
-/// Whether it is an object or an array of them.
-fn is_object(ty: &Type) -> bool {
-    matches!(ty.innermost(), Type::Object(_))
 }
 
 fn written_variables(module: &Module, block: &[Statement]) -> VariableSet {

@@ -11,7 +11,7 @@ use crate::ir::{
     Shape, Space, Statement, Type, Variable,
 };
 
-/// An object or an array of them. `S` stands for a number that is known only at run time.
+/// The objects of a value. `S` stands for a number that is known only at run time.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Resource<S = Expr> {
     Unset,
@@ -20,6 +20,7 @@ pub(super) enum Resource<S = Expr> {
         parameter: Handle<Variable>,
         first: u32,
     },
+    /// One for each element or field. A field of numbers is `Unset`.
     List(Rc<[Resource<S>]>),
     /// The option at the position that a bool or int scalar gives.
     Choice {
@@ -80,8 +81,8 @@ impl Fixed {
 }
 
 impl Resource {
-    /// An element of an array whose elements hold `stride` objects each.
-    fn element(&self, position: u32, stride: u32) -> Self {
+    /// A field of a struct, or an element of an array whose elements hold `stride` objects each.
+    pub fn element(&self, position: u32, stride: u32) -> Self {
         match self {
             Self::Unset => Self::Unset,
             &Self::Parameter { parameter, first } => {
@@ -132,7 +133,7 @@ impl Specializer<'_> {
         Ok(value)
     }
 
-    /// The elements of `array`, which is the value of the unit's expression `base`.
+    /// The elements or fields of `array`, which is the value of the unit's expression `base`.
     fn elements(&mut self, array: &Resource, base: Expr) -> Result<Vec<Resource>> {
         let (len, stride) = self.array_shape(base);
         self.spend(len as usize * array.size(), Some(base))?;
@@ -140,7 +141,8 @@ impl Specializer<'_> {
     }
 
     fn array_shape(&self, base: Expr) -> (u32, u32) {
-        self.unit.module.ty(base).indexed().map_or((1, 1), |(element, len)| (len, element.objects() as u32))
+        let ty = self.unit.module.ty(base);
+        ty.indexed().map_or((ty.members().len() as u32, 0), |(element, len)| (len, element.objects() as u32))
     }
 
     /// The position that an index of the copy gives in the unit's array `base`, if it is constant.
@@ -169,10 +171,18 @@ impl Specializer<'_> {
         let module = &self.unit.module;
         let Some(variable) = module.root_variable(place) else { return Ok(()) };
         let unresolved = LinkErrorCause::UnresolvedObject(module.variables[variable].name.clone()).at(place);
-        while let ExpressionKind::Index { base, index } = *module.kind(place) {
-            let (array, index) = (self.object(base)?, self.number(index)?);
+        loop {
+            let (base, position) = match *module.kind(place) {
+                ExpressionKind::Member { base, index } => (base, index),
+                ExpressionKind::Index { base, index } => {
+                    let index = self.number(index)?;
+                    (base, self.position(base, index).ok_or_else(|| unresolved.clone())?)
+                }
+                _ => break,
+            };
+            let array = self.object(base)?;
             let mut elements = self.elements(&array, base)?;
-            elements[self.position(base, index).ok_or_else(|| unresolved.clone())? as usize] = value;
+            elements[position as usize] = value;
             value = self.checked(Resource::List(elements.into()), base)?;
             place = base;
         }

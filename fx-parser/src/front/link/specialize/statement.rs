@@ -1,5 +1,6 @@
 use super::object::Resource;
-use super::{Result, Specializer, Value, is_object, stored_places};
+use super::value::{Value, has_numbers, has_objects};
+use super::{Result, Specializer, stored_places};
 use crate::front::link::LinkErrorCause;
 use crate::ir::{
     Block, Constant, Direction, Expr, ExpressionKind, Function, Handle, Hint, Loop, Space, Statement,
@@ -96,13 +97,9 @@ impl Specializer<'_> {
                 self.call(function, arguments, result, block)?
             }
             Statement::Return(at) => {
-                let (number, object) = match at.map(|value| self.value(value)).transpose()? {
-                    Some(Value::Number(number)) => (Some(number), None),
-                    Some(Value::Object(object)) => (None, Some(object)),
-                    None => (None, None),
-                };
-                self.note_return(object.as_ref(), at)?;
-                block.push(Statement::Return(number));
+                let value = at.map(|value| self.value(value)).transpose()?;
+                self.note_return(value.as_ref().and_then(|value| value.objects.as_ref()), at)?;
+                block.push(Statement::Return(value.and_then(|value| value.numbers)));
             }
             _ => block.push(statement.clone()),
         }
@@ -110,13 +107,16 @@ impl Specializer<'_> {
     }
 
     fn declaration(&mut self, local: Handle<Variable>, value: Option<Expr>, block: &mut Block) -> Result<()> {
-        if is_object(&self.unit.module.variables[local].ty) {
-            let value = value.map_or(Ok(Resource::Unset), |value| self.object(value))?;
-            let value = self.capture(&value, block);
-            self.declare_object(local, value);
+        let ty = &self.unit.module.variables[local].ty;
+        let value = value.map(|value| self.value(value)).transpose()?;
+        if has_objects(ty) {
+            let objects = self.capture(&value.as_ref().map_or(Resource::Unset, Value::object), block);
+            self.declare_object(local, objects);
+        }
+        if !has_numbers(ty) {
             return Ok(());
         }
-        let value = value.map(|value| self.number(value)).transpose()?;
+        let value = value.and_then(|value| value.numbers);
         let variable = self.declare(local);
         if !self.frame.written.contains(&local)
             && let Some(constant) = value.and_then(|value| self.fold(value))
@@ -134,15 +134,14 @@ impl Specializer<'_> {
     }
 
     fn store(&mut self, place: Expr, value: Expr, block: &mut Block) -> Result<()> {
-        match self.value(value)? {
-            Value::Object(value) => {
-                let value = self.capture(&value, block);
-                self.store_object(place, value)?;
-            }
-            Value::Number(value) => {
-                let place = self.number(place)?;
-                self.push_store(Statement::Store { place, value }, block);
-            }
+        let Value { numbers, objects } = self.value(value)?;
+        if let Some(objects) = objects {
+            let objects = self.capture(&objects, block);
+            self.store_object(place, objects)?;
+        }
+        if let Some(value) = numbers {
+            let place = self.number(place)?;
+            self.push_store(Statement::Store { place, value }, block);
         }
         Ok(())
     }
@@ -175,18 +174,17 @@ impl Specializer<'_> {
             self.forget_values();
         }
         let places = module.functions[function].arguments.iter().zip(arguments);
-        let places = places
-            .filter(|&(argument, &place)| argument.direction != Direction::In && is_object(module.ty(place)));
+        let places = places.filter(|&(argument, &place)| {
+            argument.direction != Direction::In && has_objects(module.ty(place))
+        });
         for ((_, &place), value) in places.zip(&outcome.arguments) {
             self.store_object(place, value.loosen())?;
         }
-        let result = match (result, &outcome.result) {
-            (Some(local), Some(object)) => {
-                self.declare_object(local, object.loosen());
-                None
-            }
-            _ => result.map(|local| self.declare(local)),
-        };
+        if let Some((local, objects)) = result.zip(outcome.result.as_ref()) {
+            self.declare_object(local, objects.loosen());
+        }
+        let result = result.filter(|&local| has_numbers(&module.variables[local].ty));
+        let result = result.map(|local| self.declare(local));
         self.push_store(Statement::Call { function: instance.function, arguments: remaining, result }, block);
         Ok(())
     }

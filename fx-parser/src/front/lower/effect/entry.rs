@@ -244,7 +244,7 @@ impl Lowerer<'_> {
             (_, Some(semantic)) => {
                 (Space::Input { semantic, centroid: cursor.centroid && is_pixel }, Numeric::FLOAT4)
             }
-            (_, None) => return Err(self.bad_semantic(part, cursor, "an input")),
+            (_, None) => return Ok(self.unknown_input(part, cursor)),
         };
         let is_same = |other: &Space| match (other, &space) {
             (Space::Input { semantic: a, .. }, Space::Input { semantic: b, .. }) => a == b,
@@ -262,10 +262,13 @@ impl Lowerer<'_> {
         Ok(value)
     }
 
-    fn bad_semantic(&mut self, part: &Part, cursor: &Cursor, role: &str) -> Failed {
-        let message =
-            format!("`{}` cannot be {role} of this shader as {}{}", part.name, cursor.word, cursor.index);
-        self.error(part.span, message)
+    /// Nothing supplies it, which the linker objects to only if the shader reads it.
+    fn unknown_input(&mut self, part: &Part, cursor: &Cursor) -> Expr {
+        let semantic = format!("{}{}", cursor.word, cursor.index);
+        let variable = self.module().add_variable(semantic, Numeric::FLOAT4, Space::External);
+        let value = self.module().load(variable);
+        self.record_origins(part.span);
+        value
     }
 
     fn write_output(
@@ -308,7 +311,13 @@ impl Lowerer<'_> {
             (Stage::Pixel, Usage::Color) => semantic.index < RENDER_TARGETS,
             (Stage::Pixel, usage) => usage == Usage::Depth && semantic.index == 0,
         });
-        let semantic = semantic.ok_or_else(|| self.bad_semantic(part, cursor, "an output"))?;
+        let semantic = semantic.ok_or_else(|| {
+            let Cursor { word, index, .. } = cursor;
+            self.error(
+                part.span,
+                format!("`{}` cannot be an output of this shader as {word}{index}", part.name),
+            )
+        })?;
         if let Some(other) = interface.outputs.insert(semantic, part.name.into()) {
             return Err(self
                 .error(part.span, format!("`{other}` and `{}` are both written to {semantic}", part.name)));

@@ -6,6 +6,7 @@ mod shader;
 mod standalone;
 mod state;
 
+pub(super) use parameter::object_types;
 pub(super) use shader::ShaderCache;
 pub(crate) use standalone::{lower_shader, lower_texture_shader};
 pub(super) use state::{StateContext, is_state_block};

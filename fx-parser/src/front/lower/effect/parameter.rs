@@ -230,7 +230,7 @@ impl<'a> Lowerer<'a> {
     }
 }
 
-pub(super) fn object_types(ty: &Type) -> Vec<Object> {
+pub(in crate::front::lower) fn object_types(ty: &Type) -> Vec<Object> {
     let mut objects = Vec::new();
     if ty.objects() > 0 {
         ty.for_each_leaf(&mut |leaf| {

@@ -8,6 +8,7 @@ use crate::front::syntax::ast::{self, Ident};
 use crate::ir::{Expr, Numeric, Scalar, Shape, Swizzle, Type};
 
 /// What `.name` selects.
+#[derive(Clone)]
 pub(super) enum Selection {
     Field(usize),
     Components(Swizzle),

@@ -2,6 +2,7 @@
 
 mod access;
 mod operator;
+mod part;
 mod place;
 
 pub(super) use place::Place;
@@ -10,7 +11,7 @@ use super::emit::Operand;
 use super::{Failed, Lowered, Lowerer, types};
 use crate::front::source::Span;
 use crate::front::syntax::ast::{self, ExprKind, Literal, UnaryOp};
-use crate::ir::{Expr, Handle, Numeric, Scalar, Type, Variable};
+use crate::ir::{Expr, Handle, Numeric, Scalar, Space, Type, Variable};
 
 impl<'a> Lowerer<'a> {
     /// An expression that must have a value.
@@ -102,12 +103,13 @@ impl<'a> Lowerer<'a> {
             return Ok(self.module().filled(value, ty));
         }
         let variable = self.named_variable(path)?;
-        let ty = &self.unit.module.variables[variable].ty;
-        if matches!(ty.innermost(), Type::Struct(_)) && ty.innermost().objects() > 0 {
-            let help = "declare its samplers and textures by themselves";
+        let Variable { ty, space, .. } = &self.unit.module.variables[variable];
+        if *space == Space::Parameter && matches!(ty.innermost(), Type::Struct(_)) && ty.objects() > 0 {
+            let help =
+                "declare its samplers and textures by themselves, and gather them in a `static` struct";
             return Err(self.error_with_help(
                 path.name.span,
-                "code cannot use a struct that holds objects",
+                "code cannot use a parameter that is a struct with objects in it",
                 help,
             ));
         }

@@ -157,13 +157,12 @@ impl<'a> Lowerer<'a> {
             let condition = self.reshape(condition.value, Numeric::BOOL);
             return Ok(self.module().select(condition, accept, reject));
         }
-        let fits = |values: &Numeric| contains(values.shape, test) && contains(test, values.shape);
-        let Some(values) = ty.numeric().filter(fits) else {
+        let Some(values) = ty.numeric().filter(|values| contains(test, values.shape)) else {
             let message =
                 format!("a `{}` condition cannot choose between `{ty}` values", self.ty(condition.value));
             return Err(self.error(span, message));
         };
-        let condition = self.reshape(condition.value, values.with_scalar(Scalar::Bool));
+        let condition = self.implicit_numeric(condition, values.with_scalar(Scalar::Bool))?;
         Ok(self.componentwise(&[condition, accept, reject], |this, rows| {
             this.module().select(rows[0], rows[1], rows[2])
         }))

@@ -1,11 +1,11 @@
 //! What can be assigned to, and the operators that assign.
 
-use crate::front::lower::convert::contains;
+use super::part::Step;
 use crate::front::lower::emit::Operand;
 use crate::front::lower::{Failed, Lowered, Lowerer};
 use crate::front::source::Span;
 use crate::front::syntax::ast::{self, ExprKind};
-use crate::ir::{Constant, Expr, ExpressionKind, Numeric, Scalar, Space, Statement, Type};
+use crate::ir::{Expr, ExpressionKind, Space, Statement, Type};
 
 /// Something that HLSL can assign to. Only `Direct` is a place of the IR.
 #[derive(Clone, Debug)]
@@ -40,68 +40,27 @@ impl<'a> Lowerer<'a> {
         match &expr.kind {
             ExprKind::Name(path) => self.named_value(path).map(Place::Direct),
             ExprKind::Member(base, name) => {
-                let base = self.direct_place(base)?;
-                let selection = self.selection(&self.ty(base).clone(), *name)?;
-                Ok(self.select(base, selection))
+                let whole = self.place(base)?;
+                let selection = self.selection(&self.place_type(&whole), *name)?;
+                self.part(whole, &Step::Select(selection), base.span)
             }
             ExprKind::Index(base, index) => {
-                let position = self.position(index)?;
-                let value = self.direct_place(base)?;
-                let element = self.indexed(Operand { value, span: base.span }, position, index.span)?;
-                Ok(Place::Direct(self.without_swizzle(element)))
+                let position = Operand { value: self.position(index)?, span: index.span };
+                let whole = self.place(base)?;
+                self.part(whole, &Step::Index(position), base.span)
             }
             ExprKind::Cast { ty, dimensions, value } => {
                 let ty = self.cast_type(ty, dimensions)?;
-                let inner = match self.place(value)? {
-                    Place::Direct(whole) => self.leading_part(whole, &ty),
-                    other => other,
-                };
-                Ok(Place::Cast { inner: Box::new(inner), ty })
+                let inner = self.place(value)?;
+                Ok(self.cast_place(inner, ty))
             }
             ExprKind::Construct { ty, arguments } => self.constructor_place(ty, arguments, expr.span),
             _ => Err(self.not_assignable(expr.span)),
         }
     }
 
-    /// `v.zyx[i]` is no place of the IR, but `v[int3(2, 1, 0)[i]]` is.
-    fn without_swizzle(&mut self, element: Expr) -> Expr {
-        let module = self.module();
-        let ExpressionKind::Index { base: swizzled, index } = *module.kind(element) else { return element };
-        let ExpressionKind::Swizzle { base, pattern } = *module.kind(swizzled) else { return element };
-        let components: Vec<_> = pattern.components().iter().map(|&component| f64::from(component)).collect();
-        let ty = Numeric::row(Scalar::Int, components.len() as u8);
-        let table = module.add(ExpressionKind::Constant(Constant::from_slice(&components)), ty);
-        let component = module.index(table, index);
-        module.index(base, component)
-    }
-
-    /// The part of a place that a cast to a smaller type leaves.
-    fn leading_part(&mut self, whole: Expr, to: &Type) -> Place {
-        let from = self.ty(whole).clone();
-        let module = self.module();
-        let (runs, ty) = match (&from, to) {
-            _ if from.components() <= to.components() => return Place::Direct(whole),
-            (Type::Numeric(row), _) if !row.shape.is_matrix() && to.components() > 0 => {
-                return Place::Direct(module.swizzle(whole, 0..to.components() as u8));
-            }
-            (Type::Numeric(matrix), Type::Numeric(to)) if contains(matrix.shape, to.shape) => {
-                let rows = (0..to.shape.rows()).map(|row| {
-                    let row = module.element(whole, row.into());
-                    module.swizzle(row, 0..to.shape.columns())
-                });
-                (rows.collect(), matrix.with_shape(to.shape).into())
-            }
-            (Type::Array(array), Type::Array(to))
-                if array.element.components() == to.element.components() =>
-            {
-                (
-                    (0..to.len).map(|index| module.element(whole, index)).collect(),
-                    Type::array(array.element.clone(), to.len),
-                )
-            }
-            _ => return Place::Direct(whole),
-        };
-        Place::Scattered { runs, ty, is_mask: true }
+    pub(super) fn cast_place(&self, inner: Place, ty: Type) -> Place {
+        if self.place_type(&inner) == ty { inner } else { Place::Cast { inner: Box::new(inner), ty } }
     }
 
     /// `float4(a, b) = value`, which the compilers of 2006 took.
@@ -129,11 +88,11 @@ impl<'a> Lowerer<'a> {
         }
     }
 
-    fn not_assignable(&mut self, span: Span) -> Failed {
+    pub(super) fn not_assignable(&mut self, span: Span) -> Failed {
         self.error(span, "this cannot be assigned to")
     }
 
-    fn place_type(&self, place: &Place) -> Type {
+    pub(super) fn place_type(&self, place: &Place) -> Type {
         match place {
             Place::Direct(place) => self.ty(*place).clone(),
             Place::Scattered { ty, .. } | Place::Cast { ty, .. } => ty.clone(),
@@ -221,9 +180,10 @@ impl<'a> Lowerer<'a> {
                     self.emit(Statement::Store { place, value });
                 }
             }
-            Place::Cast { inner, .. } => {
-                let value = self.cast(Operand { value, ..operand }, &self.place_type(inner))?;
-                self.store(inner, Operand { value, ..operand })?;
+            Place::Cast { inner, ty } => {
+                let kept = self.leading_part((**inner).clone(), ty, operand.span)?;
+                let value = self.cast(Operand { value, ..operand }, &self.place_type(&kept))?;
+                self.store(&kept, Operand { value, ..operand })?;
             }
         }
         Ok(())

@@ -42,10 +42,13 @@ impl Lowerer<'_> {
         Ok(self.module().math(function, arguments))
     }
 
+    /// The 2006 compiler cut down a pair of vectors. Later ones refuse even one.
     pub(super) fn lit(&mut self, operands: &[Operand]) -> Lowered<Expr> {
+        let is_wide = |operand: &Operand| self.ty(operand.value).components() > 1;
+        let is_pair = operands[..2].iter().all(is_wide);
         for &operand in operands {
             let ty = self.require_numeric(operand)?;
-            if ty.shape.components() > 1 {
+            if ty.shape.components() > 1 && (ty.shape.is_matrix() || !is_pair) {
                 return Err(self.error(operand.span, format!("`lit` takes scalars, not `{ty}`")));
             }
         }

@@ -1,0 +1,49 @@
+//! Structs that hold samplers.
+
+use crate::{check_with, compile, with_main};
+
+const MAP: &str = "sampler2D first, second; struct Map { float gain; sampler2D map; float2 shift; };";
+
+/// The samplers that the pixel shader reads.
+fn samplers(declarations: &str, body: &str) -> Vec<String> {
+    let effect = compile(&with_main(&format!("{MAP} {declarations}"), body))
+        .unwrap_or_else(|errors| panic!("{errors}"));
+    effect.shaders.as_slice()[1].shader.samplers.iter().map(|entry| entry.name.to_string()).collect()
+}
+
+#[test]
+fn the_numbers_beside_a_sampler_keep_their_values() {
+    let declarations = format!(
+        "{MAP} static const Map fixed = {{ 2, first, one, 4 }};
+        Map doubled(Map m) {{ m.shift *= 2; return m; }}
+        void raise(inout Map m) {{ m.gain += 1; m.map = second; }}"
+    );
+    check_with(
+        &declarations,
+        "Map all[] = { fixed, doubled(fixed) }; raise(all[1]); return float4(all[0].gain, all[1].gain, all[1].shift);",
+        [2.0, 3.0, 2.0, 8.0],
+    );
+}
+
+#[test]
+fn a_sampler_is_followed_through_structs() {
+    let read = "float4 read(Map m) { return m.gain * tex2D(m.map, m.shift); }";
+    let fixed = format!("{read} static const Map fixed = {{ one, second, 0, 0 }};");
+    assert_eq!(samplers(&fixed, "return read(fixed);"), ["second"]);
+    assert_eq!(samplers(&fixed, "Map m = fixed; m.map = first; return read(m);"), ["first"]);
+    assert_eq!(
+        samplers(read, "Map a = {1, first, 0, 0}, b = {1, second, 0, 0}; return read(one ? a : b);"),
+        ["first", "second"]
+    );
+    let nested = format!(
+        "{read} struct Two {{ Map a, b; }}; void fill(out Two t) {{ t.a.map = first; t.b.map = second; }}"
+    );
+    assert_eq!(samplers(&nested, "Two t; fill(t); t.b.gain = one; return read(t.b);"), ["second"]);
+}
+
+#[test]
+fn a_struct_can_pair_a_texture_with_a_sampler() {
+    let pair = "Texture2D picture; struct Pair { SamplerState how; Texture2D what; };
+        float4 read(Pair p) { return p.what.Sample(p.how, one); }";
+    assert_eq!(samplers(pair, "Pair p = { second, picture }; return read(p);"), ["second"]);
+}
