@@ -22,6 +22,17 @@ impl Random {
         seeds.map(|seed| (seed, Self(seed.wrapping_mul(0x9E37_79B9_7F4A_7C15).rotate_left(32))))
     }
 
+    /// The generator that belongs to a name.
+    pub fn named(name: &str) -> Self {
+        Self(name.bytes().fold(0, |seed, byte| (seed ^ u64::from(byte)).wrapping_mul(0x9E37_79B9_7F4A_7C15)))
+    }
+
+    /// A number in `low..high`.
+    pub fn between(&mut self, low: f32, high: f32) -> f32 {
+        const STEPS: usize = 1 << 20;
+        low + (high - low) * self.below(STEPS) as f32 / STEPS as f32
+    }
+
     /// A number in `0..end`.
     pub fn below(&mut self, end: usize) -> usize {
         self.0 = self.0.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1);

@@ -7,13 +7,16 @@ use std::path::{Path, PathBuf};
 use fx_cli::{Status, Terminal};
 use serde_json::Value;
 
-use crate::compiled;
+use crate::listed::Listed;
+use crate::{compiled, drawn, faults};
 
 pub struct Case {
     /// Its path in the folder of cases. A reflection has `:source` or `:binary` after that.
     pub name: String,
     /// The line of the summary that counts it.
     pub set: String,
+    /// Whether it has a driver or the validator work through an effect of a corpus, which takes most of the time.
+    pub is_heavy: bool,
     check: Check,
 }
 
@@ -28,36 +31,62 @@ enum Check {
     DrawsCompiled(PathBuf),
     /// The scripts that draw the pairs from source.
     IsShort(Vec<PathBuf>),
+    DrawsAlike(Listed),
+    Fault {
+        case: PathBuf,
+        tools: PathBuf,
+    },
 }
 
 pub fn find(shared: &Path) -> Vec<Case> {
     let case = |set: &str, file: &Path, suffix: &str, check| {
         let path = file.strip_prefix(shared).expect("a shared file").to_string_lossy().replace('\\', "/");
-        Case { name: path + suffix, set: set.into(), check }
+        Case { name: path + suffix, set: set.into(), is_heavy: false, check }
     };
     let command =
         |words: &[&str], input: &Path| words.iter().map(OsString::from).chain([input.into()]).collect();
-    let translations = |form: &str, file: &Path, options: &[&str]| {
-        ["glsl330", "essl300"].map(|dialect| {
-            let check =
-                Check::Translates(command(&[&["translate", "--to", dialect], options].concat(), file));
-            case(&format!("{dialect}, {form}"), file, &format!(":{dialect}"), check)
-        })
+    let heavy = |set: String, effect: &Listed, suffix: &str, check| Case {
+        is_heavy: true,
+        ..case(&set, &effect.file, suffix, check)
+    };
+    let links_and_translates = |set: &str, effect: &Listed| {
+        let [desktop, embedded] = ["glsl330", "essl300"].map(|dialect| {
+            let check = Check::Translates(effect.command(&["translate", "--to", dialect]));
+            heavy(format!("{set}, {dialect}"), effect, &format!(":{dialect}"), check)
+        });
+        [
+            heavy(set.into(), effect, "", Check::Succeeds(effect.command(&["check", "--link"]))),
+            desktop,
+            embedded,
+        ]
     };
     let mut cases = Vec::new();
-    let corpus = shared.join("corpus");
-    for line in read(&corpus.join("effects.tsv")).lines().filter(|line| !line.is_empty()) {
-        let (file, defines) = line.split_once('\t').unwrap_or((line, ""));
-        let mut words = vec!["check", "--link"];
-        words.extend(defines.split_whitespace().flat_map(|define| ["-D", define]));
-        let file = corpus.join(file);
-        cases.push(case("corpus, source", &file, "", Check::Succeeds(command(&words, &file))));
-        cases.push(case("corpus, compiled", &file, COMPILED, Check::LoadsBack(command(&words[2..], &file))));
-        cases.extend(translations("source", &file, &words[2..]));
+    for corpus in ["corpus", "field"] {
+        for effect in Listed::all_in(&shared.join(corpus)) {
+            cases.extend(links_and_translates(&format!("{corpus}, source"), &effect));
+            cases.push(case(
+                &format!("{corpus}, compiled"),
+                &effect.file,
+                COMPILED,
+                Check::LoadsBack(effect.command(&[])),
+            ));
+            cases.push(heavy(
+                format!("{corpus}, drawn both ways"),
+                &effect,
+                ":drawn",
+                Check::DrawsAlike(effect.clone()),
+            ));
+        }
     }
-    for file in files_under(&corpus).iter().filter(|file| file.extension().is_some_and(|end| end == "fxb")) {
-        cases.push(case("corpus, binary", file, "", Check::Succeeds(command(&["check", "--link"], file))));
-        cases.extend(translations("binary", file, &[]));
+    for file in files_under(&shared.join("corpus")) {
+        if file.extension().is_some_and(|end| end == "fxb") {
+            cases.extend(links_and_translates("corpus, binary", &Listed::plain(&file)));
+        }
+    }
+    for file in files_under(&shared.join("field/faults")).into_iter().filter(|file| faults::is_case(file)) {
+        let kind = file.iter().nth_back(1).unwrap_or_default().to_string_lossy();
+        let check = Check::Fault { case: file.clone(), tools: shared.join("tools") };
+        cases.push(case(&format!("faults, {kind}"), &file, "", check));
     }
     let conformance = shared.join("conformance");
     let mut pairs = Vec::new();
@@ -108,7 +137,7 @@ impl Case {
         let Check::Succeeds(command) = &self.check else { return None };
         let command = command.iter().cloned().chain(["--backend", "gles"].map(OsString::from)).collect();
         let (name, set) = (format!("{}{GLES}", self.name), format!("ES: {}", self.set));
-        Some(Self { name, set, check: Check::Succeeds(command) })
+        Some(Self { name, set, is_heavy: self.is_heavy, check: Check::Succeeds(command) })
     }
 
     pub fn run(&self) -> Result<(), String> {
@@ -126,6 +155,8 @@ impl Case {
             }
             Check::DrawsCompiled(script) => compiled::draws(script),
             Check::IsShort(scripts) => compiled::is_short(scripts),
+            Check::DrawsAlike(effect) => drawn::agrees(effect, &self.name),
+            Check::Fault { case, tools } => faults::run(case, tools),
         }
     }
 }
