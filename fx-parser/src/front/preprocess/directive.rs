@@ -115,6 +115,10 @@ impl Preprocessor<'_> {
 
     pub(super) fn macro_name(&mut self) -> Option<Token> {
         let name = self.next_in_line();
+        self.require_macro_name(name)
+    }
+
+    pub(super) fn require_macro_name(&mut self, name: Token) -> Option<Token> {
         if name.kind != TokenKind::Word {
             self.report.error(name.span, "expected the name of a macro");
             return None;

@@ -126,7 +126,8 @@ impl Macros {
 impl Preprocessor<'_> {
     /// Reads the rest of a `#define`.
     pub(super) fn define(&mut self) {
-        let Some(name) = self.macro_name() else { return };
+        let name = self.file.lexer.unspliced_in_line(&mut self.interner);
+        let Some(name) = self.require_macro_name(name) else { return };
         let line = self.rest_of_line();
         let Some(new) = self.read_macro(name.span, &line) else { return };
         if let Some(Definition::Macro(old)) = self.macros.slot(name.text).definition.as_deref()

@@ -62,6 +62,22 @@ impl Lexer {
         self.token(interner)
     }
 
+    /// The next token of the line, where a word ends at a backslash. Shipped headers rely on that for the name
+    /// in a `#define`, with the body at the very start of the next line.
+    pub(super) fn unspliced_in_line(&mut self, interner: &mut Interner) -> Token {
+        self.skip_space(false);
+        let length = run(self.rest(), is_word_byte);
+        match self.rest() {
+            [first, ..]
+                if !first.is_ascii_digit() && length > 0 && self.rest()[length..].starts_with(b"\\\n") =>
+            {
+                let text = interner.intern(&self.text[self.position..self.position + length]);
+                self.take(TokenKind::Word, text, length)
+            }
+            _ => self.token(interner),
+        }
+    }
+
     /// Takes `<name>` or `"name"` from the line. A backslash in it is no escape.
     pub(super) fn header_name(&mut self) -> Option<(&str, Span)> {
         self.skip_space(false);

@@ -70,8 +70,13 @@ fn a_scoped_name_is_one_name() {
 
 #[test]
 fn a_backslash_joins_the_halves_of_a_word() {
-    assert_eq!(run("#def\\\nine LO\\\n\\\nNG 1\\\n.5\nflo\\\nat\\\n x = LONG\\\n;"), "float x = 1.5 ;");
+    assert_eq!(run("#def\\\nine LONG 1\\\n.5\nflo\\\nat\\\n x = LO\\\n\\\nNG\\\n;"), "float x = 1.5 ;");
     assert_eq!(run("#define A \\ \nb"), "b");
+}
+
+#[test]
+fn the_name_in_a_definition_ends_at_a_backslash() {
+    assert_eq!(run("#define GLOW\\\nfloat glow;\nGLOW"), "float glow ;");
 }
 
 #[test]
