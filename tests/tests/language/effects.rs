@@ -61,3 +61,16 @@ fn a_state_keyword_can_start_with_a_digit() {
         matches!(&effect.techniques[0].passes[0].states[0].value, StateValue::Constant(words) if words[..] == [2])
     );
 }
+
+#[test]
+fn fragments_are_passed_over() {
+    let fragments = "void part(out float4 c : r_Color) { c = 2; }
+        pixelfragment Part = compile_fragment ps_2_0 part(); vertexfragment Other = asm_fragment { vs_1_1 };";
+    check_with(fragments, "return one;", [1.0; 4]);
+}
+
+#[test]
+fn letters_after_the_number_of_a_register_are_passed_over() {
+    let effect = compile(&with_main("float4 tint : register(c7f);", "return tint;")).unwrap();
+    assert_eq!(effect.shaders.as_slice()[1].shader.program.constants[0].registers.start, 7);
+}

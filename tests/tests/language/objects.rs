@@ -1,4 +1,4 @@
-//! Structs that hold samplers.
+//! Samplers as values, alone and in structs.
 
 use crate::{check_with, compile, with_main};
 
@@ -46,4 +46,21 @@ fn a_struct_can_pair_a_texture_with_a_sampler() {
     let pair = "Texture2D picture; struct Pair { SamplerState how; Texture2D what; };
         float4 read(Pair p) { return p.what.Sample(p.how, one); }";
     assert_eq!(samplers(pair, "Pair p = { second, picture }; return read(p);"), ["second"]);
+}
+
+#[test]
+fn structs_with_samplers_convert_value_by_value() {
+    let others = "struct Same { float a; sampler b; float c[2]; }; struct Less { int a; sampler b; };";
+    check_with(
+        &format!("{MAP} {others}"),
+        "Map m = { 2.5 * one, first, 3, 4 }; Same same = m; Less less = (Less)m; return float4(same.a, same.c, less.a);",
+        [2.5, 3.0, 4.0, 2.0],
+    );
+    assert_eq!(samplers(others, "Map m = { 1, second, 0, 0 }; return tex2D(((Less)m).b, one);"), ["second"]);
+}
+
+#[test]
+fn a_shader_can_give_a_global_sampler_another_value() {
+    let declarations = "static sampler2D chosen; float4 read() { return tex2D(chosen, one); }";
+    assert_eq!(samplers(declarations, "chosen = second; return read();"), ["second"]);
 }

@@ -78,3 +78,11 @@ fn the_cases_of_a_switch_share_their_variables() {
         [3.0, 6.0, 7.0, 1.0],
     );
 }
+
+#[test]
+fn a_break_under_a_true_constant_ends_its_case() {
+    check(
+        "float v = 0; switch (one) { case 1: v = 2; if (1 < 2) break; v = 3; case 2: v = 4; } return v;",
+        [2.0; 4],
+    );
+}

@@ -1,6 +1,7 @@
 //! Implicit conversions and casts: which are allowed, and the IR that they become.
 
 use super::emit::Operand;
+use super::flatten::{count_values, values_of};
 use super::{Lowered, Lowerer};
 use crate::front::source::Span;
 use crate::ir::{Constant, Expr, ExpressionKind, Numeric, Object, SamplerDimension, Shape, Type};
@@ -12,11 +13,22 @@ pub(super) fn converts(from: &Type, to: &Type) -> bool {
         (Type::Numeric(_), _) | (_, Type::Numeric(_)) => false,
         (Type::Object(from), Type::Object(to)) => object_converts(*from, *to),
         _ if from == to => true,
-        (Type::Array(a), Type::Array(b)) if from.objects() > 0 => {
+        (Type::Array(a), Type::Array(b)) if matches!(from.innermost(), Type::Object(_)) => {
             a.len == b.len && converts(&a.element, &b.element)
         }
-        _ => from.objects() + to.objects() == 0 && from.component_kinds() == to.component_kinds(),
+        _ if [from, to].iter().any(|ty| matches!(ty.innermost(), Type::Object(_))) => false,
+        _ => {
+            count_values(from) == count_values(to)
+                && objects_line_up(from, to)
+                && from.component_kinds() == to.component_kinds()
+        }
     }
+}
+
+/// Whether `to` has its objects where the first values of `from` have theirs.
+fn objects_line_up(from: &Type, to: &Type) -> bool {
+    from.objects() + to.objects() == 0
+        || values_of(from).iter().zip(&values_of(to)).all(|(from, to)| converts(from, to))
 }
 
 fn shape_converts(from: Shape, to: Shape) -> bool {
@@ -46,7 +58,9 @@ pub(super) fn as_stored(dimension: SamplerDimension) -> SamplerDimension {
 
 fn casts(from: &Type, to: &Type) -> bool {
     if from.objects() + to.objects() > 0 {
-        return converts(from, to);
+        let are_structs = [from, to].iter().all(|ty| matches!(ty.innermost(), Type::Struct(_)));
+        return converts(from, to)
+            || are_structs && count_values(from) >= count_values(to) && objects_line_up(from, to);
     }
     let [source, target] = [from, to].map(|ty| ty.numeric().map(|numeric| numeric.shape));
     let matrices = [source, target].map(|shape| shape.filter(|shape| shape.is_matrix()));
@@ -107,12 +121,13 @@ impl Lowerer<'_> {
 
     fn converted(&mut self, value: Expr, to: &Type, span: Span) -> Lowered<Expr> {
         match (self.ty(value), to) {
+            (from, _) if from == to => Ok(value),
             // Which kind of sampler it is matters only where it is read.
-            (from, _) if from == to || to.objects() > 0 => Ok(value),
+            (from, _) if [from, to].iter().all(|ty| matches!(ty.innermost(), Type::Object(_))) => Ok(value),
             (Type::Numeric(_), Type::Numeric(to)) => Ok(self.reshape(value, *to)),
             (Type::Numeric(from), _) if from.shape.components() == 1 => self.fill(value, to, span),
             _ => {
-                self.reserve_numbers(to.components(), span)?;
+                self.reserve_numbers(count_values(to), span)?;
                 Ok(self.assemble(vec![value], to))
             }
         }

@@ -21,7 +21,7 @@ pub(super) fn count_values(ty: &Type) -> usize {
 }
 
 /// The type of each of those, in order.
-fn values_of(ty: &Type) -> Vec<Type> {
+pub(super) fn values_of(ty: &Type) -> Vec<Type> {
     let mut values = Vec::new();
     ty.for_each_leaf(&mut |leaf| {
         let one =

@@ -73,7 +73,7 @@ impl<'a> Lowerer<'a> {
                 labels.push(label);
             }
             let mut body = self.case_body(&last.statements, &mut locals);
-            if groups.peek().is_some() && !always_jumps(&body) {
+            if groups.peek().is_some() && !self.always_jumps(&body) {
                 self.error_with_help(last.span, "this case runs on into the next", "end it with `break`");
             }
             body.pop_if(|last| matches!(last, Statement::Break));
@@ -127,6 +127,17 @@ impl<'a> Lowerer<'a> {
         }
     }
 
+    fn always_jumps(&self, block: &[Statement]) -> bool {
+        block.iter().any(|statement| match statement {
+            Statement::Break | Statement::Continue | Statement::Return(_) | Statement::Discard => true,
+            Statement::If { condition, accept, reject, .. } => match self.folded_scalar(*condition) {
+                Some(known) => self.always_jumps(if known == 0.0 { reject } else { accept }),
+                None => self.always_jumps(accept) && self.always_jumps(reject),
+            },
+            _ => false,
+        })
+    }
+
     /// A balanced tree of comparisons, whose height stays small however many labels there are.
     fn is_any_of(&mut self, selector: Expr, labels: &[i64]) -> Expr {
         if let [only] = labels {
@@ -145,14 +156,6 @@ fn declared_by(statement: &Statement) -> Option<Handle<Variable>> {
         Statement::Call { result, .. } => result,
         _ => None,
     }
-}
-
-fn always_jumps(block: &[Statement]) -> bool {
-    block.iter().any(|statement| match statement {
-        Statement::Break | Statement::Continue | Statement::Return(_) | Statement::Discard => true,
-        Statement::If { accept, reject, .. } => always_jumps(accept) && always_jumps(reject),
-        _ => false,
-    })
 }
 
 /// Whether there is a `break` outside any loop.

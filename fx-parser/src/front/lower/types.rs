@@ -123,10 +123,7 @@ impl<'a> Lowerer<'a> {
             BuiltinType::VertexShader => Object::VertexShader.into(),
             BuiltinType::PixelShader => Object::PixelShader.into(),
             BuiltinType::Void => return Err(self.error(span, "only a function's result can be `void`")),
-            BuiltinType::VertexFragment | BuiltinType::PixelFragment | BuiltinType::StateBlock => {
-                return Err(self
-                    .error(span, "fragments are not supported, and a `stateblock` must be a plain global"));
-            }
+            BuiltinType::StateBlock => return Err(self.error(span, "a `stateblock` must be a plain global")),
         })
     }
 

@@ -126,8 +126,6 @@ pub(crate) enum BuiltinType {
     Sampler(Option<Dimension>),
     VertexShader,
     PixelShader,
-    VertexFragment,
-    PixelFragment,
     StateBlock,
 }
 

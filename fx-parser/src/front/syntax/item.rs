@@ -39,9 +39,9 @@ fn item(input: Input<'_>) -> Parse<'_, Option<Item>> {
         Word::Keyword(Keyword::LaterTechnique) => {
             return Ok(pass_over(input, (opt(word), annotations, raw_block).parse(rest)?.0));
         }
-        _ if at_later_object(input) => return later_object(input),
-        Word::Modifier(_) if at_later_object(rest) => {
-            return later_object(rest);
+        _ if at_unused_object(input) => return unused_object(input),
+        Word::Modifier(_) if at_unused_object(rest) => {
+            return unused_object(rest);
         }
         _ if matches!(input.kind(0), TokenKind::Word | TokenKind::OpenBracket | TokenKind::ColonColon) => {
             function_or_declaration(input)
@@ -67,12 +67,13 @@ fn function_or_declaration(input: Input<'_>) -> Parse<'_, Item> {
     declarators(rest, ty).map(|(rest, declaration)| (rest, Item::Declaration(declaration)))
 }
 
-fn at_later_object(input: Input<'_>) -> bool {
-    input.at_keyword(Keyword::LaterObject) && input.context.scopes.get(input.peek(0).text) != Declared::Type
+fn at_unused_object(input: Input<'_>) -> bool {
+    matches!(input.word(0), Word::Keyword(Keyword::LaterObject | Keyword::Fragment))
+        && input.context.scopes.get(input.peek(0).text) != Declared::Type
 }
 
-/// Skips a declaration such as `BlendState name { .. };`.
-fn later_object(start: Input<'_>) -> Parse<'_, Option<Item>> {
+/// Skips a declaration that no pass can use, such as `BlendState name { .. };`.
+fn unused_object(start: Input<'_>) -> Parse<'_, Option<Item>> {
     let mut input = start;
     loop {
         input = match input.kind(0) {
@@ -87,7 +88,9 @@ fn later_object(start: Input<'_>) -> Parse<'_, Option<Item>> {
 }
 
 fn pass_over<'a>(start: Input<'a>, rest: Input<'a>) -> (Input<'a>, Option<Item>) {
-    let message = format!("this `{}` is for Direct3D 10 or later, and is passed over", start.text());
+    let user =
+        if start.at_keyword(Keyword::Fragment) { "the fragment linker" } else { "Direct3D 10 or later" };
+    let message = format!("this `{}` is for {user}, and is passed over", start.text());
     start.context.report.borrow_mut().note(start.span(), message);
     (rest, None)
 }

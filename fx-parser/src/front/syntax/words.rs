@@ -45,6 +45,8 @@ pub(super) enum Keyword {
     Compile,
     CompileShader,
     Decl,
+    /// `vertexfragment` or `pixelfragment`, which only the fragment linker reads.
+    Fragment,
     /// A type that Direct3D 9 has no use for, such as `BlendState`.
     LaterObject,
     /// `technique10`, `technique11` and `fxgroup`.
@@ -169,8 +171,7 @@ fn any_case(lower: &[u8]) -> Word {
         b"string" => Word::Type(BuiltinType::String),
         b"vertexshader" => Word::Type(BuiltinType::VertexShader),
         b"pixelshader" => Word::Type(BuiltinType::PixelShader),
-        b"vertexfragment" => Word::Type(BuiltinType::VertexFragment),
-        b"pixelfragment" => Word::Type(BuiltinType::PixelFragment),
+        b"vertexfragment" | b"pixelfragment" => Word::Keyword(Keyword::Fragment),
         b"stateblock" => Word::Type(BuiltinType::StateBlock),
         _ => {
             let texture = lower.strip_prefix(b"texture").and_then(dimension).map(BuiltinType::Texture);

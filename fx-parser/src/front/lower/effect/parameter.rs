@@ -210,7 +210,9 @@ impl<'a> Lowerer<'a> {
             "t" | "T" | "u" | "U" => return Ok(None),
             _ => return Err(self.bad_register(text, span)),
         };
-        let first = if number.is_empty() { Ok(0) } else { number.parse::<u16>() };
+        // Whatever follows the digits is passed over.
+        let digits = number.split(|letter: char| !letter.is_ascii_digit()).next().unwrap_or_default();
+        let first = if number.is_empty() { Ok(0) } else { digits.parse::<u16>() };
         let first = first.map_err(|_| self.bad_register(text, span))?;
         let offset = register
             .offset

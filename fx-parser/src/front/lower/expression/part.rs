@@ -17,6 +17,7 @@ pub(super) enum Step {
 /// Whether each part of `cast` comes from the part of `whole` at the same position.
 fn lines_up(whole: &Type, cast: &Type) -> bool {
     match (whole, cast) {
+        _ if whole.objects() + cast.objects() > 0 => false,
         (Type::Numeric(whole), Type::Numeric(cast)) => {
             whole.shape.is_matrix() == cast.shape.is_matrix() && contains(whole.shape, cast.shape)
         }
@@ -102,7 +103,7 @@ impl Lowerer<'_> {
     /// The part of a place that a cast to a smaller type leaves.
     pub(super) fn leading_part(&mut self, place: Place, to: &Type, span: Span) -> Lowered<Place> {
         let from = self.place_type(&place);
-        if from.components() <= to.components() || to.components() == 0 {
+        if from.components() <= to.components() || to.components() == 0 || from.objects() + to.objects() > 0 {
             return Ok(place);
         }
         if from.numeric().is_some_and(|row| !row.shape.is_matrix()) {

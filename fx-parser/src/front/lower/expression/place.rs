@@ -5,7 +5,7 @@ use crate::front::lower::emit::Operand;
 use crate::front::lower::{Failed, Lowered, Lowerer};
 use crate::front::source::Span;
 use crate::front::syntax::ast::{self, ExprKind};
-use crate::ir::{Expr, ExpressionKind, Space, Statement, Type};
+use crate::ir::{Expr, ExpressionKind, Object, Space, Statement, Type};
 
 /// Something that HLSL can assign to. Only `Direct` is a place of the IR.
 #[derive(Clone, Debug)]
@@ -142,7 +142,9 @@ impl<'a> Lowerer<'a> {
             return Err(self.error(span, format!("a pass or a sampler cannot change `{}`", variable.name)));
         }
         if variable.space == Space::Parameter {
-            if variable.ty.objects() > 0 {
+            let is_read_by_shaders =
+                matches!(variable.ty.innermost(), Type::Object(Object::Sampler(_) | Object::Texture(_)));
+            if variable.ty.objects() > 0 && (!is_read_by_shaders || self.scopes.is_global()) {
                 return Err(self.not_assignable(span));
             }
             let message =
