@@ -229,7 +229,10 @@ impl Scene {
     }
 
     pub(crate) fn set_shape(&mut self, shape: Shape) -> Result<(), Error> {
-        let mesh = shape.mesh();
+        let mut mesh = shape.mesh();
+        if self.is_for_anticlockwise_faces() {
+            mesh.turn_inside_out();
+        }
         self.subject.set_mesh(self.effect.device(), &mesh)?;
         self.shape = Some(shape);
         self.bind_textures(&mesh)

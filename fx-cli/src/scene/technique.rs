@@ -1,6 +1,7 @@
 //! The choice of a technique and a pass.
 
-use fx_parser::ir::{Name, Technique};
+use fx_parser::ir::{Name, Pass, StateValue, Technique};
+use fx_parser::states::{Cull, RenderState, State};
 
 use super::binding::words;
 use super::{PassShaders, Scene};
@@ -45,6 +46,15 @@ impl Scene {
         self.effect.pass_desc(pass).ok().map(|desc| (desc.vertex_shader, desc.pixel_shader))
     }
 
+    /// Whether the technique is from a right-handed engine, and would show only the inside of a shape.
+    pub(super) fn is_for_anticlockwise_faces(&self) -> bool {
+        let mut modes = self.effect.ir().techniques[self.technique].passes.iter().map(cull_mode);
+        // A pass that sets none keeps the mode of the pass before.
+        modes.next() == Some(Some(Cull::Cw))
+            && modes.all(|mode| mode != Some(Cull::Ccw))
+            && self.director.shows_mesh_alone(&self.effect)
+    }
+
     /// Finds a technique by name or by number.
     pub(super) fn find_technique(&self, wanted: &str) -> Result<usize, Error> {
         let names = self.techniques();
@@ -66,6 +76,12 @@ impl Scene {
         ranked.sort_by_key(|&(index, handle)| (Some(handle) != scripted, faults(&techniques[index])));
         ranked.into_iter().map(|(index, _)| index).collect()
     }
+}
+
+fn cull_mode(pass: &Pass) -> Option<Cull> {
+    let assignment = pass.states.iter().rfind(|it| it.state == State::Render(RenderState::CullMode))?;
+    let StateValue::Constant(words) = &assignment.value else { return None };
+    Cull::from_bits(*words.first()?)
 }
 
 fn names<'a>(names: impl Iterator<Item = &'a Option<Name>>) -> Vec<String> {

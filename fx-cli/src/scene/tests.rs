@@ -63,6 +63,15 @@ fn a_mesh_that_outgrows_the_picture_is_framed_and_the_camera_returns_there() {
 }
 
 #[test]
+fn a_technique_that_culls_clockwise_faces_shows_the_near_side() {
+    let near_side = |states| {
+        let source = material("", 1.0, "p.z < 0").replace("pass {", &format!("pass {{ {states}"));
+        shown("a.fx", &source).1[MIDDLE][0]
+    };
+    assert_eq!([near_side(""), near_side("CullMode = CW;")], [1.0, 1.0]);
+}
+
+#[test]
 fn a_sky_surrounds_the_camera() {
     let (_, picture) = shown("SkyBox.fx", &material("", 1.0, "p.y > 0 ? float3(0, 0, 1) : float3(0, 1, 0)"));
     assert_eq!((picture[0][2], picture[picture.len() - 1][1]), (1.0, 1.0));

@@ -40,6 +40,9 @@ impl Scene {
             None => self.suitable_technique(),
         };
         self.set_technique(technique)?;
+        if let Some(shape) = self.shape.filter(|_| self.is_for_anticlockwise_faces()) {
+            self.set_shape(shape)?;
+        }
         self.try_commented_values(file)?;
         if self.options.shape.is_none() && self.options.mesh.is_none() {
             self.choose_shape(file)?;

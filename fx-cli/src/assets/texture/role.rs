@@ -65,7 +65,7 @@ const WORDS: [(Role, &[&str]); 22] = [
     (Role::Normal, &["normal", "nrm", "nmap", "norm", "dudv"]),
     (Role::Height, &["height", "displace", "parallax", "relief", "elevation"]),
     (Role::Normal, &["bump"]),
-    (Role::Shadow, &["shadow", "depth", "occlusion", "lightmap"]),
+    (Role::Shadow, &["shadow", "depth", "occlusion", "lightmap", "shroud", "fow", "terraincloud"]),
     (Role::Gloss, &["gloss", "specular", "spec", "rough", "shin", "mask"]),
     (Role::Emission, &["emissi", "night", "illum"]),
     (Role::Spot, &["spot", "cookie", "gobo", "particle", "flare", "falloff", "attenuation"]),

@@ -32,6 +32,7 @@ pub(super) fn source(address: &str, length: impl Fn(&str) -> Option<usize>) -> O
         ("time", "framenumber") => Source::Global(Global::FrameNumber),
         ("camera", "worldtoview") => Source::Matrix(Space::World.to(Space::View)),
         ("camera", "projection") => Source::Matrix(Space::View.to(Space::Clip)),
+        ("camera", "worldtoprojection") => Source::Matrix(Space::World.to(Space::Clip)),
         ("camera", "nearfarclipping") => Source::Global(Global::NearFarClipping),
         ("camera", "position") => Source::Camera(CameraPart::Position, Space::World),
         ("skeleton", "meshtojointtoworld") => Source::Matrix(Space::Object.to(Space::World)),

@@ -137,6 +137,15 @@ fn addresses_reach_into_structs_and_arrays() {
 }
 
 #[test]
+fn the_camera_has_an_address_for_view_and_projection_together() {
+    let mut bound = Bound::new(
+        r#"float4x4 both : ViewProjection;
+        float4x4 eye < string SasBindAddress = "Sas.Camera.WorldToProjection"; >"#,
+    );
+    assert_eq!(bound.value("eye"), bound.value("both"));
+}
+
+#[test]
 fn mikumikueffect_has_its_own_mouse_and_controls() {
     let mut bound = Bound::new(
         r#"float2 mouse : MOUSEPOSITION; bool use_texture;
