@@ -64,3 +64,14 @@ fn a_shader_can_give_a_global_sampler_another_value() {
     let declarations = "static sampler2D chosen; float4 read() { return tex2D(chosen, one); }";
     assert_eq!(samplers(declarations, "chosen = second; return read();"), ["second"]);
 }
+
+#[test]
+fn a_static_struct_that_makes_its_own_sampler_is_a_parameter() {
+    for (sampler, is_parameter) in [("NULL", true), ("0", true), ("sampler_state {}", true), ("first", false)]
+    {
+        let effect =
+            compile(&with_main(&format!("{MAP} static Map m = {{ 1, {sampler}, 2, 3 }};"), "return 0;"))
+                .unwrap();
+        assert_eq!(effect.parameters.as_slice().iter().any(|it| &*it.name == "m"), is_parameter, "{sampler}");
+    }
+}

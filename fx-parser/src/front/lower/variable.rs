@@ -49,7 +49,7 @@ impl<'a> Lowerer<'a> {
             self.refuse_modifiers(written, external - Modifiers::SHARED, "a static variable")?;
         }
         let variable = match (self.scopes.is_global(), is_static) {
-            (true, true) if !only_a_parameter_can_hold(&base.ty, declarator) => {
+            (true, true) if !self.only_a_parameter_can_hold(&base.ty, declarator) => {
                 self.static_variable(base, declarator)
             }
             (true, _) => self.parameter(written, base, declarator),
@@ -218,23 +218,29 @@ impl<'a> Lowerer<'a> {
             constant.map(|constant| module.variables[*variable].space = Space::Constant(constant)).is_none()
         });
     }
-}
 
-/// Strings, shaders, textures and sampler states live in the effect, not in its shaders, so even
-/// `static` ones are parameters. A static sampler can also be another's second name, and a static
-/// struct can gather samplers and textures that are declared elsewhere.
-fn only_a_parameter_can_hold(ty: &Type, declarator: &ast::Declarator) -> bool {
-    let has_states = |initializer| {
-        list_items(initializer).iter().any(|item| matches!(item.kind, ExprKind::SamplerState(_)))
-    };
-    match ty.innermost() {
-        Type::Object(Object::Sampler(_)) => declarator.initializer.as_ref().is_none_or(has_states),
-        Type::Object(_) => true,
-        other if other.objects() == 0 => false,
-        fields => {
-            let is_read_by_shaders = |object| matches!(object, Object::Sampler(_) | Object::Texture(_));
-            !object_types(fields).into_iter().all(is_read_by_shaders)
-                || declarator.initializer.as_ref().is_some_and(has_states)
+    /// Strings, shaders, textures and sampler states live in the effect, not in its shaders, so even
+    /// `static` ones are parameters. A static sampler can also be another's second name, and a static
+    /// struct can gather samplers and textures that are declared elsewhere.
+    fn only_a_parameter_can_hold(&self, ty: &Type, declarator: &ast::Declarator) -> bool {
+        if ty.objects() == 0 {
+            return false;
+        }
+        let items = declarator.initializer.as_ref().map(list_items);
+        let makes_objects = |items: &[&ast::Expr]| {
+            items.iter().all(|item| matches!(item.kind, ExprKind::Literal(_)))
+                || items
+                    .iter()
+                    .any(|item| matches!(item.kind, ExprKind::SamplerState(_)) || self.is_null(item))
+        };
+        let is_read_by_shaders = |object| matches!(object, Object::Sampler(_) | Object::Texture(_));
+        match ty.innermost() {
+            Type::Object(Object::Sampler(_)) => items.as_deref().is_none_or(makes_objects),
+            Type::Object(_) => true,
+            fields => {
+                !object_types(fields).into_iter().all(is_read_by_shaders)
+                    || items.as_deref().is_some_and(makes_objects)
+            }
         }
     }
 }

@@ -154,12 +154,7 @@ impl<'a> Lowerer<'a> {
                 return self.assemble_shader(asm, stage, expr.span);
             }
             (ExprKind::Literal(Literal::Int(0)), _) => return Ok(StateValue::Null),
-            (ExprKind::Name(path), _)
-                if self.text(path.name.symbol).eq_ignore_ascii_case("null")
-                    && self.scopes.variable(path).is_none() =>
-            {
-                return Ok(StateValue::Null);
-            }
+            _ if self.is_null(expr) => return Ok(StateValue::Null),
             _ => {}
         }
         let (body, value) = self.in_block(|this| this.value(expr));
@@ -177,6 +172,11 @@ impl<'a> Lowerer<'a> {
             return Ok(StateValue::Element { array, selector: self.host_program(body, index, expr.span)? });
         }
         Err(self.error(expr.span, format!("a {object} here must be a parameter, or an element of one")))
+    }
+
+    pub(in crate::front::lower) fn is_null(&self, expr: &ast::Expr) -> bool {
+        matches!(&expr.kind, ExprKind::Name(path)
+            if self.text(path.name.symbol).eq_ignore_ascii_case("null") && self.scopes.variable(path).is_none())
     }
 
     fn numeric_state(&mut self, state: State, expr: &'a ast::Expr) -> Lowered<StateValue> {
