@@ -15,7 +15,7 @@ technique10 Later { pass { SetGeometryShader(CompileShader(gs_4_0, Grow())); Set
 
 #[test]
 fn each_gets_one_message_that_says_what_it_is() {
-    let cases: [(&[u8], &str); 10] = [
+    let cases: [(&[u8], &str); 15] = [
         (b"#include \"ReShade.fxh\"\ntechnique T {}", "a ReShade shader"),
         (b"texture A { Width = BUFFER_WIDTH; };\ntexture B { Format = R8; };", "a ReShade shader"),
         (
