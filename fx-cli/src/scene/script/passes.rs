@@ -63,7 +63,9 @@ pub(super) fn inputs(effect: &ir::Effect, pass: &ir::Pass) -> Vec<Input> {
         Some(texture) => parameter(texture),
         None => in_sampler(parameter(state(&pass.states, State::SamplerObject, Some(slot))?)?, 0),
     };
-    if shader.samplers.is_empty() && shader.bytecode.is_some() {
+    // Assembly names no sampler, and neither does a compiled shader that reads none.
+    let is_sampler = |it: &ir::Variable| matches!(it.space, ir::Space::Sampler { .. });
+    if shader.samplers.is_empty() && shader.program.module.variables.as_slice().iter().any(is_sampler) {
         return vec![Input { slot: 0, texture: in_pass(0), is_copy: false }];
     }
     let flat = shader.samplers.iter().filter(|it| matches!(it.dimension, None | Some(SamplerDimension::D2)));

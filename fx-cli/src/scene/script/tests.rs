@@ -209,6 +209,14 @@ fn an_unscripted_filter_gets_the_picture_texel_for_pixel() {
 }
 
 #[test]
+fn bytecode_is_a_filter_only_if_it_reads_a_texture() {
+    for (code, is_filter) in [("tex t0 mov r0, t0", true), ("mov r0, c0", false)] {
+        let rig = Rig::null(&format!("technique {{ pass {{ PixelShader = asm {{ ps.1.1 {code} }}; }} }}"));
+        assert_eq!(rig.director.takes_picture(&rig.effect), is_filter, "{code}");
+    }
+}
+
+#[test]
 fn paint_stays_and_the_reset_pulse_comes_once() {
     let mut rig = Rig::new(
         r#"float S : STANDARDSGLOBAL < string ScriptClass = "scene"; >; bool Reset : FXCOMPOSER_RESETPULSE;
