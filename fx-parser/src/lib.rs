@@ -38,6 +38,8 @@ mod diagnostic;
 mod files;
 mod front;
 pub mod ir;
+#[doc(hidden)]
+pub mod passes;
 pub mod states;
 
 #[doc(hidden)]

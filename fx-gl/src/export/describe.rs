@@ -1,5 +1,6 @@
 //! Parameters and states, as the manifest has them.
 
+use fx_parser::ir::symbolic::Allowance;
 use fx_parser::ir::{
     self, Effect, Majority, ObjectValue, Program, ScalarKind, StateAssignment, StateValue, Type,
 };
@@ -14,8 +15,8 @@ pub(super) struct Describer<'a> {
     pub effect: &'a Effect,
     pub parameters: Parameters<'a>,
     pub warnings: Vec<String>,
-    /// The work that formulas have taken.
-    pub traced: std::cell::Cell<usize>,
+    /// What is left for the effect's formulas.
+    pub allowance: Allowance,
 }
 
 impl Describer<'_> {
@@ -113,7 +114,7 @@ impl Describer<'_> {
 
     fn trace(&self, program: &Program, steps: &mut Steps) -> Option<Vec<usize>> {
         let program = name_expression(program, &self.parameters).ok()?;
-        trace::trace(&program.module, program.entry, steps, &self.traced)
+        trace::trace(&program, steps, &self.allowance)
     }
 
     pub fn selector(&self, program: &Program) -> Option<Formula> {

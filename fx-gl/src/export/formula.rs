@@ -149,10 +149,6 @@ pub(super) type Numbers = Vec<usize>;
 pub(super) struct Steps(Vec<Step>);
 
 impl Steps {
-    pub fn len(&self) -> usize {
-        self.0.len()
-    }
-
     fn push(&mut self, step: Step) -> usize {
         self.0.push(step);
         self.0.len() - 1

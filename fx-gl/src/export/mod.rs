@@ -8,7 +8,6 @@ mod folder;
 mod formula;
 pub mod manifest;
 mod named;
-mod operations;
 mod pass;
 mod ports;
 mod registers;

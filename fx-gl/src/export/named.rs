@@ -4,6 +4,7 @@ use fx_parser::ir::{
     self, Block, ConstantEntry, Effect, EffectShader, Expr, ExpressionKind, Function, Handle, Module, Name,
     Numeric, Program, RegisterSet, Registers, Space, Statement, Type, Variable,
 };
+use fx_parser::passes;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::registers::Lane;
@@ -47,7 +48,10 @@ pub(super) fn name_shader(code: &EffectShader, parameters: &Parameters<'_>) -> R
 
     let (mut computed, mut first) = (FxHashMap::default(), None);
     if let Some((program, outputs)) = &code.preshader {
-        let mut copier = Copier::new(program, parameters, &mut module)?;
+        // It becomes a part of the shader.
+        let mut program = Program::clone(program);
+        passes::run(&mut program, Some(code.shader.profile.stage()));
+        let mut copier = Copier::new(&program, parameters, &mut module)?;
         let function = copier.functions();
         let mut numbers = take_result(&mut module, function).into_iter();
         for run in outputs {

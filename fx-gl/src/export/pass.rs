@@ -11,7 +11,7 @@ use super::describe::Describer;
 use super::folder::checksum;
 use super::manifest::{self, Attribute, Source, Uniform, Value};
 use super::named::{Parameters, name_shader};
-use super::{MAX_TEXT, ports, text};
+use super::{MAX_TEXT, ports, text, trace};
 use crate::fixed;
 use crate::glsl::{self, Dialect, Error, NamedSource, SamplerKind, ShaderFacts, UNIFORM_VECTORS, Variant};
 
@@ -47,8 +47,12 @@ impl<'a> Exporter<'a> {
     pub fn new(effect: &'a Effect, dialect: Dialect) -> Self {
         let mut names = Names::default();
         effect.parameters.as_slice().iter().for_each(|parameter| _ = names.parameter(&parameter.name));
-        let describer =
-            Describer { effect, parameters: Parameters::new(effect), warnings: Vec::new(), traced: 0.into() };
+        let describer = Describer {
+            effect,
+            parameters: Parameters::new(effect),
+            warnings: Vec::new(),
+            allowance: trace::allowance(),
+        };
         Self { describer, dialect, names, files: Vec::new(), text: 0 }
     }
 

@@ -86,8 +86,8 @@ impl Builder {
         let body = self.body.into_inner();
         let entry =
             module.functions.push(Function { name: name.into(), arguments: Vec::new(), result: None, body });
-        let program = Program::new(module, entry);
-        debug_assert_eq!(program.validate(), Ok(()));
+        let mut program = Program::new(module, entry);
+        fx_parser::passes::run(&mut program, Some(profile.stage()));
         let shader = Shader::new(profile, program);
         Generated { shader, values: self.values.into_inner() }
     }

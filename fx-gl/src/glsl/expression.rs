@@ -148,16 +148,6 @@ impl Writer<'_> {
         self.group(signed && least > Precedence::Unary, |writer| writer.literal(kind, value));
     }
 
-    /// Whether it is a constant whose components all pass a test.
-    pub fn is_constant(&self, expr: Expr, test: impl Fn(f32) -> bool) -> bool {
-        match (self.module.kind(expr), self.module.as_constant(expr)) {
-            (_, Some(Constant::All(value))) => test(*value as f32),
-            (_, Some(Constant::Each(values))) => values.iter().all(|&value| test(value as f32)),
-            (&ExpressionKind::Splat(scalar), _) => self.is_constant(scalar, test),
-            _ => false,
-        }
-    }
-
     fn index(&mut self, base: Expr, index: Expr, least: Precedence) {
         let ty = self.module.ty(base);
         let Some((element, len)) = ty.indexed().filter(|_| !is_scalar(ty)) else {
@@ -264,7 +254,7 @@ impl Writer<'_> {
                 writer.unsplat(left, precedence);
             }
             writer.push(text);
-            writer.right_operand(op, right, right_precedence);
+            writer.unsplat(right, right_precedence);
         });
     }
 
@@ -279,8 +269,7 @@ impl Writer<'_> {
                 return Some("matrixCompMult");
             }
             (BinaryOp::Divide, ScalarKind::Int) => Helper::IntDivide,
-            (BinaryOp::Remainder, ScalarKind::Int) => Helper::IntRemainder,
-            (BinaryOp::Remainder, _) => Helper::FloatRemainder,
+            (BinaryOp::Remainder, _) => Helper::IntRemainder,
             _ if !vector => return None,
             (BinaryOp::And, _) => Helper::And,
             (BinaryOp::Or, _) => Helper::Or,
@@ -293,17 +282,6 @@ impl Writer<'_> {
             _ => return None,
         };
         Some(self.helpers.require(helper, ty))
-    }
-
-    /// Writes what follows an operator, keeping a divisor from zero.
-    pub fn right_operand(&mut self, op: BinaryOp, right: Expr, least: Precedence) {
-        if op != BinaryOp::Divide || self.is_constant(right, f32::is_normal) {
-            return self.unsplat(right, least);
-        }
-        let ty = if self.is_splat(right) { Numeric::FLOAT } else { self.module.numeric(right) };
-        let name = self.helpers.require(Helper::NonZero, ty);
-        self.push(name);
-        self.group(true, |writer| writer.unsplat(right, Precedence::Any));
     }
 
     fn select(&mut self, condition: Expr, accept: Expr, reject: Expr, least: Precedence) {

@@ -1,8 +1,6 @@
-//! Functions that give GLSL the arithmetic of Direct3D 9.
-//!
-//! There, zero times infinity is zero. Guarding every product would be slow, so the operations that
-//! make infinities give about 1e18 instead, which is still finite when it is squared.
+//! The IR's operations that GLSL lacks, or leaves undefined where the IR does not.
 
+use fx_parser::eval::NOISE_PERMUTATION;
 use fx_parser::ir::{Numeric, ScalarKind};
 
 use super::types::row_name;
@@ -20,7 +18,7 @@ pub(super) enum Helper {
     Normalize,
     SmoothStep,
     Lit,
-    FloatRemainder,
+    Noise,
     IntDivide,
     IntRemainder,
     And,
@@ -33,7 +31,7 @@ pub(super) enum Helper {
 
 impl Helper {
     /// Its name, arguments and body. `$T` is the type of its result, and `$B` and `$I` are bools and
-    /// ints of that length.
+    /// ints of that length. `$P` is the table of `noise`.
     fn source(self, scalar: bool) -> (&'static str, &'static str, &'static [&'static str]) {
         match self {
             Self::NonZero if scalar => ("fx_nonzero", "$T x", &["return x == 0.0 ? 1e-18 : x;"]),
@@ -66,7 +64,26 @@ impl Helper {
                     "return vec4(1.0, max(n_dot_l, 0.0), specular, 1.0);",
                 ],
             ),
-            Self::FloatRemainder => ("fx_fmod", "$T x, $T y", &["return x - y * trunc(x / fx_nonzero(y));"]),
+            // The same as the evaluator's, which a preshader would run.
+            Self::Noise => (
+                "fx_noise",
+                "vec4 p, int axes",
+                &[
+                    "const int shuffled[256] = int[256]($P);",
+                    "vec4 inside = fract(p), ease = inside * inside * inside * (inside * (inside * 6.0 - 15.0) + 10.0);",
+                    "float sum = 0.0;",
+                    "for (int corner = 0; corner < 1 << axes; corner++) {",
+                    "    ivec4 side = ivec4(corner) >> ivec4(0, 1, 2, 3) & 1;",
+                    "    vec4 weights = mix(1.0 - ease, ease, vec4(side)), slope = vec4(0.0);",
+                    "    int hash = 0;",
+                    "    for (int i = 0; i < axes; i++) hash = shuffled[(hash + int(floor(p[i])) + side[i]) & 255];",
+                    "    for (int i = 0; i < axes; i++) slope[i] = float(shuffled[(hash + 61 * i) & 255]) / 127.5 - 1.0;",
+                    "    float height = dot(axes == 1 ? slope : normalize(slope), inside - vec4(side));",
+                    "    sum += height * weights.x * weights.y * weights.z * weights.w;",
+                    "}",
+                    "return sum * 2.0 / sqrt(float(axes));",
+                ],
+            ),
             // GLSL leaves these undefined for negative operands and for a divisor of zero.
             Self::IntDivide => {
                 ("fx_divide", "$T x, $T y", &["return sign(x) * sign(y) * (abs(x) / max(abs(y), 1));"])
@@ -113,9 +130,7 @@ impl Helpers {
         if !self.0.contains(&entry) {
             let callee = match helper {
                 Helper::Pow => Some((Helper::Log2, result)),
-                Helper::Atan2 | Helper::SmoothStep | Helper::FloatRemainder => {
-                    Some((Helper::NonZero, result))
-                }
+                Helper::Atan2 | Helper::SmoothStep => Some((Helper::NonZero, result)),
                 Helper::Project => Some((Helper::NonZero, Numeric::FLOAT)),
                 _ => None,
             };
@@ -137,6 +152,10 @@ impl Helpers {
                 for piece in pieces {
                     let (letter, rest) = piece.split_at(1);
                     let kind = match letter {
+                        "P" => {
+                            out.extend([&NOISE_PERMUTATION.map(|it| it.to_string()).join(", "), rest]);
+                            continue;
+                        }
                         "B" => ScalarKind::Bool,
                         "I" => ScalarKind::Int,
                         _ => kind,

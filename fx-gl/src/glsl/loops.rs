@@ -1,6 +1,8 @@
 //! What the shape of a loop allows it to be written as.
 
-use fx_parser::ir::{BinaryOp, Expr, ExpressionKind, Handle, Loop, Module, Statement, Variable};
+use fx_parser::ir::{BinaryOp, Expr, ExpressionKind, Handle, Loop, Module, Numeric, Statement, Variable};
+
+use super::types::is_scalar;
 
 /// Whether the step fits in the head of a `for`.
 pub(super) fn is_for(repeat: &Loop) -> bool {
@@ -51,9 +53,8 @@ pub(crate) fn mentions(module: &Module, block: &[Statement], variable: Handle<Va
     block.chunks(1).any(|statement| count_mentions(module, statement, variable) > 0)
 }
 
-/// The variable of `for (i = a; i < b; i += c)` and a bound on it, if it counts up from 0 or more
-/// and the body leaves it alone.
-pub(super) fn counter(module: &Module, start: &Statement, repeat: &Loop) -> Option<(Handle<Variable>, f64)> {
+/// The variable, first value and step of `for (i = a; ..; i += c)`, if the body leaves it alone.
+fn steady_counter(module: &Module, start: &Statement, repeat: &Loop) -> Option<(Handle<Variable>, f64, f64)> {
     let (&Statement::Declare { variable, value }, &[Statement::Store { place, value: next }]) =
         (start, &repeat.step[..])
     else {
@@ -61,18 +62,8 @@ pub(super) fn counter(module: &Module, start: &Statement, repeat: &Loop) -> Opti
     };
     let is_counter = |expr| module.root_variable(expr) == Some(variable);
     let number = |expr| module.as_constant(expr).map(|constant| constant.get(0));
-    let operation = |expr| match *module.kind(expr) {
-        ExpressionKind::Binary { op, left, right } if is_counter(left) => Some((op, number(right)?)),
-        _ => None,
-    };
-    let greatest = match operation(repeat.condition?)? {
-        (BinaryOp::Less, end) => end - 1.0,
-        (BinaryOp::LessEqual, last) => last,
-        _ => return None,
-    };
-    let (op, step) = operation(next)?;
-    let stays_in_range = step >= 0.0 && greatest + step <= f64::from(i32::MAX);
-    let mut sound = is_counter(place) && op == BinaryOp::Add && stays_in_range && number(value?)? >= 0.0;
+    let ExpressionKind::Binary { op: BinaryOp::Add, left, right } = *module.kind(next) else { return None };
+    let mut sound = is_counter(place) && is_counter(left) && is_scalar(&module.variables[variable].ty);
     for statement in &repeat.body {
         statement.walk(&mut |inner| match inner {
             &Statement::Store { place, .. } => sound &= !is_counter(place),
@@ -80,5 +71,29 @@ pub(super) fn counter(module: &Module, start: &Statement, repeat: &Loop) -> Opti
             _ => {}
         });
     }
-    sound.then_some((variable, greatest))
+    sound.then_some((variable, number(value?)?, number(right)?))
+}
+
+/// Whether the variable that `start` declares is an int that tells how many rounds have run.
+pub(super) fn counts_rounds(module: &Module, start: &Statement, repeat: &Loop) -> bool {
+    steady_counter(module, start, repeat).is_some_and(|(variable, first, step)| {
+        (first, step) == (0.0, 1.0) && module.variables[variable].ty == Numeric::INT.into()
+    })
+}
+
+/// The variable of such a loop and a bound on it, if it counts up from 0 or more.
+pub(super) fn counter(module: &Module, start: &Statement, repeat: &Loop) -> Option<(Handle<Variable>, f64)> {
+    let (variable, first, step) = steady_counter(module, start, repeat)?;
+    let tested = repeat.condition.and_then(|condition| match *module.kind(condition) {
+        ExpressionKind::Binary { op, left, right } if module.root_variable(left) == Some(variable) => {
+            let end = module.as_constant(right)?.get(0);
+            [(BinaryOp::Less, end - 1.0), (BinaryOp::LessEqual, end)]
+                .into_iter()
+                .find(|it| it.0 == op)
+                .map(|it| it.1)
+        }
+        _ => None,
+    });
+    let greatest = tested.or(repeat.limit.map(|limit| first + step * (f64::from(limit) - 1.0)))?;
+    (first >= 0.0 && step >= 0.0 && greatest + step <= f64::from(i32::MAX)).then_some((variable, greatest))
 }

@@ -1,8 +1,7 @@
 //! Built-in functions.
 
-use fx_parser::ir::{Expr, ExpressionKind, MathFunction, Numeric};
+use fx_parser::ir::{Expr, MathFunction, Numeric};
 
-use super::Error;
 use super::expression::Precedence;
 use super::helpers::Helper;
 use super::types::is_scalar;
@@ -28,11 +27,11 @@ impl Writer<'_> {
                 self.expression(first, Precedence::Sum);
                 return self.push(" + 0.5)");
             }
-            Sqrt if self.is_never_negative(first) => "sqrt",
+            Sqrt if self.module.is_never_negative(first) => "sqrt",
             Sqrt => return self.surround("sqrt(abs(", first, "))"),
-            Pow if self.is_constant(first, |base| base > 0.0) => "pow",
-            Pow if self.is_constant(arguments[1], |power| power > 0.0) => {
-                if !self.is_never_negative(first) {
+            Pow if self.module.is_constant(first, |base| base > 0.0) => "pow",
+            Pow if self.module.is_constant(arguments[1], |power| power > 0.0) => {
+                if !self.module.is_never_negative(first) {
                     self.surround("pow(abs(", first, "), ");
                     return self.surround("", arguments[1], ")");
                 }
@@ -40,7 +39,12 @@ impl Writer<'_> {
             }
             Any | All if is_scalar(self.module.ty(first)) => return self.expression(first, least),
             MatrixProduct => return self.product(first, arguments[1], least),
-            Noise => return self.fail(Error::Unsupported("noise")),
+            Noise => {
+                let (name, axes) = (self.helpers.require(Helper::Noise, Numeric::FLOAT), ty.shape.columns());
+                let padding = ", 0.0".repeat(4 - usize::from(axes));
+                return self.surround(&format!("{name}(vec4("), first, &format!("{padding}), {axes})"));
+            }
+            NonZero => self.helpers.require(Helper::NonZero, ty),
             Asin => self.helpers.require(Helper::Asin, ty),
             Acos => self.helpers.require(Helper::Acos, ty),
             Atan2 => self.helpers.require(Helper::Atan2, ty),
@@ -124,18 +128,7 @@ impl Writer<'_> {
     }
 
     fn are_ascending(&self, low: Expr, high: Expr) -> bool {
-        self.is_constant(low, |low| self.is_constant(high, |high| low < high))
-    }
-
-    fn is_never_negative(&self, expr: Expr) -> bool {
-        use MathFunction::*;
-        match self.module.kind(expr) {
-            ExpressionKind::Math { function: Max, arguments } => {
-                arguments.iter().any(|&argument| self.is_constant(argument, |value| value >= 0.0))
-            }
-            ExpressionKind::Math { function, .. } => matches!(function, Abs | Saturate | Length | Distance),
-            _ => false,
-        }
+        self.module.is_constant(low, |low| self.module.is_constant(high, |high| low < high))
     }
 
     /// Rows are GLSL's columns, so the operands change places. A matrix whose registers hold

@@ -5,7 +5,7 @@ use fx_parser::ir::{
 };
 
 use super::expression::Precedence;
-use super::loops::{continues, count_all_mentions, count_mentions, counter, is_for, mentions};
+use super::loops::{continues, count_all_mentions, count_mentions, counter, counts_rounds, is_for, mentions};
 use super::text::append;
 use super::types::is_scalar;
 use super::writer::{Writer, put};
@@ -85,10 +85,11 @@ impl<'a> Writer<'a> {
             match (statement, following) {
                 (&Statement::Declare { variable, .. }, [Statement::Loop(repeat), after @ ..])
                     if is_for(repeat)
+                        && (repeat.limit.is_none() || counts_rounds(self.module, statement, repeat))
                         && mentions(self.module, &repeat.step, variable)
                         && self.is_confined(variable, &following[..1]) =>
                 {
-                    self.for_loop(Some(statement), repeat);
+                    self.for_loop(Some(statement), repeat, None);
                     rest = after;
                 }
                 (&Statement::Declare { variable, value: None }, _)
@@ -151,12 +152,14 @@ impl<'a> Writer<'a> {
             && self.binary_function(op, left, right).is_none()
         {
             match step {
-                Some(step) if is_scalar(self.module.ty(place)) && self.is_constant(right, |by| by == 1.0) => {
+                Some(step)
+                    if is_scalar(self.module.ty(place)) && self.module.is_constant(right, |by| by == 1.0) =>
+                {
                     self.push(step);
                 }
                 _ => {
                     self.push(assign);
-                    self.right_operand(op, right, Precedence::Any);
+                    self.unsplat(right, Precedence::Any);
                 }
             }
         } else {
@@ -180,9 +183,16 @@ impl<'a> Writer<'a> {
     }
 
     fn repeat(&mut self, repeat: &Loop) {
+        let room = repeat.limit.map(|limit| {
+            let rounds = self.namer.local(&"rounds".into());
+            put!(self.out, "int {rounds} = 0;");
+            self.new_line();
+            format!("{rounds}++ < {limit}")
+        });
+        let room = room.as_deref();
         match (repeat.condition, repeat.until) {
-            _ if is_for(repeat) => self.for_loop(None, repeat),
-            (None, Some(until)) if repeat.step.is_empty() => {
+            _ if is_for(repeat) => self.for_loop(None, repeat, room),
+            (None, Some(until)) if repeat.step.is_empty() && room.is_none() => {
                 self.push("do ");
                 self.block(&repeat.body);
                 self.push(" while (");
@@ -190,13 +200,12 @@ impl<'a> Writer<'a> {
                 self.push(");");
             }
             _ if continues(&repeat.body) && (repeat.until.is_some() || !repeat.step.is_empty()) => {
-                self.rotated_loop(repeat);
+                self.rotated_loop(repeat, room);
             }
             (condition, _) => {
-                match condition {
-                    Some(condition) => self.surround("while (", condition, ") "),
-                    None => self.push("while (true) "),
-                }
+                self.push("while (");
+                self.loop_test(condition, room);
+                self.push(") ");
                 self.braces(|writer| {
                     writer.statements(&repeat.body);
                     writer.loop_end(repeat);
@@ -205,16 +214,28 @@ impl<'a> Writer<'a> {
         }
     }
 
-    fn for_loop(&mut self, start: Option<&Statement>, repeat: &Loop) {
+    /// `room` tests that the loop's limit has not been reached.
+    fn loop_test(&mut self, condition: Option<Expr>, room: Option<&str>) {
+        match (condition, room) {
+            (Some(condition), Some(room)) => {
+                self.expression(condition, Precedence::And);
+                append!(self.out, " && ", room);
+            }
+            (Some(condition), None) => self.value(condition),
+            (None, room) => self.push(room.unwrap_or("true")),
+        }
+    }
+
+    /// With a `start`, any limit is one on the variable that it declares.
+    fn for_loop(&mut self, start: Option<&Statement>, repeat: &Loop, room: Option<&str>) {
         let scope = self.namer.enter();
         self.push("for (");
-        if let Some(start) = start {
-            self.simple(start);
-        }
-        self.push(";");
-        if let Some(condition) = repeat.condition {
-            self.surround(" ", condition, "");
-        }
+        start.into_iter().for_each(|start| self.simple(start));
+        self.push("; ");
+        let counted = start.and_then(Statement::declared).zip(repeat.limit);
+        let own = counted
+            .and_then(|(it, limit)| Some(format!("{} < {limit}", self.variables[it.index()].as_ref()?)));
+        self.loop_test(repeat.condition, own.as_deref().or(room));
         self.push("; ");
         self.list(&repeat.step, Self::simple);
         self.push(") ");
@@ -226,7 +247,7 @@ impl<'a> Writer<'a> {
     }
 
     /// Runs the step at the top of every pass but the first, where `continue` reaches it.
-    fn rotated_loop(&mut self, repeat: &Loop) {
+    fn rotated_loop(&mut self, repeat: &Loop, room: Option<&str>) {
         let scope = self.namer.enter();
         let again = self.namer.local(&"again".into());
         put!(self.out, "for (bool {again} = false; ; {again} = true) ");
@@ -239,6 +260,10 @@ impl<'a> Writer<'a> {
                 writer.push("if (");
                 writer.negation(condition);
                 writer.push(") break;");
+            }
+            if let Some(room) = room {
+                writer.new_line();
+                put!(writer.out, "if (!({room})) break;");
             }
             writer.statements(&repeat.body);
         });

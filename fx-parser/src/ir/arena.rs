@@ -128,6 +128,10 @@ impl<T> Arena<T> {
         self.0.into_iter().enumerate().map(|(index, item)| (Handle::new(index), item))
     }
 
+    pub(crate) fn as_mut_slice(&mut self) -> &mut [T] {
+        &mut self.0
+    }
+
     /// The items, oldest first.
     pub fn as_slice(&self) -> &[T] {
         &self.0

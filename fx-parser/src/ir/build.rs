@@ -1,7 +1,7 @@
 //! Shorthand for adding well-typed expressions to a module.
 
 use super::{
-    BinaryOp, Constant, Expr, Expression, ExpressionKind, Handle, MathFunction, Module, Name, Numeric,
+    Argument, BinaryOp, Block, Direction, Function, Statement, Constant, Expr, Expression, ExpressionKind, Handle, MathFunction, Module, Name, Numeric,
     Sample, Scalar, Shape, Space, Swizzle, Type, UnaryOp, Variable,
 };
 
@@ -20,6 +20,28 @@ impl Module {
         space: Space,
     ) -> Handle<Variable> {
         self.variables.push(Variable { name: name.into(), ty: ty.into(), space })
+    }
+
+    /// Declares a local with a value at the end of a block, and gives it.
+    pub fn keep(&mut self, name: &str, value: Expr, block: &mut Block) -> Expr {
+        let variable = self.add_variable(name, self.ty(value).clone(), Space::Local);
+        block.push(Statement::Declare { variable, value: Some(value) });
+        self.load(variable)
+    }
+
+    /// Adds a function whose result has the type of its first argument. `fill` is given them, and writes its body.
+    pub(crate) fn add_function<const N: usize>(
+        &mut self,
+        name: &str,
+        arguments: [(&str, Numeric); N],
+        fill: impl FnOnce(&mut Self, [Expr; N], &mut Block),
+    ) -> Handle<Function> {
+        let (variables, mut body) = (arguments.map(|(name, ty)| self.add_variable(name, ty, Space::Local)), Block::new());
+        let values = variables.map(|variable| self.load(variable));
+        fill(self, values, &mut body);
+        let result = arguments.first().map(|&(_, ty)| ty.into());
+        let arguments = variables.map(|variable| Argument { variable, direction: Direction::In }).into();
+        self.functions.push(Function { name: name.into(), arguments, result, body })
     }
 
     /// A variable, as a value or a place.

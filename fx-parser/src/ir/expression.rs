@@ -254,10 +254,10 @@ pub enum BinaryOp {
     Add,
     Subtract,
     Multiply,
-    /// Ints truncate toward zero. It is a product with a reciprocal, in which zero times anything
-    /// is zero: 0 / 0 is 0.
+    /// Ints truncate toward zero, and give 0 for a divisor of 0. Of floats, 0 / 0 is 0; in a shader the passes
+    /// see that the divisor is never 0.
     Divide,
-    /// Has the sign of the left operand.
+    /// Has the sign of the left operand, and is 0 for a divisor of 0. In a shader the passes leave only that of ints.
     Remainder,
     Less,
     LessEqual,
@@ -317,19 +317,23 @@ pub enum MathFunction {
     Step,
     /// Also where the first edge lies above the second.
     SmoothStep,
+    /// Its argument, but the reciprocal of [`HUGE`](Self::HUGE) for 0. A card's `rcp` needs nothing of the kind.
+    NonZero,
     /// Ignores the sign, like `Rsqrt`.
     Sqrt,
+    /// At 0 it is `HUGE`.
     Rsqrt,
-    /// Ignores the sign of the base. 0 to the power 0 is 1.
+    /// Ignores the sign of the base. 0 to the power 0 is 1, and to a lower one 2 to the power 126.
     Pow,
     Exp,
     Exp2,
-    /// Ignores the sign, like `Log2`. At 0 it is finite and very low.
+    /// Ignores the sign, like `Log2`. At 0 it is minus `HUGE`.
     Log,
     Log2,
     Sin,
     Cos,
     Tan,
+    /// Holds its argument within -1 and 1, like `Acos`.
     Asin,
     Acos,
     Atan,
@@ -372,8 +376,15 @@ pub enum MathFunction {
     /// Positive for a value that grows down the screen.
     Ddy,
     Fwidth,
-    /// Perlin noise from -1 to 1, a scalar. It runs only on the CPU.
+    /// Perlin noise from -1 to 1, a scalar. In a shader, its argument is the same for the whole draw.
     Noise,
+}
+
+impl MathFunction {
+    /// Stands for infinity, which on Direct3D 9's cards gives 0 when it is multiplied by 0. Its square is finite.
+    pub const HUGE: f64 = 1e18;
+    /// `Lit` holds its exponent within this, either way.
+    pub const MAX_LIT_EXPONENT: f64 = 128.0;
 }
 
 /// A texture read.

@@ -112,6 +112,23 @@ impl Type {
         lanes
     }
 
+    /// Where in the float registers the number at a place in storage order lies.
+    pub(crate) fn float_lane(&self, mut at: usize, majority: Majority) -> Lane {
+        let (set, past) = (RegisterSet::Float, |first: u32, lane: Lane| Lane { register: first + lane.register, ..lane });
+        if let Self::Array(array) = self {
+            let (size, stride) = (array.element.components(), array.element.register_count(majority, set));
+            return past((at / size) as u32 * stride, array.element.float_lane(at % size, majority));
+        }
+        for (index, member) in self.members().iter().enumerate() {
+            match at.checked_sub(member.ty.components()) {
+                Some(rest) => at = rest,
+                None => return past(self.member_register(index, set), member.ty.float_lane(at, member.majority)),
+            }
+        }
+        let numeric = self.numeric().unwrap_or(Numeric::FLOAT);
+        numeric.lane(at as u8 / numeric.shape.columns(), at as u8 % numeric.shape.columns(), majority, set)
+    }
+
     fn push_lanes(&self, majority: Majority, set: RegisterSet, next: &mut u32, lanes: &mut Vec<Lane>) {
         match self {
             Self::Numeric(numeric) => {

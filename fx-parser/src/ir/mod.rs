@@ -68,8 +68,10 @@
 
 mod arena;
 mod build;
+mod edit;
 mod effect;
 mod expression;
+mod free;
 mod layout;
 mod module;
 mod semantic;
@@ -78,6 +80,8 @@ mod stage;
 mod standalone;
 mod statement;
 mod stored;
+#[doc(hidden)]
+pub mod symbolic;
 #[cfg(test)]
 mod testing;
 mod types;
@@ -92,6 +96,7 @@ pub use effect::{
 pub use expression::{
     BinaryOp, Constant, Expr, Expression, ExpressionKind, Level, MathFunction, Sample, Swizzle, UnaryOp,
 };
+pub(crate) use free::FreeRegisters;
 #[doc(hidden)]
 pub use layout::Lane;
 pub use layout::{RegisterSet, Registers};

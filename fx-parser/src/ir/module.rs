@@ -5,14 +5,15 @@
 //! - **Nothing is implicit.** Operands have exactly the types that their operation states;
 //!   conversions and broadcasts are expressions of their own.
 //! - **There is no recursion,** so every [`Variable`], locals too, has one fixed place.
-//! - **Arithmetic is Direct3D 9's.** Each `MathFunction` says where that differs from IEEE's.
+//! - **Arithmetic is Direct3D 9's.** Each `MathFunction` says where that differs from IEEE's, and the
+//!   passes spell out the rest.
 //! - **A matrix is a list of rows,** in constants, constructors and indexing alike. [`Majority`]
 //!   matters only to where it lies in registers.
 
 use serde::{Deserialize, Serialize};
 
 use super::{
-    Arena, Block, Constant, Expr, Expression, ExpressionKind, Handle, Majority, Name, Numeric, Registers,
+    Arena, Block, Constant, Expr, Expression, ExpressionKind, Handle, Majority, MathFunction, Name, Numeric, Registers,
     Semantic, Type,
 };
 
@@ -57,6 +58,28 @@ impl Module {
                 _ => None,
             },
             _ => None,
+        }
+    }
+
+    /// Whether it is plain to see that no number of an expression is below 0.
+    pub fn is_never_negative(&self, expr: Expr) -> bool {
+        use MathFunction::{Abs, Distance, Length, Max, Saturate};
+        match self.kind(expr) {
+            ExpressionKind::Math { function: Max, arguments } => {
+                arguments.iter().any(|&argument| self.is_constant(argument, |value| value >= 0.0))
+            }
+            ExpressionKind::Math { function, .. } => matches!(function, Abs | Saturate | Length | Distance),
+            _ => self.is_constant(expr, |value| value >= 0.0),
+        }
+    }
+
+    /// Whether an expression is a constant whose numbers, as floats, all pass a test.
+    pub fn is_constant(&self, expr: Expr, test: impl Fn(f32) -> bool) -> bool {
+        let scalar = if let ExpressionKind::Splat(scalar) = *self.kind(expr) { scalar } else { expr };
+        match self.as_constant(scalar) {
+            Some(Constant::All(value)) => test(*value as f32),
+            Some(Constant::Each(values)) => values.iter().all(|&value| test(value as f32)),
+            None => false,
         }
     }
 

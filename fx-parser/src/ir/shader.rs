@@ -22,13 +22,23 @@ pub struct Program {
     pub entry: Handle<Function>,
     /// The parameters that it reads, and the constant registers that must hold them.
     pub constants: Vec<ConstantEntry>,
+    /// The float registers that the author has given to something, whether or not it reads them.
+    #[doc(hidden)]
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub reserved: Vec<Registers>,
 }
 
 impl Program {
     /// Code that reads no parameters.
     #[doc(hidden)]
     pub fn new(module: Module, entry: Handle<Function>) -> Self {
-        Self { module, entry, constants: Vec::new() }
+        Self { module, entry, constants: Vec::new(), reserved: Vec::new() }
+    }
+
+    /// Whether a stage has the registers that its parameters lie in. If not, it fits once it has a preshader.
+    #[doc(hidden)]
+    pub fn fits(&self, stage: Stage) -> bool {
+        self.constants.iter().all(|entry| entry.registers.end() <= stage.register_limit(entry.registers.set))
     }
 }
 

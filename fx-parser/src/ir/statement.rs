@@ -56,6 +56,14 @@ pub struct Loop {
     pub until: Option<Expr>,
     /// What the author asked for.
     pub hint: Hint,
+    /// It ends after so many rounds, whatever its tests say.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub limit: Option<u32>,
+}
+
+impl Loop {
+    /// The most rounds that a `rep` can count.
+    pub const MAX_REPEATS: u32 = 255;
 }
 
 /// The author's wish for a branch or loop. It never changes a result.
@@ -84,6 +92,55 @@ impl Statement {
         }
     }
 
+    /// As [`for_each_expression`](Self::for_each_expression), to replace them.
+    pub fn for_each_expression_mut(&mut self, visit: impl FnMut(&mut Expr)) {
+        match self {
+            Self::Declare { value, .. } | Self::Return(value) => value.iter_mut().for_each(visit),
+            Self::Store { place, value } => [place, value].into_iter().for_each(visit),
+            Self::Call { arguments, .. } => arguments.iter_mut().for_each(visit),
+            Self::If { condition, .. } => [condition].into_iter().for_each(visit),
+            Self::Loop(repeat) => repeat.condition.iter_mut().chain(&mut repeat.until).for_each(visit),
+            Self::Break | Self::Continue | Self::Discard => {}
+        }
+    }
+
+    /// The local that it brings into being.
+    #[inline]
+    pub fn declared(&self) -> Option<Handle<Variable>> {
+        match *self {
+            Self::Declare { variable, .. } => Some(variable),
+            Self::Call { result, .. } => result,
+            _ => None,
+        }
+    }
+
+    /// The sides of a branch, or the body and the step of a loop.
+    #[inline]
+    pub fn blocks(&self) -> impl Iterator<Item = &Block> {
+        let both = match self {
+            Self::If { accept, reject, .. } => Some([accept, reject]),
+            Self::Loop(repeat) => Some([&repeat.body, &repeat.step]),
+            _ => None,
+        };
+        both.into_iter().flatten()
+    }
+
+    /// As [`blocks`](Self::blocks), to change them.
+    pub fn blocks_mut(&mut self) -> impl Iterator<Item = &mut Block> {
+        let both = match self {
+            Self::If { accept, reject, .. } => Some([accept, reject]),
+            Self::Loop(repeat) => Some([&mut repeat.body, &mut repeat.step]),
+            _ => None,
+        };
+        both.into_iter().flatten()
+    }
+
+    /// As [`walk`](Self::walk), to change them.
+    pub(crate) fn walk_mut(&mut self, visit: &mut impl FnMut(&mut Statement)) {
+        visit(self);
+        self.blocks_mut().flatten().for_each(|inner| inner.walk_mut(visit));
+    }
+
     /// Calls `visit` with this statement, then with each one inside it.
     #[inline]
     pub fn walk<'a>(&'a self, visit: &mut impl FnMut(&'a Statement)) {
@@ -95,11 +152,6 @@ impl Statement {
 
     #[inline(never)]
     fn walk_blocks<'a>(&'a self, visit: &mut impl FnMut(&'a Statement)) {
-        let (first, second) = match self {
-            Self::If { accept, reject, .. } => (accept, reject),
-            Self::Loop(repeat) => (&repeat.body, &repeat.step),
-            _ => return,
-        };
-        first.iter().chain(second).for_each(|inner| inner.walk(visit));
+        self.blocks().flatten().for_each(|inner| inner.walk(visit));
     }
 }

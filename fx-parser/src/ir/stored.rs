@@ -1,14 +1,16 @@
 //! The stored form of an effect: versioned JSON, checked on the way in and on the way out.
 //!
-//! Version 1 is the serde form of the IR's types. When one of them changes, raise the version and
-//! convert older files here.
+//! It is the serde form of the IR's types. When one of them or its meaning changes, raise the version and
+//! convert older files here. Version 1 holds shaders as they were before the passes.
 
 use std::io;
+use std::sync::Arc;
 
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
-use super::Effect;
+use super::{Effect, RegisterSet};
+use crate::passes;
 
 const FORMAT: &str = "fxnine-effect";
 /// The size of the largest text.
@@ -53,7 +55,7 @@ struct Header {
 
 impl Effect {
     /// The version that [`to_json`](Self::to_json) writes.
-    pub const JSON_VERSION: u32 = 1;
+    pub const JSON_VERSION: u32 = 2;
 
     /// The effect as text that this and every later release can read back.
     ///
@@ -94,9 +96,22 @@ impl Effect {
         if version > Self::JSON_VERSION {
             return Err(StoreError::Version(version));
         }
-        let Stored { effect, .. } = parse::<Stored<Self>>(text)?;
+        let Stored { mut effect, .. } = parse::<Stored<Self>>(text)?;
         effect.validate().map_err(|cause| StoreError::Invalid(printable(cause)))?;
+        if version == 1 {
+            effect.run_passes();
+        }
         Ok(effect)
+    }
+
+    fn run_passes(&mut self) {
+        let allowance = passes::allowance();
+        for code in self.shaders.as_mut_slice() {
+            let shader = Arc::make_mut(&mut code.shader);
+            let placed = shader.program.constants.iter().filter(|entry| entry.explicit && shader.bytecode.is_none());
+            shader.program.reserved = placed.map(|it| it.registers).filter(|run| run.set == RegisterSet::Float).collect();
+            passes::run_within(&mut shader.program, Some(shader.profile.stage()), &allowance);
+        }
     }
 }
 

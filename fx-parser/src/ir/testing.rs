@@ -58,7 +58,7 @@ impl Module {
     /// A program whose entry runs `body` and returns `result`.
     pub(crate) fn into_program(mut self, body: Block, result: Option<Expr>) -> Program {
         let entry = self.define("main", &[], body, result);
-        Program { module: self, entry, constants: Vec::new() }
+        Program::new(self, entry)
     }
 }
 

@@ -329,6 +329,14 @@ impl Type {
         self.sum(&|leaf| leaf.numeric().map_or(0, |numeric| numeric.shape.components().into()))
     }
 
+    /// How many fields and array dimensions one looks through to find its size.
+    pub(crate) fn field_count(&self) -> usize {
+        match self {
+            Self::Array(array) => 1 + array.element.field_count(),
+            _ => self.members().iter().map(|member| 1 + member.ty.field_count()).sum(),
+        }
+    }
+
     /// How many strings, textures, samplers and shaders it holds.
     pub fn objects(&self) -> usize {
         self.sum(&|leaf| usize::from(matches!(leaf, Self::Object(_))))

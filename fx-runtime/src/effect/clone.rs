@@ -19,7 +19,8 @@ impl Effect {
         }
         let same_device = *device == self.device;
         let shaders = self.cache.shaders[..self.ir.shaders.len()].iter().map(|it| it.shader.clone());
-        let shaders = same_device.then(|| shaders.collect());
+        let code = self.plan.shaders[..self.ir.shaders.len()].iter().map(|it| it.code.clone());
+        let shaders = same_device.then(|| (code.collect(), shaders.collect()));
         let mut clone = Self::create(device, self.ir.clone(), self.options.clone(), shaders)?;
         clone.current = self.current;
         for (&root, elements) in &self.plan.array_ranges {

@@ -110,19 +110,19 @@ impl Effect {
         EffectOptions::new().create(device, ir)
     }
 
-    /// `shaders` are those of the IR, if the device already has them.
+    /// `made` are the shaders of the IR, as they run and as the device has them, if it already does.
     #[track_caller]
     fn create(
         device: &Device,
         ir: Arc<ir::Effect>,
         options: EffectOptions,
-        shaders: Option<Vec<Option<DeviceShader>>>,
+        made: Option<(Vec<ir::EffectShader>, Vec<Option<DeviceShader>>)>,
     ) -> Result<Self> {
         let (tree, roots) = Tree::new(&ir)?;
         let values = Values::new(&roots);
-        let plan = Plan::new(&ir, &roots, &tree, &values, &options.skipped)?;
-        let mut shaders = shaders.unwrap_or_default();
-        for ir::EffectShader { shader, .. } in &ir.shaders.as_slice()[shaders.len()..] {
+        let (code, mut shaders) = made.unwrap_or_else(|| (options.shaders_to_run(&ir), Vec::new()));
+        let plan = Plan::new(&ir, &code, &roots, &tree, &values, &options.skipped)?;
+        for ir::EffectShader { shader, .. } in &code[shaders.len()..] {
             let created = DeviceShader::new(device, shader);
             shaders.push(
                 created

@@ -1,6 +1,7 @@
 //! Getting and setting strings, textures and shaders.
 
 use std::borrow::Cow;
+use std::sync::Arc;
 
 use fx_parser::ir;
 
@@ -67,8 +68,22 @@ impl Effect {
 
     fn shader_at(&self, place: Place, wanted: ir::Object) -> Result<Option<DeviceShader>> {
         match self.single_object(place).as_ref().map(|(ty, object)| (*ty, &**object)) {
-            Some((ty, Object::Shader(value))) if ty == wanted => Ok(self.cache.device_shader(value).cloned()),
+            Some((ty, Object::Shader(value))) if ty == wanted => Ok(self.shader_for_program(value)),
             _ => Err(self.mismatch(place, &format!("a {wanted}"))),
+        }
+    }
+
+    /// A program that sets a shader itself runs no preshader, so it gets the code that needs none.
+    pub(super) fn shader_for_program(&self, value: &ShaderValue) -> Option<DeviceShader> {
+        let running = self.cache.device_shader(value)?;
+        let &ShaderValue::Own(index) = value else { return Some(running.clone()) };
+        let written = self.ir.shaders.as_slice().get(index).map(|code| &code.shader);
+        match written.filter(|it| !Arc::ptr_eq(it, running.ir()) && it.program.fits(it.profile.stage())) {
+            Some(written) => self.cache.shaders[index]
+                .written
+                .get_or_init(|| DeviceShader::new(&self.device, written).ok())
+                .clone(),
+            None => Some(running.clone()),
         }
     }
 
@@ -85,7 +100,13 @@ impl Effect {
     fn store_shader(&mut self, place: Place, shader: Option<DeviceShader>) {
         self.sync();
         let value = shader.map_or(ShaderValue::Null, |shader| {
-            let own = self.cache.shaders.iter().position(|own| own.shader.as_ref() == Some(&shader));
+            let own = self.cache.shaders.iter().position(|own| {
+                [Some(&own.shader), own.written.get()]
+                    .into_iter()
+                    .flatten()
+                    .flatten()
+                    .any(|own| *own == shader)
+            });
             own.map_or(ShaderValue::Foreign(shader), ShaderValue::Own)
         });
         self.store_object(place, Object::Shader(value));

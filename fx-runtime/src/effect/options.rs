@@ -26,6 +26,7 @@ pub struct EffectOptions {
     pub(super) pool: Option<EffectPool>,
     pub(super) skipped: Vec<String>,
     pub(super) not_cloneable: bool,
+    no_preshaders: bool,
 }
 
 impl EffectOptions {
@@ -57,6 +58,30 @@ impl EffectOptions {
     #[must_use]
     pub fn not_cloneable(self) -> Self {
         Self { not_cloneable: true, ..self }
+    }
+
+    /// Leaves work on parameters alone in the shaders of an effect from source, unless one fits its registers only
+    /// without it. Otherwise a preshader does that work when they change, and fills spare registers with the results.
+    #[doc(alias = "D3DXSHADER_NO_PRESHADER")]
+    #[must_use]
+    pub fn no_preshaders(self) -> Self {
+        Self { no_preshaders: true, ..self }
+    }
+
+    pub(super) fn shaders_to_run(&self, effect: &ir::Effect) -> Vec<ir::EffectShader> {
+        // Another effect of the pool could hand out a shared shader, and would not know it as it was written.
+        let shared =
+            effect.parameters.as_slice().iter().filter(|it| it.shared).flat_map(|it| &it.value.objects);
+        let shared: Vec<_> = shared.filter(|object| matches!(object, ir::ObjectValue::Shader(_))).collect();
+        let to_run = |(handle, code): (_, &ir::EffectShader)| {
+            let may_stay = self.no_preshaders || shared.contains(&&ir::ObjectValue::Shader(Some(handle)));
+            let stays = may_stay && code.shader.program.fits(code.shader.profile.stage());
+            (!stays)
+                .then(|| fx_parser::passes::with_preshader(code))
+                .flatten()
+                .unwrap_or_else(|| code.clone())
+        };
+        effect.shaders.iter().map(to_run).collect()
     }
 
     /// As [`Effect::new`].

@@ -211,7 +211,7 @@ impl Effect {
         let source =
             Step::shader_source(&self.plan.techniques[pass.technique.index][pass.index].steps, stage);
         let value = self.cache.selected_shader(&self.plan, &self.values, source)?;
-        Ok(self.cache.device_shader(&value).filter(|_| !self.options.not_cloneable).cloned())
+        Ok((!self.options.not_cloneable).then(|| self.shader_for_program(&value)).flatten())
     }
 
     /// Brings the device up to date with a pass, which is then the open one.

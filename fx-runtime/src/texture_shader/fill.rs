@@ -30,7 +30,7 @@ pub(super) fn fill(shader: &ir::TextureShader, floats: &[[f32; 4]], texture: &Te
     let texels: u64 =
         parts().map(|it| desc.level_size(it.level).map(u64::from).iter().product::<u64>()).sum();
     let constants = Constants { floats, ..Constants::default() };
-    let share = (MAX_FILL_STEPS / texels).min(cost::MAX_WORK as u64);
+    let share = (MAX_FILL_STEPS / texels).min(cost::MAX_STEPS as u64);
     let is_bounded =
         cost::most_steps(&shader.code, constants).is_some_and(|steps| steps as u64 + TEXEL_STEPS <= share);
     let mut trial = Trial { steps_left: MAX_TRIAL_STEPS, share };

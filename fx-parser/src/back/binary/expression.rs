@@ -84,7 +84,7 @@ fn arrange(
     body.push(Statement::Return(Some(module.add(ExpressionKind::Compose(numbers), ty.clone()))));
     let function = Function { name: state.name().into(), arguments: Vec::new(), result: Some(ty), body };
     let entry = module.functions.push(function);
-    Ok((Program { module, entry, constants }, len))
+    Ok((Program { constants, ..Program::new(module, entry) }, len))
 }
 
 fn numbers(state: State, module: &mut Module, value: &Value<'_>) -> Result<Vec<Expr>> {

@@ -217,12 +217,11 @@ fn other_loops_are_left_to_the_machine() {
 }
 
 #[test]
-fn a_loop_too_long_to_unroll_is_refused_and_not_cut_short() {
+fn a_long_loop_runs_as_many_rounds_as_it_does_from_source() {
     let counting =
         |rounds| format!("float sum = 0; for (int i = 0; i < {rounds}; i++) sum++; return a * sum;");
     check_in(Profile::Ps3_0, "", &counting(4096));
-    let long = shader("", &counting(5000), Profile::Ps3_0);
-    assert_eq!(compare(&long, Profile::Ps3_0).unwrap_err(), "it has a loop of more than 4096 rounds");
+    check_in(Profile::Ps3_0, "", &counting(5000));
 }
 
 #[test]

@@ -1,6 +1,6 @@
 //! What a running program reads from outside, and what it gives back.
 
-use crate::ir::{Lane, Majority, RegisterSet, Registers, SamplerDimension, Semantic, StageValue, Type};
+use crate::ir::{Lane, Majority, RegisterSet, Registers, SamplerDimension, Semantic, Space, StageValue, Type, Variable};
 
 /// The three files of constant registers, each from register 0. What is missing reads as zero.
 #[derive(Clone, Copy, Debug, Default)]
@@ -14,6 +14,13 @@ pub struct Constants<'a> {
 }
 
 impl Constants<'_> {
+    /// The numbers of a variable that lies in these registers.
+    pub fn value(&self, variable: &Variable) -> Option<Vec<f64>> {
+        let (Space::Uniform { registers, majority }, mut numbers) = (&variable.space, Vec::new()) else { return None };
+        self.read(&variable.ty, *majority, *registers, &mut 0, &mut numbers);
+        Some(numbers)
+    }
+
     /// Appends the numbers of a value that starts `first` registers into `registers`.
     pub(super) fn read(
         &self,

@@ -88,7 +88,7 @@ impl<'a> Machine<'a> {
     }
 
     fn spend_on_fields(&mut self, ty: &Type) {
-        self.steps_left = self.steps_left.saturating_sub(fields(ty) / FIELDS_PER_STEP);
+        self.steps_left = self.steps_left.saturating_sub(ty.field_count() / FIELDS_PER_STEP);
     }
 
     /// Accounts for `count` more numbers in a buffer that holds `held`.
@@ -336,14 +336,6 @@ impl<'a> Machine<'a> {
 }
 
 const UNWRITTEN_OUTPUT: [f32; 4] = [0.0, 0.0, 0.0, 1.0];
-
-/// How many fields and array dimensions one looks through to find a type's size.
-fn fields(ty: &Type) -> usize {
-    match ty {
-        Type::Array(array) => 1 + fields(&array.element),
-        _ => ty.members().iter().map(|member| 1 + fields(&member.ty)).sum(),
-    }
-}
 
 fn padded(values: &[f64]) -> [f32; 4] {
     std::array::from_fn(|index| values.get(index).map_or(0.0, |&value| value as f32))

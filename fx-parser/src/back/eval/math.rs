@@ -1,13 +1,8 @@
 //! The built-in functions.
 
-use std::f64::consts::LN_2;
-
 use super::noise::noise;
 use super::operation::{divide, fill, truth};
 use crate::ir::{MathFunction, Shape};
-
-/// `lit` holds its exponent within this, either way.
-const MAX_LIT_EXPONENT: f64 = 128.0;
 
 /// Computes a function whose first argument has `shape`, from the numbers of all its arguments.
 pub(super) fn apply(function: MathFunction, shape: Shape, operands: &[f64], result: &mut [f64]) {
@@ -26,16 +21,17 @@ pub(super) fn apply(function: MathFunction, shape: Shape, operands: &[f64], resu
         Trunc => each(f64::trunc),
         Frac => each(|x| x - x.floor()),
         Sqrt => each(|x| x.abs().sqrt()),
-        Rsqrt => each(|x| x.abs().sqrt().recip()),
+        NonZero => each(|x| if x == 0.0 { MathFunction::HUGE.recip() } else { x }),
+        Rsqrt => each(|x| x.abs().sqrt().recip().min(MathFunction::HUGE)),
         Exp => each(f64::exp),
         Exp2 => each(f64::exp2),
-        Log => each(|x| log2(x) * LN_2),
-        Log2 => each(log2),
+        Log => each(|x| x.abs().ln().max(-MathFunction::HUGE)),
+        Log2 => each(|x| x.abs().log2().max(-MathFunction::HUGE)),
         Sin => each(f64::sin),
         Cos => each(f64::cos),
         Tan => each(f64::tan),
-        Asin => each(f64::asin),
-        Acos => each(f64::acos),
+        Asin => each(|x| x.clamp(-1.0, 1.0).asin()),
+        Acos => each(|x| x.clamp(-1.0, 1.0).acos()),
         Atan => each(f64::atan),
         Sinh => each(f64::sinh),
         Cosh => each(f64::cosh),
@@ -54,7 +50,7 @@ pub(super) fn apply(function: MathFunction, shape: Shape, operands: &[f64], resu
             let t = saturate(divide(c[i] - a[i], b[i] - a[i]));
             t * t * (3.0 - 2.0 * t)
         }),
-        Pow => fill(result, |i| a[i].abs().powf(b[i])),
+        Pow => fill(result, |i| if a[i] == 0.0 && b[i] < 0.0 { 126_f64.exp2() } else { a[i].abs().powf(b[i]) }),
         Atan2 => fill(result, |i| a[i].atan2(b[i])),
         Dot => result.fill(dot(a, b)),
         Length => result.fill(dot(a, a).sqrt()),
@@ -72,7 +68,7 @@ pub(super) fn apply(function: MathFunction, shape: Shape, operands: &[f64], resu
         }
         FaceForward => fill(result, |i| if dot(b, c) < 0.0 { a[i] } else { -a[i] }),
         Lit => {
-            let exponent = c[0].clamp(-MAX_LIT_EXPONENT, MAX_LIT_EXPONENT);
+            let exponent = c[0].clamp(-MathFunction::MAX_LIT_EXPONENT, MathFunction::MAX_LIT_EXPONENT);
             let specular = if a[0] > 0.0 && b[0] > 0.0 { b[0].powf(exponent) } else { 0.0 };
             result.copy_from_slice(&[1.0, a[0].max(0.0), specular, 1.0]);
         }
@@ -93,10 +89,6 @@ pub(super) fn apply(function: MathFunction, shape: Shape, operands: &[f64], resu
 /// NaN gives 0.
 fn saturate(x: f64) -> f64 {
     if x > 0.0 { x.min(1.0) } else { 0.0 }
-}
-
-fn log2(x: f64) -> f64 {
-    if x == 0.0 { f32::MIN.into() } else { x.abs().log2() }
 }
 
 fn dot(a: &[f64], b: &[f64]) -> f64 {

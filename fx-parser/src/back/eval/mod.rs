@@ -5,11 +5,13 @@ mod machine;
 mod math;
 mod noise;
 mod operation;
+pub(crate) mod scalar;
 mod statement;
 #[cfg(test)]
 mod tests;
 
 pub use host::{Constants, Host, TextureLevel, TextureRead};
+pub use noise::PERMUTATION as NOISE_PERMUTATION;
 
 use std::cell::{Cell, RefCell};
 

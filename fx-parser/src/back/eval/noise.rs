@@ -3,7 +3,7 @@
 use std::sync::LazyLock;
 
 /// The numbers 0 to 255, shuffled by a linear congruential generator.
-static PERMUTATION: [u8; 256] = {
+pub static PERMUTATION: [u8; 256] = {
     let mut table = [0; 256];
     let mut state = 1u32;
     let mut next = 0;

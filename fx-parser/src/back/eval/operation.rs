@@ -48,7 +48,7 @@ pub(super) fn divide(left: f64, right: f64) -> f64 {
     if left == 0.0 || right.is_infinite() { 0.0 } else { left / right }
 }
 
-fn binary(op: BinaryOp, result: Scalar, left: f64, right: f64) -> f64 {
+pub(crate) fn binary(op: BinaryOp, result: Scalar, left: f64, right: f64) -> f64 {
     let bits = |value| ScalarKind::Int.to_bits(value);
     let number = |bits: u32| if result == Scalar::Uint { f64::from(bits) } else { f64::from(bits as i32) };
     result.kind().convert(match op {

@@ -152,7 +152,10 @@ impl Machine<'_> {
     }
 
     fn repeat(&mut self, repeat: &Loop) -> Result<Flow, Stop> {
-        while repeat.condition.map_or(Ok(true), |condition| self.test(condition))? {
+        for _ in 0..repeat.limit.unwrap_or(u32::MAX) {
+            if !repeat.condition.map_or(Ok(true), |condition| self.test(condition))? {
+                break;
+            }
             self.spend(1)?;
             match self.block(&repeat.body)? {
                 Flow::Break => break,

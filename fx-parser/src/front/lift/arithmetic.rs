@@ -84,6 +84,8 @@ impl Lifter<'_> {
             }
             Opcode::Rcp => {
                 let (one, divisor) = (self.module.float(1.0), self.read_scalar(&sources[0])?);
+                // The passes would do this, but only by making every expression anew.
+                let divisor = self.module.math(Math::NonZero, [divisor]);
                 self.module.binary(BinaryOp::Divide, one, divisor)
             }
             Opcode::Rsq => self.of_scalar(Math::Rsqrt, &sources[0])?,

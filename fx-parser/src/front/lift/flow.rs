@@ -234,8 +234,7 @@ impl Lifter<'_> {
                 condition: Some(condition),
                 body,
                 step: open.other,
-                until: None,
-                hint,
+                ..Loop::default()
             })),
         })
     }

@@ -60,8 +60,9 @@ fn lift_with_names(
         lifter.survey(instruction).map_err(|cause| cause.at(position))?;
     }
     let entry = lifter.routines(&bytecode.instructions)?;
-    let program = Program { module: lifter.module, entry, constants };
-    debug_assert_eq!(program.validate(), Ok(()));
+    let module = lifter.module;
+    let mut program = Program { constants, ..Program::new(module, entry) };
+    crate::passes::run(&mut program, Some(bytecode.profile().stage()));
     Ok(program)
 }
 

@@ -30,7 +30,7 @@ impl Preshader {
             }
         }
         let (module, entry) = lifter.finish(numbers);
-        (Program { module, entry, constants: self.inputs }, runs)
+        (Program { constants: self.inputs, ..Program::new(module, entry) }, runs)
     }
 
     /// A program that returns the float outputs from the first on: at least `len`, and all that are written.
@@ -40,7 +40,7 @@ impl Preshader {
         let mut lifter = Lifter::run(&self);
         let numbers = (0..len).map(|offset| lifter.read(Place { file, offset }, 1)).collect();
         let (module, entry) = lifter.finish(numbers);
-        Program { module, entry, constants: self.inputs }
+        Program { constants: self.inputs, ..Program::new(module, entry) }
     }
 }
 
@@ -268,9 +268,11 @@ fn compute(module: &mut Module, opcode: Opcode, sources: &[Expr]) -> Expr {
     match opcode {
         Opcode::Mov => a,
         Opcode::Neg => module.unary(UnaryOp::Negate, a),
-        Opcode::Rcp => {
+        // Either is infinite at 0.
+        Opcode::Rcp | Opcode::Rsq => {
+            let divisor = if opcode == Opcode::Rsq { module.math(MathFunction::Sqrt, sources) } else { a };
             let one = module.filled(1.0, ty);
-            module.binary(BinaryOp::Divide, one, a)
+            module.binary(BinaryOp::Divide, one, divisor)
         }
         Opcode::Log => {
             let (is_zero, zero) = against_zero(module, BinaryOp::Equal);
@@ -279,11 +281,14 @@ fn compute(module: &mut Module, opcode: Opcode, sources: &[Expr]) -> Expr {
         }
         Opcode::Frc => module.math(MathFunction::Frac, sources),
         Opcode::Exp => module.math(MathFunction::Exp2, sources),
-        Opcode::Rsq => module.math(MathFunction::Rsqrt, sources),
         Opcode::Sin => module.math(MathFunction::Sin, sources),
         Opcode::Cos => module.math(MathFunction::Cos, sources),
-        Opcode::Asin => module.math(MathFunction::Asin, sources),
-        Opcode::Acos => module.math(MathFunction::Acos, sources),
+        Opcode::Asin | Opcode::Acos => {
+            let angle = module.math(if opcode == Opcode::Asin { MathFunction::Asin } else { MathFunction::Acos }, sources);
+            let (magnitude, one) = (module.math(MathFunction::Abs, sources), module.filled(1.0, ty));
+            let (is_outside, nothing) = (module.binary(BinaryOp::Greater, magnitude, one), module.filled(f64::NAN, ty));
+            module.select(is_outside, nothing, angle)
+        }
         Opcode::Atan => module.math(MathFunction::Atan, sources),
         Opcode::Min => module.math(MathFunction::Min, sources),
         Opcode::Max => module.math(MathFunction::Max, sources),

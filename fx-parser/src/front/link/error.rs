@@ -22,6 +22,8 @@ pub(crate) enum LinkErrorCause {
     NotOnCpu(&'static str),
     #[error("in shader models 1 to 3, {0} takes only constants")]
     NotOnGpu(&'static str),
+    #[error("noise() takes only constants and parameters, since it is computed before the shader runs")]
+    VaryingNoise,
     #[error("this sampler or texture has been given no parameter")]
     UnsetObject,
     #[error("{0} cannot be an input of this shader, but the shader reads it")]

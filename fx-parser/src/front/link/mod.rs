@@ -1,14 +1,11 @@
 //! Cuts one self-contained program out of a source file's code.
 //!
 //! `specialize` copies what an entry reaches, resolving samplers and constant conditions.
-//! `liveness` finds what the copy's results depend on, and `prune` keeps only that. Last,
-//! `registers` and `samplers` place the parameters that are left.
+//! What the copy's results do not depend on is pruned, `registers` and `samplers` place the parameters
+//! that are left, and the passes give the program its meaning.
 
 mod defined;
 mod error;
-mod free;
-mod liveness;
-mod prune;
 mod registers;
 mod samplers;
 mod specialize;
@@ -20,8 +17,10 @@ pub(crate) use defined::DefinedRegister;
 pub(crate) use error::{LinkError, LinkErrorCause};
 pub(crate) use unit::{RegisterFile, Reservation, ReservationScope, Unit, UnitParameter};
 
+use crate::ir::symbolic::{self, Dependence, Graph, Op, Options};
+use crate::passes;
 use crate::ir::{
-    Expr, ExpressionKind, Function, Handle, Level, MathFunction, Module, Name, Profile, Program, Shader,
+    Loop,     Expr, ExpressionKind, Function, Handle, Level, MathFunction, Module, Name, Profile, Program, Shader,
     Space, Stage, Statement, Variable,
 };
 
@@ -48,15 +47,26 @@ struct Binding {
 
 impl Draft {
     fn new(unit: &Unit, entry: Handle<Function>, stage: Option<Stage>) -> Result<Self, LinkError> {
-        let draft = prune::prune(specialize::specialize(unit, entry)?);
+        let draft = specialize::specialize(unit, entry)?.pruned();
         draft.check_operations(stage)?;
         Ok(draft)
+    }
+
+    fn pruned(self) -> Self {
+        let (module, entry, renamed) = passes::prune(self.module, self.entry);
+        let mut origins = vec![None; module.expressions.len()];
+        for (new, origin) in renamed.expressions().iter().zip(self.origins) {
+            new.iter().for_each(|new| origins[new.index()] = origin);
+        }
+        let bindings = self.bindings.into_iter();
+        let bindings = bindings.filter_map(|(variable, binding)| Some((renamed.variable(variable)?, binding)));
+        Self { module, entry, origins, bindings: bindings.collect() }
     }
 
     /// Refuses what a stage, or with `None` the CPU, cannot do.
     fn check_operations(&self, stage: Option<Stage>) -> Result<(), LinkError> {
         use LinkErrorCause::{NotOnCpu, NotOnGpu, OnlyInPixelShader};
-        use MathFunction::{Ddx, Ddy, Fwidth, Noise};
+        use MathFunction::{Ddx, Ddy, Fwidth};
         for (expr, expression) in self.module.expressions.iter() {
             let cause = match (&expression.kind, stage) {
                 (&ExpressionKind::Variable(input), _)
@@ -73,7 +83,6 @@ impl Draft {
                 (ExpressionKind::Math { function: Ddx | Ddy | Fwidth, .. }, Some(Stage::Vertex)) => {
                     OnlyInPixelShader("a derivative")
                 }
-                (ExpressionKind::Math { function: Noise, .. }, Some(_)) => NotOnGpu("noise()"),
                 (ExpressionKind::Binary { op, .. }, Some(_)) if op.is_bitwise() => {
                     NotOnGpu("a bitwise operator")
                 }
@@ -83,7 +92,7 @@ impl Draft {
         }
 
         let (mut discards, mut condition) = (false, None);
-        self.for_each_statement(|statement| match statement {
+        self.module.for_each_statement(|statement| match statement {
             Statement::Discard => discards = true,
             // A statement has no place in the source, but the test of a `clip` has.
             Statement::If { condition: test, accept, .. } if accept[..] == [Statement::Discard] => {
@@ -97,11 +106,6 @@ impl Draft {
         Ok(())
     }
 
-    fn for_each_statement<'a>(&'a self, mut visit: impl FnMut(&'a Statement)) {
-        let bodies = self.module.functions.as_slice().iter().flat_map(|function| &function.body);
-        bodies.for_each(|statement| statement.walk(&mut visit));
-    }
-
     /// The first place in the unit that reads a variable of the draft.
     fn first_use(&self, variable: Handle<Variable>) -> Option<Expr> {
         let read = ExpressionKind::Variable(variable);
@@ -109,12 +113,29 @@ impl Draft {
         self.origins[expr.index()]
     }
 
-    fn into_program(mut self, unit: &Unit, profile: Option<Profile>) -> Result<Program, LinkError> {
-        let constants = registers::allocate(unit, &mut self, profile)?;
-        let program = Program { module: self.module, entry: self.entry, constants };
-        debug_assert_eq!(program.validate(), Ok(()));
-        Ok(program)
+    /// Also gives, for each of the program's constants, a place in the unit that reads it.
+    fn into_program(mut self, unit: &Unit, profile: Option<Profile>) -> Result<(Program, Vec<Option<Expr>>), LinkError> {
+        let registers::Allocation { constants, reserved, first_uses } = registers::allocate(unit, &mut self, profile)?;
+        let is_noise = |kind: &ExpressionKind| matches!(kind, ExpressionKind::Math { function: MathFunction::Noise, .. });
+        let noise = self.module.expressions.iter().find(|(_, it)| is_noise(&it.kind) && profile.is_some());
+        let noise = noise.map(|(expr, _)| self.origins[expr.index()]);
+        let mut program = Program { module: self.module, entry: self.entry, constants, reserved };
+        passes::run_within(&mut program, profile.map(Profile::stage), unit.allowance());
+        match noise {
+            Some(at) if has_varying_noise(&program, unit) => Err(LinkErrorCause::VaryingNoise.at(at)),
+            _ => Ok((program, first_uses)),
+        }
     }
+}
+
+/// Only a preshader has `noise`.
+fn has_varying_noise(program: &Program, unit: &Unit) -> bool {
+    let keeps = |_: &Graph, kept: &symbolic::Loop| kept.rounds.most().is_none_or(|rounds| rounds >= Loop::MAX_REPEATS);
+    let Ok(trace) = unit.allowance().run(program, Options { keeps: Some(&keeps), ..Options::default() }) else {
+        return true;
+    };
+    let (graph, uses) = (&trace.graph, trace.graph.uses(trace.roots()));
+    graph.ids().any(|id| uses[id.index()] > 0 && (graph[id].op, graph[id].dependence) == (Op::Noise, Dependence::Varying))
 }
 
 /// Makes a shader of an entry that reads input variables and stores output variables.
@@ -127,16 +148,11 @@ pub(crate) fn link_shader(
     let mut draft = Draft::new(unit, entry, Some(profile.stage()))?;
     defined::fill(unit, &mut draft, profile);
     let samplers = samplers::allocate(unit, &mut draft, profile)?;
-    Ok(Shader {
-        name: Some(name),
-        profile,
-        program: draft.into_program(unit, Some(profile))?,
-        samplers,
-        bytecode: None,
-    })
+    let (program, first_uses) = draft.into_program(unit, Some(profile))?;
+    registers::fit(Shader { name: Some(name), profile, program, samplers, bytecode: None }, unit, &first_uses)
 }
 
 /// Makes a program for the CPU. Its parameters are packed from `c0` on, whatever they reserve.
 pub(crate) fn link_expression(unit: &Unit, entry: Handle<Function>) -> Result<Program, LinkError> {
-    Draft::new(unit, entry, None)?.into_program(unit, None)
+    Ok(Draft::new(unit, entry, None)?.into_program(unit, None)?.0)
 }

@@ -1,15 +1,20 @@
 //! Gives each parameter that a program reads its constant registers.
 
+use std::sync::Arc;
+
 use rustc_hash::FxHashMap;
 
-use super::free::FreeRegisters;
 use super::{Draft, LinkError, LinkErrorCause, RegisterFile, Unit, UnitParameter, defined};
+use crate::passes;
 use crate::ir::{
-    ConstantEntry, ExpressionKind, Handle, Majority, Profile, RegisterSet, Registers, ScalarKind, Space,
+    EffectShader, Expr, FreeRegisters, Name, Shader,     ConstantEntry, ExpressionKind, Handle, Majority, Profile, RegisterSet, Registers, ScalarKind, Space,
     Type, Variable,
 };
 
 const SETS: [RegisterSet; 3] = [RegisterSet::Float, RegisterSet::Int, RegisterSet::Bool];
+
+/// No shader that reads so many parameters is made to fit.
+const MAX_UNPLACED: usize = 2048;
 
 /// A parameter that is read.
 struct Used<'a> {
@@ -33,12 +38,19 @@ struct Part {
 
 type UsedMap<'a> = FxHashMap<Handle<Variable>, Used<'a>>;
 
+pub(super) struct Allocation {
+    pub constants: Vec<ConstantEntry>,
+    pub reserved: Vec<Registers>,
+    /// For each constant that lies past the stage's registers, a place in the unit that reads it.
+    pub first_uses: Vec<Option<Expr>>,
+}
+
 /// With no profile there is no limit, and reservations do not count.
 pub(super) fn allocate(
     unit: &Unit,
     draft: &mut Draft,
     profile: Option<Profile>,
-) -> Result<Vec<ConstantEntry>, LinkError> {
+) -> Result<Allocation, LinkError> {
     let copies: FxHashMap<_, _> =
         draft.bindings.iter().map(|&(copy, binding)| (binding.parameter, copy)).collect();
     // What has no reservation goes to the float registers, so only theirs are in the way.
@@ -69,22 +81,44 @@ pub(super) fn allocate(
     measure(draft, &mut used);
     separate_reservations(draft, &mut used)?;
 
-    let mut free = FreeRegisters::around(reserved_floats);
+    let reserved = reserved_floats.iter().map(|&(start, count)| Registers { set: RegisterSet::Float, start, count }).collect();
+    let (mut free, mut first_uses) = (FreeRegisters::around(reserved_floats), Vec::new());
     let mut entries = Vec::with_capacity(order.len());
     for copy in order {
         let Used { declared, set, start, count, .. } = used[&copy];
         let Variable { name, ty, .. } = draft.module.variables[copy].clone();
         let registers = Registers { set, start: start.unwrap_or_else(|| free.take(count)), count };
         let limit = profile.map_or(u32::MAX, |profile| profile.stage().register_limit(set));
-        if registers.start.checked_add(count).is_none_or(|end| end > limit) {
-            let kind = ["float", "int", "bool"][set as usize];
-            return Err(LinkErrorCause::OutOfRegisters { name, kind, limit }.at(draft.first_use(copy)));
+        if registers.start.saturating_add(count) > limit {
+            // `fit` may yet find room for a parameter that the author did not place.
+            if start.is_some() || first_uses.len() > MAX_UNPLACED || registers.start.checked_add(count).is_none() {
+                return Err(out_of_registers(name, set, limit).at(draft.first_use(copy)));
+            }
+            first_uses.resize(entries.len(), None);
+            first_uses.push(draft.first_use(copy));
         }
         let majority = declared.majority;
         draft.module.variables[copy].space = Space::Uniform { registers, majority };
         entries.push(ConstantEntry { name, ty, majority, registers, explicit: start.is_some() });
     }
-    Ok(entries)
+    Ok(Allocation { constants: entries, reserved, first_uses })
+}
+
+fn out_of_registers(name: Name, set: RegisterSet, limit: u32) -> LinkErrorCause {
+    LinkErrorCause::OutOfRegisters { name, kind: ["float", "int", "bool"][set as usize], limit }
+}
+
+/// Refuses a shader that would not fit its registers under D3DX, where it has a preshader too.
+pub(super) fn fit(mut shader: Shader, unit: &Unit, first_uses: &[Option<Expr>]) -> Result<Shader, LinkError> {
+    let (stage, set) = (shader.profile.stage(), RegisterSet::Float);
+    if !shader.program.fits(stage) {
+        passes::trim_constants(&mut shader.program, unit.allowance());
+    }
+    let (limit, constants) = (stage.register_limit(set), &shader.program.constants);
+    let Some(at) = constants.iter().position(|entry| entry.registers.end() > limit) else { return Ok(shader) };
+    let error = out_of_registers(constants[at].name.clone(), set, limit).at(first_uses.get(at).copied().flatten());
+    let code = EffectShader { shader: Arc::new(shader), preshader: None };
+    passes::with_preshader(&code).map(|_| Arc::unwrap_or_clone(code.shader)).ok_or(error)
 }
 
 /// Whether a set's registers keep all of a value.
@@ -137,7 +171,7 @@ fn measure(draft: &Draft, used: &mut UsedMap<'_>) {
         }
         parts.push(part);
     }
-    draft.for_each_statement(|statement| statement.for_each_expression(|expr| reads.push(expr)));
+    module.for_each_statement(|statement| statement.for_each_expression(|expr| reads.push(expr)));
 
     for expr in reads {
         let Some(part) = parts[expr.index()] else { continue };

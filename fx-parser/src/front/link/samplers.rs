@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::free::FreeRegisters;
+use crate::ir::FreeRegisters;
 use super::{Binding, Draft, LinkError, LinkErrorCause, RegisterFile, Unit};
 use crate::ir::{
     ExpressionKind, Handle, Object, Profile, SamplerDimension, SamplerEntry, Space, Type, Variable,

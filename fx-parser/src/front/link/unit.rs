@@ -3,8 +3,9 @@ use std::cell::{Cell, OnceCell};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::DefinedRegister;
-use super::specialize::{MAX_WORK, stored_places};
+use super::specialize::MAX_WORK;
 use crate::back::eval::Folder;
+use crate::ir::symbolic::Allowance;
 use crate::ir::{Block, Handle, Majority, Module, Profile, RegisterSet, Space, Stage, Statement, Variable};
 
 /// All the code of one source file, checked but not yet tied to a shader or to registers.
@@ -28,6 +29,7 @@ pub(crate) struct Unit {
     /// For each global, the positions of other statics' initialisers that store to it. Found likewise.
     pub side_effects: OnceCell<FxHashMap<Handle<Variable>, Vec<usize>>>,
     pub folder: Folder,
+    pub allowance: OnceCell<Allowance>,
     /// What linking has cost so far, for all programs together.
     pub work: Cell<usize>,
     /// Whether a link has failed for want of work, as every later one would.
@@ -35,6 +37,11 @@ pub(crate) struct Unit {
 }
 
 impl Unit {
+    /// What all the file's programs may spend on being run on symbols.
+    pub(super) fn allowance(&self) -> &Allowance {
+        self.allowance.get_or_init(crate::passes::allowance)
+    }
+
     /// The positions of the initialisers that store to a global in passing, as `static int a = count++;` does.
     pub(super) fn initializers_that_change(&self, global: Handle<Variable>) -> &[usize] {
         self.side_effects.get_or_init(|| self.find_side_effects()).get(&global).map_or(&[], Vec::as_slice)
@@ -52,7 +59,7 @@ impl Unit {
             while let Some(block) = pending.pop() {
                 let mut visit = |statement: &Statement| {
                     self.work.update(|done| done + 1);
-                    let roots = stored_places(module, statement).filter_map(|it| module.root_variable(it));
+                    let roots = module.stored_places(statement).filter_map(|it| module.root_variable(it));
                     changed.extend(roots.filter(|&root| module.variables[root].space != Space::Local));
                     // A call in an expression has no effects.
                     if let Statement::Call { function, .. } = *statement

@@ -47,7 +47,8 @@ impl<'a> Lowerer<'a> {
     }
 
     fn statement(&mut self, statement: &'a ast::Stmt) -> Lowered<()> {
-        let (hint, span) = (self.hint(&statement.attributes)?, statement.span);
+        let ((hint, limit), span) = (self.hint(&statement.attributes)?, statement.span);
+        let wishes = Loop { hint, limit, ..Loop::default() };
         match &statement.kind {
             StmtKind::Empty => {}
             StmtKind::Block(block) => self.scoped_statements(&block.statements),
@@ -61,10 +62,10 @@ impl<'a> Lowerer<'a> {
                     StmtKind::Declaration(declaration) => self.loop_declaration(declaration),
                     _ => self.statement(init)?,
                 }
-                self.while_loop(condition.as_deref(), step.as_deref(), body, hint)?;
+                self.while_loop(condition.as_deref(), step.as_deref(), body, wishes)?;
             }
-            StmtKind::While { condition, body } => self.while_loop(Some(condition), None, body, hint)?,
-            StmtKind::DoWhile { body, condition } => self.do_loop(body, condition, hint)?,
+            StmtKind::While { condition, body } => self.while_loop(Some(condition), None, body, wishes)?,
+            StmtKind::DoWhile { body, condition } => self.do_loop(body, condition, wishes)?,
             StmtKind::Switch { selector, cases } => self.switch(selector, cases, hint)?,
             StmtKind::Break if self.function.loops + self.function.switches > 0 => {
                 self.emit(Statement::Break)
@@ -81,8 +82,9 @@ impl<'a> Lowerer<'a> {
         Ok(())
     }
 
-    fn hint(&mut self, attributes: &'a [ast::Attribute]) -> Lowered<Hint> {
-        let mut chosen: Option<(Hint, &str)> = None;
+    /// With the rounds that `[unroll(n)]` allows.
+    fn hint(&mut self, attributes: &'a [ast::Attribute]) -> Lowered<(Hint, Option<u32>)> {
+        let (mut chosen, mut limit) = (None::<(Hint, &str)>, None);
         for attribute in attributes {
             let name = self.text(attribute.name.symbol);
             let hint = match name.to_ascii_lowercase().as_str() {
@@ -104,9 +106,14 @@ impl<'a> Lowerer<'a> {
                 }
                 _ => {}
             }
-            self.in_block(|this| this.operands(&attribute.arguments)).1?;
+            let operands = self.in_block(|this| this.operands(&attribute.arguments)).1?;
+            if let Some(count) = operands.first().filter(|_| name.eq_ignore_ascii_case("unroll")) {
+                // A count of 0 sets no limit.
+                let count = self.unit.folder.fold(&self.unit.module, count.value);
+                limit = count.map(|count| count.get(0) as u32).filter(|&count| count > 0);
+            }
         }
-        Ok(chosen.map_or(Hint::None, |(hint, _)| hint))
+        Ok((chosen.map_or(Hint::None, |(hint, _)| hint), limit))
     }
 
     /// A condition, with the statements that must run before each test of it.
@@ -184,11 +191,11 @@ impl<'a> Lowerer<'a> {
         condition: Option<&'a ast::Expr>,
         step: Option<&'a ast::Expr>,
         body: &'a ast::Stmt,
-        hint: Hint,
+        wishes: Loop,
     ) -> Lowered<()> {
         let test = condition.map(|condition| self.condition(condition)).transpose();
         let (step, stepped) = self.in_block(|this| step.map_or(Ok(()), |step| this.effects(step)));
-        let mut repeat = Loop { body: self.loop_body(body), step, hint, ..Loop::default() };
+        let mut repeat = Loop { body: self.loop_body(body), step, ..wishes };
         stepped?;
         match test? {
             Some((mut setup, condition)) if !setup.is_empty() => {
@@ -207,11 +214,11 @@ impl<'a> Lowerer<'a> {
         Ok(())
     }
 
-    fn do_loop(&mut self, body: &'a ast::Stmt, condition: &'a ast::Expr, hint: Hint) -> Lowered<()> {
+    fn do_loop(&mut self, body: &'a ast::Stmt, condition: &'a ast::Expr, wishes: Loop) -> Lowered<()> {
         let body = self.loop_body(body);
         let (step, condition) = self.condition(condition)?;
         let until = Some(self.module().unary(UnaryOp::Not, condition));
-        self.emit(Statement::Loop(Box::new(Loop { condition: None, body, step, until, hint })));
+        self.emit(Statement::Loop(Box::new(Loop { body, step, until, ..wishes })));
         Ok(())
     }
 

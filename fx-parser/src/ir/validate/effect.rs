@@ -7,7 +7,8 @@ use rustc_hash::FxHashMap;
 use super::size::{MAX_RUN_DEPTH, checking_cost, parts, run_depth};
 use super::{Check, ValidationError, require, within};
 use crate::bytecode;
-use crate::ir::{
+use crate::passes;
+use crate::ir::{Variable, 
     Effect, EffectShader, ExpressionKind, Handle, Numeric, Object, ObjectValue, Parameter, Program,
     Registers, Shader, Space, Stage, StateAssignment, StateValue, Statement, Type,
 };
@@ -161,13 +162,17 @@ impl Checker<'_> {
         })
     }
 
-    fn shader(&self, EffectShader { shader, preshader }: &EffectShader) -> Outcome {
+    fn shader(&self, code: &EffectShader) -> Outcome {
+        let EffectShader { shader, preshader } = code;
         let Shader { name, profile, program, samplers, bytecode } = &**shader;
         let stage = profile.stage();
         let rule = |holds, rule| {
             within(format_args!("shader '{}'", name.as_deref().unwrap_or_default()), require(holds, rule))
         };
         self.program(program, Some(stage), &self.types)?;
+        let is_placed = |variable: &Variable| !matches!(variable.space, Space::Uniform { registers, .. } if !in_range(registers, Some(stage)));
+        let fits = |program: &Program| program.fits(stage) && program.module.variables.as_slice().iter().all(is_placed);
+        rule(fits(program) || passes::with_preshader(code).is_some_and(|split| fits(&split.shader.program)), "registers are in range")?;
         rule(result(program).is_none(), "a shader has no result")?;
         rule(samplers.iter().all(|entry| entry.slot < stage.sampler_limit()), "samplers are in range")?;
         let is_whole = |words| bytecode::decode(words).is_ok_and(|code| code.profile() == *profile);
@@ -200,12 +205,12 @@ impl Checker<'_> {
     fn declarations(&self, Program { module, constants, .. }: &Program, stage: Option<Stage>) -> Check {
         for entry in constants {
             self.ty(&entry.ty)?;
-            require(in_range(entry.registers, stage), "registers are in range")?;
+            require(in_range(entry.registers, None), "registers are in range")?;
         }
         for variable in module.variables.as_slice() {
             self.ty(&variable.ty)?;
             let exists = match variable.space {
-                Space::Uniform { registers, .. } => in_range(registers, stage),
+                Space::Uniform { registers, .. } => in_range(registers, None),
                 Space::Sampler { slot } => stage.is_none_or(|stage| slot < stage.sampler_limit()),
                 Space::Facing | Space::TextureStage { .. } => stage == Some(Stage::Pixel),
                 Space::PixelPosition => stage != Some(Stage::Vertex),

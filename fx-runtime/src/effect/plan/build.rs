@@ -25,9 +25,10 @@ const MAX_COMPUTATION_REGISTERS: u32 = 1 << 22;
 const MAX_PLAN_SIZE: usize = 1 << 21;
 
 impl Plan {
-    /// `roots` are the declarations of the tree's roots, and `values` their first values.
+    /// `shaders` are the effect's, as they run. `roots` are the declarations of the tree's roots, and `values` their first values.
     pub fn new(
         effect: &ir::Effect,
+        shaders: &[EffectShader],
         roots: &[&ir::Parameter],
         tree: &Tree,
         values: &Values,
@@ -43,7 +44,7 @@ impl Plan {
                 _ => {}
             }
         }
-        for shader in effect.shaders.as_slice() {
+        for shader in shaders {
             builder.add_shader(shader)?;
         }
         for technique in &effect.techniques {

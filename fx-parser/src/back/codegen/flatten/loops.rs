@@ -89,7 +89,7 @@ impl Flattener<'_> {
         let returns = returns(repeat);
         let only_returns = returns && !contains(repeat, |statement| matches!(statement, Statement::Break));
         self.open(FrameKind::Unrolled);
-        for round in 0.. {
+        for round in 0..repeat.limit.map_or(usize::MAX, |it| it as usize) {
             let test = self.test(repeat)?;
             if self.path.is_none() || test == Value::ZERO {
                 break;

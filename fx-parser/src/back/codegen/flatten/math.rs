@@ -103,6 +103,7 @@ fn blend(graph: &mut Graph, weights: &[Value], lines: &[Vec<Value>]) -> Vec<Valu
 fn on_component(graph: &mut Graph, function: MathFunction, [x, y, z]: [Value; 3]) -> Value {
     use MathFunction as M;
     match function {
+        M::NonZero => x,
         M::Abs => graph.abs(x),
         M::Sign => graph.sign(x),
         M::Min => graph.apply(Op::Min, [x, y]),

@@ -13,7 +13,7 @@ use std::rc::Rc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Binding, Draft, LinkError, LinkErrorCause, Unit};
-use crate::ir::{Block, Constant, Direction, Expr, Function, Handle, Module, Space, Statement, Variable};
+use crate::ir::{Block, Constant, Expr, Function, Handle, Module, Space, Statement, Variable};
 use call::{Instance, InstanceKey, Outcome};
 use object::{Fixed, Resource};
 use value::{Value, numbers_of};
@@ -253,21 +253,8 @@ impl Specializer<'_> {
 fn written_variables(module: &Module, block: &[Statement]) -> VariableSet {
     let mut written = VariableSet::default();
     let mut note = |statement: &Statement| {
-        written.extend(stored_places(module, statement).filter_map(|place| module.root_variable(place)))
+        written.extend(module.stored_places(statement).filter_map(|place| module.root_variable(place)))
     };
     block.iter().for_each(|statement| statement.walk(&mut note));
     written
-}
-
-/// The places that a statement itself stores to.
-pub(super) fn stored_places<'a>(module: &'a Module, statement: &'a Statement) -> impl Iterator<Item = Expr> {
-    let (place, declared, passed) = match statement {
-        Statement::Store { place, .. } => (Some(*place), &[][..], &[][..]),
-        Statement::Call { function, arguments, .. } => {
-            (None, &module.functions[*function].arguments[..], &arguments[..])
-        }
-        _ => (None, &[][..], &[][..]),
-    };
-    let copied_back = declared.iter().zip(passed).filter(|(argument, _)| argument.direction != Direction::In);
-    place.into_iter().chain(copied_back.map(|(_, &place)| place))
 }

@@ -1,6 +1,6 @@
 use super::object::Resource;
 use super::value::{Value, has_numbers, has_objects};
-use super::{Result, Specializer, stored_places};
+use super::{Result, Specializer};
 use crate::front::link::LinkErrorCause;
 use crate::ir::{
     Block, Constant, Direction, Expr, ExpressionKind, Function, Handle, Hint, Loop, Space, Statement,
@@ -62,7 +62,7 @@ impl Specializer<'_> {
         if condition.is_some_and(|condition| self.fails_at_once(condition, block)) {
             return Ok(());
         }
-        let mut copy = Box::new(Loop { hint: repeat.hint, ..Loop::default() });
+        let mut copy = Box::new(Loop { hint: repeat.hint, limit: repeat.limit, ..Loop::default() });
         copy.condition = condition.filter(|&condition| self.truth(condition) != Some(true));
         self.frame.branches += 1;
         self.append(&repeat.body, &mut copy.body)?;
@@ -147,7 +147,7 @@ impl Specializer<'_> {
     }
 
     fn push_store(&mut self, statement: Statement, block: &mut Block) {
-        let stored = stored_places(&self.out, &statement).filter_map(|place| self.out.root_variable(place));
+        let stored = self.out.stored_places(&statement).filter_map(|place| self.out.root_variable(place));
         self.written_parameters
             .extend(stored.filter(|&root| self.out.variables[root].space == Space::Parameter));
         block.push(statement);

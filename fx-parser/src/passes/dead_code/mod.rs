@@ -1,10 +1,12 @@
-//! Keeps the live part of a draft.
+//! Keeps only what a module's outputs, result and discards depend on.
+
+mod liveness;
 
 use std::mem::take;
 use std::ops::Index;
 
-use super::Draft;
-use super::liveness::{Live, Node, live_nodes};
+use liveness::{Live, Node, live_nodes};
+
 use crate::ir::{
     Arena, Argument, Block, Expr, Expression, ExpressionKind, Function, Handle, Loop, Module, Statement,
     Variable,
@@ -39,10 +41,28 @@ struct Pruner<'a> {
     functions: Renamed<Function>,
 }
 
-pub(super) fn prune(mut draft: Draft) -> Draft {
-    let live = live_nodes(&draft.module, draft.entry);
-    let (variables, expressions) = (take(&mut draft.module.variables), take(&mut draft.module.expressions));
-    let old = &draft.module.functions;
+/// What has become of a module's handles.
+pub(crate) struct Renaming {
+    variables: Renamed<Variable>,
+    expressions: Renamed<Expression>,
+}
+
+impl Renaming {
+    pub fn variable(&self, old: Handle<Variable>) -> Option<Handle<Variable>> {
+        self.variables.get(old)
+    }
+
+    /// The new handle of each of the old expressions, in their order.
+    pub fn expressions(&self) -> &[Option<Expr>] {
+        &self.expressions.0
+    }
+}
+
+/// Gives the new module and its entry.
+pub(crate) fn prune(mut whole: Module, entry: Handle<Function>) -> (Module, Handle<Function>, Renaming) {
+    let live = live_nodes(&whole, entry);
+    let (variables, expressions) = (take(&mut whole.variables), take(&mut whole.expressions));
+    let old = &whole.functions;
     let mut pruner = Pruner {
         old,
         live,
@@ -50,7 +70,7 @@ pub(super) fn prune(mut draft: Draft) -> Draft {
         expressions: Renamed(vec![None; expressions.len()]),
         functions: Renamed(vec![None; old.len()]),
     };
-    let (mut module, mut origins) = (Module::default(), Vec::with_capacity(expressions.len()));
+    let mut module = Module::default();
     module.expressions.reserve(expressions.len());
     module.variables.reserve(variables.len());
     for (handle, variable) in variables.into_items() {
@@ -74,7 +94,6 @@ pub(super) fn prune(mut draft: Draft) -> Draft {
             }
             pruner.rename_in(&mut kind);
             pruner.expressions.insert(expr, module.add(kind, ty));
-            origins.resize(module.expressions.len(), draft.origins[expr.index()]);
         }
     }
     for (handle, function) in old.iter() {
@@ -82,10 +101,7 @@ pub(super) fn prune(mut draft: Draft) -> Draft {
             module.functions[kept].body = pruner.block(&function.body);
         }
     }
-    let bindings = draft.bindings.iter();
-    let bindings =
-        bindings.filter_map(|(variable, binding)| Some((pruner.variables.get(*variable)?, *binding)));
-    Draft { module, entry: pruner.functions[&draft.entry], origins, bindings: bindings.collect() }
+    (module, pruner.functions[&entry], Renaming { variables: pruner.variables, expressions: pruner.expressions })
 }
 
 impl Pruner<'_> {
@@ -149,7 +165,7 @@ impl Pruner<'_> {
                 body: self.block(&repeat.body),
                 step: self.block(&repeat.step),
                 until: optional(&repeat.until),
-                hint: repeat.hint,
+                ..**repeat
             })),
             Statement::Return(value) => Statement::Return(optional(value)),
             Statement::Break | Statement::Continue | Statement::Discard => statement.clone(),

@@ -5,7 +5,6 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::specialize::stored_places;
 use crate::ir::{
     Direction, Expr, ExpressionKind, Function, Handle, Module, Space, Statement, Type, Variable,
 };
@@ -165,7 +164,7 @@ impl<'a> Graph<'a> {
                 self.link(node, parent);
             }
             for (root, variable) in
-                stored_places(module, statement).filter_map(|place| store_target(module, place))
+                module.stored_places(statement).filter_map(|place| store_target(module, place))
             {
                 self.link(variable, node);
                 match module.variables[root].space {

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-pub(super) struct FreeRegisters {
+pub(crate) struct FreeRegisters {
     /// The runs before `rest` that nothing reserves, lowest first.
     gaps: Vec<Range<u32>>,
     /// All from here on are free.

@@ -1,0 +1,70 @@
+//! What Direct3D 9 and its compiler make of a program, decided once, from IR to IR.
+//!
+//! Every program goes through [`run`] as it is made, so what an [`Effect`](crate::ir::Effect) holds has one
+//! meaning for all that reads it. A pass changes only the code that needs it. [`with_preshader`] is applied when a
+//! shader is given to a device: it moves work and changes no result, and exported code keeps that work where the
+//! author wrote it.
+
+mod analysis;
+mod dead_code;
+mod defer_discards;
+mod division;
+mod flatten_branches;
+mod hoist_gradients;
+mod loop_limits;
+mod preshader;
+#[cfg(test)]
+mod tests;
+mod trim_constants;
+mod whole_powers;
+
+pub(crate) use dead_code::prune;
+pub use preshader::with_preshader;
+pub(crate) use trim_constants::trim_constants;
+
+use crate::ir::symbolic::Allowance;
+use crate::ir::{Program, Stage};
+
+/// What the passes are told beside the program.
+#[derive(Clone, Copy)]
+struct Context<'a> {
+    /// `None` for the CPU.
+    stage: Option<Stage>,
+    allowance: &'a Allowance,
+}
+
+type Pass = (&'static str, fn(&mut Program, Context<'_>));
+
+/// The passes for a stage, or with `None` for the CPU, in order.
+fn order(stage: Option<Stage>) -> &'static [Pass] {
+    macro_rules! passes {
+        ($($name:ident),*) => { &[$((stringify!($name), $name::run)),*] };
+    }
+    match stage {
+        None => passes![whole_powers],
+        Some(Stage::Vertex) => passes![loop_limits, whole_powers, division],
+        // A loop can be flattened only once it has a limit, and a branch only once it has no discard.
+        Some(Stage::Pixel) => {
+            passes![loop_limits, hoist_gradients, defer_discards, flatten_branches, whole_powers, division]
+        }
+    }
+}
+
+/// What the passes over all the programs of one file may spend on running them on symbols.
+pub(crate) fn allowance() -> Allowance {
+    Allowance::new(1 << 22, 1 << 12..=1 << 20)
+}
+
+/// Gives a valid program of a stage, or with `None` of the CPU, its meaning.
+pub fn run(program: &mut Program, stage: Option<Stage>) {
+    run_within(program, stage, &allowance());
+}
+
+/// As [`run`], for one of the many programs of a file.
+pub(crate) fn run_within(program: &mut Program, stage: Option<Stage>, allowance: &Allowance) {
+    debug_assert_eq!(program.validate(), Ok(()));
+    for (name, pass) in order(stage) {
+        pass(program, Context { stage, allowance });
+        debug_assert_eq!(program.validate(), Ok(()), "after {name}");
+    }
+}
