@@ -1,8 +1,9 @@
 //! Shorthand for adding well-typed expressions to a module.
 
 use super::{
-    Argument, BinaryOp, Block, Direction, Function, Statement, Constant, Expr, Expression, ExpressionKind, Handle, MathFunction, Module, Name, Numeric,
-    Sample, Scalar, Shape, Space, Swizzle, Type, UnaryOp, Variable,
+    Argument, BinaryOp, Block, Constant, Direction, Expr, Expression, ExpressionKind, Function, Handle,
+    MathFunction, Module, Name, Numeric, Sample, Scalar, Shape, Space, Statement, Swizzle, Type, UnaryOp,
+    Variable,
 };
 
 impl Module {
@@ -36,7 +37,8 @@ impl Module {
         arguments: [(&str, Numeric); N],
         fill: impl FnOnce(&mut Self, [Expr; N], &mut Block),
     ) -> Handle<Function> {
-        let (variables, mut body) = (arguments.map(|(name, ty)| self.add_variable(name, ty, Space::Local)), Block::new());
+        let (variables, mut body) =
+            (arguments.map(|(name, ty)| self.add_variable(name, ty, Space::Local)), Block::new());
         let values = variables.map(|variable| self.load(variable));
         fill(self, values, &mut body);
         let result = arguments.first().map(|&(_, ty)| ty.into());

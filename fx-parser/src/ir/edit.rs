@@ -14,7 +14,8 @@ impl Module {
             }
             _ => (None, &[][..], &[][..]),
         };
-        let copied_back = declared.iter().zip(passed).filter(|(argument, _)| argument.direction != Direction::In);
+        let copied_back =
+            declared.iter().zip(passed).filter(|(argument, _)| argument.direction != Direction::In);
         place.into_iter().chain(copied_back.map(|(_, &place)| place))
     }
 

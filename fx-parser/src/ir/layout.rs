@@ -114,7 +114,8 @@ impl Type {
 
     /// Where in the float registers the number at a place in storage order lies.
     pub(crate) fn float_lane(&self, mut at: usize, majority: Majority) -> Lane {
-        let (set, past) = (RegisterSet::Float, |first: u32, lane: Lane| Lane { register: first + lane.register, ..lane });
+        let (set, past) =
+            (RegisterSet::Float, |first: u32, lane: Lane| Lane { register: first + lane.register, ..lane });
         if let Self::Array(array) = self {
             let (size, stride) = (array.element.components(), array.element.register_count(majority, set));
             return past((at / size) as u32 * stride, array.element.float_lane(at % size, majority));
@@ -122,7 +123,9 @@ impl Type {
         for (index, member) in self.members().iter().enumerate() {
             match at.checked_sub(member.ty.components()) {
                 Some(rest) => at = rest,
-                None => return past(self.member_register(index, set), member.ty.float_lane(at, member.majority)),
+                None => {
+                    return past(self.member_register(index, set), member.ty.float_lane(at, member.majority));
+                }
             }
         }
         let numeric = self.numeric().unwrap_or(Numeric::FLOAT);

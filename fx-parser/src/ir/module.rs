@@ -13,8 +13,8 @@
 use serde::{Deserialize, Serialize};
 
 use super::{
-    Arena, Block, Constant, Expr, Expression, ExpressionKind, Handle, Majority, MathFunction, Name, Numeric, Registers,
-    Semantic, Type,
+    Arena, Block, Constant, Expr, Expression, ExpressionKind, Handle, Majority, MathFunction, Name, Numeric,
+    Registers, Semantic, Type,
 };
 
 /// Functions, with all their variables and expressions.

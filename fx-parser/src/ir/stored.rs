@@ -108,8 +108,10 @@ impl Effect {
         let allowance = passes::allowance();
         for code in self.shaders.as_mut_slice() {
             let shader = Arc::make_mut(&mut code.shader);
-            let placed = shader.program.constants.iter().filter(|entry| entry.explicit && shader.bytecode.is_none());
-            shader.program.reserved = placed.map(|it| it.registers).filter(|run| run.set == RegisterSet::Float).collect();
+            let placed =
+                shader.program.constants.iter().filter(|entry| entry.explicit && shader.bytecode.is_none());
+            shader.program.reserved =
+                placed.map(|it| it.registers).filter(|run| run.set == RegisterSet::Float).collect();
             passes::run_within(&mut shader.program, Some(shader.profile.stage()), &allowance);
         }
     }

@@ -15,7 +15,8 @@ pub(super) fn run(program: &mut Program, _: Context<'_>) {
     let effects = Effects::new(module);
     let is_followed = |function: &Function| is_followed(module, &effects, &function.body, &mut false);
     // Flattening runs code that a pixel would have passed over, and a discard cannot be undone.
-    if !module.functions.as_slice().iter().any(is_followed) && !flatten_branches::is_needed(module, &effects) {
+    if !module.functions.as_slice().iter().any(is_followed) && !flatten_branches::is_needed(module, &effects)
+    {
         return;
     }
     let flag = module.add_variable("clipped", Numeric::BOOL, Space::Private);
@@ -36,7 +37,12 @@ pub(super) fn run(program: &mut Program, _: Context<'_>) {
         let outer = Function { name: entry.name.clone(), arguments: Vec::new(), result: None, body };
         program.entry = functions.push(outer);
     }
-    let test = Statement::If { condition: flag, accept: vec![Statement::Discard], reject: Block::new(), hint: Hint::None };
+    let test = Statement::If {
+        condition: flag,
+        accept: vec![Statement::Discard],
+        reject: Block::new(),
+        hint: Hint::None,
+    };
     functions[program.entry].body.push(test);
 }
 
@@ -44,7 +50,11 @@ pub(super) fn run(program: &mut Program, _: Context<'_>) {
 fn is_followed(module: &Module, effects: &Effects, block: &[Statement], discarded: &mut bool) -> bool {
     block.iter().any(|statement| {
         let is_loop = matches!(statement, Statement::Loop(_));
-        let own = if is_loop { effects.of_statement(module, statement) } else { effects.of_head(module, statement) };
+        let own = if is_loop {
+            effects.of_statement(module, statement)
+        } else {
+            effects.of_head(module, statement)
+        };
         let before = *discarded;
         *discarded |= own.discards;
         let mut is_followed_in = |side: &Block| {
@@ -53,6 +63,7 @@ fn is_followed(module: &Module, effects: &Effects, block: &[Statement], discarde
             *discarded |= after;
             found
         };
-        own.has_gradient && (before || is_loop && own.discards) || !is_loop && statement.blocks().any(&mut is_followed_in)
+        own.has_gradient && (before || is_loop && own.discards)
+            || !is_loop && statement.blocks().any(&mut is_followed_in)
     })
 }

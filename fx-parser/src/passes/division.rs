@@ -35,7 +35,8 @@ pub(super) fn run(program: &mut Program, _: Context<'_>) {
 fn needs_change(module: &Module, expression: &Expression) -> bool {
     match expression.kind {
         ExpressionKind::Binary { op: op @ (BinaryOp::Divide | BinaryOp::Remainder), right, .. } => {
-            module.numeric(right).kind() == ScalarKind::Float && (op == BinaryOp::Remainder || !is_safe(module, right))
+            module.numeric(right).kind() == ScalarKind::Float
+                && (op == BinaryOp::Remainder || !is_safe(module, right))
         }
         _ => false,
     }
@@ -51,7 +52,9 @@ fn is_safe(module: &Module, divisor: Expr) -> bool {
 
 fn non_zero(module: &mut Module, divisor: Expr) -> Expr {
     let shape = module.numeric(divisor).shape;
-    let ExpressionKind::Splat(scalar) = *module.kind(divisor) else { return module.math(MathFunction::NonZero, [divisor]) };
+    let ExpressionKind::Splat(scalar) = *module.kind(divisor) else {
+        return module.math(MathFunction::NonZero, [divisor]);
+    };
     let scalar = module.math(MathFunction::NonZero, [scalar]);
     module.splat(scalar, shape)
 }

@@ -5,9 +5,12 @@
 
 use super::Context;
 use super::analysis::{
-    Counter, Dependences, Effects, RETURN, Variables, conjuncts, edit_bodies, has_gradients, is_jump, jumps, leaves, runs_once,
+    Counter, Dependences, Effects, RETURN, Variables, conjuncts, edit_bodies, has_gradients, is_jump, jumps,
+    leaves, runs_once,
 };
-use crate::ir::{BinaryOp, Block, Direction, Expr, Hint, Loop, Module, Numeric, Program, Space, Statement, UnaryOp};
+use crate::ir::{
+    BinaryOp, Block, Direction, Expr, Hint, Loop, Module, Numeric, Program, Space, Statement, UnaryOp,
+};
 
 pub(super) fn run(program: &mut Program, _: Context<'_>) {
     let module = &program.module;
@@ -29,7 +32,11 @@ pub(super) fn run(program: &mut Program, _: Context<'_>) {
 /// Whether [`run`] would change anything.
 pub(super) fn is_needed(module: &Module, effects: &Effects) -> bool {
     let flattener = Flattener { effects, dependences: Dependences::new(module) };
-    let mut found = module.functions.as_slice().iter().any(|function| flattener.must_note(module, &function.body, &RETURN));
+    let mut found = module
+        .functions
+        .as_slice()
+        .iter()
+        .any(|function| flattener.must_note(module, &function.body, &RETURN));
     module.for_each_statement(|statement| found = found || flattener.must_flatten(module, statement));
     found
 }
@@ -89,7 +96,8 @@ impl Note {
 
     /// The code for one jump. Only a pixel's first counts.
     fn take(&self, module: &mut Module, value: Option<Expr>) -> Option<Statement> {
-        let mut noting = vec![Statement::Store { place: self.flag, value: module.filled(1.0, Numeric::BOOL) }];
+        let mut noting =
+            vec![Statement::Store { place: self.flag, value: module.filled(1.0, Numeric::BOOL) }];
         noting.extend(self.result.zip(value).map(|(place, value)| Statement::Store { place, value }));
         noting.extend(self.copies.save());
         when(module.unary(UnaryOp::Not, self.flag), noting, Hint::None)
@@ -108,10 +116,15 @@ impl Flattener<'_> {
     fn must_flatten(&self, module: &Module, statement: &Statement) -> bool {
         match statement {
             Statement::If { condition, .. } => {
-                self.dependences.varies(*condition) && statement.blocks().flatten().any(|inner| self.has_gradient(module, inner))
+                self.dependences.varies(*condition)
+                    && statement.blocks().flatten().any(|inner| self.has_gradient(module, inner))
             }
-            Statement::Loop(repeat) if runs_once(module, repeat) => self.must_note(module, &repeat.body, &Statement::Break),
-            Statement::Loop(repeat) => self.dependences.loop_varies(repeat) && self.has_gradient(module, statement),
+            Statement::Loop(repeat) if runs_once(module, repeat) => {
+                self.must_note(module, &repeat.body, &Statement::Break)
+            }
+            Statement::Loop(repeat) => {
+                self.dependences.loop_varies(repeat) && self.has_gradient(module, statement)
+            }
             _ => false,
         }
     }
@@ -122,7 +135,14 @@ impl Flattener<'_> {
     }
 
     /// `varies` tells that the block lies under a test that does, and `parted` that some pixels have jumped.
-    fn hinders(&self, module: &Module, block: &[Statement], jump: &Statement, varies: bool, parted: &mut bool) -> bool {
+    fn hinders(
+        &self,
+        module: &Module,
+        block: &[Statement],
+        jump: &Statement,
+        varies: bool,
+        parted: &mut bool,
+    ) -> bool {
         block.iter().any(|statement| match statement {
             _ if *parted => self.has_gradient(module, statement),
             _ if !leaves(statement, jump) => false,
@@ -138,7 +158,8 @@ impl Flattener<'_> {
             }
             Statement::Loop(repeat) => {
                 let varies = varies || self.dependences.loop_varies(repeat);
-                self.hinders(module, &repeat.body, jump, varies, parted) || *parted && self.has_gradient(module, statement)
+                self.hinders(module, &repeat.body, jump, varies, parted)
+                    || *parted && self.has_gradient(module, statement)
             }
             _ => {
                 *parted = varies;
@@ -149,7 +170,9 @@ impl Flattener<'_> {
 
     fn note_returns(&self, module: &mut Module, function: usize, body: &mut Block) {
         let function = &module.functions.as_slice()[function];
-        let is_given = |variable| function.arguments.iter().any(|it| it.variable == variable && it.direction == Direction::In);
+        let is_given = |variable| {
+            function.arguments.iter().any(|it| it.variable == variable && it.direction == Direction::In)
+        };
         let mut variables = self.effects.of_block(module, body).stores;
         variables.retain(|&variable| !is_given(variable));
         let (result, mut code) = (function.result.clone(), std::mem::take(body));
@@ -175,12 +198,15 @@ impl Flattener<'_> {
             let is_plain = !self.has_gradient(module, &statement);
             match &mut statement {
                 Statement::If { accept, reject, .. } => {
-                    [accept, reject].into_iter().for_each(|side| self.replace_in_side(module, side, note, may_break));
+                    [accept, reject]
+                        .into_iter()
+                        .for_each(|side| self.replace_in_side(module, side, note, may_break));
                 }
                 Statement::Loop(repeat) => self.replace_jumps(module, &mut repeat.body, note, is_plain),
                 jump => {
                     let value = if let Statement::Return(value) = *jump { value } else { None };
-                    let value = value.map(|value| if is_plain { value } else { module.keep("value", value, block) });
+                    let value =
+                        value.map(|value| if is_plain { value } else { module.keep("value", value, block) });
                     block.extend(note.take(module, value));
                     block.extend(may_break.then_some(Statement::Break));
                     return;
@@ -193,7 +219,8 @@ impl Flattener<'_> {
     /// What a side stores before it jumps is not there for the code that follows the branch.
     fn replace_in_side(&self, module: &mut Module, side: &mut Block, note: &Note, may_break: bool) {
         let ends_in_jump = !may_break && side.last().is_some_and(|last| is_jump(last, &note.jump));
-        let variables = if ends_in_jump { self.effects.of_block(module, side).stores } else { Variables::new() };
+        let variables =
+            if ends_in_jump { self.effects.of_block(module, side).stores } else { Variables::new() };
         let mut code = std::mem::take(side);
         let copies = Copies::declare(module, &variables, "before", side);
         self.replace_jumps(module, &mut code, note, may_break);
@@ -207,7 +234,9 @@ impl Flattener<'_> {
             if must_flatten && matches!(statement, Statement::Loop(_)) {
                 let mut variables = self.effects.of_statement(module, &statement).stores;
                 let later = self.effects.of_block(module, rest.as_slice()).reads;
-                variables.retain(|variable| later.contains(variable) || !block.iter().any(|it| it.declared() == Some(*variable)));
+                variables.retain(|variable| {
+                    later.contains(variable) || !block.iter().any(|it| it.declared() == Some(*variable))
+                });
                 if let Statement::Loop(repeat) = &mut statement {
                     landing = self.note_exits(module, repeat, &variables, block);
                 }
@@ -228,7 +257,8 @@ impl Flattener<'_> {
 
     fn note_continues(&self, module: &mut Module, repeat: &mut Loop) {
         if self.must_note(module, &repeat.body, &Statement::Continue) {
-            let (variables, mut code) = (self.effects.of_block(module, &repeat.body).stores, std::mem::take(&mut repeat.body));
+            let (variables, mut code) =
+                (self.effects.of_block(module, &repeat.body).stores, std::mem::take(&mut repeat.body));
             let note = Note::declare(module, Statement::Continue, &variables, &mut repeat.body);
             self.replace_jumps(module, &mut code, &note, false);
             repeat.body.extend(code.into_iter().chain(note.land()));
@@ -236,13 +266,22 @@ impl Flattener<'_> {
     }
 
     /// Has all pixels run the same rounds. Gives what must follow the loop.
-    fn note_exits(&self, module: &mut Module, repeat: &mut Loop, variables: &Variables, before: &mut Block) -> Option<Statement> {
+    fn note_exits(
+        &self,
+        module: &mut Module,
+        repeat: &mut Loop,
+        variables: &Variables,
+        before: &mut Block,
+    ) -> Option<Statement> {
         let counter = Counter::find(module, before, repeat);
-        repeat.limit = repeat.limit.or(counter.as_ref().filter(|it| self.dependences.varies(it.end)).and_then(Counter::rounds));
+        repeat.limit = repeat
+            .limit
+            .or(counter.as_ref().filter(|it| self.dependences.varies(it.end)).and_then(Counter::rounds));
         let counter = counter.filter(|counter| !self.dependences.varies(counter.end));
         let tests = repeat.condition.map(|condition| conjuncts(module, condition)).unwrap_or_default();
-        let (shared, own): (Vec<_>, Vec<_>) = (tests.into_iter())
-            .partition(|&test| !self.dependences.varies(test) || counter.as_ref().is_some_and(|it| it.test == test));
+        let (shared, own): (Vec<_>, Vec<_>) = (tests.into_iter()).partition(|&test| {
+            !self.dependences.varies(test) || counter.as_ref().is_some_and(|it| it.test == test)
+        });
         let until = repeat.until.take_if(|until| self.dependences.varies(*until));
         if own.is_empty() && until.is_none() && !jumps(&repeat.body, &Statement::Break) {
             return None;
@@ -251,10 +290,15 @@ impl Flattener<'_> {
             repeat.limit = repeat.limit.or(Some(Loop::MAX_REPEATS));
         }
         // The counter must stay just before its loop.
-        let start = before.pop_if(|last| counter.is_some_and(|it| last.declared() == Some(it.variable) && !variables.contains(&it.variable)));
+        let start = before.pop_if(|last| {
+            counter
+                .is_some_and(|it| last.declared() == Some(it.variable) && !variables.contains(&it.variable))
+        });
         let note = Note::declare(module, Statement::Break, variables, before);
         before.extend(start);
-        let all = |module: &mut Module, tests: Vec<Expr>| tests.into_iter().reduce(|a, b| module.binary(BinaryOp::And, a, b));
+        let all = |module: &mut Module, tests: Vec<Expr>| {
+            tests.into_iter().reduce(|a, b| module.binary(BinaryOp::And, a, b))
+        };
         let leave_if = |module: &mut Module, test: Expr, block: &mut Block| {
             block.extend(when(test, note.take(module, None).into_iter().collect(), Hint::None));
         };
@@ -270,14 +314,25 @@ impl Flattener<'_> {
         note.land()
     }
 
-    fn run_both(&self, module: &mut Module, condition: Expr, [accept, reject]: [Block; 2], hint: Hint, block: &mut Block) {
+    fn run_both(
+        &self,
+        module: &mut Module,
+        condition: Expr,
+        [accept, reject]: [Block; 2],
+        hint: Hint,
+        block: &mut Block,
+    ) {
         let taken = module.keep("taken", condition, block);
         let [first, second] = [&accept, &reject].map(|side| self.effects.of_block(module, side));
         if first.has_gradient && second.has_gradient {
             let before = Copies::declare(module, &first.stores, "before", block);
             block.extend(accept);
             let after = Copies::declare(module, &(&first.stores | &second.stores), "taken", block);
-            block.extend(before.restore().into_iter().chain(reject).chain(when(taken, after.restore(), hint)));
+            block.extend(before.restore().into_iter().chain(reject).chain(when(
+                taken,
+                after.restore(),
+                hint,
+            )));
             return;
         }
         // Only the side that needs it runs for all.
@@ -286,6 +341,10 @@ impl Flattener<'_> {
             false => (second.stores, reject, taken, accept),
         };
         let before = Copies::declare(module, &stores, "before", block);
-        block.extend(side.into_iter().chain(when(is_other, before.restore().into_iter().chain(other).collect(), hint)));
+        block.extend(side.into_iter().chain(when(
+            is_other,
+            before.restore().into_iter().chain(other).collect(),
+            hint,
+        )));
     }
 }

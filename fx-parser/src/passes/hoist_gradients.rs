@@ -7,36 +7,53 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Context;
-use super::analysis::{Counter, Dependences, Effects, RETURN, Variables, edit_bodies, has_gradients, is_gradient, leaves};
-use crate::ir::{BinaryOp, Block, Expr, ExpressionKind, Handle, Hint, Loop, Module, Program, Statement, UnaryOp, Variable};
+use super::analysis::{
+    Counter, Dependences, Effects, RETURN, Variables, edit_bodies, has_gradients, is_gradient, leaves,
+};
+use crate::ir::{
+    BinaryOp, Block, Expr, ExpressionKind, Handle, Hint, Loop, Module, Program, Statement, UnaryOp, Variable,
+};
 
 pub(super) fn run(program: &mut Program, _: Context<'_>) {
     if !has_gradients(&program.module) || !can_part(&program.module) {
         return;
     }
-    let hoister = Hoister { effects: Effects::new(&program.module), dependences: Dependences::new(&program.module) };
+    let hoister =
+        Hoister { effects: Effects::new(&program.module), dependences: Dependences::new(&program.module) };
     edit_bodies(program, |module, _, body| hoister.block(module, body));
 }
 
 /// Whether pixels could go different ways around a derivative. This is quick, and says no for most shaders.
 fn can_part(module: &Module) -> bool {
     let mut found = false;
-    module.for_each_statement(|statement| found |= matches!(statement, Statement::If { .. } | Statement::Loop(_) | Statement::Discard));
+    module.for_each_statement(|statement| {
+        found |= matches!(statement, Statement::If { .. } | Statement::Loop(_) | Statement::Discard)
+    });
     let mut may_hold = Vec::with_capacity(module.expressions.len());
-    found || module.expressions.as_slice().iter().any(|expression| {
-        let mut holds = is_gradient(&expression.kind) || matches!(expression.kind, ExpressionKind::Call { .. });
-        expression.kind.for_each_operand(|operand| holds |= may_hold[operand.index()]);
-        may_hold.push(holds);
-        holds && lazy_operands(module, &expression.kind).is_some_and(|(_, lazy)| lazy.iter().any(|operand| may_hold[operand.index()]))
-    })
+    found
+        || module.expressions.as_slice().iter().any(|expression| {
+            let mut holds =
+                is_gradient(&expression.kind) || matches!(expression.kind, ExpressionKind::Call { .. });
+            expression.kind.for_each_operand(|operand| holds |= may_hold[operand.index()]);
+            may_hold.push(holds);
+            holds
+                && lazy_operands(module, &expression.kind)
+                    .is_some_and(|(_, lazy)| lazy.iter().any(|operand| may_hold[operand.index()]))
+        })
 }
 
 /// The test of `?:`, `&&` or `||`, and the operands that GLSL computes only where that asks for them.
 fn lazy_operands(module: &Module, kind: &ExpressionKind) -> Option<(Expr, [Expr; 2])> {
-    let is_one = |test| module.numeric(test).shape.components() == 1 || matches!(module.kind(test), ExpressionKind::Splat(_));
+    let is_one = |test| {
+        module.numeric(test).shape.components() == 1 || matches!(module.kind(test), ExpressionKind::Splat(_))
+    };
     match *kind {
-        ExpressionKind::Select { condition, accept, reject } if is_one(condition) => Some((condition, [accept, reject])),
-        ExpressionKind::Binary { op: BinaryOp::And | BinaryOp::Or, left, right } if is_one(left) => Some((left, [right; 2])),
+        ExpressionKind::Select { condition, accept, reject } if is_one(condition) => {
+            Some((condition, [accept, reject]))
+        }
+        ExpressionKind::Binary { op: BinaryOp::And | BinaryOp::Or, left, right } if is_one(left) => {
+            Some((left, [right; 2]))
+        }
         _ => None,
     }
 }
@@ -75,7 +92,8 @@ impl Passed {
 impl Hoister {
     fn block(&self, module: &mut Module, block: &mut Block) {
         for mut statement in std::mem::take(block) {
-            let varies = matches!(statement, Statement::If { condition, .. } if self.dependences.varies(condition));
+            let varies =
+                matches!(statement, Statement::If { condition, .. } if self.dependences.varies(condition));
             match &mut statement {
                 Statement::Loop(repeat) => self.move_tests_inside(module, repeat, block),
                 other => other.for_each_expression_mut(|expr| *expr = self.eager(module, *expr, block)),
@@ -94,7 +112,10 @@ impl Hoister {
             let mut changed = self.effects.of_statement(module, &parting).stores;
             changed.extend(parting.declared());
             // A loop's counter must stay just before it.
-            let counter = block.pop_if(|last| matches!(parting, Statement::Loop(_)) && last.declared().is_some_and(|it| changed.contains(&it)));
+            let counter = block.pop_if(|last| {
+                matches!(parting, Statement::Loop(_))
+                    && last.declared().is_some_and(|it| changed.contains(&it))
+            });
             self.hoist(module, &mut rest, changed, block);
             block.extend(counter.into_iter().chain([parting]).chain(rest));
         }
@@ -121,9 +142,17 @@ impl Hoister {
         let mut first = Block::new();
         let condition = repeat.condition.map(|condition| self.eager(module, condition, &mut first));
         if let Some(condition) = condition.filter(|_| !first.is_empty()) {
-            repeat.limit = repeat.limit.or_else(|| Counter::find(module, before, repeat)?.rounds()).or(Some(Loop::MAX_REPEATS));
+            repeat.limit = repeat
+                .limit
+                .or_else(|| Counter::find(module, before, repeat)?.rounds())
+                .or(Some(Loop::MAX_REPEATS));
             let condition = module.unary(UnaryOp::Not, condition);
-            first.push(Statement::If { condition, accept: vec![Statement::Break], reject: Block::new(), hint: Hint::None });
+            first.push(Statement::If {
+                condition,
+                accept: vec![Statement::Break],
+                reject: Block::new(),
+                hint: Hint::None,
+            });
             repeat.body.splice(..0, first);
             repeat.condition = None;
         }
@@ -133,7 +162,8 @@ impl Hoister {
     fn eager(&self, module: &mut Module, root: Expr, before: &mut Block) -> Expr {
         let mut lazy = Vec::new();
         module.for_each_part(root, |expr| {
-            let operands = lazy_operands(module, module.kind(expr)).filter(|&(test, _)| self.dependences.varies(test));
+            let operands =
+                lazy_operands(module, module.kind(expr)).filter(|&(test, _)| self.dependences.varies(test));
             lazy.extend(operands.into_iter().flat_map(|(_, operands)| operands));
             true
         });
@@ -169,7 +199,9 @@ impl Hoister {
                     module.for_each_part(*root, |expr| {
                         let is_gradient = self.effects.is_gradient(module.kind(expr));
                         let reads = is_gradient.then(|| self.effects.of_expression(module, expr).reads);
-                        let Some(reads) = reads.filter(|reads| reads.is_disjoint(&passed.changed)) else { return true };
+                        let Some(reads) = reads.filter(|reads| reads.is_disjoint(&passed.changed)) else {
+                            return true;
+                        };
                         passed.bring(reads, before);
                         found.push(expr);
                         false

@@ -6,7 +6,9 @@
 use rustc_hash::FxHashMap;
 
 use super::Context;
-use super::analysis::{Counter, Dependences, Effects, RETURN, conjuncts, edit_bodies, jumps, leaves, runs_once};
+use super::analysis::{
+    Counter, Dependences, Effects, RETURN, conjuncts, edit_bodies, jumps, leaves, runs_once,
+};
 use crate::ir::symbolic::{self, Dependence, Graph, Options, Rounds};
 use crate::ir::{BinaryOp, Block, Expr, ExpressionKind, Hint, Loop, Module, Program, Stage, Statement};
 
@@ -70,7 +72,8 @@ impl Judge<'_> {
             let differs = counter.is_end_known && counter.rounds_in_floats() != Some(rounds);
             return if differs { Verdict::Recounted(rounds, counter.test) } else { Verdict::Counted(rounds) };
         }
-        let (dependences, effects) = self.facts.get_or_insert_with(|| (Dependences::new(module), Effects::new(module)));
+        let (dependences, effects) =
+            self.facts.get_or_insert_with(|| (Dependences::new(module), Effects::new(module)));
         if dependences.of(counter.end) == Dependence::Known {
             return Verdict::Open;
         }
@@ -80,7 +83,8 @@ impl Judge<'_> {
             return Verdict::Bounded(len);
         }
         // Every pixel will run every round, so it is worth knowing how few will do.
-        let is_flattened = dependences.loop_varies(repeat) && effects.of_statement(module, statement).has_gradient;
+        let is_flattened =
+            dependences.loop_varies(repeat) && effects.of_statement(module, statement).has_gradient;
         if is_flattened { Verdict::Open } else { Verdict::Endless }
     }
 }
@@ -95,7 +99,8 @@ fn indexed_length(module: &Module, counter: &Counter, repeat: &Loop) -> Option<u
                 if let ExpressionKind::Index { base, index } = *module.kind(expr)
                     && *module.kind(index) == ExpressionKind::Variable(counter.variable)
                 {
-                    shortest = module.ty(base).indexed().map(|(_, len)| len).into_iter().chain(shortest).min();
+                    shortest =
+                        module.ty(base).indexed().map(|(_, len)| len).into_iter().chain(shortest).min();
                 }
                 !matches!(module.kind(expr), ExpressionKind::Select { .. })
             });
@@ -106,7 +111,9 @@ fn indexed_length(module: &Module, counter: &Counter, repeat: &Loop) -> Option<u
 
 fn settle_by_running(program: &Program, context: Context<'_>, verdicts: &mut Verdicts) {
     // An inner loop may end where the outer one has got to.
-    let keeps = |_: &Graph, kept: &symbolic::Loop| !kept.has_inner_loops || !matches!(kept.rounds, Rounds::Exactly(_));
+    let keeps = |_: &Graph, kept: &symbolic::Loop| {
+        !kept.has_inner_loops || !matches!(kept.rounds, Rounds::Exactly(_))
+    };
     let found = context.allowance.run(program, Options { keeps: Some(&keeps), ..Options::default() });
     let mut longest = FxHashMap::<*const Loop, Rounds>::default();
     for (repeat, rounds) in found.map(|trace| trace.rounds).unwrap_or_default() {

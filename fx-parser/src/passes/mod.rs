@@ -16,6 +16,7 @@ mod preshader;
 #[cfg(test)]
 mod tests;
 mod trim_constants;
+mod whole_inputs;
 mod whole_powers;
 
 pub(crate) use dead_code::prune;
@@ -42,7 +43,7 @@ fn order(stage: Option<Stage>) -> &'static [Pass] {
     }
     match stage {
         None => passes![whole_powers],
-        Some(Stage::Vertex) => passes![loop_limits, whole_powers, division],
+        Some(Stage::Vertex) => passes![whole_inputs, loop_limits, whole_powers, division],
         // A loop can be flattened only once it has a limit, and a branch only once it has no discard.
         Some(Stage::Pixel) => {
             passes![loop_limits, hoist_gradients, defer_discards, flatten_branches, whole_powers, division]

@@ -50,7 +50,8 @@ fn registers(program: &Program) -> Vec<[f32; 4]> {
                 name => ((at * 7 + usize::from(name.as_bytes()[0])) % 10) as f32 / 10.0 + 0.05,
             };
             if lane.register < entry.registers.count {
-                floats[(entry.registers.start + lane.register) as usize][usize::from(lane.component)] = number;
+                floats[(entry.registers.start + lane.register) as usize][usize::from(lane.component)] =
+                    number;
             }
         }
     }
@@ -61,13 +62,19 @@ fn draw(code: &EffectShader, at: [f32; 4]) -> Pixel {
     let (mut floats, mut evaluator) = (registers(&code.shader.program), Evaluator::default());
     if let Some((preshader, runs)) = &code.preshader {
         let inputs = registers(preshader);
-        let numbers = evaluator.run(preshader, &Constants { floats: &inputs, ..Constants::default() }, &mut ()).unwrap();
-        for (register, numbers) in runs.iter().flat_map(|run| run.start..run.end()).zip(numbers.as_chunks::<4>().0) {
+        let numbers = evaluator
+            .run(preshader, &Constants { floats: &inputs, ..Constants::default() }, &mut ())
+            .unwrap();
+        for (register, numbers) in
+            runs.iter().flat_map(|run| run.start..run.end()).zip(numbers.as_chunks::<4>().0)
+        {
             floats[register as usize] = numbers.map(|number| number as f32);
         }
     }
     let mut pixel = Pixel { at, ..Pixel::default() };
-    evaluator.run(&code.shader.program, &Constants { floats: &floats, ..Constants::default() }, &mut pixel).unwrap();
+    evaluator
+        .run(&code.shader.program, &Constants { floats: &floats, ..Constants::default() }, &mut pixel)
+        .unwrap();
     pixel
 }
 
@@ -82,7 +89,8 @@ fn pixels() -> impl Iterator<Item = [f32; 4]> {
 
 fn agree(one: Option<[f32; 4]>, other: Option<[f32; 4]>) -> bool {
     let is_near = |(a, b): (f32, f32)| (a - b).abs() <= 1e-4 * a.abs().max(1.0);
-    one.is_some() == other.is_some() && one.into_iter().flatten().zip(other.into_iter().flatten()).all(is_near)
+    one.is_some() == other.is_some()
+        && one.into_iter().flatten().zip(other.into_iter().flatten()).all(is_near)
 }
 
 fn limits(body: &str) -> Vec<Option<u32>> {
@@ -97,7 +105,9 @@ fn limits(body: &str) -> Vec<Option<u32>> {
 
 #[test]
 fn a_small_odd_power_keeps_its_sign() {
-    for (power, expected) in [("1", -2.0), ("3", -8.0), ("5", -32.0), ("-1", -0.5), ("-3", -0.125), ("2", 4.0), ("4", 16.0)] {
+    for (power, expected) in
+        [("1", -2.0), ("3", -8.0), ("5", -32.0), ("-1", -0.5), ("-3", -0.125), ("2", 4.0), ("4", 16.0)]
+    {
         assert_eq!(red("", &format!("return pow(t.x, {power});")), expected, "{power}");
     }
     // A seventh power takes four products, which is too many for one number and not for two.
@@ -142,7 +152,8 @@ fn a_loop_has_a_limit_only_if_it_needs_one() {
 /// All pixels must take the same derivatives, and get the colour that they do from reads that take none.
 #[track_caller]
 fn check_gradients(declarations: &str, body: &str) {
-    let [flattened, plain] = ["tex2D(s, c)", "tex2Dlod(s, float4(c, 0, 0))"].map(|read| shader(&format!("\n#define T(c) {read}\n{declarations}"), body));
+    let [flattened, plain] = ["tex2D(s, c)", "tex2Dlod(s, float4(c, 0, 0))"]
+        .map(|read| shader(&format!("\n#define T(c) {read}\n{declarations}"), body));
     let split = with_preshader(&flattened).unwrap_or_else(|| flattened.clone());
     let reads = draw(&flattened, [0.0; 4]).reads.len();
     for at in pixels() {
@@ -181,7 +192,10 @@ fn every_pixel_takes_every_derivative() {
 #[test]
 fn a_flattened_read_is_where_it_would_be_if_its_branch_were_taken() {
     let read = |body| draw(&shader("", body), [0.25; 4]).reads;
-    assert_eq!(read("float2 p = 0; if (t.x > 0.5) { p = t.xy * 2; t = tex2D(s, p); } return t + p.x;"), [[0.5; 2]]);
+    assert_eq!(
+        read("float2 p = 0; if (t.x > 0.5) { p = t.xy * 2; t = tex2D(s, p); } return t + p.x;"),
+        [[0.5; 2]]
+    );
     assert_eq!(read("if (t.x < 0.5) { t.xy = 9; return t; } t *= 3; return tex2D(s, t.xy);"), [[0.75; 2]]);
 }
 
@@ -200,7 +214,9 @@ impl Writer {
 
     fn block(&mut self, depth: usize, in_loop: bool) -> String {
         let mut code: String = (0..=self.below(3)).map(|_| self.statement(depth, in_loop)).collect();
-        code += ["return a;", "discard;", "break;", "continue;"][..if in_loop { 4 } else { 2 }].get(self.below(9)).unwrap_or(&"");
+        code += ["return a;", "discard;", "break;", "continue;"][..if in_loop { 4 } else { 2 }]
+            .get(self.below(9))
+            .unwrap_or(&"");
         code
     }
 
@@ -212,9 +228,19 @@ impl Writer {
             2 => format!("{target} += {x} / ({y} + 2);"),
             3 => format!("mix({x}, {});", ["a", "b"][self.below(2)]),
             4 => format!("if ({x} > 0.47) {{ {} }}", self.block(depth - 1, in_loop)),
-            5 => format!("if ({x} > {y} + 0.013) {{ {} }} else {{ {} }}", self.block(depth - 1, in_loop), self.block(depth - 1, in_loop)),
-            6 => format!("for (int i{depth} = 0; i{depth} < n && i{depth} < 3; i{depth}++) {{ {} }}", self.block(depth - 1, true)),
-            _ => format!("for (int i{depth} = 0; i{depth} < 2 && {x} < 0.83; i{depth}++) {{ {} }}", self.block(depth - 1, true)),
+            5 => format!(
+                "if ({x} > {y} + 0.013) {{ {} }} else {{ {} }}",
+                self.block(depth - 1, in_loop),
+                self.block(depth - 1, in_loop)
+            ),
+            6 => format!(
+                "for (int i{depth} = 0; i{depth} < n && i{depth} < 3; i{depth}++) {{ {} }}",
+                self.block(depth - 1, true)
+            ),
+            _ => format!(
+                "for (int i{depth} = 0; i{depth} < 2 && {x} < 0.83; i{depth}++) {{ {} }}",
+                self.block(depth - 1, true)
+            ),
         }
     }
 }
@@ -246,7 +272,10 @@ fn work_on_parameters_leaves_the_shader() {
         let written = shader(helpers, body);
         let split = with_preshader(&written).expect(body);
         let is_work = |kind: &ExpressionKind| matches!(kind, ExpressionKind::Math { arguments, .. } if arguments.len() == 1);
-        assert!(!split.shader.program.module.expressions.as_slice().iter().any(|it| is_work(&it.kind)), "{body}");
+        assert!(
+            !split.shader.program.module.expressions.as_slice().iter().any(|it| is_work(&it.kind)),
+            "{body}"
+        );
         assert_eq!(split.shader.program.constants, written.shader.program.constants);
         assert!(pixels().all(|at| agree(draw(&split, at).color, draw(&written, at).color)), "{body}");
     }
@@ -256,10 +285,19 @@ fn work_on_parameters_leaves_the_shader() {
 
 #[test]
 fn a_shader_fits_the_registers_that_it_reads() {
-    let columns = shader("float4x4 M[54], A, B;", "return mul(t, M[t.x * 9]).x + mul(t, A).xyzx + mul(t, B).xyxy + u + v;");
-    assert_eq!(columns.shader.program.constants.iter().map(|it| it.registers.count).sum::<u32>(), 213 + 3 + 2 + 2);
+    let columns = shader(
+        "float4x4 M[54], A, B;",
+        "return mul(t, M[t.x * 9]).x + mul(t, A).xyzx + mul(t, B).xyxy + u + v;",
+    );
+    assert_eq!(
+        columns.shader.program.constants.iter().map(|it| it.registers.count).sum::<u32>(),
+        213 + 3 + 2 + 2
+    );
 
-    let summed = shader("float4 w[300];", "float4 sum = 0; for (int i = 0; i < 300; i++) sum += w[i]; return t * sum;");
+    let summed = shader(
+        "float4 w[300];",
+        "float4 sum = 0; for (int i = 0; i < 300; i++) sum += w[i]; return t * sum;",
+    );
     let split = with_preshader(&summed).unwrap();
     assert!(split.shader.program.constants.is_empty());
     assert!(agree(draw(&split, [1.0; 4]).color, draw(&summed, [1.0; 4]).color));

@@ -9,7 +9,9 @@ use crate::ir::{ConstantEntry, FreeRegisters, Program, RegisterSet, Registers, S
 /// A matrix loses the columns at its end that nothing needs, and the parameters move together.
 pub(crate) fn trim_constants(program: &mut Program, allowance: &Allowance) {
     let keeps = |_: &Graph, _: &Loop| true;
-    let Ok(trace) = allowance.run(program, Options { keeps: Some(&keeps), ..Options::default() }) else { return };
+    let Ok(trace) = allowance.run(program, Options { keeps: Some(&keeps), ..Options::default() }) else {
+        return;
+    };
     let uses = trace.graph.uses(trace.roots());
     let mut counts = FxHashMap::<Registers, u32>::default();
     for node in trace.graph.ids().filter(|node| uses[node.index()] > 0) {
@@ -21,15 +23,20 @@ pub(crate) fn trim_constants(program: &mut Program, allowance: &Allowance) {
             *count = (held.ty.float_lane(at as usize, majority).register + 1).max(*count);
         }
     }
-    program.place_constants(|entry| counts.get(&entry.registers).map_or(1, |&count| count.min(entry.registers.count)));
+    program.place_constants(|entry| {
+        counts.get(&entry.registers).map_or(1, |&count| count.min(entry.registers.count))
+    });
 }
 
 impl Program {
     /// Places the float parameters that the author did not, each in so many registers. Gives what is left.
     pub(super) fn place_constants(&mut self, count: impl Fn(&ConstantEntry) -> u32) -> FreeRegisters {
-        let mut free = FreeRegisters::around(self.reserved.iter().map(|run| (run.start, run.count)).collect());
+        let mut free =
+            FreeRegisters::around(self.reserved.iter().map(|run| (run.start, run.count)).collect());
         let mut moved = FxHashMap::default();
-        for entry in self.constants.iter_mut().filter(|it| !it.explicit && it.registers.set == RegisterSet::Float) {
+        for entry in
+            self.constants.iter_mut().filter(|it| !it.explicit && it.registers.set == RegisterSet::Float)
+        {
             let count = count(entry);
             let new = Registers { start: free.take(count), count, ..entry.registers };
             moved.insert(std::mem::replace(&mut entry.registers, new), new);

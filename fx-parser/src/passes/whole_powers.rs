@@ -31,7 +31,8 @@ pub(super) fn run(program: &mut Program, _: Context<'_>) {
     }
     let mut functions = FxHashMap::default();
     module.rebuild(|module, old, expression| {
-        let (Some(&power), ExpressionKind::Math { arguments, .. }) = (powers.get(&old), &expression.kind) else {
+        let (Some(&power), ExpressionKind::Math { arguments, .. }) = (powers.get(&old), &expression.kind)
+        else {
             return module.expressions.push(expression);
         };
         let base = arguments[0];
@@ -44,7 +45,9 @@ pub(super) fn run(program: &mut Program, _: Context<'_>) {
             Power::Product(exponent) => {
                 (*functions.entry((power, ty)).or_insert_with(|| product(module, exponent, ty)), vec![base])
             }
-            Power::Signed => (*functions.entry((power, ty)).or_insert_with(|| signed(module, ty)), arguments.clone()),
+            Power::Signed => {
+                (*functions.entry((power, ty)).or_insert_with(|| signed(module, ty)), arguments.clone())
+            }
         };
         module.add(ExpressionKind::Call { function, arguments }, expression.ty)
     });
@@ -54,7 +57,9 @@ pub(super) fn run(program: &mut Program, _: Context<'_>) {
 fn find(module: &Module) -> FxHashMap<Expr, Power> {
     let (folder, mut dependences) = (Folder::default(), None);
     let power = |(expr, expression): (Expr, &Expression)| {
-        let ExpressionKind::Math { function: MathFunction::Pow, ref arguments } = expression.kind else { return None };
+        let ExpressionKind::Math { function: MathFunction::Pow, ref arguments } = expression.kind else {
+            return None;
+        };
         let (base, exponent) = (arguments[0], arguments[1]);
         if module.is_never_negative(base) {
             return None;
@@ -63,12 +68,14 @@ fn find(module: &Module) -> FxHashMap<Expr, Power> {
             Some(Constant::All(known)) => {
                 let whole = Some(known as i32).filter(|&whole| f64::from(whole) == known)?;
                 // A square has no sign to keep, but as a product it is exact.
-                (whole == 2 || keeps_sign(whole, module.numeric(base).shape.columns())).then_some((expr, Power::Product(whole)))
+                (whole == 2 || keeps_sign(whole, module.numeric(base).shape.columns()))
+                    .then_some((expr, Power::Product(whole)))
             }
             Some(Constant::Each(_)) => None,
             None => {
                 let dependences = dependences.get_or_insert_with(|| Dependences::new(module));
-                let is_one = module.numeric(exponent).shape.columns() == 1 || matches!(module.kind(exponent), ExpressionKind::Splat(_));
+                let is_one = module.numeric(exponent).shape.columns() == 1
+                    || matches!(module.kind(exponent), ExpressionKind::Splat(_));
                 (is_one && dependences.of(exponent) == Dependence::Known).then_some((expr, Power::Signed))
             }
         }
@@ -80,7 +87,8 @@ fn find(module: &Module) -> FxHashMap<Expr, Power> {
 /// `2 * len + 1` products, or `len + 1` for a negative exponent.
 fn keeps_sign(exponent: i32, len: u8) -> bool {
     let (magnitude, len) = (exponent.unsigned_abs(), u32::from(len));
-    magnitude % 2 == 1 && magnitude.ilog2() + magnitude.count_ones() - 1 <= if exponent > 0 { 2 * len + 1 } else { len + 1 }
+    magnitude % 2 == 1
+        && magnitude.ilog2() + magnitude.count_ones() - 1 <= if exponent > 0 { 2 * len + 1 } else { len + 1 }
 }
 
 /// A function that raises its argument by squaring.
@@ -115,7 +123,8 @@ fn signed(module: &mut Module, ty: Numeric) -> Handle<Function> {
         let exponent = module.swizzle(y, [0]);
         let odd = (-MAX_EXPONENT..MAX_EXPONENT).filter(|&odd| keeps_sign(odd, ty.shape.columns()));
         let tests: Vec<_> = odd.map(|odd| module.float(odd.into())).collect();
-        let tests: Vec<_> = tests.into_iter().map(|odd| module.binary(BinaryOp::Equal, exponent, odd)).collect();
+        let tests: Vec<_> =
+            tests.into_iter().map(|odd| module.binary(BinaryOp::Equal, exponent, odd)).collect();
         let is_odd = tests.into_iter().reduce(|a, b| module.binary(BinaryOp::Or, a, b)).unwrap_or(exponent);
         let (zero, negative) = (module.filled(0.0, ty), module.unary(UnaryOp::Negate, power));
         let is_positive = module.binary(BinaryOp::GreaterEqual, x, zero);

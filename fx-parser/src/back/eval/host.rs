@@ -1,6 +1,8 @@
 //! What a running program reads from outside, and what it gives back.
 
-use crate::ir::{Lane, Majority, RegisterSet, Registers, SamplerDimension, Semantic, Space, StageValue, Type, Variable};
+use crate::ir::{
+    Lane, Majority, RegisterSet, Registers, SamplerDimension, Semantic, Space, StageValue, Type, Variable,
+};
 
 /// The three files of constant registers, each from register 0. What is missing reads as zero.
 #[derive(Clone, Copy, Debug, Default)]
@@ -16,7 +18,9 @@ pub struct Constants<'a> {
 impl Constants<'_> {
     /// The numbers of a variable that lies in these registers.
     pub fn value(&self, variable: &Variable) -> Option<Vec<f64>> {
-        let (Space::Uniform { registers, majority }, mut numbers) = (&variable.space, Vec::new()) else { return None };
+        let (Space::Uniform { registers, majority }, mut numbers) = (&variable.space, Vec::new()) else {
+            return None;
+        };
         self.read(&variable.ty, *majority, *registers, &mut 0, &mut numbers);
         Some(numbers)
     }

@@ -284,9 +284,11 @@ fn compute(module: &mut Module, opcode: Opcode, sources: &[Expr]) -> Expr {
         Opcode::Sin => module.math(MathFunction::Sin, sources),
         Opcode::Cos => module.math(MathFunction::Cos, sources),
         Opcode::Asin | Opcode::Acos => {
-            let angle = module.math(if opcode == Opcode::Asin { MathFunction::Asin } else { MathFunction::Acos }, sources);
+            let angle = module
+                .math(if opcode == Opcode::Asin { MathFunction::Asin } else { MathFunction::Acos }, sources);
             let (magnitude, one) = (module.math(MathFunction::Abs, sources), module.filled(1.0, ty));
-            let (is_outside, nothing) = (module.binary(BinaryOp::Greater, magnitude, one), module.filled(f64::NAN, ty));
+            let (is_outside, nothing) =
+                (module.binary(BinaryOp::Greater, magnitude, one), module.filled(f64::NAN, ty));
             module.select(is_outside, nothing, angle)
         }
         Opcode::Atan => module.math(MathFunction::Atan, sources),

@@ -18,11 +18,11 @@ pub(crate) use error::{LinkError, LinkErrorCause};
 pub(crate) use unit::{RegisterFile, Reservation, ReservationScope, Unit, UnitParameter};
 
 use crate::ir::symbolic::{self, Dependence, Graph, Op, Options};
-use crate::passes;
 use crate::ir::{
-    Loop,     Expr, ExpressionKind, Function, Handle, Level, MathFunction, Module, Name, Profile, Program, Shader,
-    Space, Stage, Statement, Variable,
+    Expr, ExpressionKind, Function, Handle, Level, Loop, MathFunction, Module, Name, Profile, Program,
+    Shader, Space, Stage, Statement, Variable,
 };
+use crate::passes;
 
 /// A program whose parameters have no registers yet.
 struct Draft {
@@ -59,7 +59,8 @@ impl Draft {
             new.iter().for_each(|new| origins[new.index()] = origin);
         }
         let bindings = self.bindings.into_iter();
-        let bindings = bindings.filter_map(|(variable, binding)| Some((renamed.variable(variable)?, binding)));
+        let bindings =
+            bindings.filter_map(|(variable, binding)| Some((renamed.variable(variable)?, binding)));
         Self { module, entry, origins, bindings: bindings.collect() }
     }
 
@@ -114,9 +115,16 @@ impl Draft {
     }
 
     /// Also gives, for each of the program's constants, a place in the unit that reads it.
-    fn into_program(mut self, unit: &Unit, profile: Option<Profile>) -> Result<(Program, Vec<Option<Expr>>), LinkError> {
-        let registers::Allocation { constants, reserved, first_uses } = registers::allocate(unit, &mut self, profile)?;
-        let is_noise = |kind: &ExpressionKind| matches!(kind, ExpressionKind::Math { function: MathFunction::Noise, .. });
+    fn into_program(
+        mut self,
+        unit: &Unit,
+        profile: Option<Profile>,
+    ) -> Result<(Program, Vec<Option<Expr>>), LinkError> {
+        let registers::Allocation { constants, reserved, first_uses } =
+            registers::allocate(unit, &mut self, profile)?;
+        let is_noise = |kind: &ExpressionKind| {
+            matches!(kind, ExpressionKind::Math { function: MathFunction::Noise, .. })
+        };
         let noise = self.module.expressions.iter().find(|(_, it)| is_noise(&it.kind) && profile.is_some());
         let noise = noise.map(|(expr, _)| self.origins[expr.index()]);
         let mut program = Program { module: self.module, entry: self.entry, constants, reserved };
@@ -130,12 +138,17 @@ impl Draft {
 
 /// Only a preshader has `noise`.
 fn has_varying_noise(program: &Program, unit: &Unit) -> bool {
-    let keeps = |_: &Graph, kept: &symbolic::Loop| kept.rounds.most().is_none_or(|rounds| rounds >= Loop::MAX_REPEATS);
-    let Ok(trace) = unit.allowance().run(program, Options { keeps: Some(&keeps), ..Options::default() }) else {
+    let keeps = |_: &Graph, kept: &symbolic::Loop| {
+        kept.rounds.most().is_none_or(|rounds| rounds >= Loop::MAX_REPEATS)
+    };
+    let Ok(trace) = unit.allowance().run(program, Options { keeps: Some(&keeps), ..Options::default() })
+    else {
         return true;
     };
     let (graph, uses) = (&trace.graph, trace.graph.uses(trace.roots()));
-    graph.ids().any(|id| uses[id.index()] > 0 && (graph[id].op, graph[id].dependence) == (Op::Noise, Dependence::Varying))
+    graph.ids().any(|id| {
+        uses[id.index()] > 0 && (graph[id].op, graph[id].dependence) == (Op::Noise, Dependence::Varying)
+    })
 }
 
 /// Makes a shader of an entry that reads input variables and stores output variables.

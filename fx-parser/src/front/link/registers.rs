@@ -5,11 +5,11 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::{Draft, LinkError, LinkErrorCause, RegisterFile, Unit, UnitParameter, defined};
-use crate::passes;
 use crate::ir::{
-    EffectShader, Expr, FreeRegisters, Name, Shader,     ConstantEntry, ExpressionKind, Handle, Majority, Profile, RegisterSet, Registers, ScalarKind, Space,
-    Type, Variable,
+    ConstantEntry, EffectShader, Expr, ExpressionKind, FreeRegisters, Handle, Majority, Name, Profile,
+    RegisterSet, Registers, ScalarKind, Shader, Space, Type, Variable,
 };
+use crate::passes;
 
 const SETS: [RegisterSet; 3] = [RegisterSet::Float, RegisterSet::Int, RegisterSet::Bool];
 
@@ -81,7 +81,10 @@ pub(super) fn allocate(
     measure(draft, &mut used);
     separate_reservations(draft, &mut used)?;
 
-    let reserved = reserved_floats.iter().map(|&(start, count)| Registers { set: RegisterSet::Float, start, count }).collect();
+    let reserved = reserved_floats
+        .iter()
+        .map(|&(start, count)| Registers { set: RegisterSet::Float, start, count })
+        .collect();
     let (mut free, mut first_uses) = (FreeRegisters::around(reserved_floats), Vec::new());
     let mut entries = Vec::with_capacity(order.len());
     for copy in order {
@@ -91,7 +94,10 @@ pub(super) fn allocate(
         let limit = profile.map_or(u32::MAX, |profile| profile.stage().register_limit(set));
         if registers.start.saturating_add(count) > limit {
             // `fit` may yet find room for a parameter that the author did not place.
-            if start.is_some() || first_uses.len() > MAX_UNPLACED || registers.start.checked_add(count).is_none() {
+            if start.is_some()
+                || first_uses.len() > MAX_UNPLACED
+                || registers.start.checked_add(count).is_none()
+            {
                 return Err(out_of_registers(name, set, limit).at(draft.first_use(copy)));
             }
             first_uses.resize(entries.len(), None);
@@ -115,8 +121,11 @@ pub(super) fn fit(mut shader: Shader, unit: &Unit, first_uses: &[Option<Expr>]) 
         passes::trim_constants(&mut shader.program, unit.allowance());
     }
     let (limit, constants) = (stage.register_limit(set), &shader.program.constants);
-    let Some(at) = constants.iter().position(|entry| entry.registers.end() > limit) else { return Ok(shader) };
-    let error = out_of_registers(constants[at].name.clone(), set, limit).at(first_uses.get(at).copied().flatten());
+    let Some(at) = constants.iter().position(|entry| entry.registers.end() > limit) else {
+        return Ok(shader);
+    };
+    let error =
+        out_of_registers(constants[at].name.clone(), set, limit).at(first_uses.get(at).copied().flatten());
     let code = EffectShader { shader: Arc::new(shader), preshader: None };
     passes::with_preshader(&code).map(|_| Arc::unwrap_or_clone(code.shader)).ok_or(error)
 }

@@ -2,8 +2,8 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::ir::FreeRegisters;
 use super::{Binding, Draft, LinkError, LinkErrorCause, RegisterFile, Unit};
+use crate::ir::FreeRegisters;
 use crate::ir::{
     ExpressionKind, Handle, Object, Profile, SamplerDimension, SamplerEntry, Space, Type, Variable,
 };

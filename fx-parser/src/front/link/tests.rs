@@ -238,6 +238,18 @@ fn needed_initialisers_run_in_order_and_stored_parameters_are_copied() {
     assert_eq!(variables(&shader), ["base", "base", "color", "double", "quadruple"]);
     assert_eq!(red(&shader, &[[3.0; 4]]), 15.0);
 }
+
+#[test]
+fn what_cannot_run_is_refused() {
+    let mut unit = Unit::default();
+    let point = unit.parameter("point", Numeric::FLOAT4, &[]);
+    let m = &mut unit.module;
+    let noise = m.math(MathFunction::Noise, [point]);
+    let noise = m.splat(noise, Shape::Vector(4));
+    let function = m.define("f", &[], vec![], Some(noise));
+    let call = m.call(function, &[]);
+    assert_eq!(link_expression(&unit, function).unwrap().constants.len(), 1);
+    assert!(unit.link(Profile::Vs3_0, Vec::new(), &[call]).is_ok());
     let error = unit.link(Profile::Vs3_0, vec![Statement::Discard], &[point]).unwrap_err();
     assert_eq!(error.cause, LinkErrorCause::OnlyInPixelShader("discarding"));
     unit.module.functions[function].body = vec![Statement::Return(Some(call))];

@@ -129,7 +129,10 @@ impl Runner<'_> {
         for choice in &access.choices {
             let outer = self.graph.with(Op::Multiply, index, choice.len as f64);
             index = self.graph.add(outer, choice.index);
-            starts = starts.iter().flat_map(|start| (0..choice.len).map(move |at| start + at * choice.stride)).collect();
+            starts = starts
+                .iter()
+                .flat_map(|start| (0..choice.len).map(move |at| start + at * choice.stride))
+                .collect();
         }
         self.spend(starts.len() * access.len)?;
         Ok((index, starts))

@@ -64,7 +64,8 @@ impl Bounds {
     }
 
     pub(super) fn either(self, other: Self) -> Self {
-        Self::between(self.low.min(other.low), self.high.max(other.high)).whole(self.is_whole && other.is_whole)
+        Self::between(self.low.min(other.low), self.high.max(other.high))
+            .whole(self.is_whole && other.is_whole)
     }
 
     fn magnitude(self) -> Self {
@@ -104,7 +105,8 @@ impl Bounds {
     pub(super) fn of(op: Op, operands: &[Self], repeats: bool) -> Self {
         let (Some(&a), Some(&b)) = (operands.first(), operands.last()) else { return Self::ANY };
         if operands.len() <= MAX_OPERANDS && operands.iter().all(|it| it.number().is_some()) {
-            let numbers: [_; MAX_OPERANDS] = std::array::from_fn(|at| operands.get(at).map_or(0.0, |it| it.low));
+            let numbers: [_; MAX_OPERANDS] =
+                std::array::from_fn(|at| operands.get(at).map_or(0.0, |it| it.low));
             if let Some(number) = op.fold(&numbers[..operands.len()]) {
                 return Self::exactly(number);
             }
@@ -114,19 +116,21 @@ impl Bounds {
             Op::Add => a.plus(b),
             Op::Multiply => a.times(b, repeats),
             Op::Divide => a.times(b.reciprocal(), false),
-            Op::IntDivide => a.times(b.reciprocal(), false).through(f64::trunc).either(Self::exactly(0.0)).whole(true),
+            Op::IntDivide => {
+                a.times(b.reciprocal(), false).through(f64::trunc).either(Self::exactly(0.0)).whole(true)
+            }
             Op::Remainder => {
                 let most = (b.magnitude().high - f64::from(are_whole)).max(0.0);
                 Self::between(a.low.clamp(-most, 0.0), a.high.clamp(0.0, most)).whole(are_whole)
             }
-            Op::Bits(_) => Self::ANY.whole(true),
+            Op::Bits(_) | Op::Whole => Self::ANY.whole(true),
             Op::NonZero => a.whole(false),
             Op::Abs => a.magnitude(),
             Op::Min | Op::And => Self::between(a.low.min(b.low), a.high.min(b.high)).whole(are_whole),
             Op::Max | Op::Or => Self::between(a.low.max(b.low), a.high.max(b.high)).whole(are_whole),
             Op::Saturate => a.through(|x| x.clamp(0.0, 1.0)).whole(a.is_whole),
             Op::Floor => a.through(f64::floor).whole(true),
-            Op::Trunc | Op::Whole => a.through(f64::trunc).whole(true),
+            Op::Trunc => a.through(f64::trunc).whole(true),
             Op::Frac if a.is_whole => Self::exactly(0.0),
             Op::Frac => Self::between(0.0, 1.0),
             Op::Sqrt => a.magnitude().through(f64::sqrt),
@@ -148,7 +152,13 @@ impl Bounds {
             Op::Equal => Self::truth(false, a.high < b.low || b.high < a.low),
             Op::Not => Self::exactly(1.0).plus(a.negated()),
             Op::Select => match a.number() {
-                Some(truth) => if truth == 0.0 { b } else { operands[1] },
+                Some(truth) => {
+                    if truth == 0.0 {
+                        b
+                    } else {
+                        operands[1]
+                    }
+                }
                 None => operands[1].either(b),
             },
             Op::List => operands.iter().fold(a, |all, &each| all.either(each)),

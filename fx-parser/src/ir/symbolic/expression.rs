@@ -2,7 +2,8 @@
 
 use super::{Graph, Lookup, Op, Result, Runner, Value};
 use crate::ir::{
-    BinaryOp, Expr, ExpressionKind, Level, Numeric, Sample, SamplerDimension, ScalarKind, Space, UnaryOp,
+    BinaryOp, Expr, ExpressionKind, Level, MathFunction, Numeric, Sample, SamplerDimension, ScalarKind,
+    Space, UnaryOp,
 };
 
 /// What the evaluator spends on an operation at most, besides a step for each number.
@@ -38,7 +39,9 @@ impl Runner<'_> {
         let (ty, len) = (module.ty(expr), module.ty(expr).components());
         self.count(OPERATION_STEPS + len + ty.field_count())?;
         Ok(match *module.kind(expr) {
-            ExpressionKind::Constant(ref constant) => (0..len).map(|at| self.graph.constant(constant.get(at))).collect(),
+            ExpressionKind::Constant(ref constant) => {
+                (0..len).map(|at| self.graph.constant(constant.get(at))).collect()
+            }
             ExpressionKind::Compose(ref parts) => self.operands(parts)?.concat(),
             ExpressionKind::Splat(scalar) => self.expression(scalar)?.repeat(len),
             ExpressionKind::Convert(value) => self.convert(value, module.numeric(expr))?,
@@ -62,7 +65,11 @@ impl Runner<'_> {
     }
 
     /// Computes each number of a value, with a batch for each row.
-    pub(super) fn by_rows(&mut self, ty: Numeric, mut number: impl FnMut(&mut Graph, usize) -> Value) -> Vec<Value> {
+    pub(super) fn by_rows(
+        &mut self,
+        ty: Numeric,
+        mut number: impl FnMut(&mut Graph, usize) -> Value,
+    ) -> Vec<Value> {
         let each = |at: usize| {
             self.graph.batch += u32::from(at.is_multiple_of(ty.shape.columns().into()));
             number(&mut self.graph, at)
@@ -79,15 +86,28 @@ impl Runner<'_> {
         }
         let (accept, reject) = (self.expression(accept)?, self.expression(reject)?);
         self.graph.batch += 1;
-        Ok((0..accept.len()).map(|at| self.graph.select(truths[at % truths.len()], accept[at], reject[at])).collect())
+        Ok((0..accept.len())
+            .map(|at| self.graph.select(truths[at % truths.len()], accept[at], reject[at]))
+            .collect())
     }
 
     fn convert(&mut self, value: Expr, to: Numeric) -> Result<Vec<Value>> {
-        let (from, values) = (self.module.numeric(value), self.expression(value)?);
+        let is_input = |expr| {
+            self.module
+                .root_variable(expr)
+                .is_some_and(|root| matches!(self.module.variables[root].space, Space::Input { .. }))
+        };
+        let rounded_input = match self.module.kind(value) {
+            ExpressionKind::Math { function: MathFunction::Round, arguments }
+                if to.kind() == ScalarKind::Int =>
+            {
+                Some(arguments[0]).filter(|&it| is_input(it))
+            }
+            _ => None,
+        };
+        self.count(rounded_input.map_or(0, |_| 2 * OPERATION_STEPS))?;
+        let (from, values) = (self.module.numeric(value), self.expression(rounded_input.unwrap_or(value))?);
         let [wide, narrow] = [from, to].map(|ty| usize::from(ty.shape.columns()));
-        // As in Microsoft's compiler, an input that is declared as an int is taken to be one.
-        let root = self.module.root_variable(value).map(|root| &self.module.variables[root].space);
-        let is_input = matches!(root, Some(Space::Input { .. }));
         Ok(self.by_rows(to, |graph, at| {
             let number = values[at / narrow * wide + at % narrow];
             match to.kind() {
@@ -96,13 +116,14 @@ impl Runner<'_> {
                     let is_zero = graph.apply(Op::Equal, &[number, Value::ZERO]);
                     graph.not(is_zero)
                 }
-                _ => graph.apply(if is_input { Op::Whole } else { Op::Trunc }, &[number]),
+                _ => graph.apply(if rounded_input.is_some() { Op::Whole } else { Op::Trunc }, &[number]),
             }
         }))
     }
 
     fn sample(&mut self, sample: &Sample) -> Result<Vec<Value>> {
-        let slot = match self.module.root_variable(sample.sampler).map(|it| &self.module.variables[it].space) {
+        let slot = match self.module.root_variable(sample.sampler).map(|it| &self.module.variables[it].space)
+        {
             Some(&Space::Sampler { slot }) => slot,
             _ => 0,
         };

@@ -189,10 +189,20 @@ impl Graph {
         self.leaf(op, Bounds::exactly(number.abs()), Dependence::Known, None).negated_if(number < 0.0)
     }
 
-    pub(super) fn leaf(&mut self, op: Op, bounds: Bounds, dependence: Dependence, within: Option<LoopId>) -> Value {
+    pub(super) fn leaf(
+        &mut self,
+        op: Op,
+        bounds: Bounds,
+        dependence: Dependence,
+        within: Option<LoopId>,
+    ) -> Value {
         let (hash, batch) = (hash(op, &[]), self.batch);
         let found = self.made.find(hash, |&node| self[node].op == op).copied();
-        found.unwrap_or_else(|| self.push(hash, Node { op, operands: 0..0, bounds, dependence, within, batch })).into()
+        found
+            .unwrap_or_else(|| {
+                self.push(hash, Node { op, operands: 0..0, bounds, dependence, within, batch })
+            })
+            .into()
     }
 
     /// The value of an operation as it is given, or the number that it must be.
@@ -200,7 +210,8 @@ impl Graph {
         let hash = hash(op, operands);
         let mut is_negative = None;
         let found = self.made.find(hash, |&node| {
-            is_negative = (self[node].op == op).then(|| relation(op, self.operands(node), operands)).flatten();
+            is_negative =
+                (self[node].op == op).then(|| relation(op, self.operands(node), operands)).flatten();
             is_negative.is_some()
         });
         if let Some(&node) = found {
@@ -250,13 +261,15 @@ fn hash(op: Op, operands: &[Value]) -> u64 {
 
 /// If an operation gives the same for both lists of operands but for its sign, whether the signs differ.
 fn relation(op: Op, one: &[Value], other: &[Value]) -> Option<bool> {
-    let (&[a, b], &[c, d], true) = (one, other, op.commutes()) else { return (one == other).then_some(false) };
-    [(c, d), (d, c)].into_iter().filter(|(c, d)| (a.node(), b.node()) == (c.node(), d.node())).find_map(|(c, d)| {
-        match (op, a != c, b != d) {
+    let (&[a, b], &[c, d], true) = (one, other, op.commutes()) else {
+        return (one == other).then_some(false);
+    };
+    [(c, d), (d, c)].into_iter().filter(|(c, d)| (a.node(), b.node()) == (c.node(), d.node())).find_map(
+        |(c, d)| match (op, a != c, b != d) {
             (_, false, false) => Some(false),
             (Op::Add, true, true) => Some(true),
             (Op::Multiply, first, second) => Some(first != second),
             _ => None,
-        }
-    })
+        },
+    )
 }

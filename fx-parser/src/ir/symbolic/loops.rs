@@ -65,7 +65,10 @@ impl Loop {
 
     /// All on which it depends what a cell holds after the loop.
     pub fn decides(&self, cell: u32) -> impl Iterator<Item = Value> {
-        self.exits.iter().flat_map(move |exit| [exit.when, exit.values[cell as usize]]).chain(self.feeds(cell))
+        self.exits
+            .iter()
+            .flat_map(move |exit| [exit.when, exit.values[cell as usize]])
+            .chain(self.feeds(cell))
     }
 }
 
@@ -93,14 +96,18 @@ fn write(state: &mut State, (slot, at): Place, value: Value) {
 fn changes<'a>(before: &'a State, after: &'a State) -> impl Iterator<Item = Place> {
     before.iter().zip(after).enumerate().flat_map(|(slot, (old, new))| {
         let both = old.as_ref().zip(new.as_ref()).filter(|(old, new)| !Rc::ptr_eq(old, new));
-        both.into_iter().flat_map(move |(old, new)| (0..old.len()).filter(|&at| old[at] != new[at]).map(move |at| (slot, at)))
+        both.into_iter().flat_map(move |(old, new)| {
+            (0..old.len()).filter(|&at| old[at] != new[at]).map(move |at| (slot, at))
+        })
     })
 }
 
 impl Runner<'_> {
     pub(super) fn repeat(&mut self, repeat: &ir::Loop) -> Result<Exits> {
         let Some(keeps) = self.options.keeps else { return self.unroll(repeat, repeat.limit) };
-        let (Some(before), noted) = (self.copy_state()?, self.rounds.len()) else { return Ok(Exits::default()) };
+        let (Some(before), noted) = (self.copy_state()?, self.rounds.len()) else {
+            return Ok(Exits::default());
+        };
         let (id, places) = self.roll(repeat, &before)?;
         self.graph.loops[id.index()].has_inner_loops = self.rounds.len() > noted;
         let kept = &self.graph[id];
@@ -157,11 +164,23 @@ impl Runner<'_> {
         loop {
             let id = LoopId(self.graph.loops.len() as u32);
             let (cells, exits, rounds) = (Vec::new(), Vec::new(), Rounds::Unknown);
-            self.graph.loops.push(Loop { id, within, cells, exits, rounds, hint: repeat.hint, has_inner_loops: false });
+            self.graph.loops.push(Loop {
+                id,
+                within,
+                cells,
+                exits,
+                rounds,
+                hint: repeat.hint,
+                has_inner_loops: false,
+            });
             let mut start = before.clone();
             self.graph.batch += 1;
             for (cell, &(place, bounds)) in (0..).zip(&carried) {
-                write(&mut start, place, self.graph.leaf(Op::During(id, cell), bounds, Dependence::Varying, Some(id)));
+                write(
+                    &mut start,
+                    place,
+                    self.graph.leaf(Op::During(id, cell), bounds, Dependence::Varying, Some(id)),
+                );
             }
             self.spend(before.len() + carried.len())?;
             self.rounds.truncate(noted);
@@ -169,7 +188,8 @@ impl Runner<'_> {
             let round = self.round(repeat)?;
             self.within = within;
             if !self.widen(&mut carried, before, &start, round.end.as_ref()) {
-                let places = self.fill(id, carried.into_iter().map(|it| it.0).collect(), [before, &start], round);
+                let places =
+                    self.fill(id, carried.into_iter().map(|it| it.0).collect(), [before, &start], round);
                 let work = rounds::settle(&mut self.graph, id, repeat.limit);
                 return self.spend(work).map(|()| (id, places));
             }
@@ -177,16 +197,27 @@ impl Runner<'_> {
     }
 
     /// Takes in what a round has shown to change, and tells whether that was anything new.
-    fn widen(&self, carried: &mut Vec<(Place, Bounds)>, before: &State, start: &State, end: Option<&State>) -> bool {
+    fn widen(
+        &self,
+        carried: &mut Vec<(Place, Bounds)>,
+        before: &State,
+        start: &State,
+        end: Option<&State>,
+    ) -> bool {
         let Some(end) = end else { return false };
         let mut is_new = false;
         for place in changes(start, end) {
-            let [first, next] = [before, end].map(|state| self.graph.bounds(read(state, place).unwrap_or(Value::ZERO)));
+            let [first, next] =
+                [before, end].map(|state| self.graph.bounds(read(state, place).unwrap_or(Value::ZERO)));
             let both = first.either(next);
             // Only what tells a truth, a whole number and a sign is kept, so that this soon ends.
             let low = if both.low >= 0.0 { 0.0 } else { f64::NEG_INFINITY };
             let is_bool = self.kind_at(place) == Some(ScalarKind::Bool);
-            let wide = if is_bool { Bounds::of_kind(ScalarKind::Bool) } else { Bounds { low, high: f64::INFINITY, ..both } };
+            let wide = if is_bool {
+                Bounds::of_kind(ScalarKind::Bool)
+            } else {
+                Bounds { low, high: f64::INFINITY, ..both }
+            };
             match carried.binary_search_by_key(&place, |it| it.0) {
                 Ok(at) if carried[at].1.either(wide) == carried[at].1 => continue,
                 Ok(at) => carried[at].1 = carried[at].1.either(wide),
@@ -226,9 +257,21 @@ impl Runner<'_> {
         Ok(Round { exits: found, end: self.state.take() })
     }
 
-    fn fill(&mut self, id: LoopId, mut places: Vec<Place>, [before, start]: [&State; 2], round: Round) -> Vec<Place> {
-        let returned = round.exits.iter().filter(|it| it.1).map(|it| it.0.state[self.result].as_ref().map_or(0, |it| it.len())).max();
-        let mut at_exits: Vec<Place> = round.exits.iter().flat_map(|(exit, _)| changes(start, &exit.state)).collect();
+    fn fill(
+        &mut self,
+        id: LoopId,
+        mut places: Vec<Place>,
+        [before, start]: [&State; 2],
+        round: Round,
+    ) -> Vec<Place> {
+        let returned = round
+            .exits
+            .iter()
+            .filter(|it| it.1)
+            .map(|it| it.0.state[self.result].as_ref().map_or(0, |it| it.len()))
+            .max();
+        let mut at_exits: Vec<Place> =
+            round.exits.iter().flat_map(|(exit, _)| changes(start, &exit.state)).collect();
         at_exits.sort_unstable();
         at_exits.dedup();
         at_exits.retain(|place| places.binary_search(place).is_err());
@@ -239,10 +282,16 @@ impl Runner<'_> {
             let flag = returned.map(|_| if returns { Value::ONE } else { Value::ZERO });
             places.iter().map(|&place| read(state, place).unwrap_or(Value::ZERO)).chain(flag).collect()
         };
-        let [first, during, next] = [before, start, round.end.as_ref().unwrap_or(start)].map(|state| values(state, false));
-        let exits = round.exits.iter().map(|(exit, returns)| LoopExit { when: exit.when, values: values(&exit.state, *returns) });
+        let [first, during, next] =
+            [before, start, round.end.as_ref().unwrap_or(start)].map(|state| values(state, false));
+        let exits = round
+            .exits
+            .iter()
+            .map(|(exit, returns)| LoopExit { when: exit.when, values: values(&exit.state, *returns) });
         let kept = &mut self.graph.loops[id.index()];
-        kept.cells = (0..first.len()).map(|at| Cell { start: first[at], during: during[at], next: next[at] }).collect();
+        kept.cells = (0..first.len())
+            .map(|at| Cell { start: first[at], during: during[at], next: next[at] })
+            .collect();
         kept.exits = exits.collect();
         places
     }
@@ -254,11 +303,13 @@ impl Runner<'_> {
             .map(|cell| {
                 let kept = &self.graph[id];
                 let last = kept.exits.iter().map(|exit| exit.values[cell as usize]).chain(kept.feeds(cell));
-                let bounds = last.map(|value| self.graph.bounds(value)).reduce(Bounds::either).unwrap_or(Bounds::ANY);
+                let bounds =
+                    last.map(|value| self.graph.bounds(value)).reduce(Bounds::either).unwrap_or(Bounds::ANY);
                 self.graph.leaf(Op::After(id, cell), bounds, Dependence::Varying, self.within)
             })
             .collect();
-        let (results, variables): (Vec<_>, Vec<_>) = places.iter().zip(&after).partition(|(place, _)| place.0 == self.result);
+        let (results, variables): (Vec<_>, Vec<_>) =
+            places.iter().zip(&after).partition(|(place, _)| place.0 == self.result);
         if let Some(state) = &mut self.state {
             variables.into_iter().for_each(|(&place, &value)| write(state, place, value));
         }

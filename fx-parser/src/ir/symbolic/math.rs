@@ -58,28 +58,38 @@ impl Runner<'_> {
             Op::Number(_) => None,
             Op::Variable { variable, at } => {
                 let held = &self.module.variables[variable];
-                let majority = if let Space::Uniform { majority, .. } = held.space { majority } else { Majority::Row };
+                let majority =
+                    if let Space::Uniform { majority, .. } = held.space { majority } else { Majority::Row };
                 Some((Some(variable), held.ty.float_lane(at as usize, majority).register))
             }
             _ => Some((None, self.graph[value.node()].batch)),
         };
         let together = |other: usize| home(matrix[0]).is_some() && home(matrix[0]) == home(matrix[other]);
         let is_known = matrix.iter().all(|&value| self.graph.number(value).is_some());
-        shape.rows() > 1 && shape.columns() > 1 && (is_known || together(shape.columns().into()) && !together(1))
+        shape.rows() > 1
+            && shape.columns() > 1
+            && (is_known || together(shape.columns().into()) && !together(1))
     }
 
     /// Follows the way that the matrices lie in registers, so that nothing need be transposed.
     fn product(&mut self, a: &[Value], a_shape: Shape, b: &[Value], b_shape: Shape) -> Vec<Value> {
-        let (a_in_columns, b_in_columns) = (self.lies_in_columns(a, a_shape), self.lies_in_columns(b, b_shape));
+        let (a_in_columns, b_in_columns) =
+            (self.lies_in_columns(a, a_shape), self.lies_in_columns(b, b_shape));
         let (a_lines, b_lines) = (lines(a, a_shape, a_in_columns), lines(b, b_shape, b_in_columns));
         if !b_shape.is_matrix() {
             return if a_in_columns { self.blend(b, &a_lines) } else { self.dots(b, &a_lines) };
         }
         if a_in_columns {
-            let columns = lines(b, b_shape, true).iter().flat_map(|weights| self.blend(weights, &a_lines)).collect::<Vec<_>>();
-            return lines(&columns, Shape::Matrix { rows: b_shape.columns(), columns: a_shape.rows() }, true).concat();
+            let columns = lines(b, b_shape, true)
+                .iter()
+                .flat_map(|weights| self.blend(weights, &a_lines))
+                .collect::<Vec<_>>();
+            return lines(&columns, Shape::Matrix { rows: b_shape.columns(), columns: a_shape.rows() }, true)
+                .concat();
         }
-        let row = |row: &Vec<Value>| if b_in_columns { self.dots(row, &b_lines) } else { self.blend(row, &b_lines) };
+        let row = |row: &Vec<Value>| {
+            if b_in_columns { self.dots(row, &b_lines) } else { self.blend(row, &b_lines) }
+        };
         a_lines.iter().flat_map(row).collect()
     }
 
@@ -90,7 +100,10 @@ impl Runner<'_> {
     /// The sum of the lines, each times its weight.
     fn blend(&mut self, weights: &[Value], lines: &[Vec<Value>]) -> Vec<Value> {
         self.by_rows(Numeric::floats(lines[0].len() as u8), |graph, at| {
-            weights.iter().zip(lines).fold(Value::ZERO, |sum, (&weight, line)| multiply_add(graph, weight, line[at], sum))
+            weights
+                .iter()
+                .zip(lines)
+                .fold(Value::ZERO, |sum, (&weight, line)| multiply_add(graph, weight, line[at], sum))
         })
     }
 }
@@ -99,7 +112,9 @@ impl Runner<'_> {
 fn lines(matrix: &[Value], shape: Shape, by_columns: bool) -> Vec<Vec<Value>> {
     let width = usize::from(shape.columns());
     match by_columns {
-        true => (0..width).map(|column| matrix.iter().skip(column).step_by(width).copied().collect()).collect(),
+        true => {
+            (0..width).map(|column| matrix.iter().skip(column).step_by(width).copied().collect()).collect()
+        }
         false => matrix.chunks(width).map(<[Value]>::to_vec).collect(),
     }
 }
@@ -246,7 +261,8 @@ fn cross(graph: &mut Graph, a: &[Value], b: &[Value]) -> Vec<Value> {
 
 fn refract(graph: &mut Graph, incident: &[Value], normal: &[Value], ratio: Value) -> Vec<Value> {
     let along = dot(graph, incident, normal);
-    let (sine_squared, ratio_squared) = (multiply_add(graph, -along, along, Value::ONE), graph.multiply(ratio, ratio));
+    let (sine_squared, ratio_squared) =
+        (multiply_add(graph, -along, along, Value::ONE), graph.multiply(ratio, ratio));
     let cosine_squared = multiply_add(graph, -ratio_squared, sine_squared, Value::ONE);
     let cosine = graph.apply(Op::Sqrt, &[cosine_squared]);
     let reflects = graph.apply(Op::Less, &[cosine_squared, Value::ZERO]);
@@ -263,9 +279,15 @@ fn refract(graph: &mut Graph, incident: &[Value], normal: &[Value], ratio: Value
 fn lit(graph: &mut Graph, diffuse: Value, specular: Value, exponent: Value) -> Vec<Value> {
     let above = graph.with(Op::Max, exponent, -MathFunction::MAX_LIT_EXPONENT);
     let exponent = graph.with(Op::Min, above, MathFunction::MAX_LIT_EXPONENT);
-    let (weaker, power) = (graph.apply(Op::Min, &[diffuse, specular]), graph.apply(Op::Pow, &[specular, exponent]));
+    let (weaker, power) =
+        (graph.apply(Op::Min, &[diffuse, specular]), graph.apply(Op::Pow, &[specular, exponent]));
     let is_lit = graph.apply(Op::Less, &[Value::ZERO, weaker]);
-    vec![Value::ONE, graph.apply(Op::Max, &[diffuse, Value::ZERO]), graph.select(is_lit, power, Value::ZERO), Value::ONE]
+    vec![
+        Value::ONE,
+        graph.apply(Op::Max, &[diffuse, Value::ZERO]),
+        graph.select(is_lit, power, Value::ZERO),
+        Value::ONE,
+    ]
 }
 
 /// By minors along the first row.
@@ -277,7 +299,8 @@ fn determinant(graph: &mut Graph, matrix: &[Value], side: usize) -> Value {
             dot(graph, &matrix[..3], &area)
         }
         _ => (0..side).fold(Value::ZERO, |sum, column| {
-            let minor: Vec<_> = (side..matrix.len()).filter(|at| at % side != column).map(|at| matrix[at]).collect();
+            let minor: Vec<_> =
+                (side..matrix.len()).filter(|at| at % side != column).map(|at| matrix[at]).collect();
             let minor = determinant(graph, &minor, side - 1);
             multiply_add(graph, matrix[column], minor.negated_if(column % 2 == 1), sum)
         }),

@@ -149,28 +149,29 @@ impl Allowance {
 
     /// Runs a valid program.
     pub fn run(&self, program: &Program, options: Options<'_>) -> Result<Trace> {
-    let module = &program.module;
-    let count = module.variables.len();
-    let mut runner = Runner {
-        module,
-        options,
-        max_work: self.left.get().clamp(*self.each.start(), *self.each.end()),
-        graph: Graph::new(),
-        fixed: vec![None; count],
-        state: Some(vec![None; count + 1 + module.functions.len()]),
-        result: 0,
-        written: vec![0; count],
-        rounds: Vec::new(),
-        within: None,
-        steps: 0,
-        work: 0,
-        depth: 0,
-        nesting: (0, 0),
-    };
-    let result = runner.start().and_then(|()| runner.call(program.entry, &[]));
-    self.spend(runner.total_work());
-    result.map(|result| runner.finish(result))
-}}
+        let module = &program.module;
+        let count = module.variables.len();
+        let mut runner = Runner {
+            module,
+            options,
+            max_work: self.left.get().clamp(*self.each.start(), *self.each.end()),
+            graph: Graph::new(),
+            fixed: vec![None; count],
+            state: Some(vec![None; count + 1 + module.functions.len()]),
+            result: 0,
+            written: vec![0; count],
+            rounds: Vec::new(),
+            within: None,
+            steps: 0,
+            work: 0,
+            depth: 0,
+            nesting: (0, 0),
+        };
+        let result = runner.start().and_then(|()| runner.call(program.entry, &[]));
+        self.spend(runner.total_work());
+        result.map(|result| runner.finish(result))
+    }
+}
 
 impl Trace {
     /// All the values that matter.

@@ -30,7 +30,7 @@ pub enum Op {
     Saturate,
     Floor,
     Trunc,
-    /// As `Trunc`, of an input that is declared to be whole already.
+    /// Rounds an input that is declared as an int, which a card takes to be whole already.
     Whole,
     Frac,
     Sqrt,
@@ -98,7 +98,10 @@ impl Op {
     }
 
     pub(super) fn commutes(self) -> bool {
-        matches!(self, Self::Add | Self::Multiply | Self::Min | Self::Max | Self::Equal | Self::And | Self::Or)
+        matches!(
+            self,
+            Self::Add | Self::Multiply | Self::Min | Self::Max | Self::Equal | Self::And | Self::Or
+        )
     }
 
     /// What it gives for these numbers, as the evaluator does, if they are all that it depends on.
@@ -125,7 +128,8 @@ impl Op {
             Self::Abs => MathFunction::Abs,
             Self::Saturate => MathFunction::Saturate,
             Self::Floor => MathFunction::Floor,
-            Self::Trunc | Self::Whole => MathFunction::Trunc,
+            Self::Trunc => MathFunction::Trunc,
+            Self::Whole => MathFunction::Round,
             Self::Frac => MathFunction::Frac,
             Self::Sqrt => MathFunction::Sqrt,
             Self::Rsqrt => MathFunction::Rsqrt,

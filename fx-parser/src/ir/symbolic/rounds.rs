@@ -32,15 +32,21 @@ impl Rounds {
 pub(super) fn settle(graph: &mut Graph, id: LoopId, limit: Option<u32>) -> usize {
     let exits = std::mem::take(&mut graph.loops[id.index()].exits);
     let mut exits: Vec<LoopExit> = (exits.iter())
-        .flat_map(|exit| alternatives(graph, exit.when).into_iter().map(|when| LoopExit { when, values: exit.values.clone() }))
+        .flat_map(|exit| {
+            alternatives(graph, exit.when)
+                .into_iter()
+                .map(|when| LoopExit { when, values: exit.values.clone() })
+        })
         .collect();
     let kept = &graph[id];
     let mut follower = Follower::new(graph, kept, &exits);
     // Whether each exit may be taken in some round.
     let mut is_open = vec![false; exits.len()];
     let (mut most, mut work) = (limit, 0);
-    let is_first = |exit: &LoopExit| exit.values.iter().zip(&kept.cells).all(|(&value, cell)| value == cell.during);
-    let is_last = |exit: &LoopExit| exit.values.iter().zip(&kept.cells).all(|(&value, cell)| value == cell.next);
+    let is_first =
+        |exit: &LoopExit| exit.values.iter().zip(&kept.cells).all(|(&value, cell)| value == cell.during);
+    let is_last =
+        |exit: &LoopExit| exit.values.iter().zip(&kept.cells).all(|(&value, cell)| value == cell.next);
     for round in 0..limit.map_or(MAX_KNOWN_ROUNDS + 1, |limit| limit.min(MAX_KNOWN_ROUNDS + 1)) {
         work += follower.run() / 4;
         let truths: Vec<_> = exits.iter().map(|exit| follower.bounds(exit.when).number()).collect();
@@ -67,7 +73,8 @@ pub(super) fn settle(graph: &mut Graph, id: LoopId, limit: Option<u32>) -> usize
     let mut is_open = is_open.into_iter();
     exits.retain(|_| is_open.next() == Some(true));
     let kept = &mut graph.loops[id.index()];
-    kept.rounds = most.map_or(Rounds::Unknown, if exits.is_empty() { Rounds::Exactly } else { Rounds::AtMost });
+    kept.rounds =
+        most.map_or(Rounds::Unknown, if exits.is_empty() { Rounds::Exactly } else { Rounds::AtMost });
     kept.exits = exits;
     work
 }
@@ -100,7 +107,8 @@ struct Follower<'a> {
 
 impl<'a> Follower<'a> {
     fn new(graph: &'a Graph, kept: &'a Loop, exits: &[LoopExit]) -> Self {
-        let (mut now, mut pending) = (FxHashMap::default(), Vec::from_iter(exits.iter().map(|exit| exit.when)));
+        let (mut now, mut pending) =
+            (FxHashMap::default(), Vec::from_iter(exits.iter().map(|exit| exit.when)));
         while let Some(node) = pending.pop().map(Value::node) {
             if graph[node].within != Some(kept.id) || now.contains_key(&node) {
                 continue;
@@ -152,6 +160,7 @@ impl<'a> Follower<'a> {
             _ => None,
         });
         let next: Vec<_> = next.collect();
-        next.into_iter().fold(false, |differs, (node, bounds)| differs | (self.now.insert(node, bounds) != Some(bounds)))
+        next.into_iter()
+            .fold(false, |differs, (node, bounds)| differs | (self.now.insert(node, bounds) != Some(bounds)))
     }
 }

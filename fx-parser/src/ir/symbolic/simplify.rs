@@ -87,8 +87,12 @@ impl Graph {
             (Op::Max, _) if first.low >= second.high => a,
             (Op::Max, _) if second.low >= first.high => b,
             (Op::Max, _) if a == -b => self.apply(Op::Abs, &[a]),
-            (Op::Min, Value::ONE) => self.apply(Op::Saturate, &[self.pair(a, Op::Max).filter(|it| it.1 == Value::ZERO)?.0]),
-            (Op::Max, Value::ZERO) => self.apply(Op::Saturate, &[self.pair(a, Op::Min).filter(|it| it.1 == Value::ONE)?.0]),
+            (Op::Min, Value::ONE) => {
+                self.apply(Op::Saturate, &[self.pair(a, Op::Max).filter(|it| it.1 == Value::ZERO)?.0])
+            }
+            (Op::Max, Value::ZERO) => {
+                self.apply(Op::Saturate, &[self.pair(a, Op::Min).filter(|it| it.1 == Value::ONE)?.0])
+            }
             (Op::Pow, Value::ZERO) => Value::ONE,
             (Op::Pow, Value::ONE) => self.apply(Op::Abs, &[a]),
             (Op::Pow, _) if self.magnitude(a) != a => self.apply(op, &[self.magnitude(a), b]),
@@ -157,7 +161,8 @@ impl Graph {
         let is_first = self.number(b).is_some();
         self.number(if is_first { b } else { a })?;
         let [truth, sides @ ..] = self.known_choice(if is_first { a } else { b })?;
-        let [accept, reject] = sides.map(|side| self.apply(op, &if is_first { [side, b] } else { [a, side] }));
+        let [accept, reject] =
+            sides.map(|side| self.apply(op, &if is_first { [side, b] } else { [a, side] }));
         Some(self.select(truth, accept, reject))
     }
 

@@ -74,7 +74,9 @@ impl Runner<'_> {
         }
         self.count(1)?;
         match statement {
-            Statement::If { condition, accept, reject, hint } => self.branch(*condition, [accept, reject], *hint),
+            Statement::If { condition, accept, reject, hint } => {
+                self.branch(*condition, [accept, reject], *hint)
+            }
             Statement::Loop(repeat) => self.repeat(repeat),
             Statement::Break => self.jump_if(Value::ONE, Jump::Break),
             Statement::Continue => self.jump_if(Value::ONE, Jump::Continue),
@@ -177,7 +179,12 @@ impl Runner<'_> {
         Ok(())
     }
 
-    fn choose(&mut self, truth: Value, accept: Option<State>, reject: Option<State>) -> Result<Option<State>> {
+    fn choose(
+        &mut self,
+        truth: Value,
+        accept: Option<State>,
+        reject: Option<State>,
+    ) -> Result<Option<State>> {
         let (accept, mut chosen) = match (accept, reject) {
             (Some(accept), Some(reject)) => (accept, reject),
             (accept, reject) => return Ok(accept.or(reject)),

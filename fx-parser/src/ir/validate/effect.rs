@@ -7,11 +7,11 @@ use rustc_hash::FxHashMap;
 use super::size::{MAX_RUN_DEPTH, checking_cost, parts, run_depth};
 use super::{Check, ValidationError, require, within};
 use crate::bytecode;
-use crate::passes;
-use crate::ir::{Variable, 
+use crate::ir::{
     Effect, EffectShader, ExpressionKind, Handle, Numeric, Object, ObjectValue, Parameter, Program,
-    Registers, Shader, Space, Stage, StateAssignment, StateValue, Statement, Type,
+    Registers, Shader, Space, Stage, StateAssignment, StateValue, Statement, Type, Variable,
 };
+use crate::passes;
 use crate::states::{State, ValueType};
 
 /// The parts of all the types that declarations and constants have.
@@ -171,8 +171,13 @@ impl Checker<'_> {
         };
         self.program(program, Some(stage), &self.types)?;
         let is_placed = |variable: &Variable| !matches!(variable.space, Space::Uniform { registers, .. } if !in_range(registers, Some(stage)));
-        let fits = |program: &Program| program.fits(stage) && program.module.variables.as_slice().iter().all(is_placed);
-        rule(fits(program) || passes::with_preshader(code).is_some_and(|split| fits(&split.shader.program)), "registers are in range")?;
+        let fits = |program: &Program| {
+            program.fits(stage) && program.module.variables.as_slice().iter().all(is_placed)
+        };
+        rule(
+            fits(program) || passes::with_preshader(code).is_some_and(|split| fits(&split.shader.program)),
+            "registers are in range",
+        )?;
         rule(result(program).is_none(), "a shader has no result")?;
         rule(samplers.iter().all(|entry| entry.slot < stage.sampler_limit()), "samplers are in range")?;
         let is_whole = |words| bytecode::decode(words).is_ok_and(|code| code.profile() == *profile);

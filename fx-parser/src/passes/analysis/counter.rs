@@ -2,7 +2,9 @@
 
 use crate::back::eval::{Folder, scalar};
 use crate::ir::symbolic::MAX_KNOWN_ROUNDS;
-use crate::ir::{BinaryOp, Expr, ExpressionKind, Handle, Loop, MathFunction, Module, Scalar, Space, Statement, Variable};
+use crate::ir::{
+    BinaryOp, Expr, ExpressionKind, Handle, Loop, MathFunction, Module, Scalar, Space, Statement, Variable,
+};
 
 /// How many statements before a loop are searched for its counter's first value.
 const MAX_PRELUDE: usize = 8;
@@ -36,13 +38,17 @@ impl Counter {
     /// That of a loop which comes after the statements `before`; one with a bound if there are several.
     pub fn find(module: &Module, before: &[Statement], repeat: &Loop) -> Option<Self> {
         let tests = conjuncts(module, repeat.condition?).into_iter();
-        tests.filter_map(|test| Self::of_test(module, before, repeat, test)).min_by_key(|it| it.bound.is_none())
+        tests
+            .filter_map(|test| Self::of_test(module, before, repeat, test))
+            .min_by_key(|it| it.bound.is_none())
     }
 
     fn of_test(module: &Module, before: &[Statement], repeat: &Loop, test: Expr) -> Option<Self> {
         let ExpressionKind::Binary { op, left, right: end } = *module.kind(test) else { return None };
         let counted = match *module.kind(left) {
-            ExpressionKind::Convert(whole) if module.numeric(whole).kind() <= module.numeric(left).kind() => whole,
+            ExpressionKind::Convert(whole) if module.numeric(whole).kind() <= module.numeric(left).kind() => {
+                whole
+            }
             _ => left,
         };
         let ExpressionKind::Variable(variable) = *module.kind(counted) else { return None };
@@ -65,22 +71,36 @@ impl Counter {
             _ => return None,
         };
         let mut steps = repeat.step.iter().filter(stores);
-        let (Some(&Statement::Store { place, value }), None, None) = (steps.next(), steps.next(), repeat.body.iter().find(stores)) else {
+        let (Some(&Statement::Store { place, value }), None, None) =
+            (steps.next(), steps.next(), repeat.body.iter().find(stores))
+        else {
             return None;
         };
         let stride = match *module.kind(value) {
             ExpressionKind::Binary { op: BinaryOp::Add, left, right } if is_counter(left) => known(right)?,
-            ExpressionKind::Binary { op: BinaryOp::Subtract, left, right } if is_counter(left) => -known(right)?,
+            ExpressionKind::Binary { op: BinaryOp::Subtract, left, right } if is_counter(left) => {
+                -known(right)?
+            }
             _ => return None,
         };
         let exact = known(end);
         let bound = exact.or_else(|| match (module.kind(end), op) {
-            (ExpressionKind::Math { function: MathFunction::Min, arguments }, BinaryOp::Less | BinaryOp::LessEqual) => {
-                arguments.iter().find_map(|&argument| known(argument))
-            }
+            (
+                ExpressionKind::Math { function: MathFunction::Min, arguments },
+                BinaryOp::Less | BinaryOp::LessEqual,
+            ) => arguments.iter().find_map(|&argument| known(argument)),
             _ => None,
         });
-        is_counter(place).then_some(Self { variable, start, stride, test, end, op, bound, is_end_known: exact.is_some() })
+        is_counter(place).then_some(Self {
+            variable,
+            start,
+            stride,
+            test,
+            end,
+            op,
+            bound,
+            is_end_known: exact.is_some(),
+        })
     }
 
     /// The most rounds that it allows, as the compiler counts them: in double precision.

@@ -23,7 +23,9 @@ impl Dependences {
         }
         for (expr, expression) in module.expressions.iter() {
             match expression.kind {
-                ExpressionKind::Variable(variable) => flow.link(flow.variables + variable.index(), expr.index()),
+                ExpressionKind::Variable(variable) => {
+                    flow.link(flow.variables + variable.index(), expr.index())
+                }
                 ExpressionKind::Call { function, ref arguments } => {
                     flow.pass(function, arguments);
                     flow.link(flow.results + function.index(), expr.index());
@@ -58,7 +60,9 @@ impl Dependences {
 
     /// Whether neighbouring pixels can part ways in a loop.
     pub fn loop_varies(&self, repeat: &Loop) -> bool {
-        self.loops.get(&std::ptr::from_ref(repeat)).is_none_or(|&node| self.nodes[node] == Dependence::Varying)
+        self.loops
+            .get(&std::ptr::from_ref(repeat))
+            .is_none_or(|&node| self.nodes[node] == Dependence::Varying)
     }
 }
 
@@ -173,7 +177,8 @@ impl<'a> Flow<'a> {
                     if let Some(result) = result {
                         self.link(self.results + function.index(), self.variables + result.index());
                     }
-                    for (argument, &place) in self.module.functions[function].arguments.iter().zip(arguments) {
+                    for (argument, &place) in self.module.functions[function].arguments.iter().zip(arguments)
+                    {
                         if argument.direction != Direction::In {
                             self.store(self.variables + argument.variable.index(), place);
                         }
@@ -202,7 +207,9 @@ impl<'a> Flow<'a> {
                 Statement::Return(value) => {
                     self.control(1, self.tests[0]);
                     self.control(0, self.results + self.function);
-                    value.into_iter().for_each(|value| self.link(value.index(), self.results + self.function));
+                    value
+                        .into_iter()
+                        .for_each(|value| self.link(value.index(), self.results + self.function));
                 }
                 Statement::Declare { value: None, .. } | Statement::Discard => {}
             }

@@ -2,7 +2,9 @@
 
 use std::collections::BTreeSet;
 
-use crate::ir::{Expr, ExpressionKind, Function, Handle, Level, MathFunction, Module, Space, Statement, Variable};
+use crate::ir::{
+    Expr, ExpressionKind, Function, Handle, Level, MathFunction, Module, Space, Statement, Variable,
+};
 
 pub(in crate::passes) type Variables = BTreeSet<Handle<Variable>>;
 
@@ -92,7 +94,9 @@ impl Effects {
 
     fn add_head(&self, module: &Module, statement: &Statement, summary: &mut Summary) {
         statement.for_each_expression(|expr| self.add_expression(module, expr, summary));
-        summary.stores.extend(module.stored_places(statement).filter_map(|place| module.root_variable(place)));
+        summary
+            .stores
+            .extend(module.stored_places(statement).filter_map(|place| module.root_variable(place)));
         match *statement {
             Statement::Call { function, .. } => self.add_call(function, summary),
             Statement::Discard => summary.discards = true,

@@ -101,7 +101,11 @@ pub(crate) fn prune(mut whole: Module, entry: Handle<Function>) -> (Module, Hand
             module.functions[kept].body = pruner.block(&function.body);
         }
     }
-    (module, pruner.functions[&entry], Renaming { variables: pruner.variables, expressions: pruner.expressions })
+    (
+        module,
+        pruner.functions[&entry],
+        Renaming { variables: pruner.variables, expressions: pruner.expressions },
+    )
 }
 
 impl Pruner<'_> {

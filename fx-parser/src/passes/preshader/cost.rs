@@ -29,7 +29,12 @@ impl Budget {
     }
 
     /// The same for a statement, which follows those `before`.
-    pub fn pays_for_statement(&mut self, module: &Module, before: &[Statement], statement: &Statement) -> bool {
+    pub fn pays_for_statement(
+        &mut self,
+        module: &Module,
+        before: &[Statement],
+        statement: &Statement,
+    ) -> bool {
         self.pays(self.statement(module, before, statement))
     }
 
@@ -38,16 +43,21 @@ impl Budget {
     }
 
     fn block(&self, module: &Module, block: &[Statement]) -> usize {
-        (0..block.len()).map(|at| self.statement(module, &block[..at], &block[at])).fold(0, usize::saturating_add)
+        (0..block.len())
+            .map(|at| self.statement(module, &block[..at], &block[at]))
+            .fold(0, usize::saturating_add)
     }
 
     fn statement(&self, module: &Module, before: &[Statement], statement: &Statement) -> usize {
-        let mut cost = statement.blocks().map(|inner| self.block(module, inner)).fold(1, usize::saturating_add);
+        let mut cost =
+            statement.blocks().map(|inner| self.block(module, inner)).fold(1, usize::saturating_add);
         statement.for_each_expression(|root| cost = cost.saturating_add(self.expression(module, root)));
         match statement {
             Statement::Call { function, .. } => cost.saturating_add(self.functions[function.index()]),
             Statement::Loop(repeat) => {
-                let rounds = Counter::find(module, before, repeat).and_then(|counter| counter.rounds()).or(repeat.limit);
+                let rounds = Counter::find(module, before, repeat)
+                    .and_then(|counter| counter.rounds())
+                    .or(repeat.limit);
                 rounds.map_or(usize::MAX, |rounds| cost.saturating_mul(rounds as usize))
             }
             _ => cost,

@@ -19,14 +19,18 @@ use crate::ir::{EffectShader, FreeRegisters, Majority, Program, RegisterSet, Reg
 /// Parameters keep their registers, unless the shader fits only without those that it no longer reads. One that
 /// the author placed is left to the shader, since the program may fill its registers itself.
 pub fn with_preshader(code: &EffectShader) -> Option<EffectShader> {
-    let Shader { name, profile, program: written, samplers, bytecode: None } = &*code.shader else { return None };
+    let Shader { name, profile, program: written, samplers, bytecode: None } = &*code.shader else {
+        return None;
+    };
     if code.preshader.is_some() || written.constants.iter().all(|it| it.explicit) {
         return None;
     }
     let (module, twin, outputs) = split::split(written)?;
     let (module, entry, renamed) = prune(module, written.entry);
-    let mut program = Program { module, entry, constants: written.constants.clone(), reserved: written.reserved.clone() };
-    let outputs: Vec<_> = outputs.into_iter().filter_map(|(read, made)| Some((renamed.variable(read)?, made))).collect();
+    let mut program =
+        Program { module, entry, constants: written.constants.clone(), reserved: written.reserved.clone() };
+    let outputs: Vec<_> =
+        outputs.into_iter().filter_map(|(read, made)| Some((renamed.variable(read)?, made))).collect();
 
     let (stage, set) = (profile.stage(), RegisterSet::Float);
     let mut free = if written.fits(stage) { spare_registers(&program) } else { make_room(&mut program) };
@@ -38,18 +42,23 @@ pub fn with_preshader(code: &EffectShader) -> Option<EffectShader> {
         variable.space = Space::Uniform { registers, majority: Majority::Column };
         runs.push(registers);
     }
-    if !program.fits(stage) || runs.iter().map(|run| run.start.saturating_add(run.count)).max()? > stage.register_limit(set) {
+    if !program.fits(stage)
+        || runs.iter().map(|run| run.start.saturating_add(run.count)).max()? > stage.register_limit(set)
+    {
         return None;
     }
     let preshader = twin.finish(outputs.iter().map(|&(_, made)| made), &written.constants);
     debug_assert_eq!((program.validate(), preshader.validate()), (Ok(()), Ok(())));
-    let shader = Shader { name: name.clone(), profile: *profile, program, samplers: samplers.clone(), bytecode: None };
+    let shader =
+        Shader { name: name.clone(), profile: *profile, program, samplers: samplers.clone(), bytecode: None };
     Some(EffectShader { shader: Arc::new(shader), preshader: Some((Arc::new(preshader), runs)) })
 }
 
 fn spare_registers(program: &Program) -> FreeRegisters {
     let taken = program.constants.iter().map(|entry| &entry.registers).chain(&program.reserved);
-    FreeRegisters::around(taken.filter(|run| run.set == RegisterSet::Float).map(|run| (run.start, run.count)).collect())
+    FreeRegisters::around(
+        taken.filter(|run| run.set == RegisterSet::Float).map(|run| (run.start, run.count)).collect(),
+    )
 }
 
 /// Drops the parameters that only the preshader reads, and moves the others together.
@@ -60,6 +69,7 @@ fn make_room(program: &mut Program) -> FreeRegisters {
 }
 
 fn read_registers(program: &Program) -> FxHashSet<Registers> {
-    let registers = |space: &Space| if let Space::Uniform { registers, .. } = *space { Some(registers) } else { None };
+    let registers =
+        |space: &Space| if let Space::Uniform { registers, .. } = *space { Some(registers) } else { None };
     program.module.variables.as_slice().iter().filter_map(|variable| registers(&variable.space)).collect()
 }

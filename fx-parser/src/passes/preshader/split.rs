@@ -5,8 +5,8 @@ use rustc_hash::FxHashMap;
 use super::cost::Budget;
 use super::twin::Twin;
 use crate::ir::{
-    BinaryOp, Block, Direction, Expr, ExpressionKind, Function, Handle, Majority, MathFunction, Module, Program,
-    RegisterSet, ScalarKind, Space, Statement, Variable,
+    BinaryOp, Block, Direction, Expr, ExpressionKind, Function, Handle, Majority, MathFunction, Module,
+    Program, RegisterSet, ScalarKind, Space, Statement, Variable,
 };
 use crate::passes::analysis::{Effects, RETURN, Variables, is_gradient, leaves};
 
@@ -37,7 +37,9 @@ pub(super) type Output = (Handle<Variable>, Expr);
 pub(super) fn split(program: &Program) -> Option<(Module, Twin, Vec<Output>)> {
     let first_class = |variable: &Variable| match variable.space {
         Space::Constant(_) | Space::Private => Class::Constants,
-        Space::Uniform { registers, .. } if program.constants.iter().any(|it| it.registers == registers && !it.explicit) => {
+        Space::Uniform { registers, .. }
+            if program.constants.iter().any(|it| it.registers == registers && !it.explicit) =>
+        {
             Class::Parameters
         }
         _ => Class::Varying,
@@ -129,9 +131,15 @@ impl Splitter {
                 ExpressionKind::Math { function: Abs | NonZero | Transpose, .. } => class,
                 ExpressionKind::Call { function, .. } => {
                     let called = self.effects.of_function(function);
-                    worked(if called.has_gradient { Class::Varying } else { class.max(self.class_of_reads(&called.reads)) })
+                    worked(if called.has_gradient {
+                        Class::Varying
+                    } else {
+                        class.max(self.class_of_reads(&called.reads))
+                    })
                 }
-                ExpressionKind::Binary { .. } | ExpressionKind::Select { .. } | ExpressionKind::Math { .. } => worked(class),
+                ExpressionKind::Binary { .. }
+                | ExpressionKind::Select { .. }
+                | ExpressionKind::Math { .. } => worked(class),
                 _ => class,
             };
             classes.insert(part, class);
@@ -142,12 +150,20 @@ impl Splitter {
     /// That of an expression which the twin is to compute if it can.
     fn class(&mut self, root: Expr) -> Class {
         let class = self.classify(root)[&root];
-        if class < Class::Varying && self.budget.pays_for(&self.module, root) { class } else { Class::Varying }
+        if class < Class::Varying && self.budget.pays_for(&self.module, root) {
+            class
+        } else {
+            Class::Varying
+        }
     }
 
     /// A read of a new register that holds what an expression gives now.
     fn output(&mut self, value: Expr) -> Expr {
-        let variable = if let ExpressionKind::Variable(variable) = *self.module.kind(value) { Some(variable) } else { None };
+        let variable = if let ExpressionKind::Variable(variable) = *self.module.kind(value) {
+            Some(variable)
+        } else {
+            None
+        };
         if let Some(&read) = variable.and_then(|variable| self.current.get(&variable)) {
             return read;
         }
@@ -162,7 +178,8 @@ impl Splitter {
     fn is_made_of_output(&self, expr: Expr) -> bool {
         let is_small = |variable: Handle<Variable>| {
             self.classes[variable.index()] == Class::Computed
-                && self.module.variables[variable].ty.register_count(Majority::Column, RegisterSet::Float) <= MAX_WHOLE
+                && self.module.variables[variable].ty.register_count(Majority::Column, RegisterSet::Float)
+                    <= MAX_WHOLE
         };
         match *self.module.kind(expr) {
             ExpressionKind::Variable(_) => false,
@@ -183,11 +200,14 @@ impl Splitter {
                     return false;
                 }
                 (_, &ExpressionKind::Binary { op: BinaryOp::Divide, left, right })
-                    if matches!(classes[&right], Class::Parameters | Class::Computed) && module.numeric(right).kind() == ScalarKind::Float =>
+                    if matches!(classes[&right], Class::Parameters | Class::Computed)
+                        && module.numeric(right).kind() == ScalarKind::Float =>
                 {
                     divisions.push((expr, left, right));
                 }
-                (_, &ExpressionKind::Call { function, ref arguments }) => calls.push((function, arguments.clone())),
+                (_, &ExpressionKind::Call { function, ref arguments }) => {
+                    calls.push((function, arguments.clone()))
+                }
                 _ => {}
             }
             true
@@ -202,10 +222,15 @@ impl Splitter {
         divisions.sort_unstable();
         for (quotient, dividend, divisor) in divisions {
             if self.budget.pays_for(&self.module, divisor) {
-                let divisor = if let ExpressionKind::Splat(scalar) = *self.module.kind(divisor) { scalar } else { divisor };
+                let divisor = if let ExpressionKind::Splat(scalar) = *self.module.kind(divisor) {
+                    scalar
+                } else {
+                    divisor
+                };
                 let one = self.module.float(1.0);
                 let reciprocal = self.module.binary(BinaryOp::Divide, one, divisor);
-                let (reciprocal, dividend) = (self.output(reciprocal), self.module.substituted(dividend, &new));
+                let (reciprocal, dividend) =
+                    (self.output(reciprocal), self.module.substituted(dividend, &new));
                 new.insert(quotient, self.module.binary(BinaryOp::Multiply, dividend, reciprocal));
             }
         }
@@ -217,8 +242,14 @@ impl Splitter {
     fn enter(&mut self, function: Handle<Function>, values: &[Expr]) {
         if self.bodies[function.index()].is_none() {
             let is_sole = self.calls[function.index()] == 1;
-            for (argument, &value) in self.module.functions[function].arguments.clone().into_iter().zip(values) {
-                let class = if is_sole && argument.direction != Direction::Out { self.class(value) } else { Class::Varying };
+            for (argument, &value) in
+                self.module.functions[function].arguments.clone().into_iter().zip(values)
+            {
+                let class = if is_sole && argument.direction != Direction::Out {
+                    self.class(value)
+                } else {
+                    Class::Varying
+                };
                 self.define(argument.variable, Some(value), class);
             }
             if !is_sole {
@@ -256,7 +287,8 @@ impl Splitter {
     }
 
     fn note_stores(&mut self, statement: &Statement) {
-        for root in self.module.stored_places(statement).filter_map(|place| self.module.root_variable(place)) {
+        for root in self.module.stored_places(statement).filter_map(|place| self.module.root_variable(place))
+        {
             self.pending_stores[root.index()] -= 1;
         }
     }
@@ -270,7 +302,11 @@ impl Splitter {
         }
         let summary = self.effects.of_statement(&self.module, statement);
         let class = worked(self.class_of_reads(&summary.reads));
-        if class == Class::Varying || summary.has_gradient || summary.discards || !self.budget.pays_for_statement(&self.module, before, statement) {
+        if class == Class::Varying
+            || summary.has_gradient
+            || summary.discards
+            || !self.budget.pays_for_statement(&self.module, before, statement)
+        {
             return false;
         }
         self.twin.push(&self.module, statement);
@@ -296,7 +332,9 @@ impl Splitter {
         self.note_stores(statement);
         let is_loop = matches!(statement, Statement::Loop(_));
         let changed = match statement {
-            Statement::Call { .. } | Statement::Loop(_) => self.effects.of_statement(&self.module, statement).stores,
+            Statement::Call { .. } | Statement::Loop(_) => {
+                self.effects.of_statement(&self.module, statement).stores
+            }
             _ => Variables::new(),
         };
         if is_loop {
@@ -308,7 +346,9 @@ impl Splitter {
             Statement::Store { place, value } => self.store(*place, value),
             Statement::Call { function, arguments, result } => {
                 let (given, formal) = (arguments.clone(), self.module.functions[*function].arguments.clone());
-                for (value, _) in arguments.iter_mut().zip(formal).filter(|(_, it)| it.direction == Direction::In) {
+                for (value, _) in
+                    arguments.iter_mut().zip(formal).filter(|(_, it)| it.direction == Direction::In)
+                {
                     *value = self.hoisted(*value);
                 }
                 self.enter(*function, &given);

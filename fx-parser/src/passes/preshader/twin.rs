@@ -37,8 +37,10 @@ impl Twin {
         let mut registers = Vec::new();
         outputs.for_each(|output| self.lay_out(output, Majority::Column, &mut registers));
         let ty = Type::array(Numeric::FLOAT4, registers.len() as u32);
-        self.body.push(Statement::Return(Some(self.module.add(ExpressionKind::Compose(registers), ty.clone()))));
-        let entry = Function { name: "preshader".into(), arguments: Vec::new(), result: Some(ty), body: self.body };
+        self.body
+            .push(Statement::Return(Some(self.module.add(ExpressionKind::Compose(registers), ty.clone()))));
+        let entry =
+            Function { name: "preshader".into(), arguments: Vec::new(), result: Some(ty), body: self.body };
         let entry = self.module.functions.push(entry);
         let (module, entry, _) = prune(self.module, entry);
         let mut program = Program::new(module, entry);
@@ -62,12 +64,17 @@ impl Twin {
                 self.lay_out(columns, Majority::Row, registers);
             }
             Type::Numeric(ty) if ty.shape.is_matrix() => {
-                let rows: Vec<_> = (0..ty.shape.rows()).map(|row| module.element(value, row.into())).collect();
+                let rows: Vec<_> =
+                    (0..ty.shape.rows()).map(|row| module.element(value, row.into())).collect();
                 let column = |column| {
                     let numbers: Vec<_> = rows.iter().map(|&row| module.swizzle(row, [column])).collect();
                     module.vector(numbers)
                 };
-                let lines = if majority == Majority::Row { rows.clone() } else { (0..ty.shape.columns()).map(column).collect() };
+                let lines = if majority == Majority::Row {
+                    rows.clone()
+                } else {
+                    (0..ty.shape.columns()).map(column).collect()
+                };
                 lines.into_iter().for_each(|line| self.lay_out(line, majority, registers));
             }
             Type::Numeric(ty) => {
@@ -94,7 +101,9 @@ impl Twin {
             return copy;
         }
         let mut copy = from.functions[function].clone();
-        copy.arguments.iter_mut().for_each(|argument| argument.variable = self.declare(from, argument.variable));
+        copy.arguments
+            .iter_mut()
+            .for_each(|argument| argument.variable = self.declare(from, argument.variable));
         copy.body.iter_mut().for_each(|statement| self.statement(from, statement));
         let copy = self.module.functions.push(copy);
         self.functions.insert(function, copy);
@@ -122,7 +131,11 @@ impl Twin {
             kind.for_each_operand_mut(|operand| *operand = copies[operand]);
             match &mut kind {
                 ExpressionKind::Variable(variable) => {
-                    *variable = self.variables.get(variable).copied().unwrap_or_else(|| self.declare(from, *variable));
+                    *variable = self
+                        .variables
+                        .get(variable)
+                        .copied()
+                        .unwrap_or_else(|| self.declare(from, *variable));
                 }
                 ExpressionKind::Call { function, .. } => *function = self.function(from, *function),
                 _ => {}
