@@ -1,7 +1,8 @@
 //! Functions and their statements.
 
 use fx_parser::ir::{
-    BinaryOp, Direction, Expr, ExpressionKind, Function, Handle, Loop, Module, Statement, UnaryOp, Variable,
+    BinaryOp, Direction, Expr, ExpressionKind, Function, Handle, Loop, Module, Name, Statement, UnaryOp,
+    Variable,
 };
 
 use super::expression::Precedence;
@@ -183,24 +184,28 @@ impl<'a> Writer<'a> {
     }
 
     fn repeat(&mut self, repeat: &Loop) {
-        let room = repeat.limit.map(|limit| {
+        let counted = repeat.limit.map(|limit| {
             let rounds = self.namer.local(&"rounds".into());
             put!(self.out, "int {rounds} = 0;");
             self.new_line();
-            format!("{rounds}++ < {limit}")
+            (rounds, limit)
         });
+        let room = counted.as_ref().map(|(rounds, limit)| format!("{rounds}++ < {limit}"));
         let room = room.as_deref();
         match (repeat.condition, repeat.until) {
             _ if is_for(repeat) => self.for_loop(None, repeat, room),
-            (None, Some(until)) if repeat.step.is_empty() && room.is_none() => {
+            (None, Some(until)) if repeat.step.is_empty() && repeat.limit != Some(0) => {
                 self.push("do ");
                 self.block(&repeat.body);
                 self.push(" while (");
-                self.negation(until);
+                self.negation(until, if counted.is_some() { Precedence::And } else { Precedence::Any });
+                if let Some((rounds, limit)) = &counted {
+                    put!(self.out, " && ++{rounds} < {limit}");
+                }
                 self.push(");");
             }
             _ if continues(&repeat.body) && (repeat.until.is_some() || !repeat.step.is_empty()) => {
-                self.rotated_loop(repeat, room);
+                self.rotated_loop(repeat, counted);
             }
             (condition, _) => {
                 self.push("while (");
@@ -247,7 +252,7 @@ impl<'a> Writer<'a> {
     }
 
     /// Runs the step at the top of every pass but the first, where `continue` reaches it.
-    fn rotated_loop(&mut self, repeat: &Loop, room: Option<&str>) {
+    fn rotated_loop(&mut self, repeat: &Loop, counted: Option<(Name, u32)>) {
         let scope = self.namer.enter();
         let again = self.namer.local(&"again".into());
         put!(self.out, "for (bool {again} = false; ; {again} = true) ");
@@ -258,12 +263,12 @@ impl<'a> Writer<'a> {
             if let Some(condition) = repeat.condition {
                 writer.new_line();
                 writer.push("if (");
-                writer.negation(condition);
+                writer.negation(condition, Precedence::Any);
                 writer.push(") break;");
             }
-            if let Some(room) = room {
+            if let Some((rounds, limit)) = &counted {
                 writer.new_line();
-                put!(writer.out, "if (!({room})) break;");
+                put!(writer.out, "if ({rounds}++ == {limit}) break;");
             }
             writer.statements(&repeat.body);
         });
@@ -278,10 +283,10 @@ impl<'a> Writer<'a> {
         }
     }
 
-    fn negation(&mut self, condition: Expr) {
+    fn negation(&mut self, condition: Expr, least: Precedence) {
         match *self.module.kind(condition) {
-            ExpressionKind::Unary { op: UnaryOp::Not, operand } => self.value(operand),
-            _ => self.unary(UnaryOp::Not, condition, Precedence::Any),
+            ExpressionKind::Unary { op: UnaryOp::Not, operand } => self.expression(operand, least),
+            _ => self.unary(UnaryOp::Not, condition, least),
         }
     }
 }

@@ -2,12 +2,16 @@
 
 use super::*;
 
+/// It must not matter whether the shader computes it, or a preshader.
 #[track_caller]
 fn assert_value(globals: &str, expression: &str, expected: Color) {
-    let device = device();
-    apply(&device, 3, &format!("{globals} float4 ps() : COLOR {{ return {expression}; }}"), "");
-    fill(&device, 0.5);
-    assert_pixel(&device, [0, 0], expected);
+    let (device, source) = (device(), format!("{globals} float4 ps() : COLOR {{ return {expression}; }}"));
+    for options in [EffectOptions::new().no_preshaders(), EffectOptions::new()] {
+        clear(&device);
+        leave_pass(&mut effect(&device, &options, 3, &source, ""));
+        fill(&device, 0.5);
+        assert_pixel(&device, [0, 0], expected);
+    }
 }
 
 #[test]
@@ -54,6 +58,12 @@ fn an_index_outside_an_array_reads_zero() {
         globals,
         "float4(m[i][1], m[i + 1][0].x, m[-i][1].y) + before - after",
         [7.0, 8.0, 0.0, 0.0],
+    );
+    let globals = "struct Lamp { float range; float2 at; } lamps[2] = { 1, 2, 3, 4, 5, 6 }; int i = 1;";
+    assert_value(
+        globals,
+        "float4(lamps[i].at, lamps[i + 1].range, lamps[-i].at.y) + 1",
+        [6.0, 7.0, 1.0, 1.0],
     );
 }
 

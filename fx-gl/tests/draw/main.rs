@@ -5,14 +5,17 @@
 mod arithmetic;
 mod bounds;
 mod contexts;
+mod loops;
 mod multisampling;
+mod preshaders;
 mod raster;
 mod resources;
 
 use fx_parser::CompileOptions;
 use fx_parser::ir::Usage;
 use fx_runtime::{
-    BeginFlags, Clear, Device, Effect, ElementType, Format, PresentParameters, PrimitiveType, VertexElement,
+    BeginFlags, Clear, Device, Effect, EffectOptions, ElementType, Format, PresentParameters, PrimitiveType,
+    VertexElement,
 };
 
 type Color = [f32; 4];
@@ -39,16 +42,24 @@ fn clear(device: &Device) {
     device.clear(Clear::all(0, 1.0, 0)).unwrap();
 }
 
-/// Leaves on the device the shaders `vs` and `ps` of `source`, and the states. Without a `vs` of its
+/// An effect with the shaders `vs` and `ps` of `source`, and the states. Without a `vs` of its
 /// own, it gets one whose `uv` runs from 0 at the top left to 1 at the bottom right.
-fn apply(device: &Device, model: u8, source: &str, states: &str) {
+fn effect(device: &Device, options: &EffectOptions, model: u8, source: &str, states: &str) -> Effect {
     let vertex_shader = if source.contains(" vs(") { "" } else { VERTEX_SHADER };
     let text = format!(
         "{vertex_shader} {source} technique {{ pass {{ {states}
             VertexShader = compile vs_{model}_0 vs(); PixelShader = compile ps_{model}_0 ps(); }} }}"
     );
-    let effect = Effect::from_memory(device, text, &CompileOptions::default());
-    let mut effect = effect.unwrap_or_else(|error| panic!("{error}"));
+    let effect = options.create_from_memory(device, text, &CompileOptions::default());
+    effect.unwrap_or_else(|error| panic!("{error}"))
+}
+
+/// Leaves such an effect's pass on the device. Its shaders keep all their work, so that OpenGL is what is tested.
+fn apply(device: &Device, model: u8, source: &str, states: &str) {
+    leave_pass(&mut effect(device, &EffectOptions::new().no_preshaders(), model, source, states));
+}
+
+fn leave_pass(effect: &mut Effect) {
     effect.begin(BeginFlags::from_name("DONOTSAVESTATE").unwrap()).unwrap();
     effect.begin_pass(0).unwrap();
     effect.end_pass().unwrap();

@@ -280,6 +280,9 @@ fn work_on_parameters_leaves_the_shader() {
         assert!(pixels().all(|at| agree(draw(&split, at).color, draw(&written, at).color)), "{body}");
     }
     assert!(with_preshader(&shader("", "return t * u + v;")).is_none());
+    assert!(
+        with_preshader(&shader("float4x4 m; float4 row() { return m[1]; }", "return t * row();")).is_none()
+    );
     assert!(with_preshader(&shader("float4 placed : register(c9);", "return t * sin(placed);")).is_none());
 }
 

@@ -116,7 +116,7 @@ impl Device {
 }
 
 macro_rules! bindings {
-    ($($what:literal $set_alias:literal $get_alias:literal: $set:ident, $get:ident, $handle:ident, $store:ident, $field:ident;)*) => {$(
+    ($($what:literal $set_alias:literal $get_alias:literal: $set:ident, $get:ident, $handle:ident, $store:ident, $field:ident $(, $shown:ident)?;)*) => {$(
         #[doc = concat!("Binds ", $what, ", or none.")]
         #[doc(alias = $set_alias)]
         #[track_caller]
@@ -130,7 +130,8 @@ macro_rules! bindings {
         #[doc = concat!("What [`", stringify!($set), "`](Self::", stringify!($set), ") bound.")]
         #[doc(alias = $get_alias)]
         pub fn $get(&self) -> Option<$handle> {
-            self.access().live.state.$field.clone()
+            let bound = self.access().live.state.$field.clone();
+            bound$(.map(|it| it.$shown(self)))?
         }
     )*};
 }
@@ -161,9 +162,9 @@ macro_rules! constants {
 impl Device {
     bindings! {
         "a vertex shader" "SetVertexShader" "GetVertexShader":
-            set_vertex_shader, vertex_shader, VertexShader, set_vertex_shader, vertex_shader;
+            set_vertex_shader, vertex_shader, VertexShader, set_vertex_shader, vertex_shader, as_written;
         "a pixel shader" "SetPixelShader" "GetPixelShader":
-            set_pixel_shader, pixel_shader, PixelShader, set_pixel_shader, pixel_shader;
+            set_pixel_shader, pixel_shader, PixelShader, set_pixel_shader, pixel_shader, as_written;
     }
 
     constants! {

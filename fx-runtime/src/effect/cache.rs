@@ -1,7 +1,5 @@
 //! What has been derived from the parameters, kept until they change.
 
-use std::cell::OnceCell;
-
 use super::computer::{Computer, failed};
 use super::fixed::FixedFunction;
 use super::plan::{
@@ -25,8 +23,6 @@ pub(super) struct Cache {
 pub(super) struct ShaderCache {
     /// `None` if the device rejected it.
     pub shader: Option<DeviceShader>,
-    /// The shader as it was written, if the program has asked for one that has been given a preshader since.
-    pub written: OnceCell<Option<DeviceShader>>,
     /// What its registers take, as of `filled`.
     pub registers: RegisterFile,
     filled: Stamp,

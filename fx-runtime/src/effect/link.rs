@@ -49,7 +49,10 @@ impl Effect {
             live.set_vertex_shader(vertex);
             live.set_pixel_shader(pixel);
         };
-        let before = (self.device.vertex_shader(), self.device.pixel_shader());
+        let before = {
+            let state = &self.device.access().live.state;
+            (state.vertex_shader.clone(), state.pixel_shader.clone())
+        };
         bind(vertex.and_then(DeviceShader::vertex), pixel.and_then(DeviceShader::pixel));
         let result = self.device.link();
         bind(before.0.as_ref(), before.1.as_ref());

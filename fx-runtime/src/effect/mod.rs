@@ -122,8 +122,8 @@ impl Effect {
         let values = Values::new(&roots);
         let (code, mut shaders) = made.unwrap_or_else(|| (options.shaders_to_run(&ir), Vec::new()));
         let plan = Plan::new(&ir, &code, &roots, &tree, &values, &options.skipped)?;
-        for ir::EffectShader { shader, .. } in &code[shaders.len()..] {
-            let created = DeviceShader::new(device, shader);
+        for (running, written) in code.iter().zip(ir.shaders.as_slice()).skip(shaders.len()) {
+            let created = DeviceShader::standing_in(device, &running.shader, &written.shader);
             shaders.push(
                 created
                     .inspect_err(|error| {

@@ -1,7 +1,6 @@
 //! Getting and setting strings, textures and shaders.
 
 use std::borrow::Cow;
-use std::sync::Arc;
 
 use fx_parser::ir;
 
@@ -73,18 +72,8 @@ impl Effect {
         }
     }
 
-    /// A program that sets a shader itself runs no preshader, so it gets the code that needs none.
     pub(super) fn shader_for_program(&self, value: &ShaderValue) -> Option<DeviceShader> {
-        let running = self.cache.device_shader(value)?;
-        let &ShaderValue::Own(index) = value else { return Some(running.clone()) };
-        let written = self.ir.shaders.as_slice().get(index).map(|code| &code.shader);
-        match written.filter(|it| !Arc::ptr_eq(it, running.ir()) && it.program.fits(it.profile.stage())) {
-            Some(written) => self.cache.shaders[index]
-                .written
-                .get_or_init(|| DeviceShader::new(&self.device, written).ok())
-                .clone(),
-            None => Some(running.clone()),
-        }
+        self.cache.device_shader(value).map(|shader| shader.as_written(&self.device))
     }
 
     #[inline]
@@ -100,13 +89,8 @@ impl Effect {
     fn store_shader(&mut self, place: Place, shader: Option<DeviceShader>) {
         self.sync();
         let value = shader.map_or(ShaderValue::Null, |shader| {
-            let own = self.cache.shaders.iter().position(|own| {
-                [Some(&own.shader), own.written.get()]
-                    .into_iter()
-                    .flatten()
-                    .flatten()
-                    .any(|own| *own == shader)
-            });
+            let mut shaders = self.cache.shaders.iter().map(|own| own.shader.as_ref());
+            let own = shaders.position(|own| own.is_some_and(|own| own.is_shown_as(&shader)));
             own.map_or(ShaderValue::Foreign(shader), ShaderValue::Own)
         });
         self.store_object(place, Object::Shader(value));

@@ -8,7 +8,7 @@ use fx_parser::{CompileOptions, Compiled, ir};
 use super::{Effect, EffectPool};
 use crate::{Device, Result};
 
-/// Creates effects in a pool, with skipped constants, or not cloneable.
+/// Creates effects in a pool, with skipped constants, without preshaders, or not cloneable.
 ///
 /// ```
 /// use fx_runtime::{CompileOptions, Device, EffectOptions, EffectPool};
@@ -69,19 +69,14 @@ impl EffectOptions {
     }
 
     pub(super) fn shaders_to_run(&self, effect: &ir::Effect) -> Vec<ir::EffectShader> {
-        // Another effect of the pool could hand out a shared shader, and would not know it as it was written.
-        let shared =
-            effect.parameters.as_slice().iter().filter(|it| it.shared).flat_map(|it| &it.value.objects);
-        let shared: Vec<_> = shared.filter(|object| matches!(object, ir::ObjectValue::Shader(_))).collect();
-        let to_run = |(handle, code): (_, &ir::EffectShader)| {
-            let may_stay = self.no_preshaders || shared.contains(&&ir::ObjectValue::Shader(Some(handle)));
-            let stays = may_stay && code.shader.program.fits(code.shader.profile.stage());
+        let to_run = |code: &ir::EffectShader| {
+            let stays = self.no_preshaders && code.shader.program.fits(code.shader.profile.stage());
             (!stays)
                 .then(|| fx_parser::passes::with_preshader(code))
                 .flatten()
                 .unwrap_or_else(|| code.clone())
         };
-        effect.shaders.iter().map(to_run).collect()
+        effect.shaders.as_slice().iter().map(to_run).collect()
     }
 
     /// As [`Effect::new`].

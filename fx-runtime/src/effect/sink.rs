@@ -25,6 +25,34 @@ impl DeviceShader {
         }
     }
 
+    /// The shader that runs for `written`, which is the same unless it has been given a preshader.
+    #[track_caller]
+    pub fn standing_in(device: &Device, running: &Arc<Shader>, written: &Arc<Shader>) -> Result<Self> {
+        let shader = Self::new(device, running)?;
+        if !Arc::ptr_eq(running, written) && written.program.fits(written.profile.stage()) {
+            match &shader {
+                Self::Vertex(shader) => shader.stand_in_for(written),
+                Self::Pixel(shader) => shader.stand_in_for(written),
+            }
+        }
+        Ok(shader)
+    }
+
+    pub fn as_written(&self, device: &Device) -> Self {
+        match self {
+            Self::Vertex(shader) => Self::Vertex(shader.as_written(device)),
+            Self::Pixel(shader) => Self::Pixel(shader.as_written(device)),
+        }
+    }
+
+    pub fn is_shown_as(&self, other: &Self) -> bool {
+        match (self, other) {
+            (Self::Vertex(shader), Self::Vertex(other)) => shader.is_shown_as(other),
+            (Self::Pixel(shader), Self::Pixel(other)) => shader.is_shown_as(other),
+            _ => false,
+        }
+    }
+
     pub fn ir(&self) -> &Arc<Shader> {
         match self {
             Self::Vertex(shader) => shader.ir(),

@@ -115,6 +115,8 @@ impl StateSink for Managed<'_> {
     }
 
     fn set_shader(&mut self, stage: Stage, shader: Option<&DeviceShader>) -> Result<()> {
+        let shader = shader.map(|shader| shader.as_written(self.device));
+        let shader = shader.as_ref();
         match stage {
             Stage::Vertex => {
                 self.manager.set_vertex_shader(self.device, shader.and_then(DeviceShader::vertex))

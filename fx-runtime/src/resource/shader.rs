@@ -1,5 +1,6 @@
 //! Vertex and pixel shaders.
 
+use std::cell::OnceCell;
 use std::rc::Rc;
 use std::sync::Arc;
 
@@ -25,6 +26,16 @@ handle!(VertexShader, PixelShader);
 struct ShaderData {
     registration: Registration,
     ir: Arc<Shader>,
+    /// If an effect has moved some of its work to a preshader: the code from before, and the shader of that once
+    /// the program has asked for it.
+    written: OnceCell<(Arc<Shader>, OnceCell<Rc<ShaderData>>)>,
+}
+
+impl ShaderData {
+    fn new(objects: &mut Objects, ir: Arc<Shader>) -> Rc<Self> {
+        let registration = objects.register(ResourceKind::Shader, None);
+        Rc::new(Self { registration, ir, written: OnceCell::new() })
+    }
 }
 
 impl Device {
@@ -49,7 +60,7 @@ impl Device {
         let mut inner = self.access();
         require!(ir.profile.stage() == stage, "a {} shader is not for the {stage:?} stage", ir.profile);
         require!(inner.capabilities.can_run(ir.profile), "the device cannot run {}", ir.profile);
-        Ok(Rc::new(ShaderData { registration: inner.objects.register(ResourceKind::Shader, None), ir }))
+        Ok(ShaderData::new(&mut inner.objects, ir))
     }
 }
 
@@ -66,6 +77,25 @@ macro_rules! shader_methods {
             #[doc(alias = "GetFunction")]
             pub fn ir(&self) -> &Arc<Shader> {
                 &self.0.ir
+            }
+
+            /// Notes that it does the work of `written`, with a preshader's help.
+            pub(crate) fn stand_in_for(&self, written: &Arc<Shader>) {
+                self.0.written.get_or_init(|| (written.clone(), OnceCell::new()));
+            }
+
+            /// What the program is shown of it. A program that sets a shader itself runs no preshader, so it
+            /// gets the code that needs none.
+            #[track_caller]
+            pub(crate) fn as_written(&self, device: &Device) -> Self {
+                let Some((ir, shader)) = self.0.written.get() else { return self.clone() };
+                Self(shader.get_or_init(|| ShaderData::new(&mut device.access().objects, ir.clone())).clone())
+            }
+
+            /// Whether it is `other`, or has been shown as that.
+            pub(crate) fn is_shown_as(&self, other: &Self) -> bool {
+                let written = self.0.written.get().and_then(|(_, shader)| shader.get());
+                self == other || written.is_some_and(|written| Rc::ptr_eq(written, &other.0))
             }
 
             pub(crate) fn make_resident(&self, objects: &mut Objects) -> Result<()> {

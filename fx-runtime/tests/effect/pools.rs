@@ -146,7 +146,7 @@ fn an_effect_that_is_not_cloneable_describes_no_shaders() {
 #[test]
 fn a_clone_has_the_values_and_none_of_the_progress() {
     let (device, mut effect) = load(
-        "float4x4 m < int note = 1; >; string title; texture map; float4 Main() : COLOR { return m[0]; }
+        "float4x4 m < int note = 1; >; string title; texture map; float4 Main() : COLOR { return m[0] * 2; }
         PixelShader shader = compile ps_2_0 Main(); technique A {} technique B { pass { PixelShader = <shader>; } }",
     );
     let map = texture(&device, Pool::Default);

@@ -12,7 +12,10 @@ use std::sync::Arc;
 use rustc_hash::FxHashSet;
 
 use super::prune;
-use crate::ir::{EffectShader, FreeRegisters, Majority, Program, RegisterSet, Registers, Shader, Space};
+use crate::ir::{
+    EffectShader, ExpressionKind, FreeRegisters, Majority, MathFunction, Module, Program, RegisterSet,
+    Registers, Shader, Space,
+};
 
 /// The same shader with a preshader, if it is from HLSL, has work for one, and has room for the results.
 ///
@@ -48,10 +51,24 @@ pub fn with_preshader(code: &EffectShader) -> Option<EffectShader> {
         return None;
     }
     let preshader = twin.finish(outputs.iter().map(|&(_, made)| made), &written.constants);
+    if only_copies(&preshader.module) && written.fits(stage) {
+        return None;
+    }
     debug_assert_eq!((program.validate(), preshader.validate()), (Ok(()), Ok(())));
     let shader =
         Shader { name: name.clone(), profile: *profile, program, samplers: samplers.clone(), bytecode: None };
     Some(EffectShader { shader: Arc::new(shader), preshader: Some((Arc::new(preshader), runs)) })
+}
+
+/// A call counts as work while the shader is split, though it may only hand a parameter back.
+fn only_copies(module: &Module) -> bool {
+    let mut branches = false;
+    module.for_each_statement(|statement| branches |= statement.blocks().next().is_some());
+    let computes = |kind: &ExpressionKind| match kind {
+        ExpressionKind::Math { function, .. } => *function != MathFunction::Transpose,
+        _ => matches!(kind, ExpressionKind::Binary { .. } | ExpressionKind::Select { .. }),
+    };
+    !branches && !module.expressions.as_slice().iter().any(|it| computes(&it.kind))
 }
 
 fn spare_registers(program: &Program) -> FreeRegisters {

@@ -4,8 +4,8 @@ use rustc_hash::FxHashMap;
 
 use super::read_registers;
 use crate::ir::{
-    Block, ConstantEntry, Expr, Expression, ExpressionKind, Function, Handle, Majority, MathFunction, Module,
-    Numeric, Program, Scalar, Statement, Type, Variable,
+    BinaryOp, Block, ConstantEntry, Expr, Expression, ExpressionKind, Function, Handle, Majority,
+    MathFunction, Module, Numeric, Program, Scalar, Space, Statement, Type, Variable,
 };
 use crate::passes::prune;
 
@@ -140,8 +140,25 @@ impl Twin {
                 ExpressionKind::Call { function, .. } => *function = self.function(from, *function),
                 _ => {}
             }
-            copies.insert(part, self.module.add(kind, ty));
+            let copy = self.module.add(kind, ty);
+            let is_parameter =
+                |it: Handle<Variable>| matches!(from.variables[it].space, Space::Uniform { .. });
+            let is_in_registers = from.root_variable(part).is_some_and(is_parameter);
+            copies.insert(part, if is_in_registers { self.zero_outside_array(copy) } else { copy });
         }
         copies[&root]
+    }
+
+    /// A shader reads zeros past the ends of an array in registers, where the CPU would take the nearest element.
+    fn zero_outside_array(&mut self, element: Expr) -> Expr {
+        let module = &mut self.module;
+        let ExpressionKind::Index { base, index } = *module.kind(element) else { return element };
+        let (Type::Array(array), None) = (module.ty(base), module.as_constant(index)) else { return element };
+        let (ty, len) = (array.element.clone(), array.len as i32);
+        let (first, end, zero) = (module.int(0), module.int(len), module.filled(0.0, ty));
+        let is_after_first = module.binary(BinaryOp::GreaterEqual, index, first);
+        let is_before_end = module.binary(BinaryOp::Less, index, end);
+        let is_inside = module.binary(BinaryOp::And, is_after_first, is_before_end);
+        module.select(is_inside, element, zero)
     }
 }
