@@ -1,7 +1,7 @@
 //! The stored form of an effect: versioned JSON, checked on the way in and on the way out.
 //!
 //! It is the serde form of the IR's types. When one of them or its meaning changes, raise the version and
-//! convert older files here. Version 1 holds shaders as they were before the passes.
+//! convert older files here. Version 1 holds programs as they were before the passes.
 
 use std::io;
 use std::sync::Arc;
@@ -9,7 +9,7 @@ use std::sync::Arc;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
-use super::{Effect, RegisterSet};
+use super::{Effect, ObjectValue, RegisterSet, StateValue};
 use crate::passes;
 
 const FORMAT: &str = "fxnine-effect";
@@ -113,6 +113,20 @@ impl Effect {
             shader.program.reserved =
                 placed.map(|it| it.registers).filter(|run| run.set == RegisterSet::Float).collect();
             passes::run_within(&mut shader.program, Some(shader.profile.stage()), &allowance);
+        }
+        let objects = self.parameters.as_mut_slice().iter_mut().flat_map(|it| &mut it.value.objects);
+        let of_samplers =
+            objects.filter_map(|it| if let ObjectValue::Sampler(states) = it { Some(states) } else { None });
+        let of_passes = self.techniques.iter_mut().flat_map(|it| &mut it.passes).map(|pass| &mut pass.states);
+        for assignment in of_samplers.chain(of_passes).flatten() {
+            if let StateValue::Expression(program) | StateValue::Element { selector: program, .. } =
+                &mut assignment.value
+            {
+                passes::run_within(Arc::make_mut(program), None, &allowance);
+            }
+        }
+        for (_, shader) in &mut self.texture_shaders {
+            passes::run_within(&mut Arc::make_mut(shader).code, None, &allowance);
         }
     }
 }

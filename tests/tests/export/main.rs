@@ -162,8 +162,21 @@ fn formulas_give_what_the_compiler_folds() {
 }
 
 #[test]
+fn a_loop_that_must_end_soon_has_a_formula() {
+    let source = "int Level; int f() { int x = 1; while (x < Level) x *= 2; return x; } technique { pass { StencilRef = (f()); } }";
+    let export = export(&from_bytes(source));
+    let Value::Formula { formula, .. } = &export.manifest().techniques[0].passes[0].states[0].value else {
+        panic!()
+    };
+    assert_eq!(
+        [-3.0, 2.0, 100.0, 70000.0].map(|level| evaluate(formula, level, 0.0)[0]),
+        [1.0, 2.0, 128.0, 131_072.0]
+    );
+}
+
+#[test]
 fn a_loop_that_a_parameter_ends_is_warned_of() {
-    let source = "int N; int f() { int x = 1; while (x < N) x *= 2; return x; } technique { pass { StencilRef = (f()); } }";
+    let source = "int N; int f() { int x = 1; while (x < N) x += 2; return x; } technique { pass { StencilRef = (f()); } }";
     let export = export(&from_bytes(source));
     assert_eq!(export.manifest().techniques[0].passes[0].states[0].value, Value::Unknown);
     assert!(export.warnings()[0].contains("StencilRef"));

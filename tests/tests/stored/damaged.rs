@@ -11,7 +11,7 @@ use fx_runtime::{BeginFlags, Device, Effect, Format, Stage, TextureDesc, Texture
 use fx_tests::Random;
 use serde_json::{Value, json};
 
-use crate::{FROM_BINARY, FROM_SOURCE, compiled};
+use crate::{FROM_BINARY, FROM_SOURCE, MEANING, compiled};
 
 const MUTANTS: u64 = 150;
 const PAINT: &str = "float4 Paint(float4 x : TEXCOORD0) : COLOR { return x; }
@@ -68,7 +68,7 @@ fn role(pointer: &str) -> Vec<&str> {
 #[test]
 fn no_changed_value_causes_a_panic() {
     let (mut accepted, mut panics) = (0, Vec::new());
-    for text in [FROM_SOURCE, FROM_BINARY] {
+    for text in [FROM_SOURCE, FROM_BINARY, MEANING[1]] {
         let mut tree: Value = serde_json::from_str(text).unwrap();
         let mut all = Vec::new();
         pointers(&tree["effect"], "/effect".into(), &mut all);
