@@ -22,6 +22,8 @@ pub(crate) enum Error {
     /// Why no binary can be made, after the place at fault.
     #[error("{0}")]
     Binary(String),
+    #[error("{} has warnings, and --deny-warnings makes them errors", .0.display())]
+    WarningsDenied(PathBuf),
     #[error("cannot use {}: {source}", file.display())]
     Picture { file: PathBuf, source: fx_runtime::Error },
     #[error("there is no texture `{wanted}`; the effect has {known}")]

@@ -3,7 +3,7 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use fx_parser::{CompileOptions, Compiled, Encoding};
+use fx_parser::{Checks, CompileOptions, Compiled, Encoding};
 
 use crate::error::Error;
 use crate::terminal::Terminal;
@@ -56,7 +56,7 @@ impl SourceOptions {
             .defines
             .iter()
             .fold(self.files.compile_options(), |options, (name, value)| options.define(name, value));
-        self.include_dirs.iter().fold(defined, CompileOptions::include_dir)
+        self.include_dirs.iter().fold(defined, CompileOptions::include_dir).checks(Checks::Shaders)
     }
 
     /// Compiles an effect and shows its warnings.

@@ -3,7 +3,7 @@
 use std::fmt::Display;
 use std::io::{self, Write};
 
-use fx_parser::Diagnostics;
+use fx_parser::Diagnostic;
 pub(crate) use fx_parser::escape_controls as one_line;
 
 use crate::Status;
@@ -46,7 +46,7 @@ impl<'a> Terminal<'a> {
         self.remark(format_args!("warning: {}", one_line(text)));
     }
 
-    pub(crate) fn compiler_messages(&mut self, messages: &Diagnostics) {
+    pub(crate) fn compiler_messages<'m>(&mut self, messages: impl IntoIterator<Item = &'m Diagnostic>) {
         for message in messages {
             // The compiler has escaped what came from the effect; the remaining codes are its colours.
             let text = if self.colour { format!("{message:#}") } else { message.to_string() };

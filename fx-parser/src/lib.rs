@@ -24,7 +24,7 @@
 //! | Compile one function | [`FunctionCompiler`] |
 //! | Write an fx_2_0 file | [`binary`] |
 //! | Assemble and disassemble | [`assemble_shader`], [`bytecode`] |
-//! | Show errors | [`Diagnostics`] |
+//! | Show errors and warnings | [`Diagnostics`], [`Checks`], [`Code`] |
 //!
 //! What these pages show is kept in every later release. Hidden items serve fxnine's own crates and are no
 //! part of the API.
@@ -44,7 +44,7 @@ pub mod states;
 
 #[doc(hidden)]
 pub use back::eval;
-pub use diagnostic::{Diagnostic, Diagnostics, Location, Severity};
+pub use diagnostic::{Code, Diagnostic, Diagnostics, Location, Severity};
 #[doc(hidden)]
 pub use files::path::find_file;
 #[doc(hidden)]
@@ -53,6 +53,7 @@ pub use files::text::{Encoding, escape_controls};
 #[doc(hidden)]
 pub use files::text::{decode_text, escape_json_controls};
 pub use front::assembly::{AssembledShader, assemble_shader};
+pub use front::checks::Checks;
 #[doc(hidden)]
 pub use front::compile::parse_state;
 pub use front::compile::{Compiled, compile, compile_file};

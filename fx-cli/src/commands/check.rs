@@ -2,9 +2,11 @@
 
 use std::path::{Path, PathBuf};
 
-use fx_parser::{Diagnostics, ir};
+use fx_parser::binary::WriteOptions;
+use fx_parser::{Checks, ir};
 use fx_runtime::{Effect, PresentParameters};
 
+use super::notes::{Notes, Shown};
 use crate::Status;
 use crate::batch::{Tally, for_each_file};
 use crate::driver::Driver;
@@ -23,38 +25,46 @@ pub(crate) struct Check {
     /// The driver to link on
     #[arg(long, value_enum, default_value_t, requires = "link")]
     backend: Driver,
+    /// Fail an effect that has any warning
+    #[arg(long)]
+    deny_warnings: bool,
     #[command(flatten)]
     source: SourceOptions,
 }
 
 impl Check {
     pub(crate) fn run(&self, terminal: &mut Terminal<'_>) -> Result<Status, Error> {
-        let mut tally = Tally::default();
-        for_each_file(
-            &expand_folders(&self.paths, EFFECT_EXTENSIONS)?,
-            |file| self.check(file),
-            |file, (warnings, outcome)| {
-                terminal.compiler_messages(&warnings);
-                match outcome {
-                    Ok(()) => tally.pass(file, terminal),
-                    Err(error) => {
-                        terminal.error(&error);
-                        tally.fail(file.display(), terminal);
-                    }
+        let (mut tally, mut shown) = (Tally::default(), Shown::default());
+        let work = |file: &Path| {
+            let mut notes = Notes::default();
+            (self.check(file, &mut notes), notes)
+        };
+        for_each_file(&expand_folders(&self.paths, EFFECT_EXTENSIONS)?, work, |file, (outcome, notes)| {
+            notes.show(&mut shown, terminal);
+            match outcome {
+                Ok(()) => tally.pass(file, terminal),
+                Err(error) => {
+                    terminal.error(&error);
+                    tally.fail(file.display(), terminal);
                 }
-            },
-        );
+            }
+        });
         Ok(tally.finish(terminal))
     }
 
-    fn check(&self, file: &Path) -> (Diagnostics, Result<(), Error>) {
-        match fx_parser::compile_file(file, &self.source.compile_options()) {
-            Ok(compiled) if self.link => {
-                (compiled.warnings().clone(), link(self.backend, file, compiled.into_effect()))
-            }
-            Ok(compiled) => (compiled.warnings().clone(), Ok(())),
-            Err(messages) => (Diagnostics::default(), Err(messages.into())),
+    fn check(&self, file: &Path, notes: &mut Notes) -> Result<(), Error> {
+        let options = self.source.compile_options().checks(Checks::Passes);
+        let effect = notes.compile(file, &options)?;
+        if let Err(refusal) = notes.write(&effect, file, &options, &WriteOptions::new()) {
+            notes.writer.push(format!("{refusal}; `fxnine compile` refuses this"));
         }
+        if self.link {
+            link(self.backend, file, effect)?;
+        }
+        if self.deny_warnings && notes.has_warnings() {
+            return Err(Error::WarningsDenied(file.to_owned()));
+        }
+        Ok(())
     }
 }
 

@@ -1,14 +1,12 @@
 //! `fxnine compile`
 
-use std::cell::LazyCell;
 use std::collections::HashMap;
-use std::fmt::Display;
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use fx_parser::binary::{WriteOptions, write_effect};
-use fx_parser::{Diagnostics, FunctionCompiler};
+use fx_parser::binary::WriteOptions;
 
+use super::notes::{Notes, Shown};
 use crate::batch::{Tally, for_each_file};
 use crate::error::Error;
 use crate::input::{SourceOptions, expand_folders};
@@ -30,22 +28,6 @@ pub(crate) struct Compile {
     source: SourceOptions,
 }
 
-/// What one effect gave, besides its bytes.
-#[derive(Default)]
-struct Notes {
-    compiler: Diagnostics,
-    writer: Vec<String>,
-    /// The files that it was read from.
-    inputs: Vec<PathBuf>,
-}
-
-impl Notes {
-    fn show(&self, terminal: &mut Terminal<'_>) {
-        terminal.compiler_messages(&self.compiler);
-        self.writer.iter().for_each(|warning| terminal.warning(warning));
-    }
-}
-
 impl Compile {
     pub(crate) fn run(&self, terminal: &mut Terminal<'_>) -> Result<Status, Error> {
         if self.path.is_dir() {
@@ -53,7 +35,7 @@ impl Compile {
         }
         let mut notes = Notes::default();
         let bytes = self.compile(&self.path, &mut notes);
-        notes.show(terminal);
+        notes.show(&mut Shown::default(), terminal);
         output::write(&self.output, &bytes?, &notes.inputs)?;
         Ok(Status::Success)
     }
@@ -66,8 +48,9 @@ impl Compile {
             let mut notes = Notes::default();
             (self.compile(file, &mut notes), notes)
         };
+        let mut shown = Shown::default();
         for_each_file(&files, work, |_, (bytes, notes)| {
-            notes.show(terminal);
+            notes.show(&mut shown, terminal);
             outcomes.push(bytes.map_err(|error| terminal.error(&error)));
             inputs.extend(notes.inputs);
         });
@@ -100,23 +83,8 @@ impl Compile {
 
     fn compile(&self, file: &Path, notes: &mut Notes) -> Result<Vec<u8>, Error> {
         let options = self.source.compile_options();
-        let compiled = fx_parser::compile_file(file, &options)?;
-        (notes.compiler, notes.inputs) = (compiled.warnings().clone(), compiled.files().to_vec());
-
-        // The IR keeps no places, so the source is parsed again if there is something to say.
-        let functions =
-            LazyCell::new(|| FunctionCompiler::new(&crate::input::read(file).ok()?, file, &options).ok());
-        let placed = |entry_point: Option<&str>, message: &dyn Display| match entry_point
-            .and_then(|name| functions.as_ref()?.locate(name))
-        {
-            Some(at) => format!("{}:{}:{}: {message}", at.file().display(), at.line(), at.column()),
-            None => format!("{}: {message}", file.display()),
-        };
-        let written = write_effect(compiled.effect(), &WriteOptions::new().strict(self.strict))
-            .map_err(|error| Error::Binary(placed(error.entry_point(), &error)))?;
-        notes.writer =
-            written.warnings().iter().map(|warning| placed(warning.entry_point(), warning)).collect();
-        Ok(written.into_bytes())
+        let effect = notes.compile(file, &options)?;
+        notes.write(&effect, file, &options, &WriteOptions::new().strict(self.strict)).map_err(Error::Binary)
     }
 }
 

@@ -16,6 +16,7 @@ pub(crate) const OVERVIEW: &str = examples! {
 pub(super) const CHECK: &str = examples! {
     "One effect, with a macro and a folder of headers": "check water.fx -D QUALITY=2 -I include",
     "A whole folder, and its shaders on the driver too": "check --link shaders",
+    "In a build, where a warning should stop it": "check --deny-warnings shaders",
 };
 
 pub(super) const COMPILE: &str = examples! {

@@ -6,6 +6,7 @@ mod completions;
 pub(crate) mod examples;
 pub(crate) mod fxc;
 mod inspect;
+mod notes;
 #[cfg(feature = "preview")]
 mod preview;
 mod render;

@@ -64,7 +64,7 @@ impl Test {
                     tally.skip(format_args!("{}:{line}: {why}", file.display()), terminal);
                 }
                 Err(error) => {
-                    error.diagnostics().inspect(|messages| terminal.compiler_messages(messages));
+                    error.diagnostics().inspect(|&messages| terminal.compiler_messages(messages));
                     tally.fail(error, terminal);
                 }
             },

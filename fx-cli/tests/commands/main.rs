@@ -8,6 +8,7 @@ mod fxc;
 mod help;
 mod hostile_names;
 mod saved_files;
+mod warnings;
 
 use std::fs;
 use std::process::{Command, Stdio};

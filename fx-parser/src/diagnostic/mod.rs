@@ -1,12 +1,16 @@
 //! Errors, warnings and notes about source text.
 
+mod code;
 mod render;
 mod report;
+mod switches;
 
 use std::ops::{Deref, Range};
 use std::path::{Path, PathBuf};
 
+pub use code::Code;
 pub(crate) use report::Report;
+pub(crate) use switches::{Switch, SwitchMap, Switches};
 
 /// How much a [`Diagnostic`] matters.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -57,6 +61,7 @@ impl Location {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Diagnostic {
     severity: Severity,
+    code: Option<Code>,
     message: String,
     location: Option<Location>,
     labels: Vec<(Location, String)>,
@@ -69,6 +74,7 @@ impl Diagnostic {
     pub(crate) fn new(severity: Severity, message: &str) -> Self {
         Self {
             severity,
+            code: None,
             message: render::printable_message(message),
             location: None,
             labels: Vec::new(),
@@ -80,6 +86,12 @@ impl Diagnostic {
     /// Whether this is an error, a warning or a note.
     pub fn severity(&self) -> Severity {
         self.severity
+    }
+
+    /// The number that Microsoft's compiler gives this warning, even if a pragma has made it an error. A warning
+    /// with none is fxnine's own. Other errors have none.
+    pub fn code(&self) -> Option<Code> {
+        self.code
     }
 
     /// What is wrong, in one line.

@@ -71,7 +71,8 @@ impl Diagnostic {
             Severity::Warning => Level::WARNING,
             Severity::Note => Level::NOTE,
         };
-        let mut group = Group::with_title(level.primary_title(&self.message));
+        let title = self.code.map_or(self.message.clone(), |code| format!("{} [{code}]", self.message));
+        let mut group = Group::with_title(level.primary_title(title));
         let (beside, elsewhere): (Vec<_>, Vec<_>) = self
             .labels
             .iter()
@@ -88,7 +89,9 @@ impl Diagnostic {
             group = group.element(at.snippet().path(at.printable_path()).annotation(label));
         }
         let includes = self.included_from.iter().map(|at| Level::NOTE.message(format!("included from {at}")));
-        group.elements(includes).elements(self.help.iter().map(|help| Level::HELP.message(help)))
+        let refused = self.code.filter(|code| code.severity_in_fxc() == Severity::Error);
+        let notes = includes.chain(refused.map(|_| Level::NOTE.message("the last fxc refuses this")));
+        group.elements(notes).elements(self.help.iter().map(|help| Level::HELP.message(help)))
     }
 }
 

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use crate::diagnostic::{Diagnostic, Diagnostics, Report, Severity};
 use crate::files::read::{MAX_EFFECT_BYTES, read_file};
 use crate::front::binary;
+use crate::front::checks::{Checks, PassChecker};
 use crate::front::foreign::{Language, drop_later_functions};
 use crate::front::lower::lower;
 use crate::front::options::CompileOptions;
@@ -46,7 +47,7 @@ impl Compiled {
 /// Compiles an effect from memory. `path` names it in messages, and is where includes are sought.
 ///
 /// The bytes may be source, an fx_2_0 binary or an XNA `.xnb`: their content tells which.
-/// `options` matter only to source.
+/// Of `options`, only the checks of passes matter to the last two.
 ///
 /// ```
 /// use fx_parser::{CompileOptions, compile};
@@ -72,25 +73,33 @@ pub fn compile(
     let path = path.as_ref();
     if let Some(effect) = binary::read_effect(source) {
         let effect = effect.map_err(|cause| failure(&format!("{}: {cause}", path.display())))?;
-        return Ok(Compiled { effect, warnings: Diagnostics::default(), files: vec![path.to_owned()] });
+        let mut report = Report::default();
+        if options.checks >= Checks::Passes {
+            PassChecker::check_all(&effect, &path.display().to_string(), &mut report);
+        }
+        return Ok(Compiled {
+            effect,
+            warnings: report.finish(&SourceMap::default()),
+            files: vec![path.to_owned()],
+        });
     }
     let is_empty = source.trim_ascii().is_empty();
     first_success(readings(source, path, options, Content::Hlsl).map(|mut reading| {
         if is_empty {
             reading.report.warning(Span::default(), format!("`{}` is empty", path.display()));
         }
-        compile_tokens(reading, path)
+        compile_tokens(reading, path, options.checks)
     }))
 }
 
-fn compile_tokens(mut source: Preprocessed, path: &Path) -> Result<Compiled, Diagnostics> {
+fn compile_tokens(mut source: Preprocessed, path: &Path, checks: Checks) -> Result<Compiled, Diagnostics> {
     if let Some(language) = Language::of_techniques(&source) {
         return Err(refusal(language, &source.sources));
     }
     drop_later_functions(&mut source);
     let suspect = Language::suspect(&source);
     let Parsed { items, interner, sources, mut report, includes } = syntax::parse(source);
-    let effect = (!report.has_errors()).then(|| lower(&items, &interner, &mut report));
+    let effect = (!report.has_errors()).then(|| lower(&items, &interner, checks, &mut report));
     match (effect.filter(|_| !report.has_errors()), report.finish(&sources)) {
         (Some(effect), warnings) => Ok(Compiled {
             effect,

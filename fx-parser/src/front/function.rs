@@ -4,6 +4,7 @@ use std::fmt;
 use std::path::{Path, PathBuf};
 
 use crate::diagnostic::{Diagnostic, Diagnostics, Location, Report, Severity};
+use crate::front::checks::Checks;
 use crate::front::foreign::{Language, drop_later_functions};
 use crate::front::lower::{lower_shader, lower_texture_shader};
 use crate::front::options::CompileOptions;
@@ -35,6 +36,7 @@ pub struct FunctionCompiler {
     readings: Vec<Parsed>,
     /// The functions that have bodies.
     names: Vec<(String, Span)>,
+    checks: Checks,
 }
 
 /// A function that compiled.
@@ -82,7 +84,7 @@ impl FunctionCompiler {
             return first_success(faulty.into_iter().map(|it| Err(it.report.finish(&it.sources))));
         };
         let names = function_names(first);
-        Ok(Self { path, readings, names })
+        Ok(Self { path, readings, names, checks: options.checks })
     }
 
     /// The name of each function that has a body, in order. One in a namespace is `namespace::name`.
@@ -114,7 +116,7 @@ impl FunctionCompiler {
         profile: Profile,
     ) -> Result<CompiledFunction<Shader>, Diagnostics> {
         self.compile(name, |source, report| {
-            lower_shader(&source.items, &source.interner, report, name, profile)
+            lower_shader(&source.items, &source.interner, self.checks, report, name, profile)
         })
     }
 
@@ -127,7 +129,7 @@ impl FunctionCompiler {
     #[doc(alias = "tx_1_0")]
     pub fn compile_texture_shader(&self, name: &str) -> Result<CompiledFunction<Program>, Diagnostics> {
         self.compile(name, |source, report| {
-            lower_texture_shader(&source.items, &source.interner, report, name)
+            lower_texture_shader(&source.items, &source.interner, self.checks, report, name)
         })
     }
 

@@ -2,6 +2,7 @@
 
 pub(crate) mod assembly;
 pub(crate) mod binary;
+pub(crate) mod checks;
 pub(crate) mod compile;
 pub(crate) mod foreign;
 pub(crate) mod function;

@@ -7,6 +7,7 @@ use std::sync::Arc;
 
 use crate::files::path::resolve;
 use crate::files::text::{Encoding, decode};
+use crate::front::checks::Checks;
 
 /// How the name in an `#include` was quoted.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -69,6 +70,7 @@ pub struct CompileOptions {
     pub(crate) include_handler: Option<Arc<dyn IncludeHandler>>,
     pub(crate) row_major: bool,
     pub(crate) encoding: Option<Encoding>,
+    pub(crate) checks: Checks,
     allowed_dirs: Vec<PathBuf>,
 }
 
@@ -113,6 +115,13 @@ impl CompileOptions {
     #[must_use]
     pub fn encoding(mut self, encoding: Encoding) -> Self {
         self.encoding = Some(encoding);
+        self
+    }
+
+    /// Looks further for things to warn of, which takes longer.
+    #[must_use]
+    pub fn checks(mut self, checks: Checks) -> Self {
+        self.checks = checks;
         self
     }
 
@@ -167,6 +176,7 @@ impl fmt::Debug for CompileOptions {
             .field("include_dirs", &self.include_dirs)
             .field("row_major", &self.row_major)
             .field("encoding", &self.encoding)
+            .field("checks", &self.checks)
             .field("allowed_dirs", &self.allowed_dirs)
             .finish_non_exhaustive()
     }

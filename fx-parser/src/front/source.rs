@@ -23,6 +23,11 @@ impl Span {
         Self { start, end, written_at: 0 }
     }
 
+    /// Its offset among all the files.
+    pub(crate) fn start(self) -> u32 {
+        self.start
+    }
+
     /// From the start of `self` to the end of `last`.
     pub(crate) fn to(self, last: Self) -> Self {
         Self { end: self.end.max(last.end), ..self }

@@ -20,6 +20,32 @@ pub struct Effect {
     pub texture_shaders: Vec<(Handle<Parameter>, Arc<TextureShader>)>,
 }
 
+impl Effect {
+    /// Every shader that a pass can set.
+    pub(crate) fn shaders_of(&self, pass: &Pass) -> Vec<Handle<EffectShader>> {
+        let mut shaders = Vec::new();
+        for assignment in
+            pass.states.iter().filter(|each| matches!(each.state, State::VertexShader | State::PixelShader))
+        {
+            let (parameter, first, len) = match assignment.value {
+                StateValue::Parameter(ref part) => (part.parameter, part.first_object as usize, 1),
+                StateValue::Element { array, .. } => (array, 0, usize::MAX),
+                StateValue::Shader(shader) => {
+                    shaders.push(shader);
+                    continue;
+                }
+                _ => continue,
+            };
+            let objects = self.parameters[parameter].value.objects.iter().skip(first).take(len);
+            shaders.extend(objects.filter_map(|object| match object {
+                ObjectValue::Shader(shader) => *shader,
+                _ => None,
+            }));
+        }
+        shaders
+    }
+}
+
 /// A parameter or an annotation.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]

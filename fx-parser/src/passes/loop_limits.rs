@@ -44,6 +44,18 @@ pub(super) fn run(program: &mut Program, context: Context<'_>) {
     }
 }
 
+/// The most rounds that a loop of known length can have and not be cut to 255; `None` if its author set a limit.
+pub(crate) fn most_rounds_kept(repeat: &Loop) -> Option<u32> {
+    let most = if repeat.hint == Hint::Branch { Loop::MAX_REPEATS } else { symbolic::MAX_KNOWN_ROUNDS };
+    repeat.limit.is_none().then_some(most)
+}
+
+/// The rounds that a counter with a known end gives a loop, or `u32::MAX` for too many to count.
+pub(crate) fn counted_rounds(module: &Module, before: &[Statement], repeat: &Loop) -> Option<u32> {
+    let counter = Counter::find(module, before, repeat).filter(|counter| counter.is_end_known)?;
+    Some(counter.rounds().unwrap_or(u32::MAX))
+}
+
 struct Judge<'a> {
     module: &'a Module,
     context: Context<'a>,

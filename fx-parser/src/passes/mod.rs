@@ -20,6 +20,7 @@ mod whole_inputs;
 mod whole_powers;
 
 pub(crate) use dead_code::prune;
+pub(crate) use loop_limits::{counted_rounds, most_rounds_kept};
 pub use preshader::with_preshader;
 pub(crate) use trim_constants::trim_constants;
 

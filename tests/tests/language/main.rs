@@ -11,6 +11,7 @@ mod objects;
 mod pragmas;
 mod random;
 mod statements;
+mod warnings;
 
 use fx_parser::CompileOptions;
 use fx_parser::binary::{WriteOptions, write_effect};

@@ -3,11 +3,11 @@
 use std::fmt::Display;
 use std::path::{Path, PathBuf};
 
-use fx_parser::{Diagnostics, Location, Severity, decode_text};
+use fx_parser::{Code, Diagnostics, Location, Severity, decode_text};
 
 use crate::terminal::one_line;
 
-/// The step that a message comes from. Its number is in the range that fxc uses for that step.
+/// The step that a message comes from. Its number, in fxc's range for that step, serves a message with no [`Code`].
 #[derive(Clone, Copy)]
 pub(super) enum Step {
     CommandLine = 1000,
@@ -34,13 +34,23 @@ impl Messages {
     }
 
     pub fn add(&mut self, severity: Severity, step: Step, location: Option<&Location>, text: impl Display) {
+        self.add_numbered(severity, step as u16, location, text);
+    }
+
+    fn add_numbered(
+        &mut self,
+        severity: Severity,
+        number: u16,
+        location: Option<&Location>,
+        text: impl Display,
+    ) {
         let place = match location {
             Some(at) => format!("{}({},{})", at.file().display(), at.line(), at.column()),
             None => self.input.display().to_string(),
         };
         let kind = match severity {
-            Severity::Error => format!("error X{}", step as u32),
-            Severity::Warning => format!("warning X{}", step as u32),
+            Severity::Error => format!("error X{number}"),
+            Severity::Warning => format!("warning X{number}"),
             _ => "note".to_owned(),
         };
         self.has_warnings |= severity == Severity::Warning;
@@ -50,7 +60,13 @@ impl Messages {
     pub fn add_all(&mut self, step: Step, diagnostics: &Diagnostics) {
         for each in diagnostics {
             let help = each.help().map(|help| format!("; {help}")).unwrap_or_default();
-            self.add(each.severity(), step, each.location(), format_args!("{}{help}", each.message()));
+            let number = each.code().map_or(step as u16, Code::number);
+            self.add_numbered(
+                each.severity(),
+                number,
+                each.location(),
+                format_args!("{}{help}", each.message()),
+            );
             for (location, text) in each.labels() {
                 self.add(Severity::Note, step, Some(location), text);
             }

@@ -10,7 +10,7 @@ use std::path::{Path, PathBuf};
 
 use fx_parser::binary::{WriteError, WriteOptions, Written, write_effect, write_shader};
 use fx_parser::ir::Profile;
-use fx_parser::{FunctionCompiler, Location, Severity, assemble_shader, bytecode, preprocess_text};
+use fx_parser::{Checks, FunctionCompiler, Location, Severity, assemble_shader, bytecode, preprocess_text};
 
 use self::messages::{Failed, Messages, Step};
 use self::object::Object;
@@ -101,7 +101,7 @@ impl<'a> Job<'a> {
 
     /// The binary, or under `/P` the text.
     fn build(&mut self, terminal: &mut Terminal<'_>) -> Result<Vec<u8>, Failed> {
-        let Options { input, source: settings, .. } = self.options;
+        let (input, settings) = (&self.options.input, &self.options.source.clone().checks(Checks::Shaders));
         settings.check_link(input).map_err(|cause| self.messages.fail(Step::Files, None, cause))?;
         let unreadable =
             |cause| self.messages.fail(Step::Files, None, format_args!("cannot read it: {cause}"));

@@ -2,8 +2,7 @@
 
 use super::{Result, WriteError, WriteOptions, WriteWarning};
 use crate::back::codegen::{CodegenError, Effort, Generated, generate};
-use crate::ir::{Effect, EffectShader, Handle, ObjectValue, Pass, Profile, Shader, Stage, StateValue};
-use crate::states::State;
+use crate::ir::{Effect, EffectShader, Handle, Profile, Shader, Stage};
 
 /// The profiles that code is generated for, from the narrowest.
 const fn ladder(stage: Stage) -> [Profile; 3] {
@@ -78,7 +77,7 @@ pub(super) fn fit_effect(
         effect.shaders.as_slice().iter().map(|each| fit(&each.shader, options, effort, &mut warnings));
     let mut fitted = shaders.collect::<Result<Vec<_>>>()?;
     let passes = effect.techniques.iter().flat_map(|technique| &technique.passes);
-    let mut passes: Vec<_> = passes.map(|pass| shaders_of(effect, pass)).collect();
+    let mut passes: Vec<_> = passes.map(|pass| effect.shaders_of(pass)).collect();
 
     // Direct3D 9 pairs model 3 only with model 3. A partner that follows can have partners of its own.
     let is_raised = |fitted: &[Fitted], shader: Handle<EffectShader>| {
@@ -137,30 +136,6 @@ fn follow(
     })?;
     warn(warnings, shader, &format!("is raised to {profile}, {reason}"));
     Ok(())
-}
-
-/// Every shader that a pass can set.
-fn shaders_of(effect: &Effect, pass: &Pass) -> Vec<Handle<EffectShader>> {
-    let mut shaders = Vec::new();
-    for assignment in
-        pass.states.iter().filter(|each| matches!(each.state, State::VertexShader | State::PixelShader))
-    {
-        let (parameter, first, len) = match assignment.value {
-            StateValue::Parameter(ref part) => (part.parameter, part.first_object as usize, 1),
-            StateValue::Element { array, .. } => (array, 0, usize::MAX),
-            StateValue::Shader(shader) => {
-                shaders.push(shader);
-                continue;
-            }
-            _ => continue,
-        };
-        let objects = effect.parameters[parameter].value.objects.iter().skip(first).take(len);
-        shaders.extend(objects.filter_map(|object| match object {
-            ObjectValue::Shader(shader) => *shader,
-            _ => None,
-        }));
-    }
-    shaders
 }
 
 /// A function that is compiled many times is spoken of once.

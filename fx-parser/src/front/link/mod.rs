@@ -25,12 +25,12 @@ use crate::ir::{
 use crate::passes;
 
 /// A program whose parameters have no registers yet.
-struct Draft {
+pub(crate) struct Draft {
     /// Each function comes after those that it calls.
-    module: Module,
-    entry: Handle<Function>,
+    pub module: Module,
+    pub entry: Handle<Function>,
     /// For each expression, the one of the unit that it was made for.
-    origins: Vec<Option<Expr>>,
+    pub origins: Vec<Option<Expr>>,
     /// The variables in `Space::Parameter` and `Space::Sampler`.
     bindings: Vec<(Handle<Variable>, Binding)>,
 }
@@ -46,8 +46,15 @@ struct Binding {
 }
 
 impl Draft {
-    fn new(unit: &Unit, entry: Handle<Function>, stage: Option<Stage>) -> Result<Self, LinkError> {
-        let draft = specialize::specialize(unit, entry)?.pruned();
+    fn new(
+        unit: &Unit,
+        entry: Handle<Function>,
+        stage: Option<Stage>,
+        inspect: impl FnOnce(&Self),
+    ) -> Result<Self, LinkError> {
+        let whole = specialize::specialize(unit, entry)?;
+        inspect(&whole);
+        let draft = whole.pruned();
         draft.check_operations(stage)?;
         Ok(draft)
     }
@@ -151,14 +158,16 @@ fn has_varying_noise(program: &Program, unit: &Unit) -> bool {
     })
 }
 
-/// Makes a shader of an entry that reads input variables and stores output variables.
+/// Makes a shader of an entry that reads input variables and stores output variables. `inspect` is shown
+/// its code before any is pruned.
 pub(crate) fn link_shader(
     unit: &Unit,
     entry: Handle<Function>,
     profile: Profile,
     name: Name,
+    inspect: impl FnOnce(&Draft),
 ) -> Result<Shader, LinkError> {
-    let mut draft = Draft::new(unit, entry, Some(profile.stage()))?;
+    let mut draft = Draft::new(unit, entry, Some(profile.stage()), inspect)?;
     defined::fill(unit, &mut draft, profile);
     let samplers = samplers::allocate(unit, &mut draft, profile)?;
     let (program, first_uses) = draft.into_program(unit, Some(profile))?;
@@ -167,5 +176,5 @@ pub(crate) fn link_shader(
 
 /// Makes a program for the CPU. Its parameters are packed from `c0` on, whatever they reserve.
 pub(crate) fn link_expression(unit: &Unit, entry: Handle<Function>) -> Result<Program, LinkError> {
-    Ok(Draft::new(unit, entry, None)?.into_program(unit, None)?.0)
+    Ok(Draft::new(unit, entry, None, |_| {})?.into_program(unit, None)?.0)
 }

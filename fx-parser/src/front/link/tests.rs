@@ -34,7 +34,7 @@ impl Unit {
             value,
         });
         let entry = m.define("main", &[], body, None);
-        link_shader(self, entry, profile, "main".into())
+        link_shader(self, entry, profile, "main".into(), |_| {})
     }
 
     fn pixel_shader(&mut self, body: Block, terms: &[Expr]) -> Shader {

@@ -5,6 +5,7 @@ use super::emit::Operand;
 use super::expression::Place;
 use super::function::FormalParameter;
 use super::{Failed, Lowered, Lowerer, intrinsic};
+use crate::diagnostic::Code;
 use crate::front::source::Span;
 use crate::front::syntax::ast;
 use crate::ir::{Direction, Expr, ExpressionKind, Function, Handle, Scalar, Space, Statement, Type};
@@ -71,7 +72,10 @@ impl<'a> Lowerer<'a> {
         let chosen = self.choose_overload(&candidates, &operands, name, span)?;
         match (chosen.filter(|(distance, _)| intrinsic.is_none() || distance.outputs_spread == 0), intrinsic)
         {
-            (Some((_, function)), _) => self.call_function(function, &operands, &places),
+            (Some((_, function)), _) => {
+                self.warn_if_sign_decides(function, &candidates, arguments, span);
+                self.call_function(function, &operands, &places)
+            }
             (None, Some(intrinsic)) => self.intrinsic(intrinsic, name, &operands, &places, span),
             (None, None) if poisoned => Err(Failed),
             (None, None) => Err(self.no_overload(&candidates, &operands, name, span)),
@@ -129,6 +133,48 @@ impl<'a> Lowerer<'a> {
                 Err(Failed)
             }
             _ => Ok(ranked.first().copied()),
+        }
+    }
+
+    /// To fxc an integer literal has no sign, so it cannot choose between `int` and `uint`.
+    fn warn_if_sign_decides(
+        &mut self,
+        chosen: Handle<Function>,
+        candidates: &[Handle<Function>],
+        arguments: &[ast::Expr],
+        span: Span,
+    ) {
+        let types = |function: Handle<Function>| {
+            self.signatures[function.index()].parameters.iter().map(|each| &each.declared.ty)
+        };
+        let is_literal = |at: usize| {
+            arguments
+                .get(at)
+                .is_some_and(|it| matches!(it.kind, ast::ExprKind::Literal(ast::Literal::Int(_))))
+        };
+        let fits_too = |&rival: &Handle<Function>| {
+            let mut pairs = types(chosen).zip(types(rival)).enumerate();
+            rival != chosen
+                && types(rival).len() == types(chosen).len()
+                && pairs.all(|(at, (ours, theirs))| {
+                    let unsigned = ours
+                        .numeric()
+                        .filter(|it| it.scalar == Scalar::Int)
+                        .map(|it| it.with_scalar(Scalar::Uint));
+                    ours == theirs || is_literal(at) && unsigned.is_some() && theirs.numeric() == unsigned
+                })
+        };
+        if let Some(rival) =
+            candidates.iter().copied().find(fits_too).and_then(|rival| self.function_span(rival))
+        {
+            self.report
+                .coded(
+                    Code::AmbiguousCall,
+                    span,
+                    "an integer literal fits the `uint` overload as well as the `int` one",
+                )
+                .label(rival, "this one is passed over")
+                .help("cast the literal");
         }
     }
 

@@ -3,6 +3,7 @@
 use super::emit::Operand;
 use super::flatten::{count_values, values_of};
 use super::{Lowered, Lowerer};
+use crate::diagnostic::Code;
 use crate::front::source::Span;
 use crate::ir::{Constant, Expr, ExpressionKind, Numeric, Object, SamplerDimension, Shape, Type};
 
@@ -104,7 +105,7 @@ impl Lowerer<'_> {
         let from = self.ty(operand.value);
         if from.components() > to.components() {
             let message = format!("`{from}` is cut down to `{to}`");
-            self.report.warning(operand.span, message);
+            self.report.coded(Code::Truncation, operand.span, message);
         }
     }
 

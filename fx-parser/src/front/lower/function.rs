@@ -2,6 +2,7 @@
 
 use super::scope::Binding;
 use super::{DeclaredType, Lowered, Lowerer};
+use crate::diagnostic::Code;
 use crate::front::syntax::ast::{self, BuiltinType, Modifiers, TypeKind};
 use crate::ir::{Argument, Direction, Expr, Function, Handle, Majority, Space, Statement, Type};
 
@@ -43,6 +44,8 @@ pub(super) struct FunctionContext {
     pub has_return: bool,
     pub loops: u32,
     pub switches: u32,
+    /// Whether a `switch` is nearer than any loop.
+    pub is_in_switch: bool,
     /// How many branches and loops of the IR are open.
     pub depth: usize,
     /// The value of the latest call that needed a statement.
@@ -194,10 +197,11 @@ impl<'a> Lowerer<'a> {
         let (mut block, ()) = self.in_block(|this| this.statements(&body.statements));
         self.scopes.close();
         if !matches!(block.last(), Some(Statement::Return(_))) {
-            if result.is_some() {
-                self.check_missing_return(&block, syntax, body);
+            let zero = result.map(|ty| self.module().filled(0.0, ty));
+            if let Some(zero) = zero {
+                self.check_missing_return(&block, zero, syntax, body);
             }
-            block.push(Statement::Return(result.map(|ty| self.module().filled(0.0, ty))));
+            block.push(Statement::Return(zero));
         }
         self.record_origins(body.end);
         self.unit.module.functions[function].body = block;
@@ -205,14 +209,20 @@ impl<'a> Lowerer<'a> {
             std::mem::take(&mut self.function).touches_globals;
     }
 
-    fn check_missing_return(&mut self, block: &[Statement], syntax: &ast::Function, body: &ast::Block) {
+    fn check_missing_return(
+        &mut self,
+        block: &[Statement],
+        zero: Expr,
+        syntax: &ast::Function,
+        body: &ast::Block,
+    ) {
         let name = self.text(syntax.name.symbol);
         if !self.function.has_return {
             self.error(body.end, format!("`{name}` must return a value"));
         } else if can_reach_end(block) && !self.report.has_errors() {
-            // Microsoft's compiler judges this after unrolling and folding, so it may well be fine. After an
-            // error, a `return` may be missing from the block only because it failed.
-            self.report.warning(body.end, format!("`{name}` may end without a value, and then gives zero"));
+            // After an error, a `return` may be missing from the block only because it failed.
+            let message = format!("`{name}` may end without a value, and then gives zero");
+            self.warn_if_needed(zero, Code::MissingReturn, body.end, message);
         }
     }
 

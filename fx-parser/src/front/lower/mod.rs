@@ -21,7 +21,8 @@ mod variable;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::diagnostic::Report;
+use crate::diagnostic::{Code, Report};
+use crate::front::checks::{Budget, Checks, PassChecker, StandIns};
 use crate::front::link::Unit;
 use crate::front::source::Span;
 use crate::front::symbol::{Interner, Symbol};
@@ -41,8 +42,8 @@ struct Failed;
 type Lowered<T> = Result<T, Failed>;
 
 /// Lowers a whole file. The effect is complete only if `report` gained no error.
-pub(crate) fn lower(items: &[ast::Item], interner: &Interner, report: &mut Report) -> Effect {
-    let mut lowerer = Lowerer::new(interner, report);
+pub(crate) fn lower(items: &[ast::Item], interner: &Interner, checks: Checks, report: &mut Report) -> Effect {
+    let mut lowerer = Lowerer::new(interner, checks, report);
     // A file has about as many variables as distinct words, and several times as many expressions.
     let words = interner.strings().len();
     lowerer.unit.module.variables.reserve(words);
@@ -71,6 +72,8 @@ struct Lowerer<'a> {
     /// The state whose value is being lowered, which gives words such as `LINEAR` their meaning.
     state: Option<StateContext>,
     read_only: FxHashSet<Handle<Variable>>,
+    /// The parameters that were declared `static`, which any compiler lets a shader write.
+    static_parameters: FxHashSet<Handle<Variable>>,
     written_globals: FxHashSet<Handle<Variable>>,
     /// The first values of the globals that may stand where a constant is needed.
     initial_values: FxHashMap<Handle<Variable>, Vec<f64>>,
@@ -80,10 +83,15 @@ struct Lowerer<'a> {
     deferred: Vec<Deferred<'a>>,
     shaders: ShaderCache,
     state_blocks: FxHashMap<Symbol, &'a [ast::StateAssignment]>,
+    checks: Checks,
+    stand_ins: StandIns,
+    /// What following shaders for their warnings has cost.
+    budget: Budget,
+    pass_checker: PassChecker,
 }
 
 impl<'a> Lowerer<'a> {
-    fn new(interner: &'a Interner, report: &'a mut Report) -> Self {
+    fn new(interner: &'a Interner, checks: Checks, report: &'a mut Report) -> Self {
         Self {
             interner,
             report,
@@ -96,6 +104,7 @@ impl<'a> Lowerer<'a> {
             function: FunctionContext::default(),
             state: None,
             read_only: FxHashSet::default(),
+            static_parameters: FxHashSet::default(),
             written_globals: FxHashSet::default(),
             initial_values: FxHashMap::default(),
             parameters: FxHashMap::default(),
@@ -103,6 +112,10 @@ impl<'a> Lowerer<'a> {
             deferred: Vec::new(),
             shaders: ShaderCache::default(),
             state_blocks: FxHashMap::default(),
+            checks,
+            stand_ins: StandIns::default(),
+            budget: Budget::default(),
+            pass_checker: PassChecker::default(),
         }
     }
 
@@ -155,6 +168,15 @@ impl<'a> Lowerer<'a> {
     fn error(&mut self, span: Span, message: impl Into<String>) -> Failed {
         self.report.error(span, message);
         Failed
+    }
+
+    /// Warns of a fault that fxc minds only if a shader still depends on `stand_in` once dead code is gone.
+    fn warn_if_needed(&mut self, stand_in: Expr, code: Code, span: Span, message: String) {
+        if self.checks >= Checks::Shaders {
+            self.stand_ins.insert(stand_in, (code, span, message));
+        } else {
+            self.report.warning(span, message);
+        }
     }
 
     fn error_with_help(&mut self, span: Span, message: impl Into<String>, help: impl Into<String>) -> Failed {

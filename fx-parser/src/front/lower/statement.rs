@@ -2,6 +2,7 @@
 
 use super::emit::Operand;
 use super::{Lowered, Lowerer};
+use crate::diagnostic::Code;
 use crate::front::source::Span;
 use crate::front::syntax::ast::{self, StmtKind};
 use crate::ir::{Block, Expr, Hint, Loop, Numeric, Space, Statement, UnaryOp};
@@ -71,7 +72,12 @@ impl<'a> Lowerer<'a> {
                 self.emit(Statement::Break)
             }
             StmtKind::Break => return Err(self.error(span, "`break` must be inside a loop or a `switch`")),
-            StmtKind::Continue if self.function.loops > 0 => self.emit(Statement::Continue),
+            StmtKind::Continue if self.function.loops > 0 => {
+                if self.function.is_in_switch {
+                    self.report.coded(Code::ContinueInSwitch, span, "this `continue` leaves a `switch`");
+                }
+                self.emit(Statement::Continue)
+            }
             StmtKind::Continue => return Err(self.error(span, "`continue` must be inside a loop")),
             StmtKind::Discard => {
                 self.function.touches_globals = true;
@@ -91,7 +97,11 @@ impl<'a> Lowerer<'a> {
                 "unroll" | "flatten" => Hint::Flatten,
                 "loop" | "fastopt" | "branch" | "forcecase" | "call" => Hint::Branch,
                 _ => {
-                    self.report.warning(attribute.name.span, format!("the attribute `{name}` has no effect"));
+                    self.report.coded(
+                        Code::UnknownAttribute,
+                        attribute.name.span,
+                        format!("the attribute `{name}` has no effect"),
+                    );
                     continue;
                 }
             };
@@ -181,7 +191,9 @@ impl<'a> Lowerer<'a> {
 
     fn loop_body(&mut self, body: &'a ast::Stmt) -> Block {
         self.function.loops += 1;
+        let outer = std::mem::take(&mut self.function.is_in_switch);
         let block = self.body(body);
+        self.function.is_in_switch = outer;
         self.function.loops -= 1;
         block
     }

@@ -5,6 +5,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::emit::Operand;
 use super::statement::Arm;
 use super::{Lowered, Lowerer};
+use crate::diagnostic::Code;
 use crate::front::syntax::ast;
 use crate::ir::{
     BinaryOp, Block, Expr, ExpressionKind, Handle, Hint, Loop, Numeric, Space, Statement, Variable,
@@ -29,10 +30,12 @@ impl<'a> Lowerer<'a> {
         let value = self.implicit_numeric(Operand { value, span: selector.span }, Numeric::INT)?;
         let selector = self.reusable(value);
         self.function.switches += 1;
+        let outer = std::mem::replace(&mut self.function.is_in_switch, true);
         self.scopes.open();
         let (mut chain, outcome) =
             self.in_block(|this| this.chain(cases.len(), hint, |this| this.cases(selector, cases)));
         self.scopes.close();
+        self.function.is_in_switch = outer;
         self.function.switches -= 1;
         outcome?;
         if !has_break(&chain) {
@@ -45,7 +48,8 @@ impl<'a> Lowerer<'a> {
         let yes = self.module().filled(1.0, Numeric::BOOL);
         let continues = replace_continues(&mut chain, &Statement::Store { place: continuing, value: yes });
         if continues {
-            self.emit(Statement::Declare { variable, value: None });
+            let no = self.module().filled(0.0, Numeric::BOOL);
+            self.emit(Statement::Declare { variable, value: Some(no) });
         }
         self.emit(Statement::Loop(Box::new(Loop { body: chain, until: Some(yes), ..Loop::default() })));
         if continues {
@@ -75,6 +79,8 @@ impl<'a> Lowerer<'a> {
             let mut body = self.case_body(&last.statements, &mut locals);
             if groups.peek().is_some() && !self.always_jumps(&body) {
                 self.error_with_help(last.span, "this case runs on into the next", "end it with `break`");
+            } else if !self.always_jumps(&body) || body.last() == Some(&Statement::Discard) {
+                self.report.coded(Code::OpenCase, last.span, "this case does not end in `break` or `return`");
             }
             body.pop_if(|last| matches!(last, Statement::Break));
             match labels.into_iter().collect::<Option<Vec<_>>>() {

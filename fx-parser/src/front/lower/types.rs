@@ -5,6 +5,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::{Lowered, Lowerer};
+use crate::diagnostic::Code;
 use crate::front::source::Span;
 use crate::front::syntax::ast::{self, BuiltinType, Modifiers, TypeKind};
 use crate::ir::{Majority, Member, Name, Numeric, Object, SamplerDimension, Scalar, Shape, StructType, Type};
@@ -65,6 +66,11 @@ impl<'a> Lowerer<'a> {
                 let message =
                     format!("`row_major` and `column_major` are for matrices, not `{}`", declared.ty);
                 return Err(self.error(written.span, message));
+            }
+            if matches!(declared.ty, Type::Array(_)) {
+                let message =
+                    "`row_major` and `column_major` belong in an array's typedef, not before its name";
+                self.report.coded(Code::MajorityOfArray, written.span, message);
             }
             if declared.majority.replace(majority).is_some_and(|other| other != majority) {
                 return Err(

@@ -4,6 +4,8 @@ use super::effect::object_types;
 use super::flatten::{count_values, list_items};
 use super::scope::Binding;
 use super::{DeclaredType, Lowered, Lowerer};
+use crate::front::checks::{self, Checks};
+use crate::front::source::Span;
 use crate::front::syntax::ast::{self, ExprKind, Modifiers};
 use crate::ir::{Block, Constant, Expr, ExpressionKind, Handle, Object, Space, Statement, Type, Variable};
 
@@ -59,6 +61,9 @@ impl<'a> Lowerer<'a> {
                 self.local_variable(base, declarator)
             }
         }?;
+        if is_static && self.unit.module.variables[variable].space == Space::Parameter {
+            self.static_parameters.insert(variable);
+        }
         if is_const {
             self.read_only.insert(variable);
         }
@@ -83,7 +88,22 @@ impl<'a> Lowerer<'a> {
             ExprKind::List(_) => self.construct(&operands, &declared.ty, initializer.span),
             _ => self.implicit(operands[0], &declared.ty),
         }?;
+        // Such a value is worked out here, so no shader will be seen to divide.
+        let is_folded = self.scopes.is_global() || declared.is_const && self.function.depth == 0;
+        if self.checks >= Checks::Shaders && is_folded {
+            self.check_constant_divisions(value, span);
+        }
         Ok((declared, Some(value)))
+    }
+
+    fn check_constant_divisions(&mut self, value: Expr, span: Span) {
+        self.record_origins(span);
+        if let Some(division) =
+            checks::zero_division(&self.unit, value).filter(|_| self.folded_scalar(value).is_some())
+        {
+            let scalar = self.numeric(division).scalar;
+            checks::warn_of_zero_divisor(self.report, self.origins[division.index()].span, scalar);
+        }
     }
 
     /// The type of a declarator whose first size may be left to the `count` of values that it is given.

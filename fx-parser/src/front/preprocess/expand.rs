@@ -7,6 +7,7 @@ use rustc_hash::FxHashMap;
 use super::lexer::Lexer;
 use super::rules::{Reading, Rule, Rules};
 use super::{Preprocessor, Result};
+use crate::diagnostic::Code;
 use crate::front::source::Span;
 use crate::front::symbol::{Interner, Symbol};
 use crate::front::token::{Token, TokenFlags, TokenKind, spell};
@@ -134,7 +135,11 @@ impl Preprocessor<'_> {
             && !old.means_the_same_as(&new)
         {
             self.report
-                .warning(name.span, format!("macro `{}` is redefined", &self.interner[name.text]))
+                .coded(
+                    Code::MacroRedefined,
+                    name.span,
+                    format!("macro `{}` is redefined", &self.interner[name.text]),
+                )
                 .label(old.name, "the earlier definition");
         }
         self.macros.insert(name.text, Definition::Macro(new));
@@ -165,8 +170,11 @@ impl Preprocessor<'_> {
                     }
                 };
                 if *parameters.entry(symbol).or_insert(count) != count {
-                    self.report
-                        .warning(item[0].span, "this macro parameter is named twice; the first counts");
+                    self.report.coded(
+                        Code::RepeatedMacroParameter,
+                        item[0].span,
+                        "this macro parameter is named twice; the first counts",
+                    );
                 }
                 count += 1;
             }
@@ -360,7 +368,11 @@ impl Preprocessor<'_> {
             let (name, given) = (&self.interner[name.text], arguments.len());
             let plural = if count == 1 { "" } else { "s" };
             self.report
-                .warning(call, format!("macro `{name}` takes {count} argument{plural}, not {given}"))
+                .coded(
+                    Code::MacroArguments,
+                    call,
+                    format!("macro `{name}` takes {count} argument{plural}, not {given}"),
+                )
                 .label(definition.name, "defined here");
             return Ok(None);
         }

@@ -44,6 +44,11 @@ impl Lexer {
         &self.text.as_bytes()[self.position..]
     }
 
+    /// Where it has got to.
+    pub(super) fn here(&self) -> Span {
+        self.span(0)
+    }
+
     fn span(&self, length: usize) -> Span {
         let start = self.base + self.position as u32;
         Span::new(start, start + length as u32)

@@ -23,7 +23,7 @@ use super::assembly::Extent;
 use super::foreign::not_source;
 use super::link::DefinedRegister;
 use super::token::{Token, TokenFlags, TokenKind};
-use crate::diagnostic::{Diagnostics, Report};
+use crate::diagnostic::{Code, Diagnostics, Report, Switches};
 use crate::files::text::decode;
 use crate::front::options::CompileOptions;
 use crate::front::source::{FileId, SourceMap, Span};
@@ -115,6 +115,8 @@ fn read(
         tokens_left: MAX_TOKENS,
         include_count: 0,
         defined_registers: Vec::new(),
+        switches: Switches::default(),
+        pushed_switches: Vec::new(),
         assembly: (content == Content::Assembly).then(Extent::default),
         rules,
     };
@@ -161,6 +163,9 @@ struct Preprocessor<'a> {
     tokens_left: usize,
     include_count: usize,
     defined_registers: Vec<DefinedRegister>,
+    /// What `#pragma warning` has set, and what its `push` has kept.
+    switches: Switches,
+    pushed_switches: Vec<Switches>,
     /// Of the assembly that is being read, up to the token before the last.
     assembly: Option<Extent>,
     rules: Rc<Rules>,
@@ -260,6 +265,7 @@ impl Preprocessor<'_> {
     /// Starts on a file, and returns the one that was being read.
     fn open(&mut self, id: FileId) -> OpenFile {
         let source = self.sources.file(id);
+        self.report.switches.start(Span::new(source.base, source.base), self.switches);
         let lexer = Lexer::new(source.text.clone(), source.base, Rc::clone(&self.rules));
         std::mem::replace(&mut self.file, OpenFile { id: Some(id), lexer, conditionals: Vec::new() })
     }
@@ -302,12 +308,15 @@ impl Preprocessor<'_> {
     /// Returns whether there is an includer to go on with.
     fn close_file(&mut self) -> bool {
         if let Some(span) = self.file.lexer.open_comment.take() {
-            self.report.warning(span, "this comment is never closed");
+            self.report.coded(Code::OpenComment, span, "this comment is never closed");
         }
         for conditional in self.file.conditionals.drain(..) {
-            self.report.warning(conditional.span, "this conditional has no `#endif`");
+            self.report.coded(Code::OpenConditional, conditional.span, "this conditional has no `#endif`");
         }
-        self.includers.pop().map(|includer| self.file = includer).is_some()
+        let Some(includer) = self.includers.pop() else { return false };
+        self.file = includer;
+        self.report.switches.start(self.file.lexer.here(), self.switches);
+        true
     }
 
     fn next_in_line(&mut self) -> Token {

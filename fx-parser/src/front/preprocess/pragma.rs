@@ -1,6 +1,7 @@
 //! `#pragma`.
 
 use super::Preprocessor;
+use crate::diagnostic::{Code, Switch, Switches};
 use crate::front::link::{DefinedRegister, ReservationScope};
 use crate::front::literal;
 use crate::front::source::Span;
@@ -37,9 +38,46 @@ impl Preprocessor<'_> {
                         .help("write it as `def(vs, c3, 0, 0.5, 1, 2)`, with `vs`, `ps` or a profile");
                 }
             },
+            ["warning", ref rest @ ..] => {
+                if switch_warnings(rest, &mut self.switches, &mut self.pushed_switches).is_none() {
+                    self.report.warning(line[0].span, "this `#pragma warning` is not understood").help(
+                        "write it as `warning(disable : 3206 4000)`, with `default`, `error` or `once`",
+                    );
+                }
+                self.report.switches.start(directive, self.switches);
+            }
             _ => {}
         }
     }
+}
+
+/// `(push)`, `(pop)` or `(disable : 1 2; error : 3)`. Numbers of warnings that we never give are passed over.
+fn switch_warnings(words: &[&str], switches: &mut Switches, pushed: &mut Vec<Switches>) -> Option<()> {
+    let ["(", inside @ ..] = words else { return None };
+    for clause in inside[..inside.iter().position(|&word| word == ")")?].split(|&word| word == ";") {
+        match clause {
+            [] => {}
+            ["push", ..] => pushed.push(*switches),
+            ["pop"] => *switches = pushed.pop().unwrap_or(*switches),
+            [name, ":", numbers @ ..] => {
+                // Shipped effects write `enable`, and numbers with their `X`.
+                let name = if *name == "enable" { Switch::Default.name() } else { name };
+                let switch = Switch::ALL.into_iter().find(|switch| switch.name() == name)?;
+                for number in numbers.iter().filter(|&&word| word != ",") {
+                    let code = Code::from_number(number.trim_start_matches(['X', 'x']).parse().ok()?);
+                    code.into_iter().for_each(|code| switches.set(code, switch));
+                }
+            }
+            _ => return None,
+        }
+    }
+    Some(())
+}
+
+/// The lines that change the switches from `old` to `new`.
+pub(super) fn spell_switches(old: Switches, new: Switches) -> String {
+    let changed = Code::ALL.iter().filter(|&&code| old.get(code) != new.get(code));
+    changed.map(|&code| format!("#pragma warning({} : {})\n", new.get(code).name(), code.number())).collect()
 }
 
 /// `(target, register, x, y, z, w)`

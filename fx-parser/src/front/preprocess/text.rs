@@ -2,9 +2,9 @@
 
 use std::path::{Path, PathBuf};
 
-use super::pragma::spell_definition;
+use super::pragma::{spell_definition, spell_switches};
 use super::{Content, Preprocessed, first_success, readings};
-use crate::diagnostic::Diagnostics;
+use crate::diagnostic::{Diagnostics, Switches};
 use crate::front::options::CompileOptions;
 use crate::front::source::Place;
 use crate::front::symbol::Interner;
@@ -68,9 +68,11 @@ fn print(source: Preprocessed, path: &Path) -> Result<PreprocessedText, Diagnost
         return Err(report.finish(&sources));
     }
     let text = defined_registers.iter().map(spell_definition).collect();
-    let mut printer = Printer { text, next_line: None, packing: TokenFlags::empty() };
+    let mut printer =
+        Printer { text, next_line: None, packing: TokenFlags::empty(), switches: Switches::default() };
     for line in tokens.chunk_by(|before, token| !token.starts_line() && packing(*before) == packing(*token)) {
         printer.set_packing(packing(line[0]));
+        printer.set_switches(report.switches.at(line[0].span));
         sources.locate(line[0].span).into_iter().for_each(|place| printer.go_to(&place));
         printer.line(line, &interner);
     }
@@ -87,6 +89,7 @@ struct Printer<'a> {
     /// Where a reader of the text takes the next line to be.
     next_line: Option<(&'a Path, u32)>,
     packing: TokenFlags,
+    switches: Switches,
 }
 
 impl<'a> Printer<'a> {
@@ -97,6 +100,13 @@ impl<'a> Printer<'a> {
                 TokenFlags::PACK_COLUMNS => "#pragma pack_matrix(column_major)\n",
                 _ => "#pragma pack_matrix()\n",
             };
+            self.next_line = None;
+        }
+    }
+
+    fn set_switches(&mut self, switches: Switches) {
+        if self.switches != switches {
+            self.text += &spell_switches(std::mem::replace(&mut self.switches, switches), switches);
             self.next_line = None;
         }
     }

@@ -11,6 +11,7 @@ use super::effect::state_object;
 use super::error::{Problem, recovering, semicolon};
 use super::expression::{arguments, expression, initializer};
 use super::input::{Input, Parse, after, bracketed, name, parenthesised, parenthesised_list, word};
+use super::names::check_declared_name;
 use super::scope::Declared;
 use super::statement::block;
 use super::types::{dimensions, ty};
@@ -55,6 +56,8 @@ pub(super) fn declarators(input: Input<'_>, ty: Type) -> Parse<'_, Declaration> 
 fn declarator(input: Input<'_>, declared: Declared) -> Parse<'_, Declarator> {
     if declared == Declared::Type && matches!(input.word(0), Word::Vector | Word::Matrix) {
         input.complain(format!("`{}` is a keyword, and cannot name a type", input.text()));
+    } else {
+        check_declared_name(input);
     }
     let (rest, name) = name(input)?;
     input.context.scopes.declare(name.symbol, declared);
@@ -129,6 +132,7 @@ fn annotations_and_equal(input: Input<'_>) -> Parse<'_, (Vec<Declaration>, bool)
 /// The rest of a function whose return type has been read.
 pub(super) fn function(input: Input<'_>, return_type: Type) -> Parse<'_, Function> {
     let (rest, name) = name(input)?;
+    check_declared_name(input);
     let scopes = &input.context.scopes;
     scopes.declare(name.symbol, Declared::Function);
     scopes.within(|| {

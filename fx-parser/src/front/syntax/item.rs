@@ -2,6 +2,7 @@
 
 use nom::Parser;
 use nom::combinator::opt;
+use rustc_hash::FxHashSet;
 
 use super::ast::Item;
 use super::declaration::{annotations, bindings, declarators, function};
@@ -12,6 +13,7 @@ use super::scope::Declared;
 use super::statement::attributes;
 use super::types::ty;
 use super::words::{Keyword, Word};
+use crate::diagnostic::Code;
 use crate::front::token::TokenKind;
 
 /// Everything that can be read. Errors go to the report.
@@ -58,6 +60,11 @@ fn buffer(input: Input<'_>) -> Parse<'_, Item> {
 /// The attributes of a function serve later shader models, and are not kept.
 fn function_or_declaration(input: Input<'_>) -> Parse<'_, Item> {
     let (rest, (attributes, ty)) = (attributes, ty).parse(input)?;
+    let mut seen = FxHashSet::default();
+    for repeated in attributes.iter().filter(|attribute| !seen.insert(attribute.name.symbol)) {
+        let mut report = input.context.report.borrow_mut();
+        report.coded(Code::RepeatedAttribute, repeated.name.span, "this attribute comes twice");
+    }
     if rest.kind(0) == TokenKind::Word && rest.kind(1) == TokenKind::OpenParen {
         return function(rest, ty).map(|(rest, function)| (rest, Item::Function(function)));
     }

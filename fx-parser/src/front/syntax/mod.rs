@@ -10,6 +10,7 @@ mod error;
 mod expression;
 mod input;
 mod item;
+mod names;
 mod scope;
 mod statement;
 #[cfg(test)]

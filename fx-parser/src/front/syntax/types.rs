@@ -10,8 +10,10 @@ use super::declaration::member;
 use super::error::{Problem, braced};
 use super::expression::{expression, template_argument};
 use super::input::{Input, Parse, Rule, after, bracketed, name, path, token, unless};
+use super::names::check_declared_name;
 use super::scope::Declared;
 use super::words::{Keyword, Reserved, Word};
+use crate::diagnostic::Code;
 use crate::front::token::{TokenFlags, TokenKind};
 
 /// The most tokens in a type's name that [`type_name_length`] looks through.
@@ -122,7 +124,15 @@ fn type_kind(input: Input<'_>) -> Parse<'_, TypeKind> {
         }
         Word::Vector => builtin(BuiltinType::Vector(ScalarType::Float, 4)),
         Word::Matrix => builtin(BuiltinType::Matrix(ScalarType::Float, 4, 4)),
-        Word::Type(ty) => builtin(ty),
+        Word::Type(ty) => {
+            if input.text().starts_with("short") {
+                let mut report = input.context.report.borrow_mut();
+                report
+                    .coded(Code::ReservedWord, input.span(), "`short` is a reserved word")
+                    .help("write `int`");
+            }
+            builtin(ty)
+        }
         Word::Keyword(Keyword::Unsigned) => unsigned(input.skip(1)),
         _ if input.is_name(0) || input.kind(0) == TokenKind::ColonColon => {
             path.map(TypeKind::Named).parse(input)
@@ -163,6 +173,7 @@ fn structure(input: Input<'_>) -> Parse<'_, TypeKind> {
     let (rest, (name, base)) = (opt(name), after(TokenKind::Colon, path)).parse(input)?;
     let scopes = &input.context.scopes;
     if let Some(name) = name {
+        check_declared_name(input);
         scopes.declare(name.symbol, Declared::Type);
     }
     let (rest, fields) = braced(rest, member)?;

@@ -1,8 +1,8 @@
 //! The function that stands between a stage and the author's entry point, and gives semantics
 //! their meaning: it reads inputs into arguments, makes the call, and writes the outputs.
 
-use rustc_hash::FxHashMap;
-
+use crate::diagnostic::Code;
+use crate::front::checks::{Edges, Output, PositionInput};
 use crate::front::lower::function::FormalParameter;
 use crate::front::lower::{Failed, Lowered, Lowerer};
 use crate::front::source::Span;
@@ -77,7 +77,13 @@ struct Part<'p> {
 struct Interface {
     stage: Stage,
     inputs: Vec<Handle<Variable>>,
-    outputs: FxHashMap<Semantic, Name>,
+    edges: Edges,
+}
+
+/// A function that a stage can run.
+pub(super) struct Entry {
+    pub function: Handle<Function>,
+    pub edges: Edges,
 }
 
 impl Lowerer<'_> {
@@ -87,17 +93,18 @@ impl Lowerer<'_> {
         stage: Stage,
         mut body: Block,
         uniforms: Vec<Expr>,
-    ) -> Lowered<Handle<Function>> {
+    ) -> Lowered<Entry> {
         let (call, outcome) = self.in_block(|this| this.call_entry_point(function, stage, uniforms));
-        outcome?;
+        let edges = outcome?;
         body.extend(call);
         body.push(Statement::Return(None));
-        Ok(self.add_generated_function(Function {
+        let function = self.add_generated_function(Function {
             name: "main".into(),
             arguments: Vec::new(),
             result: None,
             body,
-        }))
+        });
+        Ok(Entry { function, edges })
     }
 
     fn call_entry_point(
@@ -105,14 +112,16 @@ impl Lowerer<'_> {
         function: Handle<Function>,
         stage: Stage,
         uniforms: Vec<Expr>,
-    ) -> Lowered<()> {
+    ) -> Lowered<Edges> {
         let signature = self.signatures[function.index()].clone();
         let syntax = signature.syntax.ok_or(Failed)?;
-        let mut interface = Interface { stage, inputs: Vec::new(), outputs: FxHashMap::default() };
+        let edges = Edges { span: syntax.name.span, ..Edges::default() };
+        let mut interface = Interface { stage, inputs: Vec::new(), edges };
         let (mut arguments, mut written) = (Vec::new(), Vec::new());
         let mut uniforms = uniforms.into_iter();
         for parameter in &signature.parameters {
             if is_uniform(parameter) {
+                self.warn_if_not_declared_uniform(parameter);
                 arguments.extend(uniforms.next());
                 continue;
             }
@@ -152,12 +161,22 @@ impl Lowerer<'_> {
         for (value, part, semantic) in written {
             self.write_output(&mut interface, value, &part, semantic.map(Cursor::new).as_mut())?;
         }
-        if stage == Stage::Vertex && !interface.outputs.contains_key(&POSITION) {
+        if stage == Stage::Vertex && interface.edges.output(POSITION).is_none() {
             return Err(
                 self.error(syntax.name.span, format!("the vertex shader `{name}` has no POSITION output"))
             );
         }
-        Ok(())
+        Ok(interface.edges)
+    }
+
+    fn warn_if_not_declared_uniform(&mut self, parameter: &FormalParameter) {
+        let is_plain = parameter.declared.ty.objects() == 0 && parameter.default.is_none();
+        if is_plain && !parameter.syntax.ty.modifiers.contains(Modifiers::UNIFORM) {
+            let name = parameter.syntax.declarator.name;
+            let message =
+                format!("`{}` has no semantic, so it is taken to be `uniform`", self.text(name.symbol));
+            self.report.coded(Code::MissingSemantic, name.span, message);
+        }
     }
 
     /// A value in a local of its own, unless it is in one already.
@@ -256,6 +275,10 @@ impl Lowerer<'_> {
                 || *interface.inputs.push_mut(self.module().add_variable(part.name, ty, space)),
             );
         let value = self.module().load(variable);
+        if is_pixel && cursor.semantic() == Some(POSITION) {
+            let (name, is_system_value) = (part.name.into(), cursor.word == "SV_POSITION");
+            interface.edges.positions.push(PositionInput { value, name, span: part.span, is_system_value });
+        }
         if cursor.word == "SV_ISFRONTFACE" {
             return Ok(self.module().math(crate::ir::MathFunction::Saturate, [value]));
         }
@@ -297,7 +320,7 @@ impl Lowerer<'_> {
         for index in 0..count {
             let row = if ty.shape.is_matrix() { self.module().element(value, index.into()) } else { value };
             let value = self.reshape(row, Numeric::floats(width));
-            let register = self.output_register(interface, part, cursor)?;
+            let register = self.output_register(interface, part, cursor, width)?;
             let place = self.module().swizzle(register, 0..width);
             self.emit(Statement::Store { place, value });
             cursor.index = cursor.index.saturating_add(1);
@@ -305,7 +328,13 @@ impl Lowerer<'_> {
         Ok(())
     }
 
-    fn output_register(&mut self, interface: &mut Interface, part: &Part, cursor: &Cursor) -> Lowered<Expr> {
+    fn output_register(
+        &mut self,
+        interface: &mut Interface,
+        part: &Part,
+        cursor: &Cursor,
+        components: u8,
+    ) -> Lowered<Expr> {
         let semantic = cursor.semantic().filter(|semantic| match (interface.stage, semantic.usage) {
             (Stage::Vertex, _) => cursor.word != "SV_TARGET",
             (Stage::Pixel, Usage::Color) => semantic.index < RENDER_TARGETS,
@@ -318,11 +347,13 @@ impl Lowerer<'_> {
                 format!("`{}` cannot be an output of this shader as {word}{index}", part.name),
             )
         })?;
-        if let Some(other) = interface.outputs.insert(semantic, part.name.into()) {
+        if let Some(Output { name: other, .. }) = interface.edges.output(semantic) {
             return Err(self
                 .error(part.span, format!("`{other}` and `{}` are both written to {semantic}", part.name)));
         }
-        let variable = self.module().add_variable(part.name, Numeric::FLOAT4, Space::Output(semantic));
+        let name: Name = part.name.into();
+        let variable = self.module().add_variable(name.clone(), Numeric::FLOAT4, Space::Output(semantic));
+        interface.edges.outputs.push(Output { semantic, name, components, span: part.span });
         Ok(self.module().load(variable))
     }
 }

@@ -1,5 +1,6 @@
 //! What makes a file an effect: parameters, annotations, techniques, states and `compile`.
 
+mod checked;
 mod entry;
 mod parameter;
 mod shader;
@@ -70,10 +71,12 @@ impl<'a> Lowerer<'a> {
     }
 
     fn pass(&mut self, syntax: &'a ast::Pass) -> Pass {
-        Pass {
+        let pass = Pass {
             name: syntax.name.map(|name| self.name(name.symbol)),
             annotations: self.annotations(&syntax.annotations),
             states: self.pass_states_and_blocks(&syntax.states),
-        }
+        };
+        self.check_pass(&pass, syntax);
+        pass
     }
 }

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use super::entry::is_uniform;
 use crate::bytecode;
 use crate::front::assembly;
-use crate::front::link::{self, LinkError};
+use crate::front::link::LinkError;
 use crate::front::lower::convert::converts;
 use crate::front::lower::emit::Operand;
 use crate::front::lower::{Failed, Lowered, Lowerer};
@@ -67,8 +67,7 @@ impl<'a> Lowerer<'a> {
             return Err(Failed);
         }
         let name = self.unit.module.functions[function].name.clone();
-        let shader = link::link_shader(&self.unit, entry, profile, name)
-            .map_err(|error| self.link_error(&error, span))?;
+        let shader = self.checked_shader(&entry, profile, name, span)?;
         Ok(self.effect.shaders.push(EffectShader { shader: Arc::new(shader), preshader: None }))
     }
 

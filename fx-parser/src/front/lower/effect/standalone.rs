@@ -2,9 +2,10 @@
 
 use std::sync::Arc;
 
-use super::entry::is_uniform;
+use super::entry::{Entry, is_uniform};
 use super::parameter::{object_types, unset};
 use crate::diagnostic::Report;
+use crate::front::checks::Checks;
 use crate::front::link::{self, UnitParameter};
 use crate::front::lower::function::FormalParameter;
 use crate::front::lower::{Failed, Lowered, Lowerer};
@@ -20,21 +21,23 @@ use crate::ir::{
 pub(crate) fn lower_shader(
     items: &[ast::Item],
     interner: &Interner,
+    checks: Checks,
     report: &mut Report,
     name: &str,
     profile: Profile,
 ) -> Option<Standalone<Shader>> {
-    Lowerer::with_code(items, interner, report)?.single_shader(name, profile).ok()
+    Lowerer::with_code(items, interner, checks, report)?.single_shader(name, profile).ok()
 }
 
 /// Makes a texture shader of the named function. Techniques are not looked at.
 pub(crate) fn lower_texture_shader(
     items: &[ast::Item],
     interner: &Interner,
+    checks: Checks,
     report: &mut Report,
     name: &str,
 ) -> Option<TextureShader> {
-    Lowerer::with_code(items, interner, report)?.texture_shader(name, Span::default()).ok()
+    Lowerer::with_code(items, interner, checks, report)?.texture_shader(name, Span::default()).ok()
 }
 
 /// The function that a texture's annotations say should fill it.
@@ -53,17 +56,22 @@ pub(super) fn filling_function(texture: &Parameter) -> Option<&str> {
 }
 
 /// A function behind its entry, ready to link.
-struct Entry {
+struct NamedEntry {
     name: Name,
     span: Span,
-    function: Handle<Function>,
+    code: Entry,
     /// What its `uniform` arguments became.
     arguments: Vec<Parameter>,
 }
 
 impl<'a> Lowerer<'a> {
-    fn with_code(items: &'a [ast::Item], interner: &'a Interner, report: &'a mut Report) -> Option<Self> {
-        let mut lowerer = Self::new(interner, report);
+    fn with_code(
+        items: &'a [ast::Item],
+        interner: &'a Interner,
+        checks: Checks,
+        report: &'a mut Report,
+    ) -> Option<Self> {
+        let mut lowerer = Self::new(interner, checks, report);
         lowerer.items(items);
         lowerer.name_unwritten_statics();
         (!lowerer.report.has_errors()).then_some(lowerer)
@@ -86,8 +94,7 @@ impl<'a> Lowerer<'a> {
 
     fn single_shader(&mut self, name: &str, profile: Profile) -> Lowered<Standalone<Shader>> {
         let entry = self.named_entry(name, profile.stage(), Span::default())?;
-        let shader = link::link_shader(&self.unit, entry.function, profile, entry.name.clone())
-            .map_err(|error| self.link_error(&error, entry.span))?;
+        let shader = self.checked_shader(&entry.code, profile, entry.name.clone(), entry.span)?;
         let objects =
             shader.samplers.iter().flat_map(|each| std::iter::once(&each.name).chain(&each.texture));
         let parameters = self.parameters_read(entry.arguments, &shader.program, objects);
@@ -96,7 +103,7 @@ impl<'a> Lowerer<'a> {
 
     fn texture_shader(&mut self, name: &str, user: Span) -> Lowered<TextureShader> {
         let entry = self.named_entry(name, Stage::Pixel, user)?;
-        let program = link::link_expression(&self.unit, entry.function)
+        let program = link::link_expression(&self.unit, entry.code.function)
             .map_err(|error| self.link_error(&error, entry.span))?;
         let spaces = || program.module.variables.as_slice().iter().map(|variable| &variable.space);
         let is_foreign = |space: &Space| match space {
@@ -114,7 +121,7 @@ impl<'a> Lowerer<'a> {
         Ok(Standalone { name: entry.name, code: program, parameters })
     }
 
-    fn named_entry(&mut self, name: &str, stage: Stage, user: Span) -> Lowered<Entry> {
+    fn named_entry(&mut self, name: &str, stage: Stage, user: Span) -> Lowered<NamedEntry> {
         let Some(function) = self.function_named(name) else {
             let known: Vec<_> = self.scopes.function_names().map(|name| self.text(name)).collect();
             return Err(self.unknown(user, "function", name, known.into_iter()));
@@ -124,8 +131,8 @@ impl<'a> Lowerer<'a> {
         let uniforms = signature.parameters.iter().filter(|each| is_uniform(each));
         let uniforms = uniforms.map(|argument| self.argument_as_parameter(argument)).collect::<Lowered<_>>();
         let entry = uniforms.and_then(|(arguments, values)| {
-            let function = self.entry_function(function, stage, Block::new(), values)?;
-            Ok(Entry { name: name.into(), span, function, arguments })
+            let code = self.entry_function(function, stage, Block::new(), values)?;
+            Ok(NamedEntry { name: name.into(), span, code, arguments })
         });
         self.record_origins(span);
         entry

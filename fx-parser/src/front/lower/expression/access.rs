@@ -1,6 +1,7 @@
 //! Fields, swizzles and indexing.
 
 use super::Place;
+use crate::diagnostic::Code;
 use crate::front::lower::emit::Operand;
 use crate::front::lower::{Lowered, Lowerer};
 use crate::front::source::Span;
@@ -90,7 +91,16 @@ impl<'a> Lowerer<'a> {
     pub(super) fn position(&mut self, index: &'a ast::Expr) -> Lowered<Expr> {
         let operand = self.operand(index)?;
         match self.require_numeric(operand)? {
-            numeric if numeric.shape.components() == 1 => Ok(self.reshape(operand.value, Numeric::INT)),
+            numeric if numeric.shape.components() == 1 => {
+                if numeric.shape != Shape::Scalar {
+                    self.report.coded(
+                        Code::IndexShape,
+                        index.span,
+                        format!("an index must be a scalar, not `{numeric}`"),
+                    );
+                }
+                Ok(self.reshape(operand.value, Numeric::INT))
+            }
             other => Err(self.error(index.span, format!("an index must be a scalar, not `{other}`"))),
         }
     }
@@ -107,8 +117,9 @@ impl<'a> Lowerer<'a> {
                 if self.function.depth == 0 {
                     return Err(self.error(span, message));
                 }
-                self.report.warning(span, message);
-                Ok(self.module().element(base.value, len - 1))
+                let last = self.module().int(len as i32 - 1);
+                self.warn_if_needed(last, Code::IndexOutOfRange, span, message);
+                Ok(self.module().index(base.value, last))
             }
             Some(known) => Ok(self.module().element(base.value, known as u32)),
             None => Ok(self.module().index(base.value, position)),

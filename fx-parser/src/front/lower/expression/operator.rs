@@ -1,5 +1,6 @@
 //! Unary, binary and conditional operators. All work component by component, and none short-circuits.
 
+use crate::diagnostic::Code;
 use crate::front::lower::convert::{contains, converts, is_line};
 use crate::front::lower::emit::Operand;
 use crate::front::lower::{Lowered, Lowerer};
@@ -162,7 +163,14 @@ impl<'a> Lowerer<'a> {
                 format!("a `{}` condition cannot choose between `{ty}` values", self.ty(condition.value));
             return Err(self.error(span, message));
         };
-        let condition = self.implicit_numeric(condition, values.with_scalar(Scalar::Bool))?;
+        if test.components() > values.shape.components() {
+            let message = format!(
+                "a `{}` condition is cut down to choose between `{ty}` values",
+                self.ty(condition.value)
+            );
+            self.report.coded(Code::ConditionShape, condition.span, message);
+        }
+        let condition = self.reshape(condition.value, values.with_scalar(Scalar::Bool));
         Ok(self.componentwise(&[condition, accept, reject], |this, rows| {
             this.module().select(rows[0], rows[1], rows[2])
         }))

@@ -1,6 +1,7 @@
 //! What can be assigned to, and the operators that assign.
 
 use super::part::Step;
+use crate::diagnostic::Code;
 use crate::front::lower::emit::Operand;
 use crate::front::lower::{Failed, Lowered, Lowerer};
 use crate::front::source::Span;
@@ -78,6 +79,9 @@ impl<'a> Lowerer<'a> {
         {
             return Err(self.not_assignable(span));
         }
+        self.report
+            .coded(Code::ConstantAssigned, span, "this assigns to a constructor")
+            .help("assign to each part");
         Ok(Place::Scattered { runs, ty, is_mask: true })
     }
 
@@ -147,9 +151,11 @@ impl<'a> Lowerer<'a> {
             if variable.ty.objects() > 0 && (!is_read_by_shaders || self.scopes.is_global()) {
                 return Err(self.not_assignable(span));
             }
-            let message =
-                format!("`{}` is a parameter: this changes only the shader's own copy", variable.name);
-            self.report.warning(span, message);
+            if !self.static_parameters.contains(&root) {
+                let message =
+                    format!("`{}` is a parameter: this changes only the shader's own copy", variable.name);
+                self.report.coded(Code::ConstantAssigned, span, message);
+            }
         }
         if variable.space != Space::Local {
             self.function.touches_globals = true;
@@ -193,6 +199,7 @@ impl<'a> Lowerer<'a> {
 
     fn writable_place(&mut self, target: &'a ast::Expr) -> Lowered<Place> {
         let place = self.place(target)?;
+        self.record_origins(target.span);
         self.check_writable(&place, target.span)?;
         Ok(place)
     }
