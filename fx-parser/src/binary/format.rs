@@ -28,6 +28,8 @@ pub(crate) const PRESHADER: [u8; 4] = *b"PRES";
 pub(crate) const PRESHADER_LITERALS: [u8; 4] = *b"CLIT";
 /// The comment of a preshader that holds its instructions.
 pub(crate) const PRESHADER_CODE: [u8; 4] = *b"FXLC";
+/// Which of its shader's registers a preshader writes.
+pub(crate) const PRESHADER_OUTPUTS: [u8; 4] = *b"PRSI";
 
 /// `D3DXREGISTER_SET`, by number. Samplers come next.
 pub(crate) const REGISTER_SETS: [RegisterSet; 3] = [RegisterSet::Bool, RegisterSet::Int, RegisterSet::Float];

@@ -13,4 +13,5 @@ pub use read::ReadError;
 pub use table::ConstantTable;
 
 pub use crate::back::binary::{WriteError, WriteOptions, WriteWarning, Written, write_effect, write_shader};
+pub use crate::back::codegen::FlowControl;
 pub use crate::front::binary::shader::preshader_listing;

@@ -66,6 +66,11 @@ impl Version {
         Some(Self { profile, major, minor })
     }
 
+    pub fn of(profile: Profile) -> Self {
+        let (major, minor) = profile.version();
+        Self { profile, major, minor }
+    }
+
     pub fn profile(self) -> Profile {
         self.profile
     }
@@ -149,7 +154,7 @@ pub(crate) enum Control {
 }
 
 /// `D3DSHADER_COMPARISON`
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Comparison {
     Greater = 1,
     Equal,

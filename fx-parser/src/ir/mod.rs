@@ -103,7 +103,7 @@ pub use layout::{RegisterSet, Registers};
 #[doc(hidden)]
 pub use module::{Argument, Direction, Function, Module, Space, StageValue, Variable};
 pub use semantic::{Semantic, Usage};
-pub use shader::{ConstantEntry, Profile, Program, SamplerEntry, Shader};
+pub use shader::{ConstantEntry, Extension, Profile, Program, SamplerEntry, Shader};
 pub use stage::Stage;
 pub use standalone::{Standalone, TextureShader};
 #[doc(hidden)]

@@ -91,13 +91,35 @@ pub struct Shader {
     pub samplers: Vec<SamplerEntry>,
     /// The words that it was read from or assembled to; `None` for HLSL.
     pub bytecode: Option<std::sync::Arc<[u32]>>,
+    /// Which kind of ps_2_x its bytecode must keep to, if the author has said.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub extension: Option<Extension>,
+}
+
+/// One of the two sets of features that ps_2_x stands for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub enum Extension {
+    /// `ps_2_a`: any swizzle, derivatives, any number of dependent reads, and 22 temporaries.
+    A,
+    /// `ps_2_b`: none of those features, and 32 temporaries.
+    B,
+}
+
+impl Extension {
+    /// That of a profile's name, in any letter case.
+    pub fn from_name(name: &str) -> Option<Self> {
+        [("ps_2_a", Self::A), ("ps_2_b", Self::B)]
+            .into_iter()
+            .find(|it| it.0.eq_ignore_ascii_case(name))
+            .map(|it| it.1)
+    }
 }
 
 impl Shader {
     /// A shader with no name, sampler parameters or bytecode.
     #[doc(hidden)]
     pub fn new(profile: Profile, program: Program) -> Self {
-        Self { name: None, profile, program, samplers: Vec::new(), bytecode: None }
+        Self { name: None, profile, program, samplers: Vec::new(), bytecode: None, extension: None }
     }
 }
 

@@ -8,7 +8,7 @@ mod paths;
 use std::ffi::{OsStr, OsString};
 use std::path::{Path, PathBuf};
 
-use fx_parser::binary::{WriteError, WriteOptions, Written, write_effect, write_shader};
+use fx_parser::binary::{WriteError, Written, write_effect, write_shader};
 use fx_parser::ir::Profile;
 use fx_parser::{Checks, FunctionCompiler, Location, Severity, assemble_shader, bytecode, preprocess_text};
 
@@ -18,7 +18,7 @@ use self::options::{Options, Product, Target, WITHOUT_EFFECT};
 use crate::terminal::{Terminal, one_line};
 use crate::{Status, output};
 
-const DEFAULT_TARGET: Target = Target::Shader(Profile::Vs2_0);
+const DEFAULT_TARGET: Target = Target::Shader(Profile::Vs2_0, None);
 const DEFAULT_ENTRY: &str = "main";
 
 #[derive(clap::Args)]
@@ -125,21 +125,21 @@ impl<'a> Job<'a> {
                 let compiled =
                     self.messages.check(Step::Compiler, fx_parser::compile(&source, input, settings))?;
                 self.messages.add_all(Step::Compiler, compiled.warnings());
-                self.take_binary(write_effect(compiled.effect(), &WriteOptions::new()), |name| {
+                self.take_binary(write_effect(compiled.effect(), &self.options.code), |name| {
                     FunctionCompiler::new(&source, input, settings).ok()?.locate(name)
                 })
             }
-            Target::Shader(_) if is_assembly(preprocessed.text()) => self.assemble(&source),
-            Target::Shader(profile) => {
+            Target::Shader(..) if is_assembly(preprocessed.text()) => self.assemble(&source),
+            Target::Shader(profile, extension) => {
                 self.asked = Some(profile);
                 let compiler =
                     self.messages.check(Step::Compiler, FunctionCompiler::new(&source, input, settings))?;
                 let compiled =
                     self.messages.check(Step::Compiler, compiler.compile_shader(self.entry(), profile))?;
                 self.messages.add_all(Step::Compiler, compiled.warnings());
-                self.take_binary(write_shader(compiled.function(), &WriteOptions::new()), |name| {
-                    compiler.locate(name)
-                })
+                let mut function = compiled.into_function();
+                function.code.extension = extension;
+                self.take_binary(write_shader(&function, &self.options.code), |name| compiler.locate(name))
             }
         }
     }

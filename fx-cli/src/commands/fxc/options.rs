@@ -4,7 +4,8 @@ use std::collections::HashSet;
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
-use fx_parser::ir::Profile;
+use fx_parser::binary::{FlowControl, WriteOptions};
+use fx_parser::ir::{Extension, Profile};
 use fx_parser::{CompileOptions, decode_text};
 
 use super::paths;
@@ -21,15 +22,12 @@ pub(super) const WITHOUT_EFFECT: &[&str] = &[
     "O2",
     "O3",
     "Od",
-    "Op",
     "Zi",
     "Vd",
     "LD",
     "Gec",
     "Ges",
     "Gis",
-    "Gfa",
-    "Gfp",
     "Gpp",
     "Gdp",
     "Cc",
@@ -66,7 +64,7 @@ const LATER_OPTIONS: &[&str] = &[
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Target {
     Effect,
-    Shader(Profile),
+    Shader(Profile, Option<Extension>),
 }
 
 /// What a file is to hold.
@@ -117,6 +115,7 @@ pub(super) struct Options {
     pub entry: Option<String>,
     pub variable: Option<String>,
     pub source: CompileOptions,
+    pub code: WriteOptions,
     pub outputs: Vec<(Product, PathBuf)>,
     pub message_file: Option<PathBuf>,
     pub warnings_fail: bool,
@@ -183,6 +182,9 @@ impl Options {
         let name = &word[1..];
         match name.to_ascii_lowercase().as_str() {
             order @ ("zpr" | "zpc") => self.source = self.source.clone().row_major(order == "zpr"),
+            "op" => self.code = self.code.clone().preshaders(false),
+            "gfa" => self.code = self.code.clone().flow_control(FlowControl::Avoid),
+            "gfp" => self.code = self.code.clone().flow_control(FlowControl::Prefer),
             "wx" => self.warnings_fail = true,
             "vi" => self.lists_includes = true,
             "dumpbin" => self.reads_binary = true,
@@ -251,11 +253,14 @@ fn target(name: &str) -> Result<Target, String> {
     if name.eq_ignore_ascii_case("fx_2_0") {
         return Ok(Target::Effect);
     }
-    Profile::from_name(&name.replace('.', "_")).map(Target::Shader).ok_or_else(|| {
-        let is_later = name.split('_').nth(1).is_some_and(|model| matches!(model, "4" | "5" | "6"));
-        let fault = if is_later { "is for Direct3D 10 and later" } else { "is not supported" };
-        format!("the target `{name}` {fault}; use fx_2_0, or a vs_ or ps_ profile up to 3_0")
-    })
+    let plain = name.replace('.', "_");
+    Profile::from_name(&plain)
+        .map(|profile| Target::Shader(profile, Extension::from_name(&plain)))
+        .ok_or_else(|| {
+            let is_later = name.split('_').nth(1).is_some_and(|model| matches!(model, "4" | "5" | "6"));
+            let fault = if is_later { "is for Direct3D 10 and later" } else { "is not supported" };
+            format!("the target `{name}` {fault}; use fx_2_0, or a vs_ or ps_ profile up to 3_0")
+        })
 }
 
 /// Splits at white space outside double quotes. Backslashes are plain, as they separate folders.

@@ -4,10 +4,10 @@ use rustc_hash::FxHashMap;
 
 use super::bytes::{Bytes, number_of, terminated};
 use super::{Result, WriteError, pairs};
-use crate::back::codegen::Effort;
 use crate::binary::directory::{Owner, StateAddress};
 use crate::binary::format::{EFFECT_TAG, NO_INDEX, ResourceKind, SHARED_FLAG};
 use crate::binary::read::{MAX_CODE_BYTES, too_much_code};
+use crate::ir::symbolic::Allowance;
 use crate::ir::{Effect, EffectShader, Handle, Name, Parameter, Technique};
 
 /// What is written must load again.
@@ -19,7 +19,7 @@ pub(super) struct Writer<'a> {
     shaders: &'a [Vec<u8>],
     /// How much of that has been written, with each use counted.
     code_bytes: usize,
-    pub effort: Effort,
+    pub allowance: Allowance,
     /// What offsets count from.
     pub data: Bytes,
     names: FxHashMap<Name, u32>,
@@ -34,12 +34,12 @@ pub(super) struct Writer<'a> {
     pub blocks: u32,
 }
 
-pub(super) fn write(effect: &Effect, shaders: &[Vec<u8>], effort: Effort) -> Result<Vec<u8>> {
+pub(super) fn write(effect: &Effect, shaders: &[Vec<u8>], allowance: Allowance) -> Result<Vec<u8>> {
     let mut writer = Writer {
         effect,
         shaders,
         code_bytes: 0,
-        effort,
+        allowance,
         // Offset 0 is the empty name.
         data: Bytes(vec![0; 4]),
         names: FxHashMap::default(),

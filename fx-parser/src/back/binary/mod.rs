@@ -17,13 +17,15 @@ use std::fmt;
 
 pub(super) use bytes::Bytes;
 
-use crate::back::codegen::Effort;
+use crate::back::codegen::{self, FlowControl, Wishes};
 use crate::ir::{Effect, Name, Shader, Standalone};
 
 /// How to write an effect or a shader.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct WriteOptions {
     strict: bool,
+    no_preshaders: bool,
+    flow: FlowControl,
 }
 
 impl WriteOptions {
@@ -37,6 +39,27 @@ impl WriteOptions {
     pub fn strict(mut self, strict: bool) -> Self {
         self.strict = strict;
         self
+    }
+
+    /// Whether an effect's work on parameters alone goes into preshaders, as it does unless told otherwise.
+    #[doc(alias("D3DXSHADER_NO_PRESHADER", "Op"))]
+    #[must_use]
+    pub fn preshaders(mut self, preshaders: bool) -> Self {
+        self.no_preshaders = !preshaders;
+        self
+    }
+
+    /// When branches and loops that have no attribute are kept.
+    #[doc(alias("D3DXSHADER_AVOID_FLOW_CONTROL", "D3DXSHADER_PREFER_FLOW_CONTROL"))]
+    #[must_use]
+    pub fn flow_control(mut self, flow: FlowControl) -> Self {
+        self.flow = flow;
+        self
+    }
+
+    /// Only an effect can run a preshader.
+    fn wishes(&self, is_effect: bool) -> Wishes {
+        Wishes { flow: self.flow, has_preshader: is_effect && !self.no_preshaders }
     }
 }
 
@@ -116,7 +139,7 @@ impl fmt::Display for WriteWarning {
 
 pub(super) type Result<T> = std::result::Result<T, WriteError>;
 
-/// Writes an fx_2_0 binary. HLSL for shader model 1 becomes model 2; shaders that have bytecode keep it.
+/// Writes an fx_2_0 binary. HLSL for ps_1_x becomes ps_2_0; shaders that have bytecode keep it.
 ///
 /// ```
 /// use fx_parser::binary::{WriteOptions, write_effect};
@@ -139,13 +162,15 @@ pub(super) type Result<T> = std::result::Result<T, WriteError>;
 /// the file would pass 16 MiB.
 #[doc(alias = "CompileEffect")]
 pub fn write_effect(effect: &Effect, options: &WriteOptions) -> std::result::Result<Written, WriteError> {
-    let effort = Effort::default();
-    let (fitted, warnings) = profile::fit_effect(effect, options, &effort)?;
+    let allowance = codegen::allowance();
+    let fitter =
+        profile::Fitter { is_strict: options.strict, wishes: options.wishes(true), allowance: &allowance };
+    let (fitted, warnings) = fitter.fit_effect(effect)?;
     let shaders = effect.shaders.as_slice().iter().zip(fitted);
     let shaders = shaders.map(|(each, fitted)| {
         shader::code(&each.shader, fitted.code, effect.parameters.as_slice(), table::Defaults::All)
     });
-    Ok(Written { bytes: effect::write(effect, &shaders.collect::<Result<Vec<_>>>()?, effort)?, warnings })
+    Ok(Written { bytes: effect::write(effect, &shaders.collect::<Result<Vec<_>>>()?, allowance)?, warnings })
 }
 
 /// Writes one shader with its constant table, as `CreateVertexShader` or `CreatePixelShader` takes it.
@@ -160,7 +185,12 @@ pub fn write_shader(
     options: &WriteOptions,
 ) -> std::result::Result<Written, WriteError> {
     let mut warnings = Vec::new();
-    let fitted = profile::fit(&shader.code, options, &Effort::default(), &mut warnings)?;
+    let fitted = profile::Fitter {
+        is_strict: options.strict,
+        wishes: options.wishes(false),
+        allowance: &codegen::allowance(),
+    }
+    .fit(&shader.code, &mut warnings)?;
     let bytes = shader::code(&shader.code, fitted.code, &shader.parameters, table::Defaults::NotZero)?;
     Ok(Written { bytes, warnings })
 }

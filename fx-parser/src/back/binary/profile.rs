@@ -1,14 +1,23 @@
 //! Chooses the profile that each shader is written for.
 
-use super::{Result, WriteError, WriteOptions, WriteWarning};
-use crate::back::codegen::{CodegenError, Effort, Generated, generate};
-use crate::ir::{Effect, EffectShader, Handle, Profile, Shader, Stage};
+use super::{Result, WriteError, WriteWarning};
+use crate::back::codegen::{Generated, Target, Wishes, generate};
+use crate::ir::symbolic::Allowance;
+use crate::ir::{Effect, EffectShader, Extension, Handle, Profile, Shader, Stage};
 
-/// The profiles that code is generated for, from the narrowest.
-const fn ladder(stage: Stage) -> [Profile; 3] {
-    match stage {
-        Stage::Vertex => [Profile::Vs2_0, Profile::Vs2X, Profile::Vs3_0],
-        Stage::Pixel => [Profile::Ps2_0, Profile::Ps2X, Profile::Ps3_0],
+/// The targets that are a shader's own profile, and then the wider ones, from the narrowest.
+fn ladder(shader: &Shader) -> (&'static [Target], &'static [Target]) {
+    use Target::*;
+    match (shader.profile, shader.extension) {
+        (Profile::Vs1_1, _) => (&[Vs1_1], &[Vs2_0, Vs2A, Vs3_0]),
+        (Profile::Vs2_0, _) => (&[Vs2_0], &[Vs2A, Vs3_0]),
+        (Profile::Vs2X, _) => (&[Vs2A], &[Vs3_0]),
+        (Profile::Vs3_0, _) => (&[Vs3_0], &[]),
+        (Profile::Ps2X, Some(Extension::A)) => (&[Ps2A], &[Ps3_0]),
+        (Profile::Ps2X, Some(Extension::B)) => (&[Ps2B], &[Ps3_0]),
+        (Profile::Ps2X, None) => (&[Ps2A, Ps2B], &[Ps3_0]),
+        (Profile::Ps3_0, _) => (&[Ps3_0], &[]),
+        _ => (&[Ps2_0], &[Ps2A, Ps2B, Ps3_0]),
     }
 }
 
@@ -18,124 +27,118 @@ pub(super) struct Fitted {
     pub code: Option<Generated>,
 }
 
-/// The inner error says why the shader does not fit. The outer is one that no other profile would mend.
-fn attempt(
-    shader: &Shader,
-    profile: Profile,
-    effort: &Effort,
-) -> Result<std::result::Result<Fitted, String>> {
-    let generated = match generate(shader, profile, effort) {
-        Ok(generated) => generated,
-        Err(
-            cause @ (CodegenError::LongLoop(_) | CodegenError::TooLong(_) | CodegenError::TooMuchWork(_)),
-        ) => {
-            return Err(WriteError::about(shader, format_args!("cannot be compiled: {cause}")));
-        }
-        Err(cause) => return Ok(Err(cause.to_string())),
-    };
-    let valid = generated.bytecode.validate().map_err(|cause| cause.to_string());
-    Ok(valid.map(|()| Fitted { profile, code: Some(generated) }))
+pub(super) struct Fitter<'a> {
+    pub is_strict: bool,
+    pub wishes: Wishes,
+    pub allowance: &'a Allowance,
 }
 
-/// Code for the first profile that the shader fits, from its own on.
-pub(super) fn fit(
-    shader: &Shader,
-    options: &WriteOptions,
-    effort: &Effort,
-    warnings: &mut Vec<WriteWarning>,
-) -> Result<Fitted> {
-    if shader.bytecode.is_some() {
-        return Ok(Fitted { profile: shader.profile, code: None });
-    }
-    let ladder = ladder(shader.profile.stage());
-    let first = shader.profile.max(ladder[0]);
-    let why = match attempt(shader, first, effort)? {
-        Ok(fitted) => return Ok(fitted),
-        Err(why) => why,
-    };
-    let mut refusal = format!("does not fit {first}: {why}");
-    for profile in ladder.into_iter().filter(|&profile| profile > first && !options.strict) {
-        match attempt(shader, profile, effort)? {
-            Ok(fitted) => {
-                warn(warnings, shader, &format!("is raised to {profile}, as it does not fit {first}: {why}"));
-                return Ok(fitted);
+impl Fitter<'_> {
+    /// The inner error says why the shader does not fit. The outer is one that no other profile would mend.
+    fn attempt(&self, shader: &Shader, target: Target) -> Result<std::result::Result<Fitted, String>> {
+        match generate(shader, target, self.wishes, self.allowance) {
+            Ok(generated) => Ok(Ok(Fitted { profile: target.profile(), code: Some(generated) })),
+            Err(cause) if cause.is_final() => {
+                Err(WriteError::about(shader, format_args!("cannot be compiled: {cause}")))
             }
-            Err(cause) => refusal = format!("fits no profile from {first} to {profile}: {cause}"),
+            Err(cause) => Ok(Err(cause.to_string())),
         }
     }
-    Err(WriteError::about(shader, refusal))
-}
 
-/// Code for each of the effect's shaders, in order.
-pub(super) fn fit_effect(
-    effect: &Effect,
-    options: &WriteOptions,
-    effort: &Effort,
-) -> Result<(Vec<Fitted>, Vec<WriteWarning>)> {
-    let mut warnings = Vec::new();
-    let shaders =
-        effect.shaders.as_slice().iter().map(|each| fit(&each.shader, options, effort, &mut warnings));
-    let mut fitted = shaders.collect::<Result<Vec<_>>>()?;
-    let passes = effect.techniques.iter().flat_map(|technique| &technique.passes);
-    let mut passes: Vec<_> = passes.map(|pass| effect.shaders_of(pass)).collect();
+    /// Code for the first profile that the shader fits, from its own on.
+    pub fn fit(&self, shader: &Shader, warnings: &mut Vec<WriteWarning>) -> Result<Fitted> {
+        if shader.bytecode.is_some() {
+            return Ok(Fitted { profile: shader.profile, code: None });
+        }
+        let ((own, wider), mut why) = (ladder(shader), String::new());
+        for &target in own {
+            match self.attempt(shader, target)? {
+                Ok(fitted) => return Ok(fitted),
+                Err(cause) if why.is_empty() => why = cause,
+                Err(_) => {}
+            }
+        }
+        let first = own[0];
+        let mut refusal = format!("does not fit {first}: {why}");
+        for &target in wider.iter().filter(|_| !self.is_strict) {
+            match self.attempt(shader, target)? {
+                Ok(fitted) => {
+                    warn(
+                        warnings,
+                        shader,
+                        &format!("is raised to {target}, as it does not fit {first}: {why}"),
+                    );
+                    return Ok(fitted);
+                }
+                Err(cause) => refusal = format!("fits no profile from {first} to {target}: {cause}"),
+            }
+        }
+        Err(WriteError::about(shader, refusal))
+    }
 
-    // Direct3D 9 pairs model 3 only with model 3. A partner that follows can have partners of its own.
-    let is_raised = |fitted: &[Fitted], shader: Handle<EffectShader>| {
-        fitted[shader.index()].profile.model() == 3 && effect.shaders[shader].shader.profile.model() < 3
-    };
-    while let Some((at, raised)) = passes
-        .iter()
-        .enumerate()
-        .find_map(|(at, shaders)| Some((at, *shaders.iter().find(|&&shader| is_raised(&fitted, shader))?)))
-    {
-        let (partners, raised) = (passes.remove(at), &effect.shaders[raised].shader);
-        let stage_of = |&shader: &Handle<EffectShader>| effect.shaders[shader].shader.profile.stage();
-        if partners.iter().all(|shader| stage_of(shader) == raised.profile.stage()) {
-            warn(
-                &mut warnings,
-                raised,
-                "is now of shader model 3, so the program must set its pass's other shader, of model 3 too",
+    /// Code for each of the effect's shaders, in order.
+    pub fn fit_effect(&self, effect: &Effect) -> Result<(Vec<Fitted>, Vec<WriteWarning>)> {
+        let mut warnings = Vec::new();
+        let shaders = effect.shaders.as_slice().iter().map(|each| self.fit(&each.shader, &mut warnings));
+        let mut fitted = shaders.collect::<Result<Vec<_>>>()?;
+        let passes = effect.techniques.iter().flat_map(|technique| &technique.passes);
+        let mut passes: Vec<_> = passes.map(|pass| effect.shaders_of(pass)).collect();
+
+        // Direct3D 9 pairs model 3 only with model 3. A partner that follows can have partners of its own.
+        let is_raised = |fitted: &[Fitted], shader: Handle<EffectShader>| {
+            fitted[shader.index()].profile.model() == 3 && effect.shaders[shader].shader.profile.model() < 3
+        };
+        while let Some((at, raised)) = passes.iter().enumerate().find_map(|(at, shaders)| {
+            Some((at, *shaders.iter().find(|&&shader| is_raised(&fitted, shader))?))
+        }) {
+            let (partners, raised) = (passes.remove(at), &effect.shaders[raised].shader);
+            let stage_of = |&shader: &Handle<EffectShader>| effect.shaders[shader].shader.profile.stage();
+            if partners.iter().all(|shader| stage_of(shader) == raised.profile.stage()) {
+                warn(
+                    &mut warnings,
+                    raised,
+                    "is now of shader model 3, so the program must set its pass's other shader, of model 3 too",
+                );
+                continue;
+            }
+            for partner in partners {
+                self.follow(
+                    &effect.shaders[partner].shader,
+                    &mut fitted[partner.index()],
+                    raised,
+                    &mut warnings,
+                )?;
+            }
+        }
+        Ok((fitted, warnings))
+    }
+
+    /// Takes a shader to model 3, where `raised` has gone.
+    fn follow(
+        &self,
+        shader: &Shader,
+        fitted: &mut Fitted,
+        raised: &Shader,
+        warnings: &mut Vec<WriteWarning>,
+    ) -> Result<()> {
+        let profile = if shader.profile.stage() == Stage::Vertex { Target::Vs3_0 } else { Target::Ps3_0 };
+        if fitted.profile == profile.profile() {
+            return Ok(());
+        }
+        if fitted.code.is_none() {
+            let fault = format!(
+                "needs shader model 3, which Direct3D 9 does not pair with its pass's {} assembly",
+                shader.profile
             );
-            continue;
+            return Err(WriteError::about(raised, fault));
         }
-        for partner in partners {
-            follow(
-                &effect.shaders[partner].shader,
-                &mut fitted[partner.index()],
-                raised,
-                effort,
-                &mut warnings,
-            )?;
-        }
+        let reason = format!("to share a pass with `{}`", raised.name.as_deref().unwrap_or_default());
+        *fitted = self.attempt(shader, profile)?.map_err(|cause| {
+            WriteError::about(shader, format_args!("must be {profile} {reason}, but: {cause}"))
+        })?;
+        warn(warnings, shader, &format!("is raised to {profile}, {reason}"));
+        Ok(())
     }
-    Ok((fitted, warnings))
-}
-
-/// Takes a shader to model 3, where `raised` has gone.
-fn follow(
-    shader: &Shader,
-    fitted: &mut Fitted,
-    raised: &Shader,
-    effort: &Effort,
-    warnings: &mut Vec<WriteWarning>,
-) -> Result<()> {
-    let [.., profile] = ladder(shader.profile.stage());
-    if fitted.profile == profile {
-        return Ok(());
-    }
-    if fitted.code.is_none() {
-        let fault = format!(
-            "needs shader model 3, which Direct3D 9 does not pair with its pass's {} assembly",
-            shader.profile
-        );
-        return Err(WriteError::about(raised, fault));
-    }
-    let reason = format!("to share a pass with `{}`", raised.name.as_deref().unwrap_or_default());
-    *fitted = attempt(shader, profile, effort)?.map_err(|cause| {
-        WriteError::about(shader, format_args!("must be {profile} {reason}, but: {cause}"))
-    })?;
-    warn(warnings, shader, &format!("is raised to {profile}, {reason}"));
-    Ok(())
 }
 
 /// A function that is compiled many times is spoken of once.

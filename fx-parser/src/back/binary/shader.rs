@@ -3,6 +3,7 @@
 use super::table::{Defaults, Table};
 use super::{Bytes, Result, WriteError};
 use crate::back::codegen::Generated;
+use crate::binary::format::PRESHADER;
 use crate::bytecode;
 use crate::ir::{Parameter, Shader};
 
@@ -14,7 +15,7 @@ pub(super) fn code(
     defaults: Defaults,
 ) -> Result<Vec<u8>> {
     let mut code = Bytes::default();
-    let Some(Generated { bytecode, constants, .. }) = generated else {
+    let Some(Generated { bytecode, constants, preshader }) = generated else {
         code.words(shader.bytecode.iter().flat_map(|words| words.iter().copied()));
         return Ok(code.0);
     };
@@ -24,6 +25,9 @@ pub(super) fn code(
     Table { version, target: &target, constants: &constants, samplers: &shader.samplers, parameters }
         .write(defaults, &mut code)
         .map_err(|cause| WriteError::about(shader, format_args!("cannot be written: {cause}")))?;
+    if let Some(preshader) = preshader {
+        code.comment(PRESHADER, &Bytes(preshader.encode_for_shader(parameters)?))?;
+    }
     code.words(words.into_iter().skip(1));
     Ok(code.0)
 }

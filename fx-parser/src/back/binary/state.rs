@@ -94,7 +94,7 @@ impl Writer<'_> {
     }
 
     fn preshader(&self, program: &Program) -> Result<Vec<u8>> {
-        generate_expression(program, &self.effort)
+        generate_expression(program, &self.allowance)
             .map_err(WriteError::new)?
             .encode(self.effect.parameters.as_slice())
     }

@@ -105,11 +105,11 @@ fn with_pass(declarations: &str, states: &str) -> Effect {
 }
 
 #[test]
-fn model_1_starts_at_model_2_even_when_strict() {
+fn vs_1_1_stays_and_ps_1_x_starts_at_model_2_even_when_strict() {
     let effect =
         with_pass("", "VertexShader = compile vs_1_1 place(); PixelShader = compile ps_1_1 plain();");
     let written = write_effect(&effect, &WriteOptions::new().strict(true)).unwrap();
-    assert_eq!(profiles(&load(written.bytes())), [Profile::Vs2_0, Profile::Ps2_0]);
+    assert_eq!(profiles(&load(written.bytes())), [Profile::Vs1_1, Profile::Ps2_0]);
     assert_eq!(written.warnings(), []);
 }
 

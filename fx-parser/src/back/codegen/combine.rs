@@ -1,19 +1,19 @@
 //! Finds the nodes that matter, and fuses those that one instruction can do.
 
-use super::flatten::Flat;
-use super::graph::{Node, Op, Value};
+use super::graph::{Node, Op, Operands, Slot, Value};
+use super::select::Flat;
 
 /// How often each node's results are read, by what matters. An effect counts as read once.
 pub(super) fn count_uses(flat: &Flat) -> Vec<u32> {
     let nodes = &flat.graph.nodes;
-    let outputs = flat.outputs.iter().flat_map(|(_, values)| values.iter().flatten()).chain(&flat.result);
-    let mut pending: Vec<usize> = outputs.filter_map(|value| Some(value.needs()?.node)).collect();
+    let outputs = flat.outputs.iter().flat_map(|(_, values)| values.iter().flatten());
+    let mut pending: Vec<usize> = outputs.filter_map(|value| Some(value.needs()?.node())).collect();
     pending.extend((0..nodes.len()).filter(|&node| nodes[node].op.is_effect()));
     let mut uses = vec![0; nodes.len()];
     while let Some(node) = pending.pop() {
         uses[node] += 1;
         if uses[node] == 1 {
-            pending.extend(nodes[node].operands.iter().filter_map(|value| Some(value.needs()?.node)));
+            pending.extend(nodes[node].operands.iter().filter_map(|value| Some(value.needs()?.node())));
         }
     }
     uses
@@ -21,33 +21,122 @@ pub(super) fn count_uses(flat: &Flat) -> Vec<u32> {
 
 pub(super) fn combine(flat: &mut Flat) {
     let uses = count_uses(flat);
-    let nodes = &mut flat.graph.nodes;
-    // Nothing moves into a loop, where it would be done many times.
-    let mut region_start = 0;
-    for node in (0..nodes.len()).filter(|&node| uses[node] > 0) {
-        let sole = |value: Value| {
-            let inner = value.slot()?.node;
-            (uses[inner] == 1 && inner >= region_start && !value.abs && !nodes[inner].saturate)
-                .then_some(&nodes[inner])
+    fuse(&mut flat.graph.nodes, &uses);
+    let uses = count_uses(flat);
+    let Flat { graph, outputs, .. } = flat;
+    for (_, lanes) in outputs {
+        let mut values: Vec<_> = lanes.iter().flatten().copied().collect();
+        give_own_lanes(&mut graph.nodes, &uses, &mut values, true);
+        lanes.iter_mut().flatten().zip(values).for_each(|(lane, value)| *lane = value);
+    }
+    for at in (0..uses.len()).filter(|&at| uses[at] > 0) {
+        let spreads = match graph.nodes[at].op {
+            Op::Kill => true,
+            Op::Sample { .. } => !graph.target.is_model_3(),
+            _ => continue,
         };
-        let fused = match (nodes[node].op, &nodes[node].operands[..]) {
-            (Op::Add, &[a, b]) => [(b, a), (a, b)].into_iter().find_map(|(product, addend)| {
-                let &[x, y] = &sole(product).filter(|inner| inner.op == Op::Mul)?.operands[..] else {
-                    return None;
+        let mut operands = graph.nodes[at].operands.clone();
+        give_own_lanes(&mut graph.nodes, &uses, &mut operands, spreads);
+        graph.nodes[at].operands = operands;
+    }
+}
+
+fn fuse(nodes: &mut [Node], uses: &[u32]) {
+    // A product that only sums read costs nothing as a part of each.
+    let mut sums = vec![0; nodes.len()];
+    for (_, node) in nodes.iter().enumerate().filter(|&(at, node)| uses[at] > 0 && node.op == Op::Add) {
+        node.operands
+            .iter()
+            .filter_map(|value| value.slot().filter(|_| !value.abs))
+            .for_each(|slot| sums[slot.node()] += 1);
+    }
+    for at in (0..uses.len()).filter(|&at| uses[at] > 0) {
+        let node = &nodes[at];
+        let inner = |value: Value| {
+            let inner = value.slot().filter(|_| !value.abs)?.node();
+            (nodes[inner].moment.block == node.moment.block && !nodes[inner].saturate)
+                .then_some((inner, &nodes[inner]))
+        };
+        let fused = match (node.op, &node.operands[..]) {
+            (Op::Add, &[a, b]) => {
+                let fusion = |(part, addend): (Value, Value)| {
+                    let (id, inner) = inner(part).filter(|&(id, _)| sums[id] == uses[id])?;
+                    let operands = match (inner.op, &inner.operands[..]) {
+                        (Op::Mul, &[x, y]) => [&signed_product([x, y], part.negate)[..], &[addend]].concat(),
+                        (Op::Dp2Add, &[a, b, c, d, Value::ZERO]) if uses[id] == 1 => {
+                            vec![a.negated_if(part.negate), b.negated_if(part.negate), c, d, addend]
+                        }
+                        _ => return None,
+                    };
+                    Some((
+                        uses[id],
+                        if inner.op == Op::Mul { Op::Mad } else { Op::Dp2Add },
+                        Operands::from_iter(operands),
+                    ))
                 };
-                Some((Op::Mad, vec![if product.negate { -x } else { x }, y, addend]))
-            }),
-            (Op::Mov, &[value]) if nodes[node].saturate && !value.negate => sole(value)
-                .filter(|inner| inner.op.writes_freely() || inner.op == Op::Pow)
-                .map(|inner| (inner.op, inner.operands.clone())),
-            (Op::Repeat | Op::EndRepeat, _) => {
-                region_start = node;
-                None
+                [(b, a), (a, b)]
+                    .into_iter()
+                    .filter_map(fusion)
+                    .min_by_key(|it| it.0)
+                    .map(|(_, op, operands)| (op, operands))
             }
+            (Op::Mov, &[value]) if node.saturate => inner(value)
+                .filter(|&(id, inner)| uses[id] == 1 && (inner.op.is_componentwise() || inner.op.is_scalar()))
+                .and_then(|(_, inner)| with_sign(inner, value.negate)),
             _ => None,
         };
         if let Some((op, operands)) = fused {
-            nodes[node] = Node { op, operands, ..nodes[node] };
+            (nodes[at].op, nodes[at].operands) = (op, operands);
+        }
+    }
+}
+
+/// A literal takes the sign, since the components of a vector must agree in theirs.
+fn signed_product([x, y]: [Value; 2], negate: bool) -> [Value; 2] {
+    match y.literal() {
+        Some(_) => [Value { negate: false, ..x }, y.negated_if(negate != x.negate)],
+        None => [x.negated_if(negate), y],
+    }
+}
+
+/// The operation that gives a node's result or its negative.
+fn with_sign(node: &Node, negate: bool) -> Option<(Op, Operands)> {
+    let (op, flipped): (Op, &[usize]) = match node.op {
+        op if !negate => (op, &[]),
+        _ if node.saturate => return None,
+        op @ (Op::Mov | Op::Mul | Op::Rcp) => (op, &[0]),
+        Op::Add => (Op::Add, &[0, 1]),
+        Op::Mad => (Op::Mad, &[0, 2]),
+        Op::Cmp => (Op::Cmp, &[1, 2]),
+        Op::Min => (Op::Max, &[0, 1]),
+        Op::Max => (Op::Min, &[0, 1]),
+        _ => return None,
+    };
+    Some((
+        op,
+        node.operands.iter().enumerate().map(|(at, value)| value.negated_if(flipped.contains(&at))).collect(),
+    ))
+}
+
+/// For values that must lie in a register as they are: has the instruction that makes one make its negative
+/// instead, and if it `spreads`, write each component that repeats it.
+fn give_own_lanes(nodes: &mut Vec<Node>, uses: &[u32], values: &mut [Value], spreads: bool) {
+    let given = values.to_vec();
+    for (at, value) in values.iter_mut().enumerate() {
+        let Some(id) = value.slot().filter(|_| !value.abs).map(Slot::node).filter(|&id| id < uses.len())
+        else {
+            continue;
+        };
+        let is_own = uses[id] as usize == given.iter().filter(|other| *other == value).count();
+        let is_repeated = spreads && given[..at].contains(value);
+        if (nodes[id].op.is_componentwise() || nodes[id].op.is_scalar())
+            && if value.negate { is_own } else { is_repeated }
+            && let Some((op, operands)) = with_sign(&nodes[id], value.negate)
+        {
+            let mut twin = nodes[id].clone();
+            (twin.op, twin.operands) = (op, operands);
+            *value = Slot::first(nodes.len()).into();
+            nodes.push(twin);
         }
     }
 }

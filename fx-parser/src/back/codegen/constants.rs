@@ -1,135 +1,161 @@
-//! The float constant registers: where parameters go, and the `def`s that fill the gaps.
+//! The constant registers: where parameters go, and the pools of literals and preshader results in the gaps.
 
-use super::graph::{External, Origin, Value};
-use super::{CodegenError, Result};
-use crate::bytecode::Instruction;
-use crate::ir::{ConstantEntry, RegisterSet, Registers};
+use std::cmp::Reverse;
 
-/// A literal, and the component that it must be in, if it must be in one.
-pub(super) type Wanted = (f32, Option<u8>);
+use arrayvec::ArrayVec;
+
+use super::graph::{Holder, Value};
+use super::ports::{Wanted, fill};
+use super::{CodegenError, RegisterKind, Result, Target};
+use crate::bytecode::{self, Instruction};
+use crate::ir::{ConstantEntry, FreeRegisters, Program, RegisterSet, Registers};
+
+/// One register of values that no parameter holds as they are needed.
+pub(super) struct Pool {
+    pub register: u32,
+    pub held: [Option<Value>; 4],
+    /// Whether a preshader fills it, and not a `def`.
+    pub is_computed: bool,
+}
 
 pub(super) struct Constants {
-    /// By the program's own table; `None` for what the code does not read.
-    entries: Vec<Option<ConstantEntry>>,
-    /// Those of parameters that the author placed, read or not, and all given out since.
-    taken: Vec<Registers>,
-    literals: Vec<(u16, [Option<f32>; 4])>,
+    /// Each with its place in the program's table.
+    entries: Vec<(usize, ConstantEntry)>,
+    free: [FreeRegisters; 3],
     /// Where each table of literals begins.
-    arrays: Vec<u32>,
+    tables: Vec<u32>,
+    pub pools: Vec<Pool>,
+    definitions: Vec<Instruction>,
+    /// One past the last register that is used, in each set.
+    ends: [u32; 3],
 }
 
 impl Constants {
-    /// Gives each entry only as many registers as `values` read of it.
-    pub fn new(
-        table: &[ConstantEntry],
-        arrays: &[Vec<[f32; 4]>],
-        values: impl Iterator<Item = Value>,
-    ) -> Self {
-        let mut counts = vec![0; table.len()];
-        for value in values {
-            if let Origin::External(External::Uniform { entry, register, offset }, _) = value.origin
-                && entry < table.len()
-            {
-                let whole = || table[entry].ty.register_count(table[entry].majority, RegisterSet::Float);
-                counts[entry] = counts[entry].max(if offset.is_some() { whole() } else { register + 1 });
-            }
+    /// `counts` tells how many registers are read of each parameter, in each set.
+    pub fn new(program: &Program, counts: &[[u32; 3]], tables: &[Vec<[f32; 4]>]) -> Self {
+        let sets = [RegisterSet::Float, RegisterSet::Int, RegisterSet::Bool];
+        let placed = program.constants.iter().filter(|entry| entry.explicit).map(|entry| &entry.registers);
+        let taken = |set| {
+            placed
+                .clone()
+                .chain(&program.reserved)
+                .filter(|run| run.set == set)
+                .map(|run| (run.start, run.count))
+                .collect()
+        };
+        let free = sets.map(|set| FreeRegisters::around(taken(set)));
+        let mut constants = Self {
+            entries: Vec::new(),
+            free,
+            tables: Vec::new(),
+            pools: Vec::new(),
+            definitions: Vec::new(),
+            ends: [0; 3],
+        };
+        let read = counts
+            .iter()
+            .enumerate()
+            .flat_map(|(at, counts)| sets.into_iter().zip(*counts).map(move |(set, count)| (at, set, count)));
+        let mut read: Vec<_> = read.filter(|it| it.2 > 0).collect();
+        // As Microsoft's compiler does, and programs rely on.
+        read.sort_by_key(|it| Reverse(it.2));
+        for (at, set, count) in read {
+            let entry = &program.constants[at];
+            let explicit = entry.explicit && entry.registers.set == set;
+            let start =
+                if explicit { entry.registers.start } else { constants.free[set as usize].take(count) };
+            let registers = Registers {
+                set,
+                start,
+                count: if explicit { count.min(entry.registers.count) } else { count },
+            };
+            constants.ends[set as usize] =
+                constants.ends[set as usize].max(start.saturating_add(registers.count));
+            constants.entries.push((at, ConstantEntry { registers, explicit, ..entry.clone() }));
         }
-        let is_placed = |entry: &&ConstantEntry| entry.explicit && entry.registers.set == RegisterSet::Float;
-        let taken = table.iter().filter(is_placed).map(|entry| entry.registers).collect();
-        let mut constants = Self { entries: Vec::new(), taken, literals: Vec::new(), arrays: Vec::new() };
-        for (entry, count) in table.iter().zip(counts) {
-            let registers = (count > 0).then(|| match is_placed(&entry) {
-                true => Registers { count: count.min(entry.registers.count), ..entry.registers },
-                false => constants.take(count),
-            });
-            constants.entries.push(registers.map(|registers| ConstantEntry {
-                registers,
-                explicit: is_placed(&entry),
-                ..entry.clone()
-            }));
-        }
-        for array in arrays {
-            let start = constants.take(array.len() as u32).start;
-            constants.arrays.push(start);
-            constants
-                .literals
-                .extend((start..).zip(array).map(|(register, numbers)| (register as u16, numbers.map(Some))));
+        constants.entries.sort_by_key(|it| it.0);
+        for table in tables {
+            let start = constants.take(RegisterSet::Float, table.len() as u32);
+            constants.tables.push(start);
+            constants.definitions.extend(
+                (start..)
+                    .zip(table)
+                    .map(|(register, &numbers)| Instruction::DefineFloat(register as u16, numbers)),
+            );
         }
         constants
     }
 
-    /// The first run of so many that is free.
-    fn take(&mut self, count: u32) -> Registers {
-        let mut run = Registers { set: RegisterSet::Float, start: 0, count };
-        while let Some(other) =
-            self.taken.iter().find(|other| other.start < run.end() && run.start < other.end())
-        {
-            run.start = other.end();
-        }
-        self.taken.push(run);
-        run
+    fn take(&mut self, set: RegisterSet, count: u32) -> u32 {
+        let start = self.free[set as usize].take(count);
+        self.ends[set as usize] = self.ends[set as usize].max(start.saturating_add(count));
+        start
     }
 
-    pub fn start(&self, entry: usize) -> u32 {
-        match self.entries.get(entry) {
-            Some(entry) => entry.as_ref().map_or(0, |entry| entry.registers.start),
-            None => self.arrays[entry - self.entries.len()],
-        }
-    }
-
-    /// A register that holds all these literals, and the component of each.
-    pub fn literals(&mut self, wanted: &[Wanted]) -> (u16, Vec<u8>) {
-        let unused = |lanes: &[Option<f32>; 4]| lanes.iter().filter(|lane| lane.is_none()).count();
-        let fits =
-            self.literals.iter().enumerate().filter_map(|(at, (_, lanes))| Some((at, fill(*lanes, wanted)?)));
-        let best = fits.min_by_key(|(at, (filled, _))| unused(&self.literals[*at].1) - unused(filled));
-        let (at, (filled, components)) = best.unwrap_or_else(|| {
-            let register = self.take(1).start as u16;
-            self.literals.push((register, [None; 4]));
-            (self.literals.len() - 1, fill([None; 4], wanted).unwrap_or(([None; 4], vec![0; wanted.len()])))
-        });
-        self.literals[at].1 = filled;
-        (self.literals[at].0, components)
-    }
-
-    pub fn check(&self, limit: u32) -> Result<()> {
-        let read = self.entries.iter().flatten().map(|entry| entry.registers.end());
-        match read.chain(self.literals.iter().map(|&(register, _)| u32::from(register) + 1)).max() {
-            Some(needed) if needed > limit => {
-                Err(CodegenError::Registers { what: "constant", needed, limit })
+    pub fn start(&self, holder: Holder, set: RegisterSet) -> u32 {
+        match holder {
+            Holder::Table(table) => self.tables[usize::from(table)],
+            Holder::Parameter(at) => {
+                let from = self.entries.partition_point(|it| it.0 < at.into());
+                self.entries[from..]
+                    .iter()
+                    .find(|it| it.1.registers.set == set)
+                    .map_or(0, |it| it.1.registers.start)
             }
-            _ => Ok(()),
         }
+    }
+
+    /// A register that holds all these values, and the component of each.
+    pub fn pool(&mut self, wanted: &[Wanted]) -> (u32, ArrayVec<u8, 12>) {
+        let is_computed = wanted.iter().any(|(value, _)| value.literal().is_none());
+        let unused = |held: &[Option<Value>; 4]| held.iter().filter(|lane| lane.is_none()).count();
+        let pools = self.pools.iter().enumerate().filter(|(_, pool)| pool.is_computed == is_computed);
+        let fits = pools.filter_map(|(at, pool)| Some((at, fill(pool.held, wanted)?)));
+        let best = fits.min_by_key(|(at, (filled, _))| unused(&self.pools[*at].held) - unused(filled));
+        let (at, (held, components)) = best.unwrap_or_else(|| {
+            let register = self.take(RegisterSet::Float, 1);
+            self.pools.push(Pool { register, held: [None; 4], is_computed });
+            (self.pools.len() - 1, fill([None; 4], wanted).unwrap_or_default())
+        });
+        self.pools[at].held = held;
+        (self.pools[at].register, components)
+    }
+
+    /// An `i` register that counts so many rounds.
+    pub fn counter(&mut self, rounds: u8) -> u32 {
+        let numbers = [rounds.into(), 0, 0, 0];
+        let known = self.definitions.iter().find_map(|it| match *it {
+            Instruction::DefineInt(register, held) if held == numbers => Some(register.into()),
+            _ => None,
+        });
+        known.unwrap_or_else(|| {
+            let register = self.take(RegisterSet::Int, 1);
+            self.definitions.push(Instruction::DefineInt(register as u16, numbers));
+            register
+        })
+    }
+
+    pub fn check(&self, target: Target) -> Result<()> {
+        use bytecode::RegisterKind::{Const, ConstBool, ConstInt};
+        let kinds =
+            [(RegisterKind::Constant, Const), (RegisterKind::Int, ConstInt), (RegisterKind::Bool, ConstBool)];
+        kinds.into_iter().zip(self.ends).try_for_each(|((what, kind), needed)| {
+            match target.version().register_count(kind).into() {
+                limit if needed > limit => Err(CodegenError::Registers { what, needed, limit }),
+                _ => Ok(()),
+            }
+        })
     }
 
     pub fn definitions(&self) -> impl Iterator<Item = Instruction> {
-        self.literals.iter().map(|&(register, lanes)| {
-            Instruction::DefineFloat(register, lanes.map(Option::unwrap_or_default))
-        })
+        let number = |value: Option<Value>| value.and_then(Value::literal).unwrap_or_default() as f32;
+        let literals = self.pools.iter().filter(|pool| !pool.is_computed);
+        literals
+            .map(move |pool| Instruction::DefineFloat(pool.register as u16, pool.held.map(number)))
+            .chain(self.definitions.iter().cloned())
     }
 
     pub fn into_table(self) -> Vec<ConstantEntry> {
-        self.entries.into_iter().flatten().collect()
+        self.entries.into_iter().map(|it| it.1).collect()
     }
-}
-
-/// The register with the literals added, and the component of each, if they fit.
-fn fill(mut lanes: [Option<f32>; 4], wanted: &[Wanted]) -> Option<([Option<f32>; 4], Vec<u8>)> {
-    let holds = |lane: Option<f32>, number: f32| lane.is_some_and(|held| held.to_bits() == number.to_bits());
-    for (number, at) in wanted.iter().filter_map(|&(number, lane)| Some((number, usize::from(lane?)))) {
-        lanes[at].get_or_insert(number);
-        holds(lanes[at], number).then_some(())?;
-    }
-    let components = wanted.iter().map(|&(number, lane)| {
-        lane.or_else(|| {
-            let at = lanes
-                .iter()
-                .position(|&lane| holds(lane, number))
-                .or_else(|| lanes.iter().rposition(Option::is_none))?;
-            lanes[at] = Some(number);
-            Some(at as u8)
-        })
-    });
-    let components = components.collect::<Option<_>>()?;
-    Some((lanes, components))
 }

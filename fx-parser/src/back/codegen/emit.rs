@@ -1,126 +1,142 @@
-//! Writes steps whose slots have registers as instructions.
+//! Encodes instructions, and gives constants their registers.
 
-use super::constants::{Constants, Wanted};
-use super::flatten::Flat;
-use super::graph::{External, Lookup, Op, Origin, Slot, Value};
+use arrayvec::ArrayVec;
+
+use super::constants::Constants;
+use super::graph::{self, Count, Graph, Holder, Offset, Op, Origin, Value};
 use super::interface::Interface;
-use super::pack::{Place, Step};
-use super::place::{Placement, TEMPORARY};
-use super::target::Target;
-use super::{CodegenError, Generated, Result};
+use super::ports::Wanted;
+use super::select::Flat;
+use super::step::{Sink, Step};
+use super::{CodegenError, Generated, Result, Target, preshader};
 use crate::bytecode::{
-    Bytecode, Comparison, Control, Destination, Instruction, Mask, Opcode, Operation, Register,
-    RegisterKind as Kind, Relative, Source, SourceModifier, Swizzle, Version,
+    Bytecode, Control, Destination, Instruction, Mask, Opcode, Operation, Register, RegisterKind as Kind,
+    Relative, Source, SourceModifier, Swizzle,
 };
-use crate::ir::ConstantEntry;
+use crate::ir::symbolic::Lookup;
+use crate::ir::{Program, RegisterSet};
 
 /// `D3DSINCOSCONST1` and `D3DSINCOSCONST2`, which `sincos` takes before model 3.
 const SINCOS_CONSTANTS: [[f32; 4]; 2] =
     [[-1.550_099_2e-6, -2.170_139e-5, 0.002_604_166_7, 0.000_260_416_68], [-0.020_833_334, -0.125, 1.0, 0.5]];
-/// The most rounds that `rep` can count.
-const ROUNDS: i32 = 255;
-const COUNTER: Register = Register::new(Kind::ConstInt, 0);
 const ADDRESS: Register = Register::new(Kind::Address, 0);
 
-/// For each lane of an instruction, the value that an operand has there.
-type Reads = Vec<(u8, Value)>;
+/// Which of an instruction's operands come from a pool.
+type Pooled = ArrayVec<usize, 3>;
+
+pub(super) fn emit(code: &[Step], flat: &mut Flat, program: &Program) -> Result<Generated> {
+    let (graph, target) = (&flat.graph, flat.graph.target);
+    let pooled =
+        code.iter().map(|step| graph.pooled_operands(step).ok_or(CodegenError::Needs("more read ports")));
+    let pooled = pooled.collect::<Result<Vec<_>>>()?;
+    let constants = Constants::new(program, &registers_read(code, &pooled, program), &flat.tables);
+    let mut emitter =
+        Emitter { flat, graph, interface: Interface::new(flat, code, target.version())?, constants };
+    emitter.reserve_vectors(code, &pooled)?;
+    let mut operations = Vec::with_capacity(code.len());
+    for (step, pooled) in code.iter().zip(&pooled) {
+        operations.push(Instruction::Operation(emitter.operation(step, pooled)));
+        emitter.constants.check(target)?;
+    }
+    let Emitter { interface, constants, .. } = emitter;
+    let instructions = constants.definitions().chain(interface.declarations).chain(operations).collect();
+    let bytecode = Bytecode { version: target.version(), instructions };
+    bytecode.validate().map_err(|cause| CodegenError::Breaks(cause.to_string()))?;
+
+    let computed = constants.pools.iter().filter(|pool| pool.is_computed);
+    let lanes = computed.flat_map(|pool| (4 * pool.register..).zip(pool.held));
+    let outputs: Vec<_> =
+        lanes.filter_map(|(offset, value)| Some((offset, flat.graph.symbol(value?)?))).collect();
+    let preshader = (!outputs.is_empty())
+        .then(|| preshader::generate(&flat.graph.symbols, program, &outputs, false))
+        .transpose()?;
+    Ok(Generated { bytecode, constants: constants.into_table(), preshader })
+}
+
+/// How many registers are read of each parameter, in each set.
+fn registers_read(code: &[Step], pooled: &[Pooled], program: &Program) -> Vec<[u32; 3]> {
+    let mut counts = vec![[0; 3]; program.constants.len()];
+    let mut note = |at: u16, set: RegisterSet, count: Option<u16>| {
+        let entry = &program.constants[usize::from(at)];
+        let count =
+            count.map_or_else(|| entry.ty.register_count(entry.majority, set), |last| u32::from(last) + 1);
+        let known = &mut counts[usize::from(at)][set as usize];
+        *known = count.max(*known);
+    };
+    for (step, pooled) in code.iter().zip(pooled) {
+        match step.op {
+            Op::IfBool(at, register) => note(at, RegisterSet::Bool, Some(register)),
+            Op::Repeat(Count::Parameter(at)) => note(at, RegisterSet::Int, Some(0)),
+            _ => {}
+        }
+        for (_, values) in step.operands.iter().enumerate().filter(|(at, _)| !pooled.contains(at)) {
+            if let Origin::Register(
+                graph::Source::Constant { holder: Holder::Parameter(at), register, offset },
+                _,
+            ) = values[0].origin
+            {
+                note(at, RegisterSet::Float, (offset == Offset::None).then_some(register));
+            }
+        }
+    }
+    counts
+}
 
 struct Emitter<'a> {
     flat: &'a Flat,
-    target: Target,
-    placement: &'a Placement,
+    graph: &'a Graph,
     interface: Interface,
     constants: Constants,
-    code: Vec<Operation>,
-    /// What each component of `a0` holds, the longest held first.
-    addresses: Vec<(u8, Option<Slot>)>,
-    temporaries: u16,
-}
-
-pub(super) fn emit(
-    steps: &[Step],
-    placement: &Placement,
-    flat: &Flat,
-    table: &[ConstantEntry],
-) -> Result<Generated> {
-    let target = flat.graph.target;
-    let version = target.version().ok_or(CodegenError::Needs("a shader profile"))?;
-    check_temporaries(placement.registers, target)?;
-    let mut emitter = Emitter {
-        flat,
-        target,
-        placement,
-        interface: Interface::new(flat, steps, version)?,
-        constants: Constants::new(
-            table,
-            &flat.tables,
-            steps.iter().flat_map(|step| step.operands.iter().flatten().copied()),
-        ),
-        code: Vec::new(),
-        addresses: (0..4).map(|component| (component, None)).collect(),
-        temporaries: placement.registers,
-    };
-    for step in steps {
-        emitter.step(step);
-        emitter.constants.check(version.register_count(Kind::Const).into())?;
-    }
-    emitter.finish(version)
-}
-
-fn check_temporaries(needed: u16, target: Target) -> Result<()> {
-    let (needed, limit) = (needed.into(), target.temporaries());
-    if needed > limit { Err(CodegenError::Registers { what: TEMPORARY, needed, limit }) } else { Ok(()) }
 }
 
 impl Emitter<'_> {
-    fn finish(self, version: Version) -> Result<Generated> {
-        check_temporaries(self.temporaries, self.target)?;
-        let has_loop = self.code.iter().any(|operation| operation.opcode == Opcode::Rep);
-        let instructions = (self.constants.definitions())
-            .chain(has_loop.then_some(Instruction::DefineInt(COUNTER.index, [ROUNDS, 0, 0, 0])))
-            .chain(self.interface.declarations)
-            .chain(self.code.into_iter().map(Instruction::Operation))
-            .collect();
-        Ok(Generated { bytecode: Bytecode { version, instructions }, constants: self.constants.into_table() })
-    }
-
-    fn push(
-        &mut self,
-        opcode: Opcode,
-        destination: Option<Destination>,
-        sources: Vec<Source>,
-    ) -> &mut Operation {
-        self.code.push_mut(Operation {
-            opcode,
-            control: Control::None,
-            co_issue: false,
-            predicate: None,
-            destination,
-            sources,
+    /// Pools fill best if what needs most of one goes first.
+    fn reserve_vectors(&mut self, code: &[Step], pooled: &[Pooled]) -> Result<()> {
+        let wanted = code
+            .iter()
+            .zip(pooled)
+            .filter(|it| !it.1.is_empty())
+            .map(|(step, pooled)| self.graph.wanted(step, pooled));
+        let distinct =
+            |wanted: &[Wanted]| (0..wanted.len()).filter(|&at| !wanted[..at].contains(&wanted[at])).count();
+        let mut wanted: Vec<_> = wanted.filter(|wanted| distinct(wanted) > 1).collect();
+        wanted.sort_by_key(|wanted| std::cmp::Reverse(distinct(wanted)));
+        wanted.iter().try_for_each(|wanted| {
+            self.constants.pool(wanted);
+            self.constants.check(self.graph.target)
         })
     }
 
-    fn step(&mut self, step: &Step) {
-        if step.op.is_componentwise() {
-            return self.componentwise(step);
-        }
-        if step.op == Op::EndRepeat && step.operands[0][0] == Value::ZERO {
-            return self.loop_edge(Opcode::EndRep, Vec::new());
-        }
-        let reads: Vec<Reads> =
-            step.operands.iter().map(|operand| (0..).zip(operand.iter().copied()).collect()).collect();
-        let mut sources = self.sources(&reads);
-        let destination = (!step.results.is_empty()).then(|| self.destination(&step.results, step.saturate));
-        let mut control = Control::None;
+    fn operation(&mut self, step: &Step, pooled: &Pooled) -> Operation {
+        let target = self.graph.target;
+        let (mut sources, mut destination, mut control) =
+            (self.sources(step, pooled), self.destination(step), Control::None);
+        let constant = |kind, index: u32| Source::from(Register::new(kind, index as u16));
         let opcode = match step.op {
-            Op::Repeat => return self.loop_edge(Opcode::Rep, vec![COUNTER.into()]),
             Op::Kill => {
-                self.push(Opcode::TexKill, Some(sources[0].register.into()), Vec::new());
-                return;
+                destination = sources.pop().map(|source| source.register.into());
+                Opcode::TexKill
             }
-            Op::Break | Op::EndRepeat => {
-                control = Control::Compare(Comparison::NotEqual);
-                Opcode::BreakC
+            Op::If(comparison) | Op::Break(comparison) => {
+                control = Control::Compare(comparison);
+                if matches!(step.op, Op::If(_)) { Opcode::IfC } else { Opcode::BreakC }
+            }
+            Op::IfBool(at, register) => {
+                sources.push(constant(
+                    Kind::ConstBool,
+                    self.constants.start(Holder::Parameter(at), RegisterSet::Bool) + u32::from(register),
+                ));
+                Opcode::If
+            }
+            Op::Repeat(count) => {
+                sources.push(constant(
+                    Kind::ConstInt,
+                    match count {
+                        Count::Literal(rounds) => self.constants.counter(rounds),
+                        Count::Parameter(at) => self.constants.start(Holder::Parameter(at), RegisterSet::Int),
+                    },
+                ));
+                Opcode::Rep
             }
             Op::Sample { sampler, lookup, .. } => {
                 sources.insert(1, Register::new(Kind::Sampler, sampler.into()).into());
@@ -129,187 +145,92 @@ impl Emitter<'_> {
                 opcode
             }
             Op::SinCos => {
-                sources.extend(SINCOS_CONSTANTS.iter().filter(|_| !self.target.is_model_3()).map(
-                    |numbers| {
-                        let wanted: Vec<Wanted> =
-                            numbers.iter().zip(0..).map(|(&number, lane)| (number, Some(lane))).collect();
-                        Source::from(Register::new(Kind::Const, self.constants.literals(&wanted).0))
-                    },
-                ));
+                for numbers in SINCOS_CONSTANTS.iter().filter(|_| !target.is_model_3()) {
+                    let wanted: Vec<Wanted> = numbers
+                        .iter()
+                        .zip(0..)
+                        .map(|(&it, lane)| (f64::from(it).into(), Some(lane)))
+                        .collect();
+                    sources.push(constant(Kind::Const, self.constants.pool(&wanted).0));
+                }
                 Opcode::SinCos
             }
-            Op::Dot => [Opcode::Dp2Add, Opcode::Dp3, Opcode::Dp4][reads[0].len() - 2],
+            Op::Dot if step.operands[0].len() == 3 => Opcode::Dp3,
+            Op::Dot => Opcode::Dp4,
+            Op::MovA if target == Target::Vs1_1 => Opcode::Mov,
+            Op::Fraction => Opcode::ExpP,
+            Op::EndRepeat => Opcode::EndRep,
             op => opcode(op),
         };
-        self.push(opcode, destination, sources).control = control;
-        if step.op == Op::EndRepeat {
-            self.loop_edge(Opcode::EndRep, Vec::new());
-        }
+        Operation { opcode, control, co_issue: false, predicate: None, destination, sources }
     }
 
-    fn loop_edge(&mut self, opcode: Opcode, sources: Vec<Source>) {
-        self.addresses.iter_mut().for_each(|(_, held)| *held = None);
-        self.push(opcode, None, sources);
-    }
-
-    fn home(&self, place: Place) -> (Register, u8) {
-        match place {
-            Place::Slot(slot) => {
-                let (register, lane) = self.placement.homes[&slot];
-                (Register::new(Kind::Temp, register), lane)
-            }
-            Place::Output { output, lane } => (self.interface.outputs[&output], lane),
-        }
-    }
-
-    fn destination(&self, places: &[Place], saturate: bool) -> Destination {
-        let mask = match places[0] {
-            Place::Output { output, .. } if self.flat.is_scalar_output(output) => Mask::ALL,
-            _ => Mask(places.iter().fold(0, |mask, &place| mask | 1 << self.home(place).1)),
+    fn destination(&self, step: &Step) -> Option<Destination> {
+        let lanes = step.results.iter().filter_map(|place| place.register());
+        let mask = Mask(lanes.clone().fold(0, |mask, (_, lane)| mask | 1 << lane));
+        let (register, mask) = match lanes.clone().next()?.0 {
+            Sink::Temporary(index) => (Register::new(Kind::Temp, index), mask),
+            Sink::Address => (ADDRESS, mask),
+            Sink::Output(output) => (
+                self.interface.outputs[&output],
+                if self.flat.is_scalar_output(output) { Mask::ALL } else { mask },
+            ),
         };
-        Destination { mask, saturate, ..self.home(places[0]).0.into() }
+        Some(Destination { mask, saturate: step.saturate, ..register.into() })
     }
 
-    /// Where a value is read from, apart from a literal, which gets its place as it is written.
-    fn origin(&self, value: Value) -> Option<((Register, Option<Slot>), u8)> {
-        match value.origin {
-            Origin::Literal(_) => None,
-            Origin::Slot(slot) => {
-                let (register, component) = self.home(Place::Slot(slot));
-                Some(((register, None), component))
-            }
-            Origin::External(External::Input(input), component) => {
-                Some(((self.interface.inputs[&input], None), component))
-            }
-            Origin::External(External::Uniform { entry, register, offset }, component) => Some((
-                (Register::new(Kind::Const, (self.constants.start(entry) + register) as u16), offset),
-                component,
-            )),
-        }
-    }
-
-    /// Whether one source can give these values.
-    fn is_one_source(&self, reads: &Reads) -> bool {
-        let key = |value: Value| (self.origin(value).map(|(register, _)| register), value.abs, value.negate);
-        let components = reads.iter().filter_map(|&(lane, value)| Some((lane, self.origin(value)?.1)));
-        reads.iter().all(|&(_, value)| key(value) == key(reads[0].1))
-            && (reads[0].1.literal().is_some() || self.target.swizzle(components).is_some())
-    }
-
-    /// The sources of one instruction. All its literals share a register.
-    fn sources(&mut self, operands: &[Reads]) -> Vec<Source> {
-        let wanted: Vec<Wanted> = (operands.iter())
-            .flat_map(|reads| {
-                let is_rigid =
-                    !self.target.has_any_swizzle() && reads.iter().any(|&(_, value)| value != reads[0].1);
-                reads.iter().filter_map(move |&(lane, value)| {
-                    Some((value.literal()? as f32, is_rigid.then_some(lane)))
-                })
-            })
-            .collect();
-        let (pool, components) =
-            if wanted.is_empty() { (0, Vec::new()) } else { self.constants.literals(&wanted) };
+    fn sources(&mut self, step: &Step, pooled: &Pooled) -> Vec<Source> {
+        let (pool, components) = if pooled.is_empty() {
+            Default::default()
+        } else {
+            self.constants.pool(&self.graph.wanted(step, pooled))
+        };
         let mut components = components.into_iter();
-        let mut sources = Vec::with_capacity(operands.len());
-        for reads in operands {
-            let first = reads[0].1;
-            let (register, offset) =
-                self.origin(first).map_or((Register::new(Kind::Const, pool), None), |(place, _)| place);
-            let mut component =
-                |value| self.origin(value).map(|it| it.1).or_else(|| components.next()).unwrap_or_default();
-            let pairs: Vec<_> = reads.iter().map(|&(lane, value)| (lane, component(value))).collect();
-            let modifier = match (first.abs, first.negate) {
+        let source = |operand: usize| {
+            let (value, reads) = match pooled.contains(&operand) {
+                true => (
+                    Value::ZERO,
+                    self.graph.lanes(step, operand).into_iter().zip(components.by_ref()).collect(),
+                ),
+                false => (step.operands[operand][0], self.graph.reads(step, operand)),
+            };
+            let (register, relative) = match value.origin {
+                Origin::Register(source, _) => self.register(source),
+                _ => (Register::new(Kind::Const, pool as u16), None),
+            };
+            let modifier = match (value.abs, value.negate) {
                 (false, false) => SourceModifier::None,
                 (false, true) => SourceModifier::Negate,
                 (true, false) => SourceModifier::Abs,
                 (true, true) => SourceModifier::AbsNegate,
             };
-            let swizzle = self.target.swizzle(pairs.into_iter()).unwrap_or(Swizzle::IDENTITY);
-            sources.push(Source {
-                register,
-                relative: offset.map(|slot| self.address(slot)),
-                swizzle,
-                modifier,
-            });
-        }
-        sources
-    }
-
-    /// A component of `a0` that holds the slot.
-    fn address(&mut self, slot: Slot) -> Relative {
-        let held = self.addresses.iter().position(|&(_, held)| held == Some(slot));
-        let (component, _) = self.addresses.remove(held.unwrap_or(0));
-        self.addresses.push((component, Some(slot)));
-        if held.is_none() {
-            let sources = self.sources(&[vec![(component, slot.into())]]);
-            self.push(
-                Opcode::MovA,
-                Some(Destination { mask: Mask(1 << component), ..ADDRESS.into() }),
-                sources,
-            );
-        }
-        Relative { register: ADDRESS, component }
-    }
-
-    fn reads(&self, step: &Step, part: &[usize]) -> Vec<Reads> {
-        let reads = |operand: &Vec<Value>| {
-            part.iter().map(|&at| (self.home(step.results[at]).1, operand[at])).collect()
+            // Texture coordinates take no swizzle before model 3, even one that changes nothing.
+            let is_in_place = reads.iter().all(|(lane, component)| lane == component) && reads.len() > 1;
+            let swizzle = self
+                .graph
+                .target
+                .swizzle(reads.into_iter())
+                .filter(|_| !is_in_place)
+                .unwrap_or(Swizzle::IDENTITY);
+            Source { register, relative, swizzle, modifier }
         };
-        step.operands.iter().map(reads).collect()
+        (0..step.operands.len()).map(source).collect()
     }
 
-    /// Splits a step into as few instructions as its operands' places allow.
-    fn componentwise(&mut self, step: &Step) {
-        let stays = |at: usize| {
-            let source = step.operands[0][at].plain_slot().map(|slot| self.home(Place::Slot(slot)));
-            step.op == Op::Mov && !step.saturate && source == Some(self.home(step.results[at]))
-        };
-        let mut parts: Vec<Vec<usize>> = Vec::new();
-        for at in (0..step.results.len()).filter(|&at| !stays(at)) {
-            let fits = |part: &&mut Vec<usize>| {
-                self.home(step.results[part[0]]).0 == self.home(step.results[at]).0
-                    && self
-                        .reads(step, &[part, &[at][..]].concat())
-                        .iter()
-                        .all(|reads| self.is_one_source(reads))
-            };
-            match parts.iter_mut().find(fits) {
-                Some(part) => part.push(at),
-                None => parts.push(vec![at]),
+    fn register(&self, source: graph::Source) -> (Register, Option<Relative>) {
+        match source {
+            graph::Source::Temporary(index) => (Register::new(Kind::Temp, index), None),
+            graph::Source::Input(input) => (self.interface.inputs[&input], None),
+            graph::Source::Constant { holder, register, offset } => {
+                let index = self.constants.start(holder, RegisterSet::Float) + u32::from(register);
+                let relative = if let Offset::Address(component) = offset {
+                    Some(Relative { register: ADDRESS, component })
+                } else {
+                    None
+                };
+                (Register::new(Kind::Const, index as u16), relative)
             }
         }
-        // A part must not overwrite what a later one reads. Where all would, one goes by a spare register.
-        let mut postponed = Vec::new();
-        while !parts.is_empty() {
-            let is_safe = |at: &usize| {
-                (0..parts.len()).all(|other| other == *at || !self.spoils(step, &parts[*at], &parts[other]))
-            };
-            let safe = (0..parts.len()).find(is_safe);
-            let part = parts.remove(safe.unwrap_or(0));
-            let places: Vec<Place> = part.iter().map(|&at| step.results[at]).collect();
-            let mut destination = self.destination(&places, step.saturate);
-            if safe.is_none() {
-                postponed.push(Destination { saturate: false, ..destination });
-                destination.register = self.spare();
-            }
-            let sources = self.sources(&self.reads(step, &part));
-            self.push(opcode(step.op), Some(destination), sources);
-        }
-        for destination in postponed {
-            let spare = self.spare().into();
-            self.push(Opcode::Mov, Some(destination), vec![spare]);
-        }
-    }
-
-    fn spare(&mut self) -> Register {
-        self.temporaries = self.placement.registers + 1;
-        Register::new(Kind::Temp, self.placement.registers)
-    }
-
-    fn spoils(&self, step: &Step, writer: &[usize], reader: &[usize]) -> bool {
-        let mut read =
-            reader.iter().flat_map(|&at| step.operands.iter().filter_map(move |operand| operand[at].needs()));
-        read.any(|slot| writer.iter().any(|&at| self.home(step.results[at]) == self.home(Place::Slot(slot))))
     }
 }
 
@@ -328,5 +249,5 @@ fn opcode(op: Op) -> Opcode {
     macro_rules! same_names {
         ($($name:ident)*) => { match op { $(Op::$name => Opcode::$name,)* _ => Opcode::Mov } };
     }
-    same_names!(Add Mul Mad Min Max Frc Abs Slt Sge Cmp Dsx Dsy Rcp Rsq Exp Log Pow Nrm)
+    same_names!(Add Mul Mad Min Max Frc Abs Slt Sge Cmp Dsx Dsy MovA Rcp Rsq Exp Log Pow Dp2Add Nrm Else EndIf)
 }

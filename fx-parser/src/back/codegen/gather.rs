@@ -1,17 +1,22 @@
 //! Makes every operand readable: bundles the slots that one instruction reads or writes together,
 //! and copies what cannot be bundled or would need a second read port.
 
+use arrayvec::ArrayVec;
 use rustc_hash::FxHashMap;
 
-use super::flatten::{Flat, Input};
-use super::graph::{External, Op, Origin, Slot, Value};
-use super::pack::{Class, Place, Step, class};
+use super::Target;
+use super::graph::{Graph, Op, Origin, Slot, Source, Value};
 use super::place::{Bundles, Member};
-use super::target::Target;
+use super::ports::Class;
+use super::select::{Flat, Input};
+use super::step::{Lanes, Place, Step};
 use crate::ir::Usage;
 
 /// Each step has this many instants: its copies write at 1, it reads at 2, and it writes at 3.
 const INSTANTS: usize = 4;
+
+/// For how many steps the copy of a constant is kept to be read again.
+const KEPT_STEPS: usize = 8;
 
 fn reads_at(step: usize) -> usize {
     step * INSTANTS + 2
@@ -29,11 +34,12 @@ struct Demand {
 
 struct Gatherer<'a> {
     flat: &'a Flat,
+    graph: &'a Graph,
     target: Target,
     bundles: Bundles,
     next_node: usize,
-    /// Copies that can be read again. Those from outside a loop would have to outlive it.
-    copies: FxHashMap<(Vec<Value>, bool), Vec<Slot>>,
+    /// Copies that can be read again. None outlives a branch or a loop's start or end.
+    copies: FxHashMap<(Lanes<Value>, bool), Lanes<Slot>>,
     /// To go before the present step.
     inserted: Vec<Step>,
     now: usize,
@@ -43,7 +49,16 @@ struct Gatherer<'a> {
 pub(super) fn gather(steps: &mut Vec<Step>, flat: &Flat) -> Bundles {
     let (target, next_node) = (flat.graph.target, flat.graph.nodes.len());
     let (copies, inserted) = (FxHashMap::default(), Vec::new());
-    let mut gatherer = Gatherer { flat, target, bundles: lives(steps), next_node, copies, inserted, now: 0 };
+    let mut gatherer = Gatherer {
+        flat,
+        graph: &flat.graph,
+        target,
+        bundles: lives(steps),
+        next_node,
+        copies,
+        inserted,
+        now: 0,
+    };
     steps.iter().for_each(|step| gatherer.bundle_results(step));
     let mut all = Vec::with_capacity(steps.len());
     for (at, mut step) in steps.drain(..).enumerate() {
@@ -75,7 +90,7 @@ fn lives(steps: &[Step]) -> Bundles {
             }
         }
         match step.op {
-            Op::Repeat => loops.push((now, Vec::new())),
+            Op::Repeat(_) => loops.push((now, Vec::new())),
             Op::EndRepeat => {
                 loops.pop().into_iter().flat_map(|it| it.1).for_each(|slot| bundles.cover(slot, now..now))
             }
@@ -87,195 +102,193 @@ fn lives(steps: &[Step]) -> Bundles {
 
 impl Gatherer<'_> {
     fn bundle_results(&mut self, step: &Step) {
-        let has_own_order = !step.op.is_componentwise() && step.results.len() > 1;
-        let mut members: Vec<Member> =
-            step.slots().map(|slot| (slot, has_own_order.then_some(slot.result))).collect();
+        let has_own_order = !step.op.is_componentwise() && !step.op.is_scalar();
+        let mut members: Lanes<Member> =
+            step.slots().map(|slot| (slot, has_own_order.then_some(slot.result()))).collect();
+        let Some(&(first, _)) = members.first() else { return };
         if step.op == Op::SinCos && !self.target.is_model_3() {
-            // Before model 3 it destroys z as well.
-            let (z, written) = (Slot { result: 2, ..members[0].0 }, self.bundles.span(members[0].0).start);
-            self.bundles.cover(z, written..written + 1);
-            members.push((z, Some(2)));
+            // Before model 3 it destroys x, y and z.
+            let written = self.bundles.span(first).start;
+            members = (0..3).map(|lane| (Slot::new(first.node(), lane), Some(lane))).collect();
+            members.iter().for_each(|&(slot, _)| self.bundles.cover(slot, written..written + 1));
         }
         self.bundles.unite(&members);
         let apart = match step.op {
+            Op::SinCos if self.target.is_model_3() => &[],
             Op::Nrm | Op::SinCos => &step.operands[0][..],
             Op::Pow => &step.operands[1],
             _ => &[],
         };
         for source in apart.iter().filter_map(|value| value.slot()) {
-            self.bundles.keep_apart(members[0].0, source);
+            members.iter().for_each(|&(slot, _)| self.bundles.keep_apart(slot, source));
         }
     }
 
     fn step(&mut self, step: &mut Step) {
         let is_model_2 = !self.target.is_model_3();
-        let writes_output = matches!(step.results[..], [Place::Output { .. }, ..]);
         let loose = Demand { in_order: false, plain: false, temporary: false };
         let demand = match step.op {
-            Op::Repeat | Op::EndRepeat => {
-                self.copies.clear();
-                None
-            }
             Op::Kill => Some(Demand { in_order: true, plain: true, temporary: true }),
             Op::Sample { .. } => Some(Demand { in_order: is_model_2, plain: true, ..loose }),
             // Before model 3 a pixel shader writes each output with one plain `mov`.
-            Op::Mov if writes_output && is_model_2 && self.target.is_pixel() => {
-                Some(Demand { in_order: step.results.len() > 1, plain: true, temporary: true })
+            Op::Mov if step.writes_output() && is_model_2 && self.target.is_pixel() => {
+                let is_plain_constant = self.graph.class(&step.operands[0]).is_some_and(Class::is_constant);
+                Some(Demand { in_order: step.results.len() > 1, plain: true, temporary: !is_plain_constant })
             }
-            Op::Dot | Op::Nrm => Some(loose),
+            Op::Dot | Op::Dp2Add | Op::Nrm => Some(loose),
             _ => None,
         };
+        let takes_constants = step.op == Op::Mov;
         for operand in &mut step.operands {
-            demand.into_iter().for_each(|demand| self.vector(operand, demand));
+            demand.into_iter().for_each(|demand| self.vector(operand, demand, takes_constants));
         }
         self.free_ports(step);
         // A copy may have become the source that the result must stay apart from.
         if !step.op.is_componentwise() {
             self.bundle_results(step);
         }
+        if step.op.is_flow() {
+            self.copies.clear();
+        }
     }
 
     /// Brings the values of an operand into one register.
-    fn vector(&mut self, operand: &mut Vec<Value>, demand: Demand) {
-        let first = operand[0];
-        let is_uniform = operand.iter().all(|&value| class(value) == class(first));
-        let is_plain = !first.abs && !first.negate;
-        let is_repeated = operand.iter().all(|&value| value == first);
+    fn vector(&mut self, operand: &mut Lanes<Value>, demand: Demand, takes_constants: bool) {
+        let is_plain = !operand[0].abs && !operand[0].negate;
+        let is_repeated = operand.iter().all(|&value| value == operand[0]);
         let in_order = demand.in_order || !self.target.has_any_swizzle() && !is_repeated;
-        let is_readable = is_uniform
-            && (is_plain || !demand.plain)
-            && match class(first).0 {
-                Class::Temporary => {
-                    self.bundles.unite(&members(operand.iter().filter_map(|value| value.slot()), in_order))
-                }
-                Class::Literal => !demand.plain,
-                Class::External(register) => self.is_readable(register, operand, demand),
-            };
+        let is_readable = match self.graph.class(operand) {
+            None => false,
+            // One number in every component is read through a swizzle.
+            Some(Class::Pool) => !demand.plain || takes_constants && !is_repeated,
+            Some(_) if demand.plain && !is_plain => false,
+            Some(Class::Slot(..)) => {
+                self.bundles.unite(&members(operand.iter().filter_map(|value| value.slot()), in_order))
+            }
+            Some(Class::Register(source, ..)) => {
+                let may_be_read =
+                    !demand.temporary && (!demand.plain || takes_constants || self.is_coordinate(source));
+                may_be_read && self.is_swizzled_well(operand, demand.in_order)
+                    || !demand.plain && self.graph.can_pool(operand)
+            }
+        };
         if !is_readable {
             self.copy(operand, in_order, true);
         }
     }
 
-    fn is_readable(&self, register: External, operand: &[Value], demand: Demand) -> bool {
-        let components = operand.iter().map(|value| match value.origin {
-            Origin::External(_, component) => component,
-            _ => 0,
-        });
-        let is_coordinate = match register {
-            External::Input(input) => match self.flat.inputs[input] {
-                Input::Varying { semantic, .. } => {
-                    self.target.is_model_3() || semantic.usage == Usage::TexCoord
-                }
-                _ => false,
-            },
-            External::Uniform { .. } => false,
-        };
-        let mut reads = (0..).zip(components);
-        !demand.temporary
-            && (is_coordinate || !demand.plain)
-            && if demand.in_order {
-                reads.all(|(lane, component)| lane == component)
-            } else {
-                self.target.swizzle(reads).is_some()
-            }
+    fn is_coordinate(&self, source: Source) -> bool {
+        let Source::Input(input) = source else { return false };
+        matches!(self.flat.inputs[usize::from(input)], Input::Varying { semantic, .. } if self.target.is_model_3() || semantic.usage == Usage::TexCoord)
     }
 
-    /// An instruction reads one constant register and one input register, and constants twice.
-    fn free_ports(&mut self, step: &mut Step) {
-        let (mut constant, mut input, mut reads, mut literals) = (None, None, 0, 0);
-        let mut has_literal_vector = step.op == Op::SinCos && !self.target.is_model_3();
-        if has_literal_vector {
-            // Its own two constants take the port.
-            reads = usize::MAX - 1;
+    fn is_swizzled_well(&self, operand: &[Value], in_order: bool) -> bool {
+        let components = operand
+            .iter()
+            .map(|value| if let Origin::Register(_, component) = value.origin { component } else { 0 });
+        let mut reads = (0..).zip(components);
+        if in_order {
+            reads.all(|(lane, component)| lane == component)
+        } else {
+            self.target.swizzle(reads).is_some()
         }
-        for operand in step.operands.iter_mut().filter(|_| step.op != Op::Mov) {
-            let fits = match class(operand[0]).0 {
-                Class::Temporary => true,
-                Class::External(register @ External::Input(_)) => *input.get_or_insert(register) == register,
-                register => {
-                    let mut distinct = operand.clone();
-                    distinct.sort_unstable();
-                    distinct.dedup();
-                    // With no free swizzle, a vector of literals needs a component for each lane.
-                    let is_rigid =
-                        register == Class::Literal && distinct.len() > 1 && !self.target.has_any_swizzle();
-                    let room = if is_rigid { operand.len() } else { distinct.len() };
-                    let fits = constant.is_none_or(|taken| taken == register)
-                        && (reads < 2 || self.target.is_model_3())
-                        && (register != Class::Literal
-                            || literals + room <= 4 && !(is_rigid && has_literal_vector));
-                    if fits {
-                        (constant, reads, literals) = (Some(register), reads + 1, literals + room);
-                        has_literal_vector |= is_rigid;
-                    }
-                    fits
+    }
+
+    /// An instruction reads one input register, and one constant register: a parameter's or a pool's.
+    fn free_ports(&mut self, step: &mut Step) {
+        if step.op == Op::Mov {
+            return;
+        }
+        let (mut input, mut constants, mut copied) = (None, Lanes::<usize>::new(), Lanes::<usize>::new());
+        // The widest keep their ports, since a lone number is the cheapest to copy.
+        let mut order: Lanes<usize> = (0..step.operands.len()).collect();
+        order.sort_by_key(|&at| std::cmp::Reverse(distinct(&step.operands[at])));
+        for at in order {
+            let fits = match self.graph.class(&step.operands[at]) {
+                Some(Class::Slot(..)) => true,
+                Some(Class::Register(source @ Source::Input(_), ..)) => {
+                    *input.get_or_insert(source) == source
                 }
+                Some(_) => {
+                    constants.push(at);
+                    self.share_a_port(step, &constants) || constants.pop().is_none()
+                }
+                None => step.operands[at].iter().all(|value| value.slot().is_some()),
             };
-            if !fits && operand.iter().all(|&value| value == operand[0]) {
-                let mut one = vec![operand[0]];
+            copied.extend((!fits).then_some(at));
+        }
+        for at in copied {
+            let operand = &mut step.operands[at];
+            if distinct(operand) == 1 {
+                let mut one: Lanes<_> = [operand[0]].into_iter().collect();
                 self.copy(&mut one, false, false);
                 operand.fill(one[0]);
-            } else if !fits {
-                let in_order = !step.op.is_componentwise() && !self.target.has_any_swizzle();
-                self.copy(operand, in_order, false);
+            } else {
+                self.copy(operand, !step.op.is_componentwise() && !self.target.has_any_swizzle(), false);
             }
         }
+    }
+
+    fn share_a_port(&self, step: &Step, operands: &[usize]) -> bool {
+        let most = if self.target.is_model_3() {
+            3
+        } else if step.op == Op::SinCos {
+            0
+        } else {
+            2
+        };
+        let lists = || operands.iter().map(|&at| &step.operands[at]);
+        let source = |values: &Lanes<Value>| match self.graph.class(values) {
+            Some(Class::Register(source, ..))
+                if step.op.is_componentwise() || self.is_swizzled_well(values, false) =>
+            {
+                Some(source)
+            }
+            _ => None,
+        };
+        let first = source(&step.operands[operands[0]]);
+        // With no free swizzle, a vector needs a component for each lane.
+        let rigid: Lanes<_> =
+            lists().filter(|values| !self.target.has_any_swizzle() && distinct(values) > 1).collect();
+        let all: ArrayVec<Value, 12> = lists().flatten().copied().collect();
+        let repeats = rigid.first().map_or(0, |values| values.len() - distinct(values));
+        let fits_pool = self.graph.can_pool(&all)
+            && distinct(&all) + repeats <= 4
+            && rigid.iter().all(|values| *values == rigid[0]);
+        operands.len() <= most
+            && (first.is_some() && lists().all(|values| source(values) == first) || fits_pool)
     }
 
     /// Replaces an operand with slots of one bundle. Those of its own that fit stay where they are.
-    fn copy(&mut self, operand: &mut Vec<Value>, in_order: bool, is_worth_keeping: bool) {
+    fn copy(&mut self, operand: &mut Lanes<Value>, in_order: bool, is_worth_keeping: bool) {
         let key = (operand.clone(), in_order);
         if let Some(slots) = self.copies.get(&key).cloned()
-            && (is_worth_keeping || self.bundles.span(slots[0]).end + 2 * INSTANTS >= self.now)
+            && (is_worth_keeping || self.bundles.span(slots[0]).end + KEPT_STEPS * INSTANTS >= self.now)
             && self.bundles.prolong(&slots, self.now)
         {
             *operand = slots.into_iter().map(Value::from).collect();
             return;
         }
-        let mut slots: Vec<Slot> = (self.next_node..).take(operand.len()).map(Slot::first).collect();
-        self.next_node += operand.len();
+        let mut slots: Lanes<Slot> =
+            (0..operand.len() as u8).map(|lane| Slot::new(self.next_node, lane)).collect();
+        self.next_node += 1;
         slots.iter().for_each(|&slot| self.bundles.cover(slot, self.now - 1..self.now));
-        let (mut results, mut values) = (Vec::new(), Vec::new());
+        let mut moves = Lanes::new();
         for (at, &value) in operand.iter().enumerate() {
             let fresh = slots[at];
             slots[at] = value.plain_slot().unwrap_or(fresh);
             if slots[at] == fresh || !self.bundles.can_unite(&members(slots.iter().copied(), in_order)) {
                 slots[at] = fresh;
-                results.push(Place::Slot(fresh));
-                values.push(value);
+                moves.push((Place::Slot(fresh), value));
             }
         }
         self.bundles.unite(&members(slots.iter().copied(), in_order));
-        if !results.is_empty() {
-            self.inserted.push(self.copying(results, values));
+        self.inserted.extend((!moves.is_empty()).then(|| Step::moving(moves)));
+        let is_cell = |slot: Slot| self.graph.nodes.get(slot.node()).is_some_and(|node| node.op == Op::Cell);
+        if !operand.iter().filter_map(|value| value.needs()).any(is_cell) {
+            self.copies.insert(key, slots.clone());
         }
-        *operand = slots.iter().map(|&slot| slot.into()).collect();
-        self.copies.insert(key, slots);
-    }
-
-    /// One `mad` makes `float4(position, 1)`, which would take two `mov`s.
-    fn copying(&self, results: Vec<Place>, values: Vec<Value>) -> Step {
-        let is_digit = |value: &Value| [Value::ZERO, Value::ONE].contains(value);
-        let first = values[0];
-        let is_padded = self.target.is_vertex()
-            && matches!(first.origin, Origin::External(External::Input(_), _))
-            && values.iter().any(is_digit)
-            && values.iter().all(|value| is_digit(value) || class(*value) == class(first));
-        if !is_padded {
-            return Step::new(Op::Mov, results, vec![values]);
-        }
-        let part = |of_digit: &dyn Fn(Value) -> Value, of_input: &dyn Fn(Value) -> Value| {
-            values
-                .iter()
-                .map(|value| if is_digit(value) { of_digit(*value) } else { of_input(*value) })
-                .collect()
-        };
-        let operands = vec![
-            part(&|_| first, &|it| it),
-            part(&|_| Value::ZERO, &|_| Value::ONE),
-            part(&|it| it, &|_| Value::ZERO),
-        ];
-        Step::new(Op::Mad, results, operands)
+        *operand = slots.into_iter().map(Value::from).collect();
     }
 
     /// Tries to let one instruction do the whole step. Where that fails, it is split later.
@@ -305,8 +318,8 @@ impl Gatherer<'_> {
         }
         let component = |value: &Value| match value.origin {
             Origin::Slot(slot) => self.bundles.lane(slot),
-            Origin::External(_, component) => Some(component),
-            Origin::Literal(_) => None,
+            Origin::Register(_, component) => Some(component),
+            Origin::Literal(_) | Origin::Computed(_) => None,
         };
         let known = step
             .operands
@@ -323,6 +336,10 @@ impl Gatherer<'_> {
     }
 }
 
-fn members(slots: impl Iterator<Item = Slot>, in_order: bool) -> Vec<Member> {
+fn members(slots: impl Iterator<Item = Slot>, in_order: bool) -> Lanes<Member> {
     slots.zip(0..).map(|(slot, lane)| (slot, in_order.then_some(lane))).collect()
+}
+
+fn distinct(values: &[Value]) -> usize {
+    (0..values.len()).filter(|&at| !values[..at].contains(&values[at])).count()
 }

@@ -1,39 +1,81 @@
-//! Scalar operations in single-assignment form, folded and shared as they are made.
+//! The machine's operations on scalars, in single-assignment form, folded and shared as they are made.
 
+use arrayvec::ArrayVec;
 use rustc_hash::FxHashMap;
 
-use super::target::Target;
+use super::{Hoisting, Target};
+use crate::bytecode::Comparison;
 use crate::ir::SamplerDimension;
+use crate::ir::symbolic::{self, Lookup};
 
-/// One result of a node. Nodes past the graph's own are the copies that later stages add.
+/// One result of a node. Those past the graph's own are the copies that later stages add.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub(super) struct Slot {
-    pub node: usize,
-    pub result: u8,
-}
+pub(super) struct Slot(u32);
 
 impl Slot {
+    pub fn new(node: usize, result: u8) -> Self {
+        Self(node as u32 * 4 + u32::from(result))
+    }
+
     pub fn first(node: usize) -> Self {
-        Self { node, result: 0 }
+        Self::new(node, 0)
+    }
+
+    pub fn node(self) -> usize {
+        self.0 as usize / 4
+    }
+
+    pub fn result(self) -> u8 {
+        (self.0 % 4) as u8
+    }
+
+    /// Its position, for tables.
+    pub fn index(self) -> usize {
+        self.0 as usize
     }
 }
 
-/// A register that is not a temporary.
+/// What has a run of constant registers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub(super) enum External {
-    /// A register of one entry of the constant table or, past those, of one table of literals,
-    /// plus an offset known only at run time.
-    Uniform { entry: usize, register: u32, offset: Option<Slot> },
+pub(super) enum Holder {
+    /// By its place in the program's table.
+    Parameter(u16),
+    /// By its place among the tables of literals.
+    Table(u16),
+}
+
+/// What is added to a constant register's number.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(super) enum Offset {
+    None,
+    Slot(Slot),
+    /// Once registers are placed, a component of `a0`.
+    Address(u8),
+}
+
+/// A register that can be read.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(super) enum Source {
     /// By its place among the program's inputs.
-    Input(usize),
+    Input(u8),
+    Constant {
+        holder: Holder,
+        register: u16,
+        offset: Offset,
+    },
+    /// Once registers are placed.
+    Temporary(u16),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(super) enum Origin {
     Slot(Slot),
-    External(External, u8),
-    /// The bits of an `f64`.
-    Literal(u64),
+    /// With its component.
+    Register(Source, u8),
+    /// What a preshader computes.
+    Computed(symbolic::NodeId),
+    /// The bits of an `f32`.
+    Literal(u32),
 }
 
 /// A scalar operand. A literal has no modifiers.
@@ -58,8 +100,8 @@ impl From<Slot> for Value {
 
 impl From<f64> for Value {
     fn from(number: f64) -> Self {
-        // Adding zero makes -0 into 0, so that the two are one literal.
-        Origin::Literal((number + 0.0).to_bits()).into()
+        // A `def` holds no infinity on some devices. Adding zero makes -0 into 0, so that the two are one literal.
+        Origin::Literal(((number as f32).clamp(f32::MIN, f32::MAX) + 0.0).to_bits()).into()
     }
 }
 
@@ -73,18 +115,22 @@ impl std::ops::Neg for Value {
 
 impl Value {
     pub const ZERO: Self = Self { origin: Origin::Literal(0), abs: false, negate: false };
-    pub const ONE: Self = Self { origin: Origin::Literal(1f64.to_bits()), abs: false, negate: false };
+    pub const ONE: Self = Self { origin: Origin::Literal(1f32.to_bits()), abs: false, negate: false };
 
     pub fn literal(self) -> Option<f64> {
         match self.origin {
-            Origin::Literal(bits) => Some(f64::from_bits(bits)),
+            Origin::Literal(bits) => Some(f32::from_bits(bits).into()),
             _ => None,
         }
     }
 
+    pub fn negated_if(self, negate: bool) -> Self {
+        if negate { -self } else { self }
+    }
+
     /// The slot that holds it, if it has no modifiers.
     pub fn plain_slot(self) -> Option<Slot> {
-        self.slot().filter(|&slot| self == slot.into())
+        self.slot().filter(|_| !self.abs && !self.negate)
     }
 
     pub fn slot(self) -> Option<Slot> {
@@ -95,22 +141,26 @@ impl Value {
     }
 
     /// The slot that must be computed before it is read: its own, or that of its offset.
-    pub fn needs(self) -> Option<Slot> {
-        match self.origin {
-            Origin::External(External::Uniform { offset, .. }, _) => offset,
-            _ => self.slot(),
+    pub fn needs(mut self) -> Option<Slot> {
+        self.needs_mut().copied()
+    }
+
+    pub fn needs_mut(&mut self) -> Option<&mut Slot> {
+        match &mut self.origin {
+            Origin::Slot(slot) | Origin::Register(Source::Constant { offset: Offset::Slot(slot), .. }, _) => {
+                Some(slot)
+            }
+            _ => None,
         }
     }
 }
 
-/// How a texture instruction finds its mip level.
+/// How many rounds a `rep` runs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Lookup {
-    Plain,
-    Projected,
-    Bias,
-    Level,
-    Gradient,
+pub(super) enum Count {
+    Literal(u8),
+    /// By its place in the program's table.
+    Parameter(u16),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -129,15 +179,21 @@ pub(super) enum Op {
     Cmp,
     Dsx,
     Dsy,
+    /// Writes `a0`, once registers are placed.
+    MovA,
     Rcp,
     Rsq,
     Exp,
     Log,
     Pow,
+    /// Of two vectors of 3 or 4, given one after the other.
+    Dot,
+    /// The same of two vectors of 2, and something to add.
+    Dp2Add,
+    /// vs_1_1's `expp`, whose second result is the fraction.
+    Fraction,
     /// Gives the cosine, then the sine.
     SinCos,
-    /// Of two vectors of 2 to 4, given one after the other.
-    Dot,
     /// Three operands, and three results.
     Nrm,
     /// Takes coordinates, then any derivatives; gives four results.
@@ -146,14 +202,18 @@ pub(super) enum Op {
         dimension: SamplerDimension,
         lookup: Lookup,
     },
-    /// A loop's variable. Its operands are its value before the loop and after each round.
-    Carried,
-    /// Drops the pixel if its operand is negative. It has no result, like those that follow.
+    /// A variable, which `Assign` gives its values.
+    Cell,
+    /// Drops the pixel if any of four operands is negative. It has no result, like those that follow.
     Kill,
-    Repeat,
-    /// Leaves the loop if its operand is not 0.
-    Break,
-    /// Gives the loop's variables their next values, and leaves the loop if its operand is not 0.
+    Assign(Slot),
+    If(Comparison),
+    /// On a parameter, by its place in the program's table, and one of its `b` registers.
+    IfBool(u16, u16),
+    Else,
+    EndIf,
+    Repeat(Count),
+    Break(Comparison),
     EndRepeat,
 }
 
@@ -161,125 +221,208 @@ impl Op {
     /// Whether one instruction can do it for several components.
     pub fn is_componentwise(self) -> bool {
         use Op::*;
-        matches!(self, Mov | Add | Mul | Mad | Min | Max | Frc | Abs | Slt | Sge | Cmp | Dsx | Dsy)
+        matches!(self, Mov | Add | Mul | Mad | Min | Max | Frc | Abs | Slt | Sge | Cmp | Dsx | Dsy | MovA)
     }
 
-    /// Whether it has one result, which it can write to any component of any register.
+    /// Whether it gives one number, which one instruction can write to several components.
+    pub fn is_scalar(self) -> bool {
+        matches!(self, Op::Rcp | Op::Rsq | Op::Exp | Op::Log | Op::Pow | Op::Dot | Op::Dp2Add)
+    }
+
+    /// Whether it can write to any component of any register.
     pub fn writes_freely(self) -> bool {
-        self.is_componentwise() || matches!(self, Op::Rcp | Op::Rsq | Op::Exp | Op::Log | Op::Dot)
+        self.is_componentwise() || self.is_scalar() && self != Op::Pow
+    }
+
+    pub fn commutes(self) -> bool {
+        matches!(self, Op::Add | Op::Mul | Op::Mad | Op::Min | Op::Max)
+    }
+
+    pub fn is_flow(self) -> bool {
+        use Op::*;
+        matches!(self, If(_) | IfBool(..) | Else | EndIf | Repeat(_) | Break(_) | EndRepeat)
     }
 
     pub fn is_effect(self) -> bool {
-        matches!(self, Op::Kill | Op::Repeat | Op::Break | Op::EndRepeat)
+        self.is_flow() || matches!(self, Op::Kill | Op::Assign(_))
     }
+}
 
-    pub fn results(self) -> u8 {
-        match self {
-            _ if self.is_effect() => 0,
-            Op::SinCos => 2,
-            Op::Nrm => 3,
-            Op::Sample { .. } => 4,
-            _ => 1,
-        }
-    }
+pub(super) type Operands = ArrayVec<Value, 9>;
+
+/// When an operation is made. It is later than that of every operand, and those of one moment came from one
+/// operation on a vector.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Moment {
+    /// Nothing moves from one to another. Each effect but a kill ends one.
+    pub block: u32,
+    pub batch: u32,
+    level: u32,
 }
 
 #[derive(Clone, Debug)]
 pub(super) struct Node {
     pub op: Op,
-    pub operands: Vec<Value>,
+    pub operands: Operands,
     pub saturate: bool,
-    /// Later than that of every operand. Nodes of one moment came from one vector operation.
-    pub moment: usize,
+    pub moment: Moment,
+    /// Whether it lies in a branch or a loop that has ended.
+    is_closed: bool,
 }
 
 #[derive(Debug)]
 pub(super) struct Graph {
     pub target: Target,
+    pub hoisting: Hoisting,
     pub nodes: Vec<Node>,
-    known: FxHashMap<(Op, Vec<Value>, bool), usize>,
-    now: usize,
-    latest: usize,
+    known: FxHashMap<(Op, Operands, bool), usize>,
+    pub now: Moment,
+    /// The program as it was run, to which the preshader's operations are added.
+    pub symbols: symbolic::Graph,
+    /// The numbers of parameters that a preshader may read.
+    pub movable: FxHashMap<Origin, symbolic::Value>,
 }
 
 impl Graph {
-    pub fn new(target: Target) -> Self {
-        Self { target, nodes: Vec::new(), known: FxHashMap::default(), now: 0, latest: 0 }
-    }
-
-    /// Computes one formula for each of `len` components, so that their steps share moments.
-    pub fn lanes(&mut self, len: usize, mut formula: impl FnMut(&mut Self, usize) -> Value) -> Vec<Value> {
-        let start = self.latest;
-        let lane = |index| {
-            self.now = start;
-            formula(self, index)
-        };
-        let values = (0..len).map(lane).collect();
-        self.now = self.latest;
-        values
+    pub fn new(target: Target, hoisting: Hoisting, symbols: symbolic::Graph) -> Self {
+        let (known, movable) = Default::default();
+        Self { target, hoisting, nodes: Vec::new(), known, now: Moment::default(), symbols, movable }
     }
 
     /// Adds a node as it is, which nothing else will share.
-    pub fn push(&mut self, op: Op, operands: Vec<Value>) -> usize {
-        self.now += 1;
-        let after = operands.iter().filter_map(|value| Some(self.nodes[value.needs()?.node].moment + 1));
-        let moment = after.fold(self.now, usize::max);
-        self.latest = self.latest.max(moment);
-        self.nodes.push(Node { op, operands, saturate: false, moment });
+    pub fn push(&mut self, op: Op, operands: &[Value]) -> usize {
+        let after = operands.iter().filter_map(|value| Some(self.nodes[value.needs()?.node()].moment));
+        let mut moment = after.map(|it| Moment { level: it.level + 1, ..it }).fold(self.now, Ord::max);
+        if op.is_effect() && op != Op::Kill {
+            moment.batch = u32::MAX;
+            self.now.block += 1;
+        }
+        self.nodes.push(Node {
+            op,
+            operands: operands.iter().copied().collect(),
+            saturate: false,
+            moment,
+            is_closed: false,
+        });
         self.nodes.len() - 1
     }
 
-    /// Adds an effect, after all that has been made.
-    pub fn effect(&mut self, op: Op, operands: Vec<Value>) -> usize {
-        self.now = self.latest;
-        self.push(op, operands)
-    }
-
     /// The node that does this, made if there is none.
-    pub fn shared(&mut self, op: Op, operands: Vec<Value>, saturate: bool) -> usize {
-        let key = (op, operands, saturate);
-        if let Some(&node) = self.known.get(&key) {
-            self.now += 1;
+    pub fn shared(&mut self, op: Op, operands: &[Value], saturate: bool) -> usize {
+        let mut key = (op, Operands::from_iter(operands.iter().copied()), saturate);
+        if op.commutes() && key.1[0] > key.1[1] {
+            key.1.swap(0, 1);
+        }
+        if let Some(&node) = self.known.get(&key).filter(|&&node| !self.nodes[node].is_closed) {
             return node;
         }
-        let node = self.push(op, key.1.clone());
+        let node = self.push(op, operands);
         self.nodes[node].saturate = saturate;
         self.known.insert(key, node);
         node
     }
 
     /// Keeps later code from sharing the nodes from `first` on.
-    pub fn forget_from(&mut self, first: usize) {
-        self.known.retain(|_, node| *node < first);
+    pub fn close_from(&mut self, first: usize) {
+        self.nodes[first..].iter_mut().for_each(|node| node.is_closed = true);
     }
 
-    /// The node that gives exactly this value, if it does `op`.
+    /// The same for those that read a cell, which has a new value.
+    pub fn forget_reads_of(&mut self, cell: Slot) {
+        let readers = self.nodes[cell.node()..]
+            .iter_mut()
+            .filter(|node| node.operands.iter().any(|it| it.needs() == Some(cell)));
+        readers.for_each(|node| node.is_closed = true);
+    }
+
+    /// The operands of the node that gives exactly this value, if it does `op`.
     pub fn made_by(&self, value: Value, op: Op) -> Option<&[Value]> {
-        let node = &self.nodes[value.plain_slot()?.node];
-        (node.op == op && !node.saturate).then_some(&node.operands)
+        let node = &self.nodes[value.plain_slot()?.node()];
+        // What an earlier block read may be a cell that has changed since.
+        (node.op == op && !node.saturate && node.moment.block == self.now.block).then_some(&node.operands)
+    }
+
+    /// A constant as the preshader knows it, if it can.
+    pub fn symbol(&mut self, value: Value) -> Option<symbolic::Value> {
+        let bare = match value.origin {
+            Origin::Literal(bits) => self.symbols.constant(f32::from_bits(bits).into()),
+            Origin::Computed(node) => node.into(),
+            origin => *self.movable.get(&origin)?,
+        };
+        let magnitude = if value.abs { self.symbols.apply(symbolic::Op::Abs, &[bare]) } else { bare };
+        Some(magnitude.negated_if(value.negate))
+    }
+
+    /// Whether a preshader may copy a value to a register of its own.
+    pub fn can_move(&self, value: Value) -> bool {
+        match value.origin {
+            Origin::Literal(_) | Origin::Computed(_) => true,
+            Origin::Slot(_) => false,
+            origin => self.hoisting == Hoisting::Moves && self.movable.contains_key(&origin),
+        }
+    }
+
+    /// The operand that stands for a number, or for what a preshader has made of parameters.
+    pub fn constant(&self, value: symbolic::Value) -> Value {
+        let computed = || Value::from(Origin::Computed(value.node())).negated_if(value.is_negated());
+        self.symbols.number(value).map_or_else(computed, Value::from)
     }
 
     /// An operation of one result.
     pub fn apply<const N: usize>(&mut self, op: Op, mut operands: [Value; N]) -> Value {
-        if matches!(op, Op::Add | Op::Mul | Op::Min | Op::Max) {
-            operands.sort_unstable();
+        if op.commutes() && operands[0].literal().is_some() {
+            operands.swap(0, 1);
         }
         if matches!(op, Op::Rsq | Op::Log | Op::Pow) {
             operands[0] = self.magnitude(operands[0]);
         }
-        if let Some(value) = folded(op, &operands).or_else(|| simplified(op, &operands)) {
-            self.now += 1;
+        if let Some(value) = simplified(op, &operands).or_else(|| self.on_constants(op, &operands)) {
             return value;
         }
         // (x * a) * b is x * (a * b), and likewise for sums.
-        if let (Op::Mul | Op::Add, &[inner, outer]) = (op, &operands[..])
-            && outer.literal().is_some()
-            && let Some(&[x, factor]) = self.made_by(inner, op)
-            && let Some(both) = folded(op, &[factor, outer])
+        if let (Op::Mul | Op::Add, &[outer, b]) = (op, &operands[..])
+            && b.literal().is_some()
+            && let Some(&[x, a]) = self.made_by(Value { negate: false, ..outer }, op)
+            && a.literal().is_some()
         {
-            return self.apply(op, [x, both]);
+            let both = self.apply(op, [a.negated_if(outer.negate), b]);
+            return self.apply(op, [x.negated_if(outer.negate && op == Op::Add), both]);
         }
-        Slot::first(self.shared(op, operands.to_vec(), false)).into()
+        Slot::first(self.shared(op, &operands, false)).into()
+    }
+
+    /// Folds an operation on literals, and leaves one on parameters to the preshader.
+    fn on_constants(&mut self, op: Op, operands: &[Value]) -> Option<Value> {
+        use symbolic::Op as S;
+        let is_constant = |value: &Value| {
+            value.literal().is_some() || self.hoisting > Hoisting::Nothing && value.slot().is_none()
+        };
+        operands.iter().all(is_constant).then_some(())?;
+        let symbols = operands.iter().map(|&value| self.symbol(value)).collect::<Option<ArrayVec<_, 3>>>()?;
+        let same = match op {
+            Op::Add => S::Add,
+            Op::Mul => S::Multiply,
+            Op::Min => S::Min,
+            Op::Max => S::Max,
+            Op::Abs => S::Abs,
+            Op::Frc => S::Frac,
+            Op::Slt => S::Less,
+            Op::Rsq => S::Rsqrt,
+            Op::Exp => S::Exp2,
+            Op::Log => S::Log2,
+            Op::Rcp => {
+                let divisor = self.symbols.apply(S::NonZero, &symbols);
+                let reciprocal = self.symbols.apply(S::Divide, &[symbolic::Value::ONE, divisor]);
+                return Some(self.constant(reciprocal));
+            }
+            _ => return None,
+        };
+        let result = self.symbols.apply(same, &symbols);
+        let unchanged = symbols.iter().position(|symbol| symbol.node() == result.node());
+        Some(
+            unchanged
+                .map_or_else(|| self.constant(result), |at| operands[at].negated_if(symbols[at] != result)),
+        )
     }
 
     /// The simplest value with the same absolute value.
@@ -292,8 +435,8 @@ impl Graph {
         let value = self.magnitude(value);
         match value.literal() {
             Some(number) => number.abs().into(),
-            None if self.target.is_model_3() => Value { abs: true, ..value },
-            None if self.target == Target::Preshader => self.apply(Op::Max, [value, -value]),
+            None if self.target.is_model_3() && !self.can_move(value) => Value { abs: true, ..value },
+            None if self.target == Target::Vs1_1 => self.apply(Op::Max, [value, -value]),
             None => self.apply(Op::Abs, [value]),
         }
     }
@@ -303,42 +446,16 @@ impl Graph {
             let above = self.apply(Op::Max, [value, Value::ZERO]);
             return self.apply(Op::Min, [above, Value::ONE]);
         }
-        if value.plain_slot().is_some_and(|slot| self.nodes[slot.node].saturate) {
-            return value;
-        }
-        Slot::first(self.shared(Op::Mov, vec![value], true)).into()
+        Slot::first(self.shared(Op::Mov, &[value], true)).into()
     }
 
     /// A slot of its own that holds the value as it is now.
     pub fn copy(&mut self, value: Value) -> Slot {
-        Slot::first(self.push(Op::Mov, vec![value]))
+        Slot::first(self.push(Op::Mov, &[value]))
     }
 }
 
-fn folded(op: Op, operands: &[Value]) -> Option<Value> {
-    let (a, b) = (operands.first()?.literal()?, operands.last()?.literal()?);
-    let number = match op {
-        Op::Add => a + b,
-        Op::Mul if a == 0.0 || b == 0.0 => 0.0,
-        Op::Mul => a * b,
-        Op::Min => a.min(b),
-        Op::Max => a.max(b),
-        Op::Frc => a - a.floor(),
-        Op::Slt => f64::from(a < b),
-        Op::Sge => f64::from(a >= b),
-        Op::Dsx | Op::Dsy => 0.0,
-        Op::Rcp => a.recip(),
-        Op::Rsq => a.abs().sqrt().recip(),
-        Op::Exp => a.exp2(),
-        Op::Log => a.abs().log2(),
-        Op::Pow => a.abs().powf(b),
-        _ => return None,
-    };
-    // A `def` holds no infinity on some devices.
-    Some(number.clamp(f32::MIN.into(), f32::MAX.into()).into())
-}
-
-/// Literals sort last among the operands of a commutative operation.
+/// A literal comes second among the operands of a commutative operation.
 fn simplified(op: Op, operands: &[Value]) -> Option<Value> {
     match (op, operands) {
         (Op::Add, &[x, Value::ZERO]) | (Op::Mul, &[x, Value::ONE]) => Some(x),
@@ -346,7 +463,7 @@ fn simplified(op: Op, operands: &[Value]) -> Option<Value> {
         (Op::Mul, &[x, factor]) if factor == -Value::ONE => Some(-x),
         (Op::Min | Op::Max, &[a, b]) | (Op::Cmp, &[_, a, b]) if a == b => Some(a),
         (Op::Cmp, &[test, a, b]) => Some(if test.literal()? >= 0.0 { a } else { b }),
-        (Op::Pow, &[_, Value::ZERO]) => Some(Value::ONE),
+        (Op::Sge, &[a, b]) => Some(f64::from(a.literal()? >= b.literal()?).into()),
         _ => None,
     }
 }

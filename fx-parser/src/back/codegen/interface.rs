@@ -2,31 +2,31 @@
 
 use std::collections::BTreeMap;
 
-use super::flatten::{Flat, Input};
-use super::graph::{External, Op, Origin};
-use super::pack::{Place, Step};
+use super::graph::{Op, Origin, Source};
+use super::select::{Flat, Input};
+use super::step::{Place, Sink, Step};
 use super::{CodegenError, Result};
 use crate::bytecode::{Declaration, Destination, Instruction, Mask, Register, RegisterKind as Kind, Version};
 use crate::ir::{Semantic, Usage};
 
 pub(super) struct Interface {
-    pub inputs: BTreeMap<usize, Register>,
+    pub inputs: BTreeMap<u8, Register>,
     pub outputs: BTreeMap<usize, Register>,
     pub declarations: Vec<Instruction>,
 }
 
 impl Interface {
     pub fn new(flat: &Flat, steps: &[Step], version: Version) -> Result<Self> {
-        let (mut read, mut written) = (BTreeMap::<usize, u8>::new(), BTreeMap::<usize, u8>::new());
+        let (mut read, mut written) = (BTreeMap::<u8, u8>::new(), BTreeMap::<usize, u8>::new());
         let mut samplers = BTreeMap::new();
         for step in steps {
             for value in step.operands.iter().flatten() {
-                if let Origin::External(External::Input(input), component) = value.origin {
+                if let Origin::Register(Source::Input(input), component) = value.origin {
                     *read.entry(input).or_default() |= 1 << component;
                 }
             }
             for place in &step.results {
-                if let Place::Output { output, lane } = *place {
+                if let Place::Register(Sink::Output(output), lane) = *place {
                     *written.entry(output).or_default() |= 1 << lane;
                 }
             }
@@ -55,11 +55,11 @@ impl Interface {
         self.declarations.push(Instruction::Declare(declaration, destination));
     }
 
-    fn add_input(&mut self, flat: &Flat, input: usize, read: Mask, version: Version) -> Result<()> {
+    fn add_input(&mut self, flat: &Flat, input: u8, read: Mask, version: Version) -> Result<()> {
         let target = flat.graph.target;
         // From x on, with no gaps, as Microsoft's compiler declares them.
         let mask = Mask(u8::MAX >> read.0.leading_zeros());
-        let (declaration, destination) = match flat.inputs[input] {
+        let (declaration, destination) = match flat.inputs[usize::from(input)] {
             Input::PixelPosition | Input::Facing if !target.is_model_3() => {
                 return Err(CodegenError::Needs("VPOS or VFACE"));
             }

@@ -1,7 +1,8 @@
-//! Orders steps so that few values are alive at once.
+//! Orders the steps of each block, so that few values are alive at once.
 
-use super::graph::{External, Op, Origin};
-use super::pack::{Packed, Place, Step};
+use super::graph::{Op, Origin, Source};
+use super::pack::Packed;
+use super::step::Step;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Order {
@@ -9,31 +10,52 @@ pub(super) enum Order {
     AsWritten,
     /// Everything waits until it is needed.
     OnDemand,
+    /// Texture reads go first, before registers have been used that would make them count as dependent.
+    ReadsFirst,
+}
+
+impl Order {
+    pub const ALL: [Self; 3] = [Self::AsWritten, Self::OnDemand, Self::ReadsFirst];
 }
 
 pub(super) fn schedule(packed: &Packed, order: Order) -> Vec<Step> {
-    let mut scheduler = Scheduler { packed, done: vec![false; packed.steps.len()], steps: Vec::new() };
-    let mut varies = Vec::with_capacity(packed.steps.len());
-    for (at, step) in packed.steps.iter().enumerate() {
-        let reads_input = step
-            .operands
-            .iter()
-            .flatten()
-            .any(|it| matches!(it.origin, Origin::External(External::Input(_), _)));
-        let follows =
-            step.needs().any(|slot| packed.producers.get(&slot.node).is_none_or(|&before| varies[before]));
-        varies.push(reads_input || follows);
-        let is_root = step.op.is_effect() || matches!(step.results[..], [Place::Output { .. }, ..]);
-        if step.op == Op::Repeat {
-            scheduler.hoist(at);
-        }
-        if let Some(moves) = packed.moves.get(&at) {
-            moves.iter().chain([step]).for_each(|each| scheduler.prepare(each));
-            scheduler.steps.extend(moves.iter().cloned());
-        }
-        if is_root || order == Order::AsWritten && varies[at] {
+    let is_empty = |(_, step): &(u32, Step)| step.results.is_empty() && !step.op.is_effect();
+    let mut scheduler = Scheduler {
+        packed,
+        done: packed.steps.iter().map(is_empty).collect(),
+        steps: Vec::with_capacity(packed.steps.len()),
+    };
+    let (mut varies, mut start) = (Vec::with_capacity(packed.steps.len()), 0);
+    for block in packed.steps.chunk_by(|a, b| a.0 == b.0) {
+        let positions = start..start + block.len();
+        for at in positions
+            .clone()
+            .filter(|&at| order == Order::ReadsFirst && matches!(packed.steps[at].1.op, Op::Sample { .. }))
+        {
             scheduler.demand(at);
         }
+        for (at, (_, step)) in positions.clone().zip(block) {
+            let reads_input = step
+                .operands
+                .iter()
+                .flatten()
+                .any(|it| matches!(it.origin, Origin::Register(Source::Input(_), _)));
+            varies.push(
+                reads_input
+                    || step.needs().any(|slot| packed.producer(slot).is_none_or(|before| varies[before])),
+            );
+            let is_last = at + 1 == positions.end;
+            if !is_last
+                && (step.op == Op::Kill || step.writes_output() || order != Order::OnDemand && varies[at])
+            {
+                scheduler.demand(at);
+            }
+        }
+        // What is left is the end's, or a later block's. The end itself goes last.
+        let end = positions.end - 1;
+        scheduler.producers(end).collect::<Vec<_>>().into_iter().for_each(|at| scheduler.demand(at));
+        (start..end).rev().chain([end]).for_each(|at| scheduler.demand(at));
+        start = positions.end;
     }
     scheduler.steps
 }
@@ -45,45 +67,24 @@ struct Scheduler<'a> {
 }
 
 impl Scheduler<'_> {
-    fn producers(&self, step: &Step) -> Vec<usize> {
-        step.needs().filter_map(|slot| self.packed.producers.get(&slot.node).copied()).collect()
-    }
-
-    fn prepare(&mut self, step: &Step) {
-        self.producers(step).into_iter().for_each(|at| self.demand(at));
+    fn producers(&self, at: usize) -> impl Iterator<Item = usize> {
+        self.packed.steps[at].1.needs().filter_map(|slot| self.packed.producer(slot))
     }
 
     /// Emits a step after all that it needs. Chains can be long, so this keeps its own stack.
     fn demand(&mut self, root: usize) {
+        if self.done[root] {
+            return;
+        }
         let mut pending = vec![root];
         while let Some(&at) = pending.last() {
-            let step = &self.packed.steps[at];
-            if let Some(missing) = self.producers(step).into_iter().filter(|&before| !self.done[before]).min()
-            {
+            if let Some(missing) = self.producers(at).filter(|&before| !self.done[before]).min() {
                 pending.push(missing);
                 continue;
             }
             pending.pop();
-            if !std::mem::replace(&mut self.done[at], true) {
-                self.steps.push(step.clone());
-            }
-        }
-    }
-
-    /// Emits all that the loop which begins here needs from before it.
-    fn hoist(&mut self, repeat: usize) {
-        let mut depth = 0;
-        for (at, step) in self.packed.steps.iter().enumerate().skip(repeat) {
-            for each in self.packed.moves.get(&at).into_iter().flatten().chain([step]) {
-                self.producers(each)
-                    .into_iter()
-                    .filter(|&before| before < repeat)
-                    .for_each(|before| self.demand(before));
-            }
-            depth += i32::from(step.op == Op::Repeat) - i32::from(step.op == Op::EndRepeat);
-            if depth == 0 {
-                return;
-            }
+            self.done[at] = true;
+            self.steps.push(self.packed.steps[at].1.clone());
         }
     }
 }

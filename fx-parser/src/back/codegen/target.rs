@@ -1,68 +1,88 @@
 //! What the machine that code is for can do.
 
-use super::{CodegenError, Result};
 use crate::bytecode::{Swizzle, Version};
 use crate::ir::{Profile, Stage};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Target {
-    Shader(Profile),
-    Preshader,
+/// A profile that code is generated for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Target {
+    Vs1_1,
+    Vs2_0,
+    Vs2A,
+    Vs3_0,
+    Ps2_0,
+    Ps2A,
+    Ps2B,
+    Ps3_0,
+}
+
+impl std::fmt::Display for Target {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        self.profile().fmt(f)
+    }
 }
 
 impl Target {
-    pub fn shader(profile: Profile) -> Result<Self> {
-        if profile.model() == 1 {
-            Err(CodegenError::Needs("shader model 2"))
-        } else {
-            Ok(Self::Shader(profile))
+    pub fn profile(self) -> Profile {
+        match self {
+            Self::Vs1_1 => Profile::Vs1_1,
+            Self::Vs2_0 => Profile::Vs2_0,
+            Self::Vs2A => Profile::Vs2X,
+            Self::Vs3_0 => Profile::Vs3_0,
+            Self::Ps2_0 => Profile::Ps2_0,
+            Self::Ps2A | Self::Ps2B => Profile::Ps2X,
+            Self::Ps3_0 => Profile::Ps3_0,
         }
     }
 
-    pub fn version(self) -> Option<Version> {
-        let Self::Shader(profile) = self else { return None };
-        Version::new(profile.stage(), profile.version().0, profile.version().1)
+    pub(super) fn version(self) -> Version {
+        Version::of(self.profile())
     }
 
-    fn is(self, test: impl FnOnce(Profile) -> bool) -> bool {
-        matches!(self, Self::Shader(profile) if test(profile))
+    pub(super) fn is_vertex(self) -> bool {
+        self.profile().stage() == Stage::Vertex
     }
 
-    pub fn is_vertex(self) -> bool {
-        self.is(|profile| profile.stage() == Stage::Vertex)
+    pub(super) fn is_pixel(self) -> bool {
+        !self.is_vertex()
     }
 
-    pub fn is_pixel(self) -> bool {
-        self.is(|profile| profile.stage() == Stage::Pixel)
+    pub(super) fn is_model_3(self) -> bool {
+        matches!(self, Self::Vs3_0 | Self::Ps3_0)
     }
 
-    pub fn is_model_3(self) -> bool {
-        self.is(|profile| profile.model() == 3)
+    pub(super) fn has_saturate(self) -> bool {
+        self >= Self::Vs3_0
     }
 
-    pub fn has_saturate(self) -> bool {
-        self.is_pixel() || self.is_model_3()
+    /// How deep loops nest. Where there are any, there is `if b#` too.
+    pub(super) fn loop_depth(self) -> usize {
+        match self {
+            Self::Vs2_0 | Self::Vs2A => 1,
+            Self::Vs3_0 | Self::Ps3_0 => 4,
+            _ => 0,
+        }
     }
 
-    /// ps_2_a has no `break`, so neither has our ps_2_x.
-    pub fn has_loops(self) -> bool {
-        self.is_model_3() || self == Self::Shader(Profile::Vs2X)
+    /// Whether it can branch and break on what it has computed.
+    pub(super) fn has_dynamic_flow(self) -> bool {
+        self.is_model_3() || self == Self::Vs2A
     }
 
-    pub fn has_derivatives(self) -> bool {
-        self.is_pixel() && self.has_any_swizzle()
+    pub(super) fn has_derivatives(self) -> bool {
+        matches!(self, Self::Ps2A | Self::Ps3_0)
     }
 
-    pub fn limits_dependent_reads(self) -> bool {
-        self == Self::Shader(Profile::Ps2_0)
+    pub(super) fn limits_dependent_reads(self) -> bool {
+        !self.has_any_swizzle()
     }
 
-    pub fn has_any_swizzle(self) -> bool {
-        self != Self::Shader(Profile::Ps2_0)
+    pub(super) fn has_any_swizzle(self) -> bool {
+        !matches!(self, Self::Ps2_0 | Self::Ps2B)
     }
 
     /// A swizzle that reads these components into these lanes, if the profile has one.
-    pub fn swizzle(self, reads: impl Iterator<Item = (u8, u8)> + Clone) -> Option<Swizzle> {
+    pub(super) fn swizzle(self, reads: impl Iterator<Item = (u8, u8)> + Clone) -> Option<Swizzle> {
         let (_, first) = reads.clone().next()?;
         let fits = |pattern: &[u8; 4]| {
             reads.clone().all(|(lane, component)| pattern[usize::from(lane)] == component)
@@ -73,13 +93,13 @@ impl Target {
         simple.chain(self.has_any_swizzle().then_some(free)).find(fits).map(Swizzle)
     }
 
-    /// What every device of the profile has; for the `x` profiles, what vs_2_a and ps_2_a have.
-    pub fn temporaries(self) -> u32 {
+    /// What every device of the profile has.
+    pub(super) fn temporaries(self) -> u32 {
         match self {
-            Self::Shader(Profile::Vs2_0 | Profile::Ps2_0) => 12,
-            Self::Shader(Profile::Vs2X) => 13,
-            Self::Shader(Profile::Ps2X) => 22,
-            _ => 32,
+            Self::Vs1_1 | Self::Vs2_0 | Self::Ps2_0 => 12,
+            Self::Vs2A => 13,
+            Self::Ps2A => 22,
+            Self::Vs3_0 | Self::Ps2B | Self::Ps3_0 => 32,
         }
     }
 }

@@ -1,10 +1,9 @@
-//! Generated code is lifted back, and must compute what the program that it came from does.
+//! Effects are written and read back, and must compute what their source does.
 
-use super::{CodegenError, generate};
 use crate::back::eval::{Constants, Evaluator, Host, TextureRead};
-use crate::bytecode::{Bytecode, Opcode};
-use crate::front::lift::lift_with_constants;
-use crate::ir::{Profile, Program, ScalarKind, Semantic, Shader, Usage};
+use crate::binary::{FlowControl, WriteOptions, write_effect};
+use crate::bytecode::{self, Bytecode, Opcode};
+use crate::ir::{Effect, EffectShader, Profile, Program, RegisterSet, ScalarKind, Semantic, Usage};
 use crate::{CompileOptions, compile};
 
 /// Made-up inputs and textures, and what a run makes of them.
@@ -45,72 +44,114 @@ impl Host for Run {
     }
 }
 
-fn run(program: &Program, seed: u32) -> Run {
-    let mut floats = [[0.0; 4]; 256];
-    for entry in &program.constants {
-        let lanes = entry.ty.lanes(entry.majority, entry.registers.set).into_iter().enumerate();
-        for (index, lane) in lanes.filter(|(_, lane)| lane.register < entry.registers.count) {
-            let number = f64::from(made_up(seed, &entry.name, index));
-            floats[(entry.registers.start + lane.register) as usize][usize::from(lane.component)] =
-                match lane.kind {
+struct Registers {
+    floats: Vec<[f32; 4]>,
+    ints: [[i32; 4]; 16],
+    bools: [bool; 16],
+}
+
+impl Registers {
+    /// With made-up values for a program's parameters.
+    fn of(program: &Program, seed: u32) -> Self {
+        let mut this = Self { floats: vec![[0.0; 4]; 256], ints: [[0; 4]; 16], bools: [false; 16] };
+        for entry in &program.constants {
+            let lanes = entry.ty.lanes(entry.majority, entry.registers.set).into_iter().enumerate();
+            for (index, lane) in lanes.filter(|(_, lane)| lane.register < entry.registers.count) {
+                let number = made_up(seed, &entry.name, index);
+                let number = match lane.kind {
                     ScalarKind::Float => number,
                     ScalarKind::Int => (number * 4.0).floor(),
                     ScalarKind::Bool => number.round(),
-                } as f32;
+                };
+                let register = entry.registers.start + lane.register;
+                this.set(entry.registers.set, register, lane.component.into(), number);
+            }
+        }
+        this
+    }
+
+    fn set(&mut self, set: RegisterSet, register: u32, component: usize, number: f32) {
+        match set {
+            RegisterSet::Float => self.floats[register as usize][component] = number,
+            RegisterSet::Int => self.ints[register as usize][component] = number as i32,
+            RegisterSet::Bool => self.bools[register as usize] = number != 0.0,
         }
     }
+
+    fn constants(&self) -> Constants<'_> {
+        Constants { floats: &self.floats, ints: &self.ints, bools: &self.bools }
+    }
+}
+
+fn run(code: &EffectShader, seed: u32) -> Run {
+    let mut registers = Registers::of(&code.shader.program, seed);
+    let mut evaluator = Evaluator::default();
+    if let Some((preshader, runs)) = &code.preshader {
+        let numbers = evaluator.run(preshader, &Registers::of(preshader, seed).constants(), &mut ()).unwrap();
+        let places = runs.iter().flat_map(|run| {
+            let width = if run.set == RegisterSet::Bool { 1 } else { 4 };
+            (run.start..run.end()).flat_map(move |at| (0..width).map(move |lane| (run.set, at, lane)))
+        });
+        places.zip(numbers.iter()).for_each(|((set, at, lane), &it)| registers.set(set, at, lane, it as f32));
+    }
     let mut run = Run { seed, ..Run::default() };
-    Evaluator::default()
-        .run(program, &Constants { floats: &floats, ints: &[], bools: &[] }, &mut run)
-        .unwrap();
+    evaluator.run(&code.shader.program, &registers.constants(), &mut run).unwrap();
     run.outputs.sort_by_key(|&(semantic, _)| semantic);
     run
 }
 
-fn compare(shader: &Shader, profile: Profile) -> Result<Bytecode, String> {
-    let generated =
-        generate(shader, profile, &super::Effort::default()).map_err(|error| error.to_string())?;
-    generated.bytecode.validate().map_err(|error| error.to_string())?;
-    let lifted =
-        lift_with_constants(&generated.bytecode, generated.constants).map_err(|error| error.to_string())?;
+/// The effect's one shader as it is written, and its code.
+fn written(effect: &Effect, options: WriteOptions) -> Result<(EffectShader, Bytecode), String> {
+    let binary = write_effect(effect, &options.strict(true)).map_err(|error| error.to_string())?;
+    let loaded =
+        compile(binary.bytes(), "case.fxb", &CompileOptions::new()).map_err(|error| error.to_string())?;
+    let found = loaded.effect().shaders.as_slice()[0].clone();
+    let code = bytecode::decode(found.shader.bytecode.as_deref().unwrap()).unwrap();
+    code.validate().map_err(|error| error.to_string())?;
     for seed in 1..=16 {
-        let (expected, found) = (run(&shader.program, seed), run(&lifted, seed));
+        let (expected, found) = (run(&effect.shaders.as_slice()[0], seed), run(&found, seed));
         let numbers = |run: &Run| run.outputs.iter().flat_map(|(_, value)| *value).collect::<Vec<_>>();
         let is_near = |(a, b): (f32, f32)| (a - b).abs() <= 1e-3 * a.abs().max(1.0) || !a.is_finite();
         let agrees = expected.outputs.len() == found.outputs.len()
             && numbers(&expected).into_iter().zip(numbers(&found)).all(is_near);
         if expected.is_discarded != found.is_discarded || !expected.is_discarded && !agrees {
-            return Err(format!("expected {expected:?}\nfound {found:?}\n{}", generated.bytecode));
+            return Err(format!("expected {expected:?}\nfound {found:?}\n{code}"));
         }
     }
-    Ok(generated.bytecode)
+    Ok((found, code))
 }
 
-fn shader(declarations: &str, body: &str, profile: Profile) -> Shader {
-    let (state, output) = if profile < Profile::Ps1_1 { ("Vertex", "POSITION") } else { ("Pixel", "COLOR") };
-    let source = format!(
-        "float4 u, v; int n; sampler s; {declarations}
+/// Tries every way to write it, and gives the plain code with no preshader.
+fn compare(effect: &Effect) -> Result<Bytecode, String> {
+    for flow in [FlowControl::ByCost, FlowControl::Avoid, FlowControl::Prefer] {
+        written(effect, WriteOptions::new().flow_control(flow))?;
+    }
+    Ok(written(effect, WriteOptions::new().preshaders(false))?.1)
+}
+
+fn shader(declarations: &str, body: &str, profile: impl std::fmt::Display) -> Effect {
+    let is_vertex = profile.to_string().starts_with("vs");
+    let (state, output) = if is_vertex { ("Vertex", "POSITION") } else { ("Pixel", "COLOR") };
+    effect(&format!(
+        "float4 u, v; int n; bool flag; sampler s; {declarations}
         float4 main(float4 a : TEXCOORD0, float4 b : TEXCOORD1) : {output} {{ {body} }}
         technique {{ pass {{ {state}Shader = compile {profile} main(); }} }}"
-    );
-    first_shader(&source)
+    ))
 }
 
-fn first_shader(source: &str) -> Shader {
-    let compiled = compile(source.as_bytes(), "case.fx", &CompileOptions::new())
-        .unwrap_or_else(|errors| panic!("{errors}"));
-    Shader::clone(&compiled.effect().shaders.as_slice()[0].shader)
+fn effect(source: &str) -> Effect {
+    let compiled = compile(source.as_bytes(), "case.fx", &CompileOptions::new());
+    compiled.unwrap_or_else(|errors| panic!("{errors}")).effect().clone()
 }
 
 #[track_caller]
 fn check_in(profile: Profile, declarations: &str, body: &str) -> Bytecode {
-    compare(&shader(declarations, body, profile), profile)
-        .unwrap_or_else(|why| panic!("{profile}: {body}\n{why}"))
+    compare(&shader(declarations, body, profile)).unwrap_or_else(|why| panic!("{profile}: {body}\n{why}"))
 }
 
 #[track_caller]
 fn check(declarations: &str, body: &str) {
-    for profile in [Profile::Vs2_0, Profile::Vs3_0, Profile::Ps2_0, Profile::Ps3_0] {
+    for profile in [Profile::Vs1_1, Profile::Vs2_0, Profile::Vs3_0, Profile::Ps2_0, Profile::Ps3_0] {
         check_in(profile, declarations, body);
     }
 }
@@ -207,13 +248,8 @@ fn other_loops_are_left_to_the_machine() {
         "float r = 0; if (a.x > 0.4) for (int i = 0; i < n; i++) for (float f = 0; f < b.x; f += 0.3) { if (f > a.y) continue; r += f + u.x; } return r;",
     );
     check_looping("", "for (;;) { a += b * 0.25; if (a.x > 1) return a; }");
-    let error = generate(
-        &shader("", "for (int i = 0; i < n; i++) a *= b; return a;", Profile::Ps2_0),
-        Profile::Ps2_0,
-        &super::Effort::default(),
-    )
-    .unwrap_err();
-    assert_eq!(error, CodegenError::Needs("a loop whose length is not known"));
+    let error = compare(&shader("", "for (int i = 0; i < n; i++) a *= b; return a;", Profile::Ps2_0));
+    assert!(error.unwrap_err().contains("a loop whose length is not known"));
 }
 
 #[test]
@@ -231,7 +267,7 @@ fn depth_and_fog_pass_vectors_in_model_3() {
             "void main(inout float4 p : POSITION, {output}) {{ d = p.wzyx * 2; }}
             technique {{ pass {{ VertexShader = compile vs_3_0 main(); }} }}"
         );
-        compare(&first_shader(&source), Profile::Vs3_0).unwrap_or_else(|why| panic!("{output}: {why}"));
+        compare(&effect(&source)).unwrap_or_else(|why| panic!("{output}: {why}"));
     }
 }
 
@@ -306,4 +342,107 @@ fn plain_code_takes_the_instructions_that_a_person_would_write() {
         "float4 c = tex2D(s, a.xy); c.rgb = saturate(c.rgb * u.rgb + b.x); return c;",
     );
     assert_eq!(opcodes(&tint), [Opcode::TexLd, Opcode::Mad, Opcode::Mov]);
+}
+
+#[test]
+fn a_cosine_without_the_instruction_is_as_close_as_with_it() {
+    let source = shader("", "return cos(a * 40 - 20) * 500 % 1000 + 1000;", Profile::Vs1_1);
+    assert!(!opcodes(&compare(&source).unwrap()).contains(&Opcode::SinCos));
+    check("", "return (sin(a.x * 40 - 20) - cos(b.x * 40 - 20)) * 20;");
+}
+
+/// Each parameter that the shader itself reads, as `name register count`.
+fn table(declarations: &str, body: &str, profile: Profile) -> Vec<String> {
+    let (found, _) =
+        written(&shader(declarations, body, profile), WriteOptions::new().preshaders(false)).unwrap();
+    let mut entries = found.shader.program.constants.clone();
+    entries.sort_by_key(|it| (it.registers.set as u8, it.registers.start));
+    let letter = |set| match set {
+        RegisterSet::Float => 'c',
+        RegisterSet::Int => 'i',
+        RegisterSet::Bool => 'b',
+    };
+    let row = |it: &crate::ir::ConstantEntry| {
+        format!("{} {}{} {}", it.name, letter(it.registers.set), it.registers.start, it.registers.count)
+    };
+    entries.iter().map(row).collect()
+}
+
+#[test]
+fn the_largest_constants_come_first_around_those_that_are_placed() {
+    let declarations = "float4x4 m; float4 pair[2]; float4 unread : register(c4);";
+    assert_eq!(
+        table(declarations, "return mul(a + u, m) + pair[1];", Profile::Vs2_0),
+        ["m c0 4", "pair c5 2", "u c7 1"]
+    );
+}
+
+#[test]
+fn parameters_that_steer_lie_in_their_own_registers() {
+    let body =
+        "for (int i = 0; i < n; i++) a = a * b + u; if (flag) a = normalize(a * a + b) * exp(b); return a;";
+    for profile in [Profile::Vs2_0, Profile::Vs3_0, Profile::Ps3_0] {
+        let mut found = table("", body, profile);
+        found.sort();
+        assert_eq!(found, ["flag b0 1", "n i0 1", "u c0 1"], "{profile}");
+    }
+}
+
+#[test]
+fn branches_follow_attributes_then_options_then_cost() {
+    let branches = |attribute: &str, side: &str, flow| {
+        let body = format!("{attribute} if (a.x > b.x) a = {side}; return a;");
+        let (_, code) =
+            written(&shader("", &body, Profile::Ps3_0), WriteOptions::new().flow_control(flow)).unwrap();
+        opcodes(&code).contains(&Opcode::EndIf)
+    };
+    let (cheap, dear) = ("a * b", "pow(a, b) + asin(a * b) + tex2Dlod(s, a)");
+    assert!(!branches("", cheap, FlowControl::ByCost) && branches("", dear, FlowControl::ByCost));
+    assert!(branches("", cheap, FlowControl::Prefer) && !branches("", dear, FlowControl::Avoid));
+    assert!(
+        branches("[branch]", cheap, FlowControl::Avoid) && !branches("[flatten]", dear, FlowControl::Prefer)
+    );
+}
+
+#[test]
+fn loops_follow_attributes() {
+    let loops = |attribute: &str, rounds: u32| {
+        let body = format!("{attribute} for (int i = 0; i < {rounds}; i++) a = a * b + u; return a;");
+        opcodes(&check_in(Profile::Ps3_0, "", &body)).contains(&Opcode::Rep)
+    };
+    assert!(!loops("", 3) && loops("", 100));
+    assert!(loops("[loop]", 3) && !loops("[unroll]", 100));
+}
+
+#[test]
+fn a_loop_with_a_bound_fits_a_profile_that_has_no_loops() {
+    for test in ["i < min(n, 3)", "i < clamp(n, 1, 3)", "i < n && i < 3"] {
+        check_in(Profile::Ps2_0, "", &format!("for (int i = 0; {test}; i++) a = a * b + u; return a;"));
+    }
+    check_in(Profile::Ps2_0, "float4 list[3];", "for (int i = 0; i < n; i++) a += list[i] * b; return a;");
+}
+
+#[test]
+fn an_array_that_is_passed_on_is_still_addressed() {
+    let declarations = "float4 bones[60]; float4 at(float4 list[60], int i) { return list[i]; }";
+    for profile in [Profile::Vs1_1, Profile::Vs2_0] {
+        assert!(check_in(profile, declarations, "return at(bones, a.x * 59);").slots() < 16);
+    }
+}
+
+#[test]
+fn a_preshader_takes_the_work_on_parameters() {
+    let source = shader("float4x4 m, k;", "return mul(a, mul(m, k)) * sin(u.x) / length(v);", Profile::Vs2_0);
+    let (found, code) = written(&source, WriteOptions::new()).unwrap();
+    assert!(found.preshader.is_some() && code.slots() <= 6, "{code}");
+    let (found, code) = written(&source, WriteOptions::new().preshaders(false)).unwrap();
+    assert!(found.preshader.is_none() && code.slots() > 20, "{code}");
+}
+
+#[test]
+fn ps_2_a_and_ps_2_b_keep_their_own_rules() {
+    let slots = |profile| compare(&shader("", "return a.ywxz * u;", profile)).unwrap().slots();
+    assert!(slots("ps_2_a") < slots("ps_2_b"));
+    assert!(compare(&shader("", "return ddx(a);", "ps_2_a")).is_ok());
+    assert!(compare(&shader("", "return ddx(a);", "ps_2_b")).is_err());
 }

@@ -31,7 +31,7 @@ fn arithmetic_is_direct3ds() {
     assert_eq!(math(Frac, &[&[-2.25]]), [0.75]);
     assert_eq!(math(Rsqrt, &[&[-4.0, 0.0]]), [0.5, MathFunction::HUGE]);
     assert_eq!(math(Pow, &[&[-2.0, 0.0], &[3.0, 0.0]]), [8.0, 1.0]);
-    assert_eq!(math(Log2, &[&[-8.0, 0.0]]), [3.0, f32::MIN.into()]);
+    assert_eq!(math(Log2, &[&[-8.0, 0.0]]), [3.0, -MathFunction::HUGE]);
     assert_eq!(math(Clamp, &[&[0.0], &[2.0], &[1.0]]), [1.0]);
     assert_eq!(math(SmoothStep, &[&[4.0], &[0.0], &[3.0]]), [0.15625]);
     assert_eq!(math(Normalize, &[&[0.0, 0.0]]), [0.0, 0.0]);

@@ -25,7 +25,7 @@ pub(crate) const SCALAR_FLAG: u32 = 1 << 31;
 pub(crate) const OPCODE_SHIFT: u32 = 20;
 const WIDTH_MASK: u32 = 0xFFFF;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Opcode {
     Mov,
     Neg,
@@ -112,7 +112,7 @@ pub(crate) const FILES: [(File, u32); 6] = [
 ];
 
 /// One number of a file.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Place {
     pub file: File,
     /// Counted in numbers, not registers.
@@ -158,7 +158,7 @@ impl Instruction {
     }
 }
 
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub(crate) struct Preshader {
     pub inputs: Vec<ConstantEntry>,
     pub literals: Vec<f64>,

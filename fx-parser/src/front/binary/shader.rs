@@ -62,5 +62,5 @@ fn read_code(code: &[u8], budget: &Budget, loader: &mut Loader) -> Result<Shader
     if profile.model() == 1 {
         samplers.iter_mut().for_each(|sampler| sampler.dimension = None);
     }
-    Ok(Shader { name: None, profile, program, samplers, bytecode: Some(words) })
+    Ok(Shader { name: None, profile, program, samplers, bytecode: Some(words), extension: None })
 }

@@ -171,7 +171,11 @@ pub(crate) fn link_shader(
     defined::fill(unit, &mut draft, profile);
     let samplers = samplers::allocate(unit, &mut draft, profile)?;
     let (program, first_uses) = draft.into_program(unit, Some(profile))?;
-    registers::fit(Shader { name: Some(name), profile, program, samplers, bytecode: None }, unit, &first_uses)
+    registers::fit(
+        Shader { name: Some(name), profile, program, samplers, bytecode: None, extension: None },
+        unit,
+        &first_uses,
+    )
 }
 
 /// Makes a program for the CPU. Its parameters are packed from `c0` on, whatever they reserve.

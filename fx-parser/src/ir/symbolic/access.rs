@@ -120,7 +120,13 @@ impl Runner<'_> {
             let op = Op::Variable { variable: handle, at };
             self.graph.leaf(op, Bounds::of_kind(kind), variable.space.dependence(), None)
         };
-        (0..).zip(variable.ty.component_kinds()).map(number).collect()
+        let values: Values = (0..).zip(variable.ty.component_kinds()).map(number).collect();
+        if variable.space != Space::Facing {
+            return values;
+        }
+        // A card gives only the sign.
+        let is_back = self.graph.apply(Op::Less, &[values[0], Value::ZERO]);
+        [self.graph.select(is_back, -Value::ONE, Value::ONE)].into()
     }
 
     /// The unknown indices of an access as one, with where the part begins for each of its values.

@@ -82,7 +82,7 @@ pub struct Graph {
     nodes: Vec<Node>,
     operands: Vec<Value>,
     made: HashTable<NodeId>,
-    pub(super) loops: Vec<Loop>,
+    pub(crate) loops: Vec<Loop>,
     /// The attributes of the branches on each truth.
     pub(super) hints: FxHashMap<NodeId, Hint>,
     pub(crate) batch: u32,
@@ -160,18 +160,27 @@ impl Graph {
         self[value.node()].dependence
     }
 
-    /// What the author asked of the branches on a truth.
-    pub fn hint(&self, truth: NodeId) -> Hint {
-        self.hints.get(&truth).copied().unwrap_or_default()
+    /// What the author asked of the branches on a truth, if there are any.
+    pub fn hint(&self, truth: NodeId) -> Option<Hint> {
+        self.hints.get(&truth).copied()
     }
 
     /// For each node, how often the roots and the nodes that they need read it. A cell of a loop is needed
     /// with all that its loop's exits test.
     pub fn uses(&self, roots: impl IntoIterator<Item = Value>) -> Vec<u32> {
+        self.uses_until(roots, |_| false)
+    }
+
+    /// The same, where the nodes that are leaves need nothing.
+    pub(crate) fn uses_until(
+        &self,
+        roots: impl IntoIterator<Item = Value>,
+        is_leaf: impl Fn(NodeId) -> bool,
+    ) -> Vec<u32> {
         let (mut uses, mut pending) = (vec![0_u32; self.nodes.len()], Vec::from_iter(roots));
         while let Some(node) = pending.pop().map(Value::node) {
             uses[node.index()] += 1;
-            if uses[node.index()] == 1 {
+            if uses[node.index()] == 1 && !is_leaf(node) {
                 pending.extend(self.operands(node));
                 match self[node].op {
                     Op::During(id, cell) => pending.extend(self[id].feeds(cell)),

@@ -33,7 +33,8 @@ pub(super) fn settle(graph: &mut Graph, id: LoopId, limit: Option<u32>) -> usize
     let exits = std::mem::take(&mut graph.loops[id.index()].exits);
     let mut exits: Vec<LoopExit> = (exits.iter())
         .flat_map(|exit| {
-            alternatives(graph, exit.when)
+            graph
+                .alternatives(exit.when)
                 .into_iter()
                 .map(|when| LoopExit { when, values: exit.values.clone() })
         })
@@ -79,20 +80,22 @@ pub(super) fn settle(graph: &mut Graph, id: LoopId, limit: Option<u32>) -> usize
     work
 }
 
-/// Truths of which one holds just where this one does.
-fn alternatives(graph: &mut Graph, truth: Value) -> Vec<Value> {
-    let (mut found, mut pending) = (Vec::new(), vec![truth]);
-    while let Some(truth) = pending.pop() {
-        let both = graph.made_by(truth, Op::Not).and_then(|inner| graph.made_by(inner[0], Op::And));
-        match (graph.made_by(truth, Op::Or), both) {
-            // The parts are shared, so a long chain could be taken apart without end.
-            _ if found.len() + pending.len() >= 8 => found.push(truth),
-            (Some(&[a, b]), _) => pending.extend([b, a]),
-            (_, Some(&[a, b])) => pending.extend([b, a].map(|each| graph.not(each))),
-            _ => found.push(truth),
+impl Graph {
+    /// Truths of which one holds just where this one does.
+    pub(crate) fn alternatives(&mut self, truth: Value) -> Vec<Value> {
+        let (mut found, mut pending) = (Vec::new(), vec![truth]);
+        while let Some(truth) = pending.pop() {
+            let both = self.made_by(truth, Op::Not).and_then(|inner| self.made_by(inner[0], Op::And));
+            match (self.made_by(truth, Op::Or), both) {
+                // The parts are shared, so a long chain could be taken apart without end.
+                _ if found.len() + pending.len() >= 8 => found.push(truth),
+                (Some(&[a, b]), _) => pending.extend([b, a]),
+                (_, Some(&[a, b])) => pending.extend([b, a].map(|each| self.not(each))),
+                _ => found.push(truth),
+            }
         }
+        found
     }
-    found
 }
 
 /// The bounds, in one round, of the nodes that the exits' tests need.

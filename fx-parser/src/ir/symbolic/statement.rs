@@ -137,10 +137,9 @@ impl Runner<'_> {
             Value::ZERO => return self.block(reject),
             _ => {}
         }
-        if hint != Hint::None {
-            let tested = self.graph.made_by(truth, Op::Not).map_or(truth, |inner| inner[0]);
-            self.graph.hints.insert(tested.node(), hint);
-        }
+        let tested = self.graph.made_by(truth, Op::Not).map_or(truth, |inner| inner[0]);
+        let known = self.graph.hints.entry(tested.node()).or_default();
+        *known = if hint == Hint::None { *known } else { hint };
         let before = self.copy_state()?;
         let mut exits = self.block(accept)?;
         let accepted = std::mem::replace(&mut self.state, before);

@@ -164,7 +164,7 @@ impl Checker<'_> {
 
     fn shader(&self, code: &EffectShader) -> Outcome {
         let EffectShader { shader, preshader } = code;
-        let Shader { name, profile, program, samplers, bytecode } = &**shader;
+        let Shader { name, profile, program, samplers, bytecode, extension: _ } = &**shader;
         let stage = profile.stage();
         let rule = |holds, rule| {
             within(format_args!("shader '{}'", name.as_deref().unwrap_or_default()), require(holds, rule))

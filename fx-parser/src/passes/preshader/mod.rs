@@ -22,7 +22,8 @@ use crate::ir::{
 /// Parameters keep their registers, unless the shader fits only without those that it no longer reads. One that
 /// the author placed is left to the shader, since the program may fill its registers itself.
 pub fn with_preshader(code: &EffectShader) -> Option<EffectShader> {
-    let Shader { name, profile, program: written, samplers, bytecode: None } = &*code.shader else {
+    let Shader { name, profile, program: written, samplers, bytecode: None, extension } = &*code.shader
+    else {
         return None;
     };
     if code.preshader.is_some() || written.constants.iter().all(|it| it.explicit) {
@@ -55,8 +56,14 @@ pub fn with_preshader(code: &EffectShader) -> Option<EffectShader> {
         return None;
     }
     debug_assert_eq!((program.validate(), preshader.validate()), (Ok(()), Ok(())));
-    let shader =
-        Shader { name: name.clone(), profile: *profile, program, samplers: samplers.clone(), bytecode: None };
+    let shader = Shader {
+        name: name.clone(),
+        profile: *profile,
+        program,
+        samplers: samplers.clone(),
+        bytecode: None,
+        extension: *extension,
+    };
     Some(EffectShader { shader: Arc::new(shader), preshader: Some((Arc::new(preshader), runs)) })
 }
 

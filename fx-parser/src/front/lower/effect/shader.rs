@@ -13,7 +13,9 @@ use crate::front::lower::emit::Operand;
 use crate::front::lower::{Failed, Lowered, Lowerer};
 use crate::front::source::Span;
 use crate::front::syntax::ast;
-use crate::ir::{Block, EffectShader, Expr, Function, Handle, Profile, Shader, Stage, StateValue};
+use crate::ir::{Block, EffectShader, Expr, Extension, Function, Handle, Profile, Shader, Stage, StateValue};
+
+type Target = (Profile, Option<Extension>);
 
 /// Shaders already made, so that passes which compile the same thing share it.
 #[derive(Debug, Default)]
@@ -21,7 +23,7 @@ pub(in crate::front::lower) struct ShaderCache {
     /// Code with errors in it is checked, but not linked.
     pub can_link: bool,
     /// By entry point, profile and the bits of constant arguments.
-    made: FxHashMap<(Handle<Function>, Profile, Vec<u64>), Handle<EffectShader>>,
+    made: FxHashMap<(Handle<Function>, Target, Vec<u64>), Handle<EffectShader>>,
 }
 
 impl<'a> Lowerer<'a> {
@@ -31,7 +33,8 @@ impl<'a> Lowerer<'a> {
         stage: Stage,
         span: Span,
     ) -> Lowered<Handle<EffectShader>> {
-        let profile = self.profile(compile.profile, stage)?;
+        let target =
+            (self.profile(compile.profile, stage)?, Extension::from_name(self.text(compile.profile.symbol)));
         let (setup, chosen) = self.in_block(|this| {
             let operands = this.operands(&compile.arguments)?;
             let function = this.entry_point(&compile.function, &operands)?;
@@ -39,11 +42,11 @@ impl<'a> Lowerer<'a> {
         });
         let (function, uniforms) = chosen?;
         let key =
-            self.constant_bits(&uniforms).filter(|_| setup.is_empty()).map(|bits| (function, profile, bits));
+            self.constant_bits(&uniforms).filter(|_| setup.is_empty()).map(|bits| (function, target, bits));
         if let Some(&shader) = key.as_ref().and_then(|key| self.shaders.made.get(key)) {
             return Ok(shader);
         }
-        let shader = self.link(function, profile, setup, uniforms, span)?;
+        let shader = self.link(function, target, setup, uniforms, span)?;
         self.shaders.made.extend(key.map(|key| (key, shader)));
         Ok(shader)
     }
@@ -51,7 +54,7 @@ impl<'a> Lowerer<'a> {
     fn link(
         &mut self,
         function: Handle<Function>,
-        profile: Profile,
+        (profile, extension): Target,
         setup: Block,
         uniforms: Vec<Expr>,
         span: Span,
@@ -67,7 +70,7 @@ impl<'a> Lowerer<'a> {
             return Err(Failed);
         }
         let name = self.unit.module.functions[function].name.clone();
-        let shader = self.checked_shader(&entry, profile, name, span)?;
+        let shader = Shader { extension, ..self.checked_shader(&entry, profile, name, span)? };
         Ok(self.effect.shaders.push(EffectShader { shader: Arc::new(shader), preshader: None }))
     }
 
@@ -94,7 +97,14 @@ impl<'a> Lowerer<'a> {
         }
         let program = assembled.lift(self.report).ok_or(Failed)?;
         let bytecode = Some(bytecode::encode(&assembled.bytecode).into());
-        let shader = Arc::new(Shader { name: None, profile, program, samplers: Vec::new(), bytecode });
+        let shader = Arc::new(Shader {
+            name: None,
+            profile,
+            program,
+            samplers: Vec::new(),
+            bytecode,
+            extension: None,
+        });
         Ok(StateValue::Shader(self.effect.shaders.push(EffectShader { shader, preshader: None })))
     }
 

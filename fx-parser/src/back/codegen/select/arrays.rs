@@ -1,0 +1,105 @@
+//! Reading an array at an index that is not known: through `a0` where a vertex shader can, and else by selects.
+
+use rustc_hash::FxHashMap;
+
+use super::Selector;
+use crate::back::codegen::Result;
+use crate::back::codegen::graph::{Holder, Offset, Op, Origin, Slot, Source, Value};
+use crate::ir::symbolic::{self, NodeId};
+
+/// A table of more registers would leave too few for parameters.
+const MAX_TABLE: usize = 128;
+
+/// Lists of literals, each in one component of a run of `def` registers.
+#[derive(Default)]
+pub(super) struct Tables {
+    pub registers: Vec<Vec<[f32; 4]>>,
+    places: FxHashMap<NodeId, (u16, u8)>,
+    /// How many components of the last are taken, and by lists of which batch.
+    last: (u8, u32),
+}
+
+impl Tables {
+    fn place(&mut self, list: NodeId, batch: u32, numbers: &[Value]) -> (u16, u8) {
+        *self.places.entry(list).or_insert_with(|| {
+            let has_room = self.last.0 < 4
+                && self.last.1 == batch
+                && self.registers.last().is_some_and(|it| it.len() == numbers.len());
+            if !has_room {
+                self.registers.push(vec![[0.0; 4]; numbers.len()]);
+                self.last = (0, batch);
+            }
+            let (table, component) = (self.registers.len() - 1, self.last.0);
+            for (register, number) in self.registers[table].iter_mut().zip(numbers) {
+                register[usize::from(component)] = number.literal().unwrap_or_default() as f32;
+            }
+            self.last.0 += 1;
+            (table as u16, component)
+        })
+    }
+}
+
+impl Selector<'_> {
+    pub(super) fn pick(&mut self, index: symbolic::Value, list: symbolic::Value) -> Result<Value> {
+        let (batch, options) =
+            (self.symbols()[list.node()].batch, self.symbols().operands(list.node()).to_vec());
+        let (position, mut options) = (self.value(index)?, self.list(&options)?);
+        if self.target().is_vertex() {
+            if options.len() <= MAX_TABLE && options.iter().all(|option| option.literal().is_some()) {
+                let (table, component) = self.tables.place(list.node(), batch, &options);
+                let offset = self.offset(position, 1);
+                return Ok(Origin::Register(
+                    Source::Constant { holder: Holder::Table(table), register: 0, offset },
+                    component,
+                )
+                .into());
+            }
+            if let Some(stride) = stride(&options)
+                && let Origin::Register(Source::Constant { offset, .. }, _) = &mut options[0].origin
+            {
+                *offset = self.offset(position, stride);
+                return Ok(options[0]);
+            }
+        }
+        let bounds = self.symbols().bounds(index);
+        // `x >= k` says as much as `floor(x) >= k`.
+        let position = match self.symbols().made_by(index, symbolic::Op::Floor) {
+            Some(&[number]) => self.value(number)?,
+            _ => position,
+        };
+        let [first, last] = [bounds.low, bounds.high].map(|end| (end as usize).min(options.len() - 1));
+        let mut chosen = options[first];
+        for (at, &option) in options.iter().enumerate().take(last + 1).skip(first + 1) {
+            let is_before = self.graph.less(position, (at as f64).into());
+            chosen = self.graph.select(is_before, chosen, option);
+        }
+        Ok(chosen)
+    }
+
+    fn offset(&mut self, index: Value, stride: u16) -> Offset {
+        let registers = self.graph.mul(index, f64::from(stride));
+        Offset::Slot(
+            registers
+                .plain_slot()
+                .unwrap_or_else(|| Slot::first(self.graph.shared(Op::Mov, &[registers], false))),
+        )
+    }
+}
+
+/// How many registers apart some numbers of one parameter lie, if that is all that tells them apart.
+fn stride(options: &[Value]) -> Option<u16> {
+    let take_register = |mut value: Value| match &mut value.origin {
+        Origin::Register(Source::Constant { register, offset: Offset::None, .. }, _) => {
+            Some((std::mem::take(register), value))
+        }
+        _ => None,
+    };
+    let ((start, rest), (second, _)) = (take_register(options[0])?, take_register(options[1])?);
+    let stride = second.checked_sub(start).filter(|&stride| stride > 0)?;
+    let is_in_step = |(at, &option): (usize, &Value)| {
+        take_register(option).is_some_and(|(register, other)| {
+            other == rest && usize::from(register) == usize::from(start) + at * usize::from(stride)
+        })
+    };
+    options.iter().enumerate().all(is_in_step).then_some(stride)
+}
