@@ -328,7 +328,14 @@ fn the_shaders_of_a_pass_must_suit_each_other() {
 }
 
 #[test]
-fn a_shader_that_is_too_large_to_follow_still_compiles() {
+fn loops_that_are_too_long_to_unroll_hide_nothing_after_them() {
     let nest = "for (int i = 0; i < 250; i++) for (int j = 0; j < 250; j++) for (int k = 0; k < 250; k++)";
-    check(&format!("float x; {nest} t *= u; return t * x;"), &[]);
+    check(&format!("float x; {nest} t *= u; return t * x;"), &[4000]);
+}
+
+#[test]
+fn a_shader_that_is_too_large_to_follow_still_compiles() {
+    let doubling = (1..40).map(|n| format!("float f{n}(float x) {{ return f{0}(x) * f{0}(x + 1); }}", n - 1));
+    let functions = format!("float f0(float x) {{ return x; }} {}", doubling.collect::<String>());
+    check_with(&functions, "float x; return f39(x);", &[]);
 }

@@ -1,5 +1,7 @@
 //! What a shader declares that it takes and gives, and the rules that Direct3D 9 has for that.
 
+use rustc_hash::FxHashMap;
+
 use crate::diagnostic::{Code, Report};
 use crate::front::source::Span;
 use crate::ir::{Expr, Name, Profile, Semantic, Stage, Usage};
@@ -17,8 +19,6 @@ pub(crate) struct Output {
 /// A pixel shader's input with the semantic of a position.
 #[derive(Debug)]
 pub(crate) struct PositionInput {
-    /// What reads it, in the unit.
-    pub value: Expr,
     pub name: Name,
     pub span: Span,
     /// `SV_Position`, which model 3 takes for `VPOS`.
@@ -30,7 +30,8 @@ pub(crate) struct Edges {
     /// The entry point's name.
     pub span: Span,
     pub outputs: Vec<Output>,
-    pub positions: Vec<PositionInput>,
+    /// By the expression of the unit that reads each.
+    pub positions: FxHashMap<Expr, PositionInput>,
 }
 
 impl Edges {

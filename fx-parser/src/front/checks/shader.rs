@@ -30,9 +30,8 @@ impl ShaderFacts<'_> {
         let origin = |expr: Expr| draft.origins[expr.index()];
         let span = |expr: Expr| origin(expr).map_or(self.edges.span, self.span_of);
         let position = |expr| {
-            let is_allowed = |is_system_value| is_system_value && self.profile.model() == 3;
-            let mut inputs = self.edges.positions.iter();
-            inputs.find(|input| Some(input.value) == origin(expr) && !is_allowed(input.is_system_value))
+            let input = self.edges.positions.get(&origin(expr)?)?;
+            (!input.is_system_value || self.profile.model() < 3).then_some(input)
         };
         // Linking has folded what was plainly constant.
         let division = |expr| zero_division(self.unit, origin(expr)?);

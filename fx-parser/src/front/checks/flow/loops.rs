@@ -3,7 +3,7 @@
 use std::mem::take;
 
 use super::number::{Influence, Marks, Number};
-use super::{Fact, Follower, Meeting, Result};
+use super::{Fact, Follower, MAX_WORK, Meeting, Result};
 use crate::ir::{Expr, Hint, Loop, Statement};
 use crate::passes::{counted_rounds, most_rounds_kept};
 
@@ -120,12 +120,16 @@ impl Follower<'_> {
 
     /// Whether to follow the next round by itself, after so many. Notes a loop that is too long.
     fn is_worth_counting(&mut self, repeat: &Loop, before: &[Statement], rounds: u32) -> bool {
+        // The rest of the work is kept for getting to the end.
+        if self.work > MAX_WORK / 2 {
+            return false;
+        }
         if rounds <= Loop::MAX_REPEATS {
             return true;
         }
         let Some(kept) = most_rounds_kept(repeat) else { return false };
         let counted =
-            (rounds == Loop::MAX_REPEATS + 1).then(|| counted_rounds(self.module, before, repeat)).flatten();
+            *self.counts.entry(repeat).or_insert_with(|| counted_rounds(self.module, before, repeat));
         if counted.is_none() && self.has_parted() {
             return false;
         }
@@ -160,6 +164,7 @@ impl Follower<'_> {
 
     /// Notes that a `return` leaves all open loops but the first so many.
     pub(super) fn return_from_loops(&mut self, outer: usize) {
+        self.work += self.loops.len() * self.conditions.len() / 8;
         for at in outer..self.loops.len() {
             let influence = self.conditions_since(self.loops[at].end.conditions);
             self.loops[at].returns |= influence;
@@ -169,6 +174,7 @@ impl Follower<'_> {
 
     /// The marks of a gradient: one for each open loop that has a hand in its operands, and is not unrolled.
     pub(super) fn gradient(&mut self, at: Expr, operands: &[Number]) -> Marks {
+        self.work += self.loops.len();
         let latest = operands.iter().map(|operand| operand.computed_at()).max().unwrap_or(0);
         let loops = self.loops.iter().filter(|open| open.stamp < latest && open.hint != Hint::Flatten);
         let loops: Vec<_> = loops.map(|open| (open.address, open.hint)).collect();

@@ -23,7 +23,7 @@ use crate::ir::{Expr, Function, Handle, Hint, Loop, Module, Semantic, Space, Typ
 
 /// In numbers moved or computed: for one shader, and for all of a file's.
 const MAX_WORK: usize = 1 << 21;
-const MAX_FILE_WORK: usize = 1 << 24;
+const MAX_FILE_WORK: usize = 1 << 23;
 /// How deep expressions, blocks and calls may nest, together.
 const MAX_DEPTH: usize = 300;
 
@@ -111,6 +111,8 @@ struct Follower<'a> {
     calls: Vec<(Meeting, usize)>,
     loops: Vec<OpenLoop>,
     varying_loops: FxHashSet<*const Loop>,
+    /// What their counters say of the loops that have run long.
+    counts: FxHashMap<*const Loop, Option<u32>>,
     /// Those whose divisor is not 0 in some round of a loop, and so is no constant.
     sound_divisions: FxHashSet<Expr>,
     /// What each mark stands for, and the loop that must vary for it to count.
@@ -145,6 +147,7 @@ pub(super) fn facts(
         calls: Vec::new(),
         loops: Vec::new(),
         varying_loops: FxHashSet::default(),
+        counts: FxHashMap::default(),
         sound_divisions: FxHashSet::default(),
         suspicions: Vec::new(),
         live: Marks::default(),
@@ -204,6 +207,7 @@ impl Follower<'_> {
 
     /// The mark of a fault. Once all are in use, further faults go unseen.
     fn mark(&mut self, fact: Fact, repeat: Option<*const Loop>) -> Marks {
+        self.work += self.suspicions.len() / 8;
         // One gradient stands for all those of its loop.
         let is_same = |other: &(Fact, _)| if repeat.is_some() { other.1 == repeat } else { other.0 == fact };
         let position = self.suspicions.iter().position(is_same).unwrap_or(self.suspicions.len());

@@ -23,7 +23,7 @@ impl Follower<'_> {
                 if this.state.is_none() {
                     break;
                 }
-                this.spend(1)?;
+                this.spend(1 + (this.conditions.len() + this.loops.len()) / 8)?;
                 this.statement(statement, &block[..at])?;
             }
             Ok(())

@@ -277,7 +277,7 @@ impl Lowerer<'_> {
         let value = self.module().load(variable);
         if is_pixel && cursor.semantic() == Some(POSITION) {
             let (name, is_system_value) = (part.name.into(), cursor.word == "SV_POSITION");
-            interface.edges.positions.push(PositionInput { value, name, span: part.span, is_system_value });
+            interface.edges.positions.insert(value, PositionInput { name, span: part.span, is_system_value });
         }
         if cursor.word == "SV_ISFRONTFACE" {
             return Ok(self.module().math(crate::ir::MathFunction::Saturate, [value]));
