@@ -337,5 +337,6 @@ fn loops_that_are_too_long_to_unroll_hide_nothing_after_them() {
 fn a_shader_that_is_too_large_to_follow_still_compiles() {
     let doubling = (1..40).map(|n| format!("float f{n}(float x) {{ return f{0}(x) * f{0}(x + 1); }}", n - 1));
     let functions = format!("float f0(float x) {{ return x; }} {}", doubling.collect::<String>());
-    check_with(&functions, "float x; return f39(x);", &[]);
+    let messages = shader_warnings(&pixel_shader(&functions, "float x; return f39(x);"), Profile::Ps3_0);
+    assert_eq!(messages.iter().map(|message| message.severity()).collect::<Vec<_>>(), [Severity::Note]);
 }

@@ -41,8 +41,13 @@ impl ShaderFacts<'_> {
             ExpressionKind::Constant(_) => division(expr).map(|_| Fact::DivisionByZero(expr)),
             _ => position(expr).map(|_| Fact::Read(expr)),
         };
+        let Some(facts) = flow::facts(module, draft.entry, &watch, budget) else {
+            report
+                .note(self.edges.span, "there is too much code to follow, so this shader may lack warnings");
+            return;
+        };
         let mut named = FxHashSet::default();
-        for fact in flow::facts(module, draft.entry, &watch, budget).unwrap_or_default() {
+        for fact in facts {
             match fact {
                 Fact::ReadBeforeWrite { at, variable, field } if named.insert((variable, field)) => {
                     let name = field_name(&module.variables[variable], field);
