@@ -94,6 +94,8 @@ codes! {
     ContinueInSwitch = 3708 Error,
     /// A variable is read before it is written.
     ReadBeforeWrite = 4000 Error,
+    /// The same in a loop that can stay one, where fxc is not sure of it.
+    ReadBeforeWriteInLoop = 4000 Warning,
     /// A float is divided by a constant zero.
     FloatDivisionByZero = 4008 Warning,
     /// An `int` is divided by a constant zero.
@@ -117,8 +119,9 @@ codes! {
 }
 
 impl Code {
-    pub(crate) fn from_number(number: u16) -> Option<Self> {
-        Self::ALL.iter().copied().find(|code| code.number() == number)
+    /// fxc has one number for some errors and warnings.
+    pub(crate) fn with_number(number: u16) -> impl Iterator<Item = Self> {
+        Self::ALL.iter().copied().filter(move |code| code.number() == number)
     }
 }
 

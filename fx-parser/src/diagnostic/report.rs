@@ -86,7 +86,8 @@ impl Report {
     /// A warning of what Microsoft's compiler objects to as well, as `#pragma warning` would have it.
     pub(crate) fn coded(&mut self, code: Code, span: Span, message: impl Into<String>) -> &mut Draft {
         let (switch, code, message) = (self.switches.at(span).get(code), Some(code), message.into());
-        let is_told = || self.drafts.iter().any(|draft| draft.code == code);
+        let is_told =
+            || self.drafts.iter().any(|draft| draft.code.map(Code::number) == code.map(Code::number));
         if switch == Switch::Disable || switch == Switch::Once && is_told() {
             return self.dropped.insert(Draft::new(Severity::Warning, code, span, message));
         }

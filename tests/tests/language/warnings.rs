@@ -76,6 +76,16 @@ fn a_read_before_a_write_is_found_by_component_field_and_path() {
 }
 
 #[test]
+fn fxc_refuses_an_unwritten_sum_only_where_it_must_unroll_the_loop() {
+    let source = pixel_shader("", "float4 sum; for (int i = 0; i < 9; i++) sum += t; return sum;");
+    for (profile, in_fxc) in [(Profile::Ps2_0, Severity::Error), (Profile::Ps3_0, Severity::Warning)] {
+        let code = shader_warnings(&source, profile)[0].code().unwrap();
+        assert_eq!((code.number(), code.severity_in_fxc()), (4000, in_fxc));
+        check_shader(profile, &format!("#pragma warning(disable : 4000)\n{source}"), &[]);
+    }
+}
+
+#[test]
 fn what_is_written_on_some_path_or_never_needed_is_let_be() {
     for body in [
         "float4 v; v.xy = t.xy; return (v * 2).xyxy;",

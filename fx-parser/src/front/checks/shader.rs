@@ -49,14 +49,12 @@ impl ShaderFacts<'_> {
         let mut named = FxHashSet::default();
         for fact in facts {
             match fact {
-                Fact::ReadBeforeWrite { at, variable, field } if named.insert((variable, field)) => {
+                Fact::ReadBeforeWrite { at, in_loop, variable, field } if named.insert((variable, field)) => {
+                    let is_sure = !in_loop || self.profile.model() < 3;
+                    let code = if is_sure { Code::ReadBeforeWrite } else { Code::ReadBeforeWriteInLoop };
                     let name = field_name(&module.variables[variable], field);
                     report
-                        .coded(
-                            Code::ReadBeforeWrite,
-                            span(at),
-                            format!("`{name}` is read before it is written"),
-                        )
+                        .coded(code, span(at), format!("`{name}` is read before it is written"))
                         .help("give all of it a value first; here what is unwritten reads as zero");
                 }
                 Fact::ReadBeforeWrite { .. } | Fact::Input(_) => {}

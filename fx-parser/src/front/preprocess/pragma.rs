@@ -64,8 +64,8 @@ fn switch_warnings(words: &[&str], switches: &mut Switches, pushed: &mut Vec<Swi
                 let name = if *name == "enable" { Switch::Default.name() } else { name };
                 let switch = Switch::ALL.into_iter().find(|switch| switch.name() == name)?;
                 for number in numbers.iter().filter(|&&word| word != ",") {
-                    let code = Code::from_number(number.trim_start_matches(['X', 'x']).parse().ok()?);
-                    code.into_iter().for_each(|code| switches.set(code, switch));
+                    let codes = Code::with_number(number.trim_start_matches(['X', 'x']).parse().ok()?);
+                    codes.for_each(|code| switches.set(code, switch));
                 }
             }
             _ => return None,

@@ -34,6 +34,7 @@ pub(super) type Slot = Handle<Variable>;
 pub(super) enum Fact {
     ReadBeforeWrite {
         at: Expr,
+        in_loop: bool,
         variable: Slot,
         field: u32,
     },

@@ -97,7 +97,8 @@ impl Follower<'_> {
     /// A number of the expression `at`, as an operand.
     pub(super) fn used(&mut self, number: Number, at: Expr) -> Number {
         let Knowledge::Unwritten { variable, field } = number.knowledge else { return number };
-        let marks = self.mark(Fact::ReadBeforeWrite { at, variable, field }, None);
+        let marks =
+            self.mark(Fact::ReadBeforeWrite { at, in_loop: self.is_in_kept_loop(), variable, field }, None);
         self.unknown(Influence { varies: false, marks })
     }
 
