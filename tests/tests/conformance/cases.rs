@@ -3,11 +3,13 @@
 use std::ffi::OsString;
 use std::fs;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use fx_cli::{Status, Terminal};
 use serde_json::Value;
 
 use crate::listed::Listed;
+use crate::parity::{self, Row};
 use crate::{compiled, drawn, faults};
 
 pub struct Case {
@@ -15,7 +17,7 @@ pub struct Case {
     pub name: String,
     /// The line of the summary that counts it.
     pub set: String,
-    /// Whether it has a driver or the validator work through an effect of a corpus, which takes most of the time.
+    /// Whether it is one of those that work through the corpora again, which take most of the time.
     pub is_heavy: bool,
     check: Check,
 }
@@ -32,6 +34,11 @@ enum Check {
     /// The scripts that draw the pairs from source.
     IsShort(Vec<PathBuf>),
     DrawsAlike(Listed),
+    /// An effect with its options.
+    FitsProfiles(Vec<OsString>),
+    StandsIn(Arc<Row>),
+    ComputesAlike(Arc<Row>),
+    ParityFigures(Vec<Arc<Row>>),
     Fault {
         case: PathBuf,
         tools: PathBuf,
@@ -71,6 +78,12 @@ pub fn find(shared: &Path) -> Vec<Case> {
                 Check::LoadsBack(effect.command(&[])),
             ));
             cases.push(heavy(
+                format!("{corpus}, strict"),
+                &effect,
+                ":strict",
+                Check::FitsProfiles(effect.command(&[])),
+            ));
+            cases.push(heavy(
                 format!("{corpus}, drawn both ways"),
                 &effect,
                 ":drawn",
@@ -88,6 +101,16 @@ pub fn find(shared: &Path) -> Vec<Case> {
         let check = Check::Fault { case: file.clone(), tools: shared.join("tools") };
         cases.push(case(&format!("faults, {kind}"), &file, "", check));
     }
+    let rows = Row::all_in(&shared.join("field"));
+    for row in &rows {
+        let label = row.label();
+        cases.push(case("fxc, rows", &row.source, &format!(":{label}:parity"), Check::StandsIn(row.clone())));
+        if !row.is_effect() {
+            let check = Check::ComputesAlike(row.clone());
+            cases.push(case("fxc, values", &row.source, &format!(":{label}:values:parity"), check));
+        }
+    }
+    cases.push(case("fxc, figures", &shared.join("field/fxc.tsv"), ":parity", Check::ParityFigures(rows)));
     let conformance = shared.join("conformance");
     let mut pairs = Vec::new();
     for file in files_under(&conformance) {
@@ -156,6 +179,10 @@ impl Case {
             Check::DrawsCompiled(script) => compiled::draws(script),
             Check::IsShort(scripts) => compiled::is_short(scripts),
             Check::DrawsAlike(effect) => drawn::agrees(effect, &self.name),
+            Check::FitsProfiles(effect) => compiled::fits_profiles(effect),
+            Check::StandsIn(row) => row.stands_in(),
+            Check::ComputesAlike(row) => row.computes_alike(),
+            Check::ParityFigures(rows) => parity::figures(rows),
             Check::Fault { case, tools } => faults::run(case, tools),
         }
     }
@@ -169,7 +196,10 @@ pub fn fxnine(arguments: &[OsString]) -> Result<String, String> {
     let [results, diagnostics] = [&results, &diagnostics].map(|bytes| String::from_utf8_lossy(bytes));
     if status != Status::Success {
         let failure = results.lines().find_map(|line| Some(line.split_once(".fxtest:")?.1));
-        let error = diagnostics.lines().skip_while(|line| !line.starts_with("error")).take(2);
+        let error = diagnostics
+            .lines()
+            .skip_while(|line| !line.starts_with("error") && !line.contains(": error X"))
+            .take(2);
         let error = || error.map(str::trim).collect::<Vec<_>>().join(" ");
         return Err(failure.map_or_else(error, |failure| format!("line {failure}")));
     }

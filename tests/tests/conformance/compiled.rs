@@ -25,6 +25,12 @@ pub fn loads_back(effect: &[OsString]) -> Result<(), String> {
     fx_tests::holds(&reflection(&[binary.into()])?, &reflection(effect)?)
 }
 
+/// Compiles an effect with no shader raised to another profile.
+pub fn fits_profiles(effect: &[OsString]) -> Result<(), String> {
+    let folder = tempfile::tempdir().expect("a temporary folder");
+    compile(&[&["--strict".into()], effect].concat(), folder.path()).map(drop)
+}
+
 /// A state's value is text for reading, with names that a binary does not keep.
 fn without_state_values(value: Value) -> Value {
     match value {

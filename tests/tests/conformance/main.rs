@@ -10,6 +10,7 @@ mod compiled;
 mod drawn;
 mod faults;
 mod listed;
+mod parity;
 
 use std::collections::BTreeMap;
 use std::num::NonZero;
@@ -75,7 +76,7 @@ fn main() -> ExitCode {
     if !filtered && cfg!(debug_assertions) {
         let left = cases.extract_if(.., |case| case.is_heavy).count();
         println!(
-            "conformance: {left} cases that link, translate or draw the corpora are left to `--release`"
+            "conformance: {left} cases that link, translate, draw or strictly compile the corpora are left to `--release`"
         );
     }
     let problems = unused.len() + judge(&cases, &run_all(&cases), &known, filtered);
