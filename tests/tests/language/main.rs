@@ -1,5 +1,5 @@
-//! What HLSL means. Each case runs on the CPU evaluator, on OpenGL, and on OpenGL through our own
-//! bytecode. All three must give its value.
+//! What HLSL means. Each case runs on the CPU evaluator, on OpenGL with and without a preshader, and on
+//! OpenGL through our own bytecode. All must give its value.
 
 mod binaries;
 mod conversions;
@@ -17,7 +17,7 @@ use fx_parser::CompileOptions;
 use fx_parser::binary::{WriteOptions, write_effect};
 use fx_parser::eval::{Constants, Evaluator, Host};
 use fx_parser::ir::{self, Semantic};
-use fx_runtime::{BeginFlags, Device, Effect, Format, Fvf, PresentParameters, PrimitiveType};
+use fx_runtime::{BeginFlags, Device, EffectOptions, Format, Fvf, PresentParameters, PrimitiveType};
 
 /// `one` is a parameter, so that a case can keep the compiler from folding it.
 const PRELUDE: &str = "float one = 1;\n";
@@ -47,9 +47,13 @@ fn check_with(declarations: &str, body: &str, expected: [f32; 4]) {
         write_effect(&effect, &WriteOptions::new()).unwrap_or_else(|error| panic!("{error}, for: {body}"));
     let loaded =
         fx_parser::compile(written.bytes(), "case.fxb", &CompileOptions::new()).unwrap().into_effect();
-    for (how, found) in
-        [("the evaluator", evaluated(&effect)), ("OpenGL", drawn(effect)), ("bytecode", drawn(loaded))]
-    {
+    let device = one_pixel();
+    for (how, found) in [
+        ("the evaluator", evaluated(&effect)),
+        ("OpenGL", drawn_with(&device, effect.clone(), &EffectOptions::new().no_preshaders())),
+        ("a preshader", drawn_on(&device, effect)),
+        ("bytecode", drawn_on(&device, loaded)),
+    ] {
         let agrees = found.iter().zip(expected).all(|(a, b)| (a - b).abs() <= 1e-4 * b.abs().max(1.0));
         assert!(agrees, "{how} gives {found:?}, not {expected:?}, for: {body}");
     }
@@ -91,7 +95,11 @@ fn drawn(effect: ir::Effect) -> [f32; 4] {
 }
 
 fn drawn_on(device: &Device, effect: ir::Effect) -> [f32; 4] {
-    let mut effect = Effect::new(device, effect).unwrap();
+    drawn_with(device, effect, &EffectOptions::new())
+}
+
+fn drawn_with(device: &Device, effect: ir::Effect, options: &EffectOptions) -> [f32; 4] {
+    let mut effect = options.create(device, effect).unwrap();
     device.clear(fx_runtime::Clear::all(0, 1.0, 0)).unwrap();
     device.set_fvf(Fvf::XYZ).unwrap();
     effect.begin(BeginFlags::empty()).unwrap();

@@ -13,11 +13,11 @@ const RESULT: &str = "return float4(exact, rounded);";
 
 /// Where a statement stands.
 #[derive(Clone, Copy)]
-struct Context {
+pub(super) struct Context {
     /// `None` in `main`.
-    result: Option<Type>,
-    is_in_loop: bool,
-    depth: usize,
+    pub(super) result: Option<Type>,
+    pub(super) is_in_loop: bool,
+    pub(super) depth: usize,
 }
 
 impl Generator {
@@ -27,19 +27,25 @@ impl Generator {
             text += self.random.pick(&["", "row_major "].map(|word| if ty.rows > 1 { word } else { "" }));
             text += &self.declaration(ty, false, |it| it.literal(ty));
         }
+        if self.steering.is_some() {
+            text += &self.steering_parameters();
+        }
         for _ in 0..self.random.below(self.depth + 1) {
             text += &self.function();
         }
-        let body = self.body(Context { result: None, is_in_loop: false, depth: self.depth });
-        format!("{text}float4 main() : COLOR {{\n{body}{RESULT}\n}}\n")
+        let inputs = [Float.vector(4), Int.vector(2)]
+            .map(|ty| self.declaration(ty, true, |it| it.literal(ty) + " + zero"));
+        let depth = if self.steering.is_some() { 2 } else { self.depth };
+        let body = self.body(Context { result: None, is_in_loop: false, depth });
+        format!("{text}float4 main(float zero) {{\n{}{body}{RESULT}\n}}\n", inputs.concat())
     }
 
-    fn name(&mut self) -> String {
+    pub(super) fn name(&mut self) -> String {
         self.names += 1;
         format!("n{}", self.names)
     }
 
-    fn declare(&mut self, name: &str, ty: Type, elements: Option<usize>, is_writable: bool) {
+    pub(super) fn declare(&mut self, name: &str, ty: Type, elements: Option<usize>, is_writable: bool) {
         self.variables.push(Variable { name: name.into(), ty, elements, is_writable });
     }
 
@@ -113,7 +119,7 @@ impl Generator {
         }
     }
 
-    fn block(&mut self, context: Context) -> String {
+    pub(super) fn block(&mut self, context: Context) -> String {
         let outer = (self.variables.len(), self.records.len());
         let context = Context { depth: context.depth - 1, ..context };
         let text: String = (0..=self.random.below(3)).map(|_| self.statement(context)).collect();
@@ -122,15 +128,22 @@ impl Generator {
         format!("{{\n{text}}}\n")
     }
 
-    fn leave(&mut self, context: Context) -> String {
+    pub(super) fn leave(&mut self, context: Context) -> String {
         context.result.map_or(RESULT.into(), |ty| format!("return {};", self.value(ty, 1)))
     }
 
-    fn condition(&mut self) -> String {
+    pub(super) fn condition(&mut self) -> String {
         self.value(Bool.vector(1), self.depth)
     }
 
     fn statement(&mut self, context: Context) -> String {
+        match self.steering {
+            Some(steering) => self.steered_statement(context, steering),
+            None => self.any_statement(context),
+        }
+    }
+
+    pub(super) fn any_statement(&mut self, context: Context) -> String {
         match self.random.below(16) {
             0..=2 if context.is_in_loop => {
                 format!("if ({}) {};\n", self.condition(), self.random.pick(&["break", "continue"]))
