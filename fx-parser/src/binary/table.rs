@@ -1,5 +1,6 @@
 //! The `CTAB` comment, which says what a shader or preshader wants in its registers.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use super::format::{BaseType, CONSTANT_TABLE, Class, PAIR_SEPARATOR, REGISTER_SETS, SAMPLER_SET};
@@ -79,7 +80,13 @@ impl ConstantTable {
                 next(&mut input, (word, halves, words))?;
             let Member { name, ty, majority, .. } = reader.member(name, ty, at, 0)?;
             if set == SAMPLER_SET {
-                table.add_samplers(name, &ty, start.into(), count.into(), at)?;
+                table.add_samplers(
+                    name,
+                    &ty,
+                    start.into()..u32::from(start) + u32::from(count),
+                    binding != 0,
+                    at,
+                )?;
                 continue;
             }
             if ty.objects() > 0 || ty.components() > MAX_COMPONENTS {
@@ -98,9 +105,16 @@ impl ConstantTable {
         Ok(table)
     }
 
-    fn add_samplers(&mut self, name: Name, ty: &Type, start: u32, count: u32, at: &[u8]) -> Result<()> {
-        if start + count > Stage::Pixel.sampler_limit().into() {
-            return Err(Fault::new(at, format!("there is no sampler register s{}", start + count - 1)));
+    fn add_samplers(
+        &mut self,
+        name: Name,
+        ty: &Type,
+        slots: Range<u32>,
+        explicit: bool,
+        at: &[u8],
+    ) -> Result<()> {
+        if slots.end > Stage::Pixel.sampler_limit().into() {
+            return Err(Fault::new(at, format!("there is no sampler register s{}", slots.end - 1)));
         }
         let dimension = match *ty.innermost() {
             Type::Object(Object::Sampler(dimension) | Object::Texture(dimension)) => dimension,
@@ -113,12 +127,13 @@ impl ConstantTable {
         let indexed = name.strip_suffix(']').and_then(|name| name.split_once('['));
         let indexed = indexed.and_then(|(array, index)| Some((array, index.parse::<u16>().ok()?)));
         let (name, first) = indexed.unwrap_or((name, 0));
-        self.samplers.extend((0..count).map(|element| SamplerEntry {
+        self.samplers.extend((0..).zip(slots).map(|(element, slot)| SamplerEntry {
             name: name.into(),
             element: u32::from(first) + element,
             texture: texture.clone(),
-            slot: (start + element) as u8,
+            slot: slot as u8,
             dimension,
+            explicit,
         }));
         Ok(())
     }

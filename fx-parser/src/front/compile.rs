@@ -84,12 +84,16 @@ pub fn compile(
         });
     }
     let is_empty = source.trim_ascii().is_empty();
-    first_success(readings(source, path, options, Content::Hlsl).map(|mut reading| {
+    let mut compiled = first_success(readings(source, path, options, Content::Hlsl).map(|mut reading| {
         if is_empty {
             reading.report.warning(Span::default(), format!("`{}` is empty", path.display()));
         }
         compile_tokens(reading, path, options.checks)
-    }))
+    }))?;
+    if options.legacy_pixel_shaders {
+        crate::passes::run_legacy_on_effect(&mut compiled.effect);
+    }
+    Ok(compiled)
 }
 
 fn compile_tokens(mut source: Preprocessed, path: &Path, checks: Checks) -> Result<Compiled, Diagnostics> {

@@ -37,6 +37,7 @@ pub struct FunctionCompiler {
     /// The functions that have bodies.
     names: Vec<(String, Span)>,
     checks: Checks,
+    legacy_pixel_shaders: bool,
 }
 
 /// A function that compiled.
@@ -84,7 +85,13 @@ impl FunctionCompiler {
             return first_success(faulty.into_iter().map(|it| Err(it.report.finish(&it.sources))));
         };
         let names = function_names(first);
-        Ok(Self { path, readings, names, checks: options.checks })
+        Ok(Self {
+            path,
+            readings,
+            names,
+            checks: options.checks,
+            legacy_pixel_shaders: options.legacy_pixel_shaders,
+        })
     }
 
     /// The name of each function that has a body, in order. One in a namespace is `namespace::name`.
@@ -116,7 +123,12 @@ impl FunctionCompiler {
         profile: Profile,
     ) -> Result<CompiledFunction<Shader>, Diagnostics> {
         self.compile(name, |source, report| {
-            lower_shader(&source.items, &source.interner, self.checks, report, name, profile)
+            let mut shader =
+                lower_shader(&source.items, &source.interner, self.checks, report, name, profile)?;
+            if self.legacy_pixel_shaders {
+                crate::passes::run_legacy_on_single(&mut shader.code);
+            }
+            Some(shader)
         })
     }
 

@@ -69,6 +69,7 @@ pub struct CompileOptions {
     pub(crate) include_dirs: Vec<PathBuf>,
     pub(crate) include_handler: Option<Arc<dyn IncludeHandler>>,
     pub(crate) row_major: bool,
+    pub(crate) legacy_pixel_shaders: bool,
     pub(crate) encoding: Option<Encoding>,
     pub(crate) checks: Checks,
     allowed_dirs: Vec<PathBuf>,
@@ -107,6 +108,16 @@ impl CompileOptions {
     #[doc(alias = "D3DXSHADER_PACKMATRIX_ROWMAJOR")]
     pub fn row_major(mut self, row_major: bool) -> Self {
         self.row_major = row_major;
+        self
+    }
+
+    /// Gives HLSL for `ps_1_x` the meaning that the 2006 compiler gave it, and not that of `ps_2_0`. Constants are
+    /// clamped to -1..1. Before `ps_1_4`, a coordinate that is used as a colour is clamped to 0..1, `TEXCOORDn`
+    /// reads the texture of stage n, and that stage's flags project it.
+    #[must_use]
+    #[doc(alias = "D3DXSHADER_USE_LEGACY_D3DX9_31_DLL")]
+    pub fn legacy_pixel_shaders(mut self, legacy: bool) -> Self {
+        self.legacy_pixel_shaders = legacy;
         self
     }
 
@@ -175,6 +186,7 @@ impl fmt::Debug for CompileOptions {
             .field("defines", &self.defines)
             .field("include_dirs", &self.include_dirs)
             .field("row_major", &self.row_major)
+            .field("legacy_pixel_shaders", &self.legacy_pixel_shaders)
             .field("encoding", &self.encoding)
             .field("checks", &self.checks)
             .field("allowed_dirs", &self.allowed_dirs)

@@ -75,6 +75,9 @@ pub struct SamplerEntry {
     pub slot: u8,
     /// How the shader reads it; `None` in ps_1_x.
     pub dimension: Option<SamplerDimension>,
+    /// Whether the author chose the register, with `register(..)`.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub explicit: bool,
 }
 
 /// A vertex or pixel shader.

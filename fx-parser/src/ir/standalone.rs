@@ -13,6 +13,9 @@ pub struct Standalone<Code> {
     /// The parameters that the code reads, with their defaults but no annotations or sampler states.
     /// A `uniform` argument of the function is one of them, with `$` before its name.
     pub parameters: Vec<Parameter>,
+    /// Those of a shader's parameters that have an initialiser.
+    #[serde(skip)]
+    pub(crate) initialized: Vec<Name>,
 }
 
 /// A `tx_1_0` function, which the CPU runs for each texel. It reads `POSITION` and `PSIZE`, and writes

@@ -210,7 +210,7 @@ pub enum Majority {
 /// The kind of texture that a sampler reads.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum SamplerDimension {
-    /// Only in declarations: Direct3D 9 reads a 1D texture as a 2D one.
+    /// Only in declarations and constant tables: Direct3D 9 reads a 1D texture as a 2D one.
     D1,
     /// A flat texture.
     D2,
@@ -218,6 +218,13 @@ pub enum SamplerDimension {
     D3,
     /// Six faces.
     Cube,
+}
+
+impl SamplerDimension {
+    /// Direct3D 9 has no 1D textures: they are 2D ones, one row high.
+    pub(crate) fn as_stored(self) -> Self {
+        if self == Self::D1 { Self::D2 } else { self }
+    }
 }
 
 /// A type that holds no numbers.

@@ -3,7 +3,6 @@
 
 use super::state::stored_kind;
 use super::{Result, WriteError};
-use crate::binary::preshader::{File, Instruction, Opcode, Place, Preshader, Source};
 use crate::ir::{
     BinaryOp, ConstantEntry, Expr, ExpressionKind, Function, Majority, MathFunction, Module, Numeric,
     Parameter, ParameterRef, Program, RegisterSet, Registers, Scalar, ScalarKind, Shape, Space, Statement,
@@ -36,32 +35,6 @@ pub(super) fn of_program(state: State, program: &Program) -> Result<(Program, us
     let call = Statement::Call { function, arguments: Vec::new(), result: Some(result) };
     let value = Value { whole: module.load(result), first: 0, ty: &ty, majority: Majority::Row };
     arrange(state, module, vec![call], &value, program.constants.clone())
-}
-
-/// A selector of the form `table[index]`, both int parameters, as the one instruction that fxc writes.
-/// XNA's stock effects choose their shaders so, and MojoShader reads ints rightly in no other form.
-pub(super) fn lookup(selector: &Program) -> Option<Preshader> {
-    let module = &selector.module;
-    let [Statement::Return(Some(value))] = module.functions[selector.entry].body[..] else { return None };
-    let ExpressionKind::Index { base, index } = *module.kind(value) else { return None };
-    let input = |expr| {
-        let ExpressionKind::Variable(variable) = *module.kind(expr) else { return None };
-        let Space::Uniform { registers, .. } = module.variables[variable].space else { return None };
-        let is_int = module.ty(expr).innermost().numeric() == Some(Numeric::INT);
-        is_int.then_some(Place { file: File::Input, offset: 4 * registers.start })
-    };
-    let instruction = Instruction {
-        opcode: Opcode::Mov,
-        width: 1,
-        is_first_scalar: false,
-        sources: vec![Source { first: input(base)?, index: Some(input(index)?) }],
-        destination: Place { file: File::Output(RegisterSet::Float), offset: 0 },
-    };
-    Some(Preshader {
-        inputs: selector.constants.clone(),
-        literals: Vec::new(),
-        instructions: vec![instruction],
-    })
 }
 
 /// The numbers of `whole` from `first` on, which make a `ty`.

@@ -7,6 +7,7 @@ mod pairs;
 mod parameter;
 mod preshader;
 mod profile;
+mod selector;
 mod shader;
 mod state;
 pub(super) mod table;
@@ -162,6 +163,7 @@ pub(super) type Result<T> = std::result::Result<T, WriteError>;
 /// the file would pass 16 MiB.
 #[doc(alias = "CompileEffect")]
 pub fn write_effect(effect: &Effect, options: &WriteOptions) -> std::result::Result<Written, WriteError> {
+    let effect = &*crate::passes::unprojected_effect(effect);
     let allowance = codegen::allowance();
     let fitter =
         profile::Fitter { is_strict: options.strict, wishes: options.wishes(true), allowance: &allowance };
@@ -184,6 +186,9 @@ pub fn write_shader(
     shader: &Standalone<Shader>,
     options: &WriteOptions,
 ) -> std::result::Result<Written, WriteError> {
+    let unprojected =
+        crate::passes::unprojected(&shader.code).map(|code| Standalone { code, ..shader.clone() });
+    let shader = unprojected.as_ref().unwrap_or(shader);
     let mut warnings = Vec::new();
     let fitted = profile::Fitter {
         is_strict: options.strict,
@@ -191,6 +196,11 @@ pub fn write_shader(
         allowance: &codegen::allowance(),
     }
     .fit(&shader.code, &mut warnings)?;
-    let bytes = shader::code(&shader.code, fitted.code, &shader.parameters, table::Defaults::NotZero)?;
+    let bytes = shader::code(
+        &shader.code,
+        fitted.code,
+        &shader.parameters,
+        table::Defaults::Initialized(&shader.initialized),
+    )?;
     Ok(Written { bytes, warnings })
 }

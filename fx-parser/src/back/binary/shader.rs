@@ -12,7 +12,7 @@ pub(super) fn code(
     shader: &Shader,
     generated: Option<Generated>,
     parameters: &[Parameter],
-    defaults: Defaults,
+    defaults: Defaults<'_>,
 ) -> Result<Vec<u8>> {
     let mut code = Bytes::default();
     let Some(Generated { bytecode, constants, preshader }) = generated else {

@@ -3,12 +3,13 @@
 use super::bytes::{Bytes, number_of, terminated};
 use super::effect::Writer;
 use super::parameter::{elements, number_type, type_and_class};
-use super::{Result, WriteError, expression};
+use super::{Result, WriteError, expression, selector};
 use crate::back::codegen::generate_expression;
 use crate::binary::directory::Owner;
 use crate::binary::format::{BaseType, Class, ResourceKind, SAMPLER_STATE_INDEX};
+use crate::binary::preshader::Preshader;
 use crate::ir::{
-    Majority, Object, ParameterRef, Program, ScalarKind, Stage, StateAssignment, StateValue, Type,
+    Majority, Object, Parameter, ParameterRef, Program, ScalarKind, Stage, StateAssignment, StateValue, Type,
 };
 use crate::states::{State, ValueType};
 
@@ -57,7 +58,7 @@ impl Writer<'_> {
             }
             (StateValue::Parameter(part), Some(object)) => {
                 let object = if let Type::Object(own) = part.ty { own } else { object };
-                (self.placeholder(object), Some(self.reference(part)))
+                (self.placeholder(object), Some(self.object_reference(part)?))
             }
             // A preshader's floats cannot hold all 32 bits of a colour or a mask.
             (StateValue::Parameter(part), None)
@@ -73,15 +74,12 @@ impl Writer<'_> {
                 self.computed(state, expression::of_program(state, program)?)?
             }
             (StateValue::Element { array, selector }, Some(object)) => {
-                let mut data = Bytes::default();
-                let mut name = Bytes::default();
-                name.padded(&terminated(&parameters[*array].name));
-                data.blob(&name.0);
-                data.padded(&match expression::lookup(selector) {
-                    Some(lookup) => lookup.encode(parameters.as_slice())?,
+                let preshader = match selector::lookup(selector) {
+                    Some(lookup) => lookup,
                     None => self.preshader(selector)?,
-                });
-                (self.placeholder(object), Some((ResourceKind::Selector, data.0)))
+                };
+                let resource = self.selection(&parameters[*array], preshader)?;
+                (self.placeholder(object), Some(resource))
             }
             _ => return Err(WriteError::new("it is of the wrong kind")),
         })
@@ -90,13 +88,34 @@ impl Writer<'_> {
     fn computed(&mut self, state: State, (program, len): (Program, usize)) -> Result<Declared> {
         let is_colour_vector = state.value_type() == ValueType::Color && len > 1;
         let kind = if is_colour_vector { ScalarKind::Float } else { stored_kind(state) };
-        Ok((self.numbers(state, kind, &vec![0; len]), Some((ResourceKind::Code, self.preshader(&program)?))))
+        let code = self.preshader(&program)?.encode(self.effect.parameters.as_slice())?;
+        Ok((self.numbers(state, kind, &vec![0; len]), Some((ResourceKind::Code, code))))
     }
 
-    fn preshader(&self, program: &Program) -> Result<Vec<u8>> {
-        generate_expression(program, &self.allowance)
-            .map_err(WriteError::new)?
-            .encode(self.effect.parameters.as_slice())
+    fn preshader(&self, program: &Program) -> Result<Preshader> {
+        generate_expression(program, &self.allowance).map_err(WriteError::new)
+    }
+
+    fn selection(&self, array: &Parameter, mut preshader: Preshader) -> Result<(ResourceKind, Vec<u8>)> {
+        if is_shader_array(&array.ty) && preshader.inputs.is_empty() {
+            preshader.inputs.extend(selector::idle_input(self.effect, &array.value));
+        } else if is_shader_array(&array.ty) {
+            preshader = selector::for_both_loaders(&preshader).unwrap_or(preshader);
+        }
+        let (mut data, mut name) = (Bytes::default(), Bytes::default());
+        name.padded(&terminated(&array.name));
+        data.blob(&name.0);
+        data.padded(&preshader.encode(self.effect.parameters.as_slice())?);
+        Ok((ResourceKind::Selector, data.0))
+    }
+
+    /// MojoShader takes a shader's name for its code, so an element of an array is selected instead.
+    fn object_reference(&self, part: &ParameterRef) -> Result<(ResourceKind, Vec<u8>)> {
+        let whole = &self.effect.parameters[part.parameter];
+        if is_shader_array(&whole.ty) && selector::idle_input(self.effect, &whole.value).is_some() {
+            return self.selection(whole, selector::constant(part.first_object));
+        }
+        Ok(self.reference(part))
     }
 
     /// MojoShader overruns its memory on a row of more than four numbers, so none is longer.
@@ -151,6 +170,11 @@ impl Writer<'_> {
         }
         (ResourceKind::Reference, terminated(&path))
     }
+}
+
+fn is_shader_array(ty: &Type) -> bool {
+    elements(ty).is_some()
+        && matches!(ty.innermost(), Type::Object(Object::VertexShader | Object::PixelShader))
 }
 
 /// The kind of the words that the device takes for a state.

@@ -4,7 +4,7 @@ use super::bytes::{Bytes, MAX_COMMENT_BYTES, number_of, terminated};
 use super::parameter::{elements, type_and_class};
 use super::{Result, WriteError, pairs};
 use crate::binary::format::{CONSTANT_TABLE, REGISTER_SETS, SAMPLER_SET};
-use crate::ir::{ConstantEntry, Majority, Object, Parameter, RegisterSet, SamplerEntry, Type};
+use crate::ir::{ConstantEntry, Majority, Name, Object, Parameter, RegisterSet, SamplerEntry, Type};
 
 const CREATOR: &str = concat!("fxnine ", env!("CARGO_PKG_VERSION"));
 const HEADER_BYTES: u32 = 28;
@@ -12,10 +12,10 @@ const ENTRY_BYTES: u32 = 20;
 
 /// Which constants are given the values that their parameters start with.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Defaults {
+pub(crate) enum Defaults<'a> {
     All,
-    /// Outside an effect, `SetDefaults` leaves alone what has no initialiser.
-    NotZero,
+    /// Outside an effect, `SetDefaults` leaves alone what has no initialiser. These have one, though it may be zero.
+    Initialized(&'a [Name]),
     None,
 }
 
@@ -42,7 +42,7 @@ struct Entry {
 
 impl Table<'_> {
     /// Adds the comment to some code.
-    pub fn write(&self, defaults: Defaults, code: &mut Bytes) -> Result<()> {
+    pub fn write(&self, defaults: Defaults<'_>, code: &mut Bytes) -> Result<()> {
         let mut body = self.body(defaults)?;
         // An effect does not need them: its parameters have their own.
         if body.0.len() > MAX_COMMENT_BYTES && defaults == Defaults::All {
@@ -51,7 +51,7 @@ impl Table<'_> {
         code.comment(CONSTANT_TABLE, &body)
     }
 
-    fn body(&self, defaults: Defaults) -> Result<Bytes> {
+    fn body(&self, defaults: Defaults<'_>) -> Result<Bytes> {
         let constants = self.constants.iter().map(|constant| self.constant(constant, defaults));
         let mut entries: Vec<_> = constants.chain(self.sampler_entries()).collect();
         // D3DX finds a name by bisection.
@@ -78,12 +78,12 @@ impl Table<'_> {
         self.parameters.iter().find(|parameter| *parameter.name == *name)
     }
 
-    fn constant(&self, constant: &ConstantEntry, defaults: Defaults) -> Entry {
+    fn constant(&self, constant: &ConstantEntry, defaults: Defaults<'_>) -> Entry {
         let ConstantEntry { name, ty, majority, registers, explicit } = constant;
         let numbers = self.parameter(name).map(|parameter| &parameter.value.numbers);
         let numbers = numbers.filter(|numbers| match defaults {
             Defaults::All => true,
-            Defaults::NotZero => numbers.iter().any(|&bits| bits != 0),
+            Defaults::Initialized(names) => names.contains(name) || numbers.iter().any(|&bits| bits != 0),
             Defaults::None => false,
         });
         Entry {
@@ -104,7 +104,7 @@ impl Table<'_> {
         for sampler in self.samplers {
             let (one, slot) = (Type::from(Object::Sampler(sampler.dimension)), u32::from(sampler.slot));
             let (name, start, ty) = match pairs::name(sampler) {
-                Some(name) => (name, slot, one),
+                Some(name) => (name, slot, Object::Texture(sampler.dimension).into()),
                 None => {
                     let len = self.parameter(&sampler.name).and_then(|parameter| elements(&parameter.ty));
                     let ty = len.map_or(one.clone(), |len| Type::array(one, len));
@@ -119,7 +119,7 @@ impl Table<'_> {
                     set,
                     start,
                     count,
-                    explicit: false,
+                    explicit: sampler.explicit,
                     ty,
                     majority,
                     default: None,
@@ -152,7 +152,9 @@ fn write_type(ty: &Type, majority: Majority, body: &mut Bytes) -> Result<u32> {
     }
     let first_member = if members.is_empty() { 0 } else { body.words(members) };
     let rows = inner.numeric().map_or(1, |numeric| numeric.shape.rows().into());
-    let columns = (inner.components() as u32 / rows).max(1);
+    // The texture of a pair counts as the `float4` that it gives.
+    let is_texture = matches!(inner, Type::Object(Object::Texture(_)));
+    let columns = if is_texture { 4 } else { (inner.components() as u32 / rows).max(1) };
     let ([base, class], counts) =
         (type_and_class(ty, majority), halves(elements(ty).unwrap_or(1), inner.members().len() as u32)?);
     Ok(body.words([halves(class, base)?, halves(rows, columns)?, counts, first_member]))

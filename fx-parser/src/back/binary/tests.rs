@@ -146,7 +146,7 @@ fn a_table_lookup_is_one_instruction() {
     let StateValue::Element { selector, .. } = &effect.techniques[0].passes[0].states[0].value else {
         panic!()
     };
-    let listing = expression::lookup(selector).unwrap().to_string();
+    let listing = selector::lookup(selector).unwrap().to_string();
     assert_eq!(listing.lines().last(), Some("mov oc0.x, c0[c3.x].x"));
 }
 
@@ -160,4 +160,43 @@ fn a_table_is_sorted_and_holds_defaults_as_registers_do() {
     assert_eq!(table.constants().iter().map(|entry| &*entry.name).collect::<Vec<_>>(), ["a", "z"]);
     let defaults: Vec<_> = table.defaults().map(|(_, words)| words).collect();
     assert_eq!(defaults, [[1., 3., 0., 0., 2., 4., 0., 0.].map(f32::to_bits)]);
+}
+
+fn single(source: &str) -> Vec<u32> {
+    let compiler = FunctionCompiler::new(source.as_bytes(), "case.hlsl", &CompileOptions::new()).unwrap();
+    let shader = compiler.compile_shader("main", Profile::Ps2_0).unwrap().into_function();
+    write_shader(&shader, &WriteOptions::new()).unwrap().to_words()
+}
+
+#[test]
+fn an_initialiser_of_zero_is_a_default_too() {
+    let words = single(
+        "float a, b = 0; float4 main(uniform float c, uniform float d = 0) : COLOR { return a + b + c + d; }",
+    );
+    let table = ConstantTable::from_bytecode(&words).unwrap();
+    let has_default =
+        |entry: &&crate::ir::ConstantEntry| table.defaults().any(|(at, _)| at == entry.registers);
+    assert_eq!(
+        table.constants().iter().filter(has_default).map(|entry| &*entry.name).collect::<Vec<_>>(),
+        ["$d", "b"]
+    );
+}
+
+#[test]
+fn a_sampler_has_the_type_that_it_is_read_as() {
+    let words = single(
+        "sampler a : register(s2); sampler1D b; sampler c, s; Texture2D t;
+        float4 main(float2 uv : TEXCOORD) : COLOR {
+            return tex1D(a, uv.x) + tex1D(b, uv.x) + tex1D(c, uv.x) + tex2D(c, uv) + t.Sample(s, uv);
+        }",
+    );
+    // The table follows the version, the comment's first word and its tag.
+    let table = &words[3..];
+    let halves = |word: u32| [word & 0xFFFF, word >> 16];
+    let rows = table[7..].as_chunks::<5>().0[..table[3] as usize].iter().map(|&[_, _, length, ty, _]| {
+        let ([_, base], [_, columns]) = (halves(table[ty as usize / 4]), halves(table[ty as usize / 4 + 1]));
+        [base, columns, halves(length)[1]]
+    });
+    // Each `D3DXPARAMETER_TYPE`, its columns, and the mark of a reserved register.
+    assert_eq!(rows.collect::<Vec<_>>(), [[11, 1, 10], [11, 1, 0], [12, 1, 0], [7, 4, 0]]);
 }

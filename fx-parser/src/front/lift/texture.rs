@@ -35,8 +35,7 @@ impl Lifter<'_> {
     }
 
     pub(super) fn declare_sampler(&mut self, register: Register, dimension: SamplerDimension) -> Result {
-        let dimension = if dimension == SamplerDimension::D1 { SamplerDimension::D2 } else { dimension };
-        self.samplers.declared[usize::from(self.sampler_slot(register)?)] = Some(dimension);
+        self.samplers.declared[usize::from(self.sampler_slot(register)?)] = Some(dimension.as_stored());
         Ok(())
     }
 

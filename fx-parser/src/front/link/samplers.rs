@@ -19,7 +19,7 @@ pub(super) fn allocate(
     let name = |variable| unit.module.variables[variable].name.clone();
     let limit = profile.stage().sampler_limit();
     let mut entries = Vec::<SamplerEntry>::new();
-    for (variable, binding, slot) in choose_slots(unit, draft, &dimensions, profile) {
+    for Placed { variable, binding, slot, explicit } in choose_slots(unit, draft, &dimensions, profile) {
         let Some(slot) = u8::try_from(slot).ok().filter(|&slot| slot < limit) else {
             let cause = LinkErrorCause::OutOfRegisters {
                 name: name(binding.parameter),
@@ -39,43 +39,55 @@ pub(super) fn allocate(
             texture: binding.texture.map(name),
             slot,
             dimension: dimensions[&variable],
+            explicit,
         });
     }
     entries.sort_by_key(|entry| entry.slot);
     Ok(entries)
 }
 
-/// Types each sampler variable by how it is read.
+/// Types each sampler variable by how it is read. A 1D texture is read as a 2D one, but its entry says 1D.
 fn settle_dimensions(unit: &Unit, draft: &mut Draft) -> Result<Dimensions, LinkError> {
+    let as_read = |dimension: Option<_>| dimension.map(SamplerDimension::as_stored);
     let mut dimensions = Dimensions::default();
-    let mut loads = Vec::new();
+    let mut reads = Vec::new();
     for (expr, expression) in draft.module.expressions.iter() {
         let ExpressionKind::Sample(sample) = &expression.kind else { continue };
         let Some(variable) = draft.module.root_variable(sample.sampler) else { continue };
-        if *dimensions.entry(variable).or_insert(sample.dimension) != sample.dimension {
+        let known = dimensions.entry(variable).or_insert(sample.dimension);
+        if as_read(*known) != as_read(sample.dimension) {
             let binding = draft.bindings.iter().find(|(bound, _)| *bound == variable);
             let name = binding.map(|(_, binding)| unit.module.variables[binding.parameter].name.clone());
             return Err(
                 LinkErrorCause::MixedDimensions(name.unwrap_or_default()).at(draft.origins[expr.index()])
             );
         }
-        loads.push((sample.sampler, variable, Object::Sampler(sample.dimension)));
+        if *known != sample.dimension {
+            *known = as_read(*known);
+        }
+        reads.push((expr, variable));
     }
-    for (load, variable, ty) in loads {
+    for (read, variable) in reads {
+        let ExpressionKind::Sample(sample) = &mut draft.module.expressions[read].kind else { continue };
+        sample.dimension = as_read(sample.dimension);
+        let (load, ty) = (sample.sampler, Object::Sampler(sample.dimension));
         draft.module.expressions[load].ty = ty.into();
         draft.module.variables[variable].ty = ty.into();
     }
     Ok(dimensions)
 }
 
+/// Where a sampler variable goes.
+struct Placed {
+    variable: Handle<Variable>,
+    binding: Binding,
+    slot: u32,
+    explicit: bool,
+}
+
 /// Reservations come first, then the rest in declaration order. The elements of an array lie side
 /// by side, and each further texture that is read through one sampler takes a register of its own.
-fn choose_slots(
-    unit: &Unit,
-    draft: &Draft,
-    dimensions: &Dimensions,
-    profile: Profile,
-) -> Vec<(Handle<Variable>, Binding, u32)> {
+fn choose_slots(unit: &Unit, draft: &Draft, dimensions: &Dimensions, profile: Profile) -> Vec<Placed> {
     let mut reads = FxHashMap::<_, Vec<_>>::default();
     for &(variable, binding) in
         draft.bindings.iter().filter(|(variable, _)| dimensions.contains_key(variable))
@@ -103,15 +115,12 @@ fn choose_slots(
     for (start, mut reads) in used {
         reads.sort_unstable();
         let len = reads.last().map_or(0, |(binding, _)| binding.element + 1);
-        let start = start.unwrap_or_else(|| free.take(len));
+        let (is_reserved, start) = (start.is_some(), start.unwrap_or_else(|| free.take(len)));
         let mut previous = None;
         for (binding, variable) in reads {
             let is_further = previous.replace(binding.element) == Some(binding.element);
-            slots.push((
-                variable,
-                binding,
-                if is_further { free.take(1) } else { start.saturating_add(binding.element) },
-            ));
+            let slot = if is_further { free.take(1) } else { start.saturating_add(binding.element) };
+            slots.push(Placed { variable, binding, slot, explicit: is_reserved && !is_further });
         }
     }
     slots

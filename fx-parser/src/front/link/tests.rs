@@ -129,7 +129,7 @@ fn functions_are_copied_once_for_each_sampler() {
     let calls = [second, first, second, placed].map(|sampler| unit.module.call(fetch, &[sampler]));
     let shader = unit.pixel_shader(vec![], &calls);
     assert_eq!(slots(&shader), [("first", 0), ("placed", 1), ("second", 2)]);
-    assert_eq!(shader.samplers[0].dimension, Some(SamplerDimension::D2));
+    assert_eq!(shader.samplers[0].dimension, Some(SamplerDimension::D1));
     assert_eq!((shader.program.module.functions.len(), red(&shader, &[])), (4, 211.0));
 
     let cube = unit.read(first, SamplerDimension::Cube);

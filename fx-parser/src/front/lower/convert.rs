@@ -5,7 +5,7 @@ use super::flatten::{count_values, values_of};
 use super::{Lowered, Lowerer};
 use crate::diagnostic::Code;
 use crate::front::source::Span;
-use crate::ir::{Constant, Expr, ExpressionKind, Numeric, Object, SamplerDimension, Shape, Type};
+use crate::ir::{Constant, Expr, ExpressionKind, Numeric, Object, Shape, Type};
 
 /// Whether a value converts with no cast.
 pub(super) fn converts(from: &Type, to: &Type) -> bool {
@@ -46,15 +46,10 @@ fn shape_converts(from: Shape, to: Shape) -> bool {
 fn object_converts(from: Object, to: Object) -> bool {
     match (from, to) {
         (Object::Sampler(a), Object::Sampler(b)) | (Object::Texture(a), Object::Texture(b)) => {
-            a.zip(b).is_none_or(|(a, b)| as_stored(a) == as_stored(b))
+            a.zip(b).is_none_or(|(a, b)| a.as_stored() == b.as_stored())
         }
         _ => from == to,
     }
-}
-
-/// Direct3D 9 has no 1D textures: they are 2D ones, one row high.
-pub(super) fn as_stored(dimension: SamplerDimension) -> SamplerDimension {
-    if dimension == SamplerDimension::D1 { SamplerDimension::D2 } else { dimension }
 }
 
 fn casts(from: &Type, to: &Type) -> bool {

@@ -78,6 +78,8 @@ struct Lowerer<'a> {
     /// The first values of the globals that may stand where a constant is needed.
     initial_values: FxHashMap<Handle<Variable>, Vec<f64>>,
     parameters: FxHashMap<Handle<Variable>, Handle<crate::ir::Parameter>>,
+    /// The parameters that have an initialiser.
+    initialized: FxHashSet<crate::ir::Name>,
     /// Numbers held by the parameters, annotations and constants so far.
     stored_numbers: usize,
     deferred: Vec<Deferred<'a>>,
@@ -108,6 +110,7 @@ impl<'a> Lowerer<'a> {
             written_globals: FxHashSet::default(),
             initial_values: FxHashMap::default(),
             parameters: FxHashMap::default(),
+            initialized: FxHashSet::default(),
             stored_numbers: 0,
             deferred: Vec::new(),
             shaders: ShaderCache::default(),

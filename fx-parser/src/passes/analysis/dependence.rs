@@ -4,12 +4,15 @@ use rustc_hash::FxHashMap;
 
 use super::is_gradient;
 use crate::ir::symbolic::Dependence;
-use crate::ir::{Direction, Expr, ExpressionKind, Function, Handle, Loop, Module, Space, Statement};
+use crate::ir::{
+    Direction, Expr, ExpressionKind, Function, Handle, Loop, Module, Space, Statement, Variable,
+};
 
 pub(in crate::passes) struct Dependences {
     /// By node of the [`Flow`], the expressions first.
     nodes: Vec<Dependence>,
     expressions: usize,
+    variables: usize,
     /// The node that says which rounds of each loop run. A loop is boxed, so it keeps its address.
     loops: FxHashMap<*const Loop, usize>,
 }
@@ -46,12 +49,26 @@ impl Dependences {
                 sources.extend(edges.map(|edge| (flow.edges[edge].0, dependence)));
             }
         }
-        Self { nodes, expressions: module.expressions.len(), loops: flow.loops }
+        Self {
+            nodes,
+            expressions: module.expressions.len(),
+            variables: module.variables.len(),
+            loops: flow.loops,
+        }
     }
 
     /// An expression that has been added since counts as varying.
     pub fn of(&self, expr: Expr) -> Dependence {
         self.nodes[..self.expressions].get(expr.index()).copied().unwrap_or(Dependence::Varying)
+    }
+
+    pub fn of_variable(&self, variable: Handle<Variable>) -> Dependence {
+        self.nodes[self.expressions + variable.index()]
+    }
+
+    /// Of the function at a position.
+    pub fn of_result(&self, function: usize) -> Dependence {
+        self.nodes[self.expressions + self.variables + function]
     }
 
     pub fn varies(&self, expr: Expr) -> bool {

@@ -241,7 +241,6 @@ impl Specializer<'_> {
         if sample.dimension != Some(SamplerDimension::D1) {
             return;
         }
-        sample.dimension = Some(SamplerDimension::D2);
         let mut widen = |operand: &mut Expr| {
             if self.out.ty(*operand).components() == 1 {
                 let scalar = self.out.swizzle(*operand, [0]);

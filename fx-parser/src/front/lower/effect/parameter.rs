@@ -30,6 +30,7 @@ impl<'a> Lowerer<'a> {
         let is_const = base.is_const;
         let Draft { mut parameter, numbers, objects } = self.draft(base, declarator)?;
         parameter.name = self.qualified(parameter.name);
+        self.initialized.extend(declarator.initializer.as_ref().map(|_| parameter.name.clone()));
         parameter.shared = written.modifiers.contains(Modifiers::SHARED);
         // An annotation's shader cannot wait for the end of the file.
         self.shaders.can_link = !self.report.has_errors();

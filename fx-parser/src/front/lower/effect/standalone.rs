@@ -98,7 +98,9 @@ impl<'a> Lowerer<'a> {
         let objects =
             shader.samplers.iter().flat_map(|each| std::iter::once(&each.name).chain(&each.texture));
         let parameters = self.parameters_read(entry.arguments, &shader.program, objects);
-        Ok(Standalone { name: entry.name, code: shader, parameters })
+        let names = parameters.iter().map(|parameter| parameter.name.clone());
+        let initialized = names.filter(|name| self.initialized.contains(name)).collect();
+        Ok(Standalone { name: entry.name, code: shader, parameters, initialized })
     }
 
     fn texture_shader(&mut self, name: &str, user: Span) -> Lowered<TextureShader> {
@@ -118,7 +120,7 @@ impl<'a> Lowerer<'a> {
             return Err(self.error(entry.span, message));
         }
         let parameters = self.parameters_read(entry.arguments, &program, std::iter::empty());
-        Ok(Standalone { name: entry.name, code: program, parameters })
+        Ok(Standalone { name: entry.name, code: program, parameters, initialized: Vec::new() })
     }
 
     fn named_entry(&mut self, name: &str, stage: Stage, user: Span) -> Lowered<NamedEntry> {
@@ -160,6 +162,7 @@ impl<'a> Lowerer<'a> {
         let value =
             Value { numbers: bits.collect(), objects: object_types(&ty).into_iter().map(unset).collect() };
         let name: Name = format!("${}", self.text(declarator.name.symbol)).into();
+        self.initialized.extend(argument.default.map(|_| name.clone()));
         let (majority, reservations) = (argument.declared.majority(), self.reservations(declarator)?);
         let variable = self.module().add_variable(name.clone(), ty.clone(), Space::Parameter);
         self.unit.parameters.push(UnitParameter { variable, majority, reservations });

@@ -1,6 +1,5 @@
 //! Texture reads: the `tex2D` family, and the `Sample` methods of later HLSL.
 
-use crate::front::lower::convert::as_stored;
 use crate::front::lower::emit::Operand;
 use crate::front::lower::{Lowered, Lowerer};
 use crate::front::source::Span;
@@ -46,7 +45,7 @@ impl<'a> Lowerer<'a> {
             }
         };
         let projected = lookup == Lookup::Projected;
-        let dimension = Some(as_stored(dimension));
+        let dimension = Some(dimension);
         Ok(self.module().sample(Sample { sampler, texture: None, dimension, coordinates, projected, level }))
     }
 
@@ -84,7 +83,7 @@ impl<'a> Lowerer<'a> {
             Lookup::Level => Level::Exact(self.implicit_numeric(operands[2], Numeric::FLOAT)?),
             _ => self.gradient(&operands[2..], dimension)?,
         };
-        let (texture, dimension) = (Some(texture), Some(as_stored(dimension)));
+        let (texture, dimension) = (Some(texture), Some(dimension));
         Ok(self.module().sample(Sample { sampler, texture, dimension, coordinates, projected: false, level }))
     }
 
