@@ -1,5 +1,5 @@
-//! What HLSL means. Each case runs on the CPU evaluator, on OpenGL with and without a preshader, and on
-//! OpenGL through our own bytecode. All must give its value.
+//! What HLSL means. Each case runs on the CPU evaluator, on OpenGL, and on OpenGL through our own
+//! bytecode, those two with and without a preshader. All must give its value.
 
 mod binaries;
 mod conversions;
@@ -43,16 +43,18 @@ fn check(body: &str, expected: [f32; 4]) {
 #[track_caller]
 fn check_with(declarations: &str, body: &str, expected: [f32; 4]) {
     let effect = compile(&with_main(declarations, body)).unwrap_or_else(|errors| panic!("{errors}"));
-    let written =
-        write_effect(&effect, &WriteOptions::new()).unwrap_or_else(|error| panic!("{error}, for: {body}"));
-    let loaded =
-        fx_parser::compile(written.bytes(), "case.fxb", &CompileOptions::new()).unwrap().into_effect();
+    let [plain, with_preshader] = [false, true].map(|preshaders| {
+        let written = write_effect(&effect, &WriteOptions::new().preshaders(preshaders));
+        let written = written.unwrap_or_else(|error| panic!("{error}, for: {body}"));
+        fx_parser::compile(written.bytes(), "case.fxb", &CompileOptions::new()).unwrap().into_effect()
+    });
     let device = one_pixel();
     for (how, found) in [
         ("the evaluator", evaluated(&effect)),
         ("OpenGL", drawn_with(&device, effect.clone(), &EffectOptions::new().no_preshaders())),
         ("a preshader", drawn_on(&device, effect)),
-        ("bytecode", drawn_on(&device, loaded)),
+        ("bytecode", drawn_on(&device, plain)),
+        ("a compiled preshader", drawn_on(&device, with_preshader)),
     ] {
         let agrees = found.iter().zip(expected).all(|(a, b)| (a - b).abs() <= 1e-4 * b.abs().max(1.0));
         assert!(agrees, "{how} gives {found:?}, not {expected:?}, for: {body}");
