@@ -42,7 +42,7 @@ fn check_goes_beyond_fxc() {
     let folder = Folder::with(&[
         ("pair.fx", &FLAT.replacen("vs_2_0", "vs_3_0", 1)),
         ("raised.fx", &slope),
-        ("refused.fx", "float f; technique { pass { FogStart = noise(f); } }"),
+        ("refused.fx", "int i; technique { pass { StencilRef = (i & 5); } }"),
     ]);
     for (file, warning) in [
         ("pair.fx", "`Paint` is ps_2_0, but `Place` is vs_3_0"),
