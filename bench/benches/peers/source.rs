@@ -1,4 +1,4 @@
-//! From source to GLSL, beside the C preprocessor alone.
+//! From source to GLSL, beside the C preprocessor alone, and to a binary, beside GLSL.
 
 use std::hint::black_box;
 use std::path::{Path, PathBuf};
@@ -8,6 +8,7 @@ use std::{fs, io};
 
 use fx_gl::glsl::{self, Dialect};
 use fx_parser::CompileOptions;
+use fx_parser::binary::{WriteOptions, write_effect};
 use fx_parser::ir::{Effect, ObjectValue, Pass, Shader, StateValue};
 use fx_parser::states::State;
 
@@ -27,11 +28,19 @@ pub fn run(shared: &Path, table: &mut Table) -> Result {
     fs::write(root.join("empty.fx"), "")?;
     let list = fs::read_to_string(shared.join("corpus/effects.tsv"))?;
     let mut total = Times { ours: 0.0, theirs: 0.0 };
+    let mut to_binary = 0.0;
     for (name, defines) in list.lines().map(|line| line.split_once('\t').unwrap_or((line, ""))) {
         let path = root.join(name.to_lowercase());
         let pairs = defines.split_whitespace().filter_map(|define| define.split_once('='));
         let options = pairs.fold(CompileOptions::new(), |options, (name, value)| options.define(name, value));
         let ours = fastest(|| Ok(write_glsl(fx_parser::compile_file(&path, &options)?.effect())?))?;
+        to_binary += fastest(|| {
+            black_box(write_effect(
+                fx_parser::compile_file(&path, &options)?.effect(),
+                &WriteOptions::new(),
+            )?);
+            Ok(())
+        })?;
         // In turns, since the difference is a small part of either.
         let (files, mut best) = ([path, root.join("empty.fx")], [f64::MAX; 2]);
         for _ in 0..ROUNDS {
@@ -42,7 +51,9 @@ pub fn run(shared: &Path, table: &mut Table) -> Result {
         total = Times { ours: total.ours + ours, theirs: total.theirs + best[0] - best[1] };
     }
     let work = format!("Source to GLSL, every pass of {} effects", list.lines().count());
+    let binary = Times { ours: to_binary, theirs: total.ours };
     table.times(&work, "`cpp -P`, less its start-up", total, Some(2.0));
+    table.times("Source to `.fxb`, the same effects", "source to GLSL", binary, Some(2.0));
     Ok(())
 }
 
