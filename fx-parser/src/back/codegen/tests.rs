@@ -297,6 +297,8 @@ fn a_vertex_shader_addresses_a_constant_table() {
     let numbers: Vec<_> = (0..256).map(|at| (at * at % 97).to_string()).collect();
     let table = format!("static const float4 table[64] = {{{}}};", numbers.join(","));
     assert!(check_in(Profile::Vs2_0, &table, "return table[a.x * 64] + table[3];").slots() < 8);
+    // A copy for each read would not fit.
+    check_in(Profile::Vs2_0, &table, "for (int i = 0; i < 8; i++) b += table[a.x * 50 + i]; return b;");
 }
 
 #[test]

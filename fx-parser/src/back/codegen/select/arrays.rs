@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use super::Selector;
 use crate::back::codegen::Result;
 use crate::back::codegen::graph::{Holder, Offset, Op, Origin, Slot, Source, Value};
-use crate::ir::symbolic::{self, NodeId};
+use crate::ir::symbolic;
 
 /// A table of more registers would leave too few for parameters.
 const MAX_TABLE: usize = 128;
@@ -14,39 +14,35 @@ const MAX_TABLE: usize = 128;
 #[derive(Default)]
 pub(super) struct Tables {
     pub registers: Vec<Vec<[f32; 4]>>,
-    places: FxHashMap<NodeId, (u16, u8)>,
-    /// How many components of the last are taken, and by lists of which batch.
-    last: (u8, u32),
+    places: FxHashMap<Vec<Value>, (u16, u8)>,
+    /// For each length, where the next list goes.
+    next: FxHashMap<usize, (u16, u8)>,
 }
 
 impl Tables {
-    fn place(&mut self, list: NodeId, batch: u32, numbers: &[Value]) -> (u16, u8) {
-        *self.places.entry(list).or_insert_with(|| {
-            let has_room = self.last.0 < 4
-                && self.last.1 == batch
-                && self.registers.last().is_some_and(|it| it.len() == numbers.len());
-            if !has_room {
-                self.registers.push(vec![[0.0; 4]; numbers.len()]);
-                self.last = (0, batch);
-            }
-            let (table, component) = (self.registers.len() - 1, self.last.0);
-            for (register, number) in self.registers[table].iter_mut().zip(numbers) {
+    fn place(&mut self, numbers: Vec<Value>) -> (u16, u8) {
+        *self.places.entry(numbers).or_insert_with_key(|numbers| {
+            let (table, component) =
+                self.next.remove(&numbers.len()).filter(|it| it.1 < 4).unwrap_or_else(|| {
+                    self.registers.push(vec![[0.0; 4]; numbers.len()]);
+                    (self.registers.len() as u16 - 1, 0)
+                });
+            for (register, number) in self.registers[usize::from(table)].iter_mut().zip(numbers) {
                 register[usize::from(component)] = number.literal().unwrap_or_default() as f32;
             }
-            self.last.0 += 1;
-            (table as u16, component)
+            self.next.insert(numbers.len(), (table, component + 1));
+            (table, component)
         })
     }
 }
 
 impl Selector<'_> {
     pub(super) fn pick(&mut self, index: symbolic::Value, list: symbolic::Value) -> Result<Value> {
-        let (batch, options) =
-            (self.symbols()[list.node()].batch, self.symbols().operands(list.node()).to_vec());
+        let options = self.symbols().operands(list.node()).to_vec();
         let (position, mut options) = (self.value(index)?, self.list(&options)?);
         if self.target().is_vertex() {
             if options.len() <= MAX_TABLE && options.iter().all(|option| option.literal().is_some()) {
-                let (table, component) = self.tables.place(list.node(), batch, &options);
+                let (table, component) = self.tables.place(options);
                 let offset = self.offset(position, 1);
                 return Ok(Origin::Register(
                     Source::Constant { holder: Holder::Table(table), register: 0, offset },
