@@ -209,11 +209,7 @@ impl Preprocessor<'_> {
         match (&mut self.assembly, earlier) {
             (None, [.., word]) if is_keyword(word) => self.assembly = Some(Extent::default()),
             (Some(_), [.., word, open]) if open.kind == TokenKind::OpenBrace && is_keyword(word) => {}
-            (Some(extent), &[.., last]) => {
-                if extent.ends_at(last, Some(token)) {
-                    self.assembly = None;
-                }
-            }
+            (_, &[.., last]) => _ = self.assembly.take_if(|extent| extent.ends_at(last, Some(token))),
             _ => {}
         }
         self.file.lexer.in_assembly_comment = self.assembly.as_ref().is_some_and(|it| it.is_comment(token));

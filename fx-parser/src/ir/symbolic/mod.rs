@@ -52,13 +52,18 @@ impl Space {
     }
 }
 
+/// Gives the numbers of a variable that the program only reads, if they are known.
+pub type Known<'a> = &'a dyn Fn(&Variable) -> Option<Vec<f64>>;
+/// Judges whether a loop stays one.
+pub type Keeps<'a> = &'a dyn Fn(&Graph, &Loop) -> bool;
+
 /// How to run a program.
 #[derive(Clone, Copy)]
 pub struct Options<'a> {
-    /// Gives the numbers of a variable that the program only reads, if they are known.
-    pub known: &'a dyn Fn(&Variable) -> Option<Vec<f64>>,
-    /// Judges whether a loop stays one. With `None`, all are unrolled.
-    pub keeps: Option<&'a dyn Fn(&Graph, &Loop) -> bool>,
+    /// What is known of the variables.
+    pub known: Known<'a>,
+    /// With `None`, all loops are unrolled.
+    pub keeps: Option<Keeps<'a>>,
 }
 
 impl Default for Options<'_> {
