@@ -82,13 +82,11 @@ impl Lifter<'_> {
                 };
                 self.choose(condition, accept, reject)
             }
-            Opcode::Rcp => {
-                let (one, divisor) = (self.module.float(1.0), self.read_scalar(&sources[0])?);
-                // The passes would do this, but only by making every expression anew.
-                let divisor = self.module.math(Math::NonZero, [divisor]);
-                self.module.binary(BinaryOp::Divide, one, divisor)
+            Opcode::Rcp => self.reciprocal(&sources[0])?,
+            Opcode::Rsq => {
+                self.roots.extend((0..4).filter(|&lane| destination.mask.contains(lane)).map(|lane| (destination.register, lane)));
+                self.of_scalar(Math::Rsqrt, &sources[0])?
             }
-            Opcode::Rsq => self.of_scalar(Math::Rsqrt, &sources[0])?,
             Opcode::ExpP if self.profile.model() == 1 => self.exponent_parts(&sources[0], lanes)?,
             Opcode::Exp | Opcode::ExpP => self.of_scalar(Math::Exp2, &sources[0])?,
             Opcode::Log | Opcode::LogP => self.of_scalar(Math::Log2, &sources[0])?,
@@ -157,6 +155,20 @@ impl Lifter<'_> {
     fn of_scalar(&mut self, function: Math, source: &Source) -> Result<Expr> {
         let argument = self.read_scalar(source)?;
         Ok(self.module.math(function, [argument]))
+    }
+
+    fn reciprocal(&mut self, source: &Source) -> Result<Expr> {
+        let (one, divisor) = (self.module.float(1.0), self.read_scalar(source)?);
+        // The passes would do this, but only by making every expression anew.
+        let safe = self.module.math(Math::NonZero, [divisor]);
+        let quotient = self.module.binary(BinaryOp::Divide, one, safe);
+        if !self.roots.contains(&(source.register, source.swizzle.0[3])) {
+            return Ok(quotient);
+        }
+        // This is a square root, and that of 0 must be 0, though `rsq` gave a stand-in for infinity.
+        let (divisor, zero) = (self.read_scalar(source)?, self.module.float(0.0));
+        let is_infinite = self.with(divisor, BinaryOp::Greater, Math::HUGE / 2.0);
+        Ok(self.choose(is_infinite, zero, quotient))
     }
 
     fn of_vectors(&mut self, function: Math, sources: &[Source], len: u8) -> Result<Expr> {

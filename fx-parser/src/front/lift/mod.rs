@@ -24,7 +24,9 @@ pub(crate) use error::LiftError;
 use names::Names;
 
 pub(crate) use self::loader::Loader;
-use crate::bytecode::{Bytecode, Instruction, Opcode, Operation};
+use rustc_hash::FxHashSet;
+
+use crate::bytecode::{Bytecode, Instruction, Opcode, Operation, Register};
 use crate::ir::{Block, ConstantEntry, Expr, Module, Name, Profile, Program, Statement};
 
 /// What room is made for: expressions for each instruction, and variables in a long shader.
@@ -81,6 +83,8 @@ struct Lifter<'a> {
     interface: interface::Interface,
     samplers: texture::Samplers,
     flow: flow::Flow,
+    /// The components that an `rsq` has written.
+    roots: FxHashSet<(Register, u8)>,
 }
 
 impl<'a> Lifter<'a> {
@@ -98,6 +102,7 @@ impl<'a> Lifter<'a> {
             interface: Default::default(),
             samplers: Default::default(),
             flow: Default::default(),
+            roots: Default::default(),
         }
     }
 
