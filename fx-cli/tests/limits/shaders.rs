@@ -42,7 +42,7 @@ fn one_shader_is_bounded_once_unrolled() {
     let body = format!("[unroll] for (int i = 0; i < 4000; i++) {{ {} }}", "x = x * x + x.yzwx;".repeat(20));
     Folder::with_effect(shader("", &body)).refuses(COMPILE, "more than 131072 operations");
     let rounds = "[unroll] for (int i = 0; i < 2000000000; i++) x.x = sin(x.x);";
-    Folder::with_effect(shader("", rounds)).refuses(COMPILE, "4096");
+    Folder::with_effect(shader("", rounds)).warns(COMPILE, "255");
 }
 
 #[test]

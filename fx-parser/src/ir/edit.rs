@@ -27,12 +27,17 @@ impl Module {
 
     /// Calls `visit` once with an expression, and with each operand of those for which it gives true.
     pub(crate) fn for_each_part(&self, root: Expr, mut visit: impl FnMut(Expr) -> bool) {
-        let (mut pending, mut seen) = (vec![root], FxHashSet::default());
-        while let Some(expr) = pending.pop() {
-            if seen.insert(expr) && visit(expr) {
-                let first = pending.len();
-                self.kind(expr).for_each_operand(|operand| pending.push(operand));
-                pending[first..].reverse();
+        // Most expressions are small, and need no table.
+        let (mut few, mut many) = (arrayvec::ArrayVec::<Expr, 32>::new(), FxHashSet::default());
+        let (mut next, mut pending) = (Some(root), Vec::new());
+        while let Some(expr) = next.take().or_else(|| pending.pop()) {
+            if !few.contains(&expr) && (few.try_push(expr).is_ok() || many.insert(expr)) && visit(expr) {
+                let rest = pending.len();
+                self.kind(expr).for_each_operand(|operand| match next {
+                    None => next = Some(operand),
+                    Some(_) => pending.push(operand),
+                });
+                pending[rest..].reverse();
             }
         }
     }

@@ -5,7 +5,7 @@
 
 use super::Context;
 use super::analysis::{
-    Counter, Dependences, Effects, RETURN, Variables, conjuncts, edit_bodies, has_gradients, is_jump, jumps,
+    Counter, Dependences, Effects, RETURN, Variables, can_part, conjuncts, edit_bodies, is_jump, jumps,
     leaves, runs_once,
 };
 use crate::ir::{
@@ -14,9 +14,7 @@ use crate::ir::{
 
 pub(super) fn run(program: &mut Program, _: Context<'_>) {
     let module = &program.module;
-    let mut branches = false;
-    module.for_each_statement(|statement| branches |= statement.blocks().next().is_some());
-    if !branches || !has_gradients(module) {
+    if !can_part(module) {
         return;
     }
     let effects = Effects::new(module);

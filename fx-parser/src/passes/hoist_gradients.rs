@@ -8,54 +8,19 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Context;
 use super::analysis::{
-    Counter, Dependences, Effects, RETURN, Variables, edit_bodies, has_gradients, is_gradient, leaves,
+    Counter, Dependences, Effects, RETURN, Variables, can_part, edit_bodies, lazy_operands, leaves,
 };
 use crate::ir::{
-    BinaryOp, Block, Expr, ExpressionKind, Handle, Hint, Loop, Module, Program, Statement, UnaryOp, Variable,
+    Block, Expr, ExpressionKind, Handle, Hint, Loop, Module, Program, Statement, UnaryOp, Variable,
 };
 
 pub(super) fn run(program: &mut Program, _: Context<'_>) {
-    if !has_gradients(&program.module) || !can_part(&program.module) {
+    if !can_part(&program.module) {
         return;
     }
     let hoister =
         Hoister { effects: Effects::new(&program.module), dependences: Dependences::new(&program.module) };
     edit_bodies(program, |module, _, body| hoister.block(module, body));
-}
-
-/// Whether pixels could go different ways around a derivative. This is quick, and says no for most shaders.
-fn can_part(module: &Module) -> bool {
-    let mut found = false;
-    module.for_each_statement(|statement| {
-        found |= matches!(statement, Statement::If { .. } | Statement::Loop(_) | Statement::Discard)
-    });
-    let mut may_hold = Vec::with_capacity(module.expressions.len());
-    found
-        || module.expressions.as_slice().iter().any(|expression| {
-            let mut holds =
-                is_gradient(&expression.kind) || matches!(expression.kind, ExpressionKind::Call { .. });
-            expression.kind.for_each_operand(|operand| holds |= may_hold[operand.index()]);
-            may_hold.push(holds);
-            holds
-                && lazy_operands(module, &expression.kind)
-                    .is_some_and(|(_, lazy)| lazy.iter().any(|operand| may_hold[operand.index()]))
-        })
-}
-
-/// The test of `?:`, `&&` or `||`, and the operands that GLSL computes only where that asks for them.
-fn lazy_operands(module: &Module, kind: &ExpressionKind) -> Option<(Expr, [Expr; 2])> {
-    let is_one = |test| {
-        module.numeric(test).shape.components() == 1 || matches!(module.kind(test), ExpressionKind::Splat(_))
-    };
-    match *kind {
-        ExpressionKind::Select { condition, accept, reject } if is_one(condition) => {
-            Some((condition, [accept, reject]))
-        }
-        ExpressionKind::Binary { op: BinaryOp::And | BinaryOp::Or, left, right } if is_one(left) => {
-            Some((left, [right; 2]))
-        }
-        _ => None,
-    }
 }
 
 struct Hoister {

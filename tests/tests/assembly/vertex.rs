@@ -71,3 +71,8 @@ fn outputs_can_be_indexed() {
     Pass::new(&vertex, "ps_3_0 | dcl_texcoord0 v0 | dcl_texcoord1 v1 | mov r0, v0 | sub oC0, r0, v1")
         .gives([1.0, 1.0, 3.0, 4.0]);
 }
+
+#[test]
+fn the_square_root_of_zero_is_zero() {
+    computes("vs_2_0", "rsq r0.x, c0.y | rcp r0.x, r0.x | slt r0, -r0.x, r0.x", [0.0; 4]);
+}

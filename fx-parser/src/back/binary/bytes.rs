@@ -18,7 +18,7 @@ impl Bytes {
     /// Returns the offset of the first.
     pub fn words(&mut self, words: impl IntoIterator<Item = u32>) -> u32 {
         let offset = self.offset();
-        self.0.extend(words.into_iter().flat_map(u32::to_le_bytes));
+        words.into_iter().for_each(|word| self.0.extend_from_slice(&word.to_le_bytes()));
         offset
     }
 

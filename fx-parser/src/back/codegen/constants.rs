@@ -110,9 +110,18 @@ impl Constants {
         let is_computed = wanted.iter().any(|(value, _)| value.literal().is_none());
         let unused = |held: &[Option<Value>; 4]| held.iter().filter(|lane| lane.is_none()).count();
         let pools = self.pools.iter().enumerate().filter(|(_, pool)| pool.is_computed == is_computed);
-        let fits = pools.filter_map(|(at, pool)| Some((at, fill(pool.held, wanted)?)));
-        let best = fits.min_by_key(|(at, (filled, _))| unused(&self.pools[*at].held) - unused(filled));
-        let (at, (held, components)) = best.unwrap_or_else(|| {
+        let mut best = None;
+        for (at, pool) in pools {
+            let Some(filled) = fill(pool.held, wanted) else { continue };
+            let added = unused(&pool.held) - unused(&filled.0);
+            if best.as_ref().is_none_or(|&(least, _)| added < least) {
+                best = Some((added, (at, filled)));
+            }
+            if added == 0 {
+                break;
+            }
+        }
+        let (at, (held, components)) = best.map(|it| it.1).unwrap_or_else(|| {
             let register = self.take(RegisterSet::Float, 1);
             self.pools.push(Pool { register, held: [None; 4], is_computed });
             (self.pools.len() - 1, fill([None; 4], wanted).unwrap_or_default())

@@ -33,14 +33,18 @@ pub(super) fn emit(code: &[Step], flat: &mut Flat, program: &Program) -> Result<
     let mut emitter =
         Emitter { flat, graph, interface: Interface::new(flat, code, target.version())?, constants };
     emitter.reserve_vectors(code, &pooled)?;
-    let mut operations = Vec::with_capacity(code.len());
+    let mut operations = Vec::with_capacity(code.len() + 32);
     for (step, pooled) in code.iter().zip(&pooled) {
+        let pools = emitter.constants.pools.len();
         operations.push(Instruction::Operation(emitter.operation(step, pooled)));
-        emitter.constants.check(target)?;
+        if emitter.constants.pools.len() > pools {
+            emitter.constants.check(target)?;
+        }
     }
+    emitter.constants.check(target)?;
     let Emitter { interface, constants, .. } = emitter;
-    let instructions = constants.definitions().chain(interface.declarations).chain(operations).collect();
-    let bytecode = Bytecode { version: target.version(), instructions };
+    operations.splice(..0, constants.definitions().chain(interface.declarations).collect::<Vec<_>>());
+    let bytecode = Bytecode { version: target.version(), instructions: operations };
     bytecode.validate().map_err(|cause| CodegenError::Breaks(cause.to_string()))?;
 
     let computed = constants.pools.iter().filter(|pool| pool.is_computed);
@@ -100,7 +104,7 @@ impl Emitter<'_> {
         let distinct =
             |wanted: &[Wanted]| (0..wanted.len()).filter(|&at| !wanted[..at].contains(&wanted[at])).count();
         let mut wanted: Vec<_> = wanted.filter(|wanted| distinct(wanted) > 1).collect();
-        wanted.sort_by_key(|wanted| std::cmp::Reverse(distinct(wanted)));
+        wanted.sort_by_cached_key(|wanted| std::cmp::Reverse(distinct(wanted)));
         wanted.iter().try_for_each(|wanted| {
             self.constants.pool(wanted);
             self.constants.check(self.graph.target)
@@ -172,8 +176,8 @@ impl Emitter<'_> {
             Sink::Temporary(index) => (Register::new(Kind::Temp, index), mask),
             Sink::Address => (ADDRESS, mask),
             Sink::Output(output) => (
-                self.interface.outputs[&output],
-                if self.flat.is_scalar_output(output) { Mask::ALL } else { mask },
+                self.interface.outputs[&output.into()],
+                if self.flat.is_scalar_output(output.into()) { Mask::ALL } else { mask },
             ),
         };
         Some(Destination { mask, saturate: step.saturate, ..register.into() })
@@ -249,5 +253,5 @@ fn opcode(op: Op) -> Opcode {
     macro_rules! same_names {
         ($($name:ident)*) => { match op { $(Op::$name => Opcode::$name,)* _ => Opcode::Mov } };
     }
-    same_names!(Add Mul Mad Min Max Frc Abs Slt Sge Cmp Dsx Dsy MovA Rcp Rsq Exp Log Pow Dp2Add Nrm Else EndIf)
+    same_names!(Add Mul Mad Min Max Frc Abs Slt Sge Cmp Dsx Dsy MovA Rcp Rsq Exp Log Pow Dp2Add Nrm Lit Else EndIf)
 }

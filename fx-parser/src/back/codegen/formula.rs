@@ -9,6 +9,10 @@ use super::graph::{Graph, Op, Slot, Value};
 const ACOS: [f64; 4] = [-0.0187293, 0.0742610, -0.2121144, 1.5707288];
 /// atan(x) / x on 0..1 in powers of x squared, highest first, to 1e-5 (the same, 4.4.47).
 const ATAN: [f64; 5] = [0.0208351, -0.0851330, 0.1801410, -0.3302995, 0.9998660];
+/// cos(x) and sin(x) / x on -pi..pi in powers of x squared, highest first, with the least greatest error.
+const COSINE: [f64; 6] =
+    [-2.2197e-7, 2.425_319e-5, -1.386_274_7e-3, 4.166_103_3e-2, -0.499_995_58, 0.999_999_44];
+const SINE: [f64; 5] = [2.147_872_4e-6, -1.926_499_5e-4, 8.308_984_9e-3, -0.166_624_38, 0.999_979_39];
 
 /// A truth, in the form that its machine chooses by.
 #[derive(Clone, Copy, Debug)]
@@ -169,12 +173,12 @@ impl Graph {
         self.mad(fraction, TAU, -PI)
     }
 
-    /// The cosine of an angle from -pi to pi, to 2e-6: its series of Chebyshev polynomials, cut after six terms.
-    pub fn cosine(&mut self, angle: Value) -> Value {
-        const COSINE: [f64; 6] =
-            [-2.2197e-7, 2.425_319e-5, -1.386_274_7e-3, 4.166_103_3e-2, -0.499_995_58, 0.999_999_44];
+    /// The cosine and the sine of an angle from -pi to pi, to 2e-6 and 6e-6. The two are made in step, so that
+    /// they share their instructions.
+    pub fn cosine_and_sine(&mut self, angle: Value) -> [Value; 2] {
         let square = self.mul(angle, angle);
-        self.polynomial(square, &COSINE)
+        let (cosine, ratio) = (self.polynomial(square, &COSINE), self.polynomial(square, &SINE));
+        [cosine, self.mul(ratio, angle)]
     }
 
     fn polynomial(&mut self, x: Value, coefficients: &[f64]) -> Value {

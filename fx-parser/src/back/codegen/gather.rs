@@ -60,12 +60,12 @@ pub(super) fn gather(steps: &mut Vec<Step>, flat: &Flat) -> Bundles {
         now: 0,
     };
     steps.iter().for_each(|step| gatherer.bundle_results(step));
-    let mut all = Vec::with_capacity(steps.len());
-    for (at, mut step) in steps.drain(..).enumerate() {
+    let mut all = Vec::with_capacity(steps.len() + steps.len() / 2);
+    for (at, step) in steps.iter_mut().enumerate() {
         gatherer.now = reads_at(at);
-        gatherer.step(&mut step);
+        gatherer.step(step);
         all.append(&mut gatherer.inserted);
-        all.push(step);
+        all.push(step.clone());
     }
     // Backwards, so that the components which readers want reach the writers.
     all.iter()
@@ -135,7 +135,7 @@ impl Gatherer<'_> {
                 let is_plain_constant = self.graph.class(&step.operands[0]).is_some_and(Class::is_constant);
                 Some(Demand { in_order: step.results.len() > 1, plain: true, temporary: !is_plain_constant })
             }
-            Op::Dot | Op::Dp2Add | Op::Nrm => Some(loose),
+            Op::Dot | Op::Dp2Add | Op::Nrm | Op::Lit => Some(loose),
             _ => None,
         };
         let takes_constants = step.op == Op::Mov;
@@ -298,12 +298,12 @@ impl Gatherer<'_> {
         }
         let lanes = (!self.target.has_any_swizzle()).then(|| self.result_lanes(step));
         for operand in &step.operands {
-            let Some(slots) = operand.iter().map(|value| value.slot()).collect::<Option<Vec<_>>>() else {
+            let Some(slots) = operand.iter().map(|value| value.slot()).collect::<Option<Lanes<_>>>() else {
                 continue;
             };
             let aligned = lanes
                 .as_ref()
-                .map(|lanes| slots.iter().copied().zip(lanes.iter().copied()).collect::<Vec<_>>());
+                .map(|lanes| slots.iter().copied().zip(lanes.iter().copied()).collect::<Lanes<_>>());
             if !aligned.is_some_and(|aligned| self.bundles.unite(&aligned)) {
                 self.bundles.unite(&members(slots.into_iter(), false));
             }
@@ -311,8 +311,8 @@ impl Gatherer<'_> {
     }
 
     /// Fixes the components of the results: those of an operand if it can, so that it needs no swizzle.
-    fn result_lanes(&mut self, step: &Step) -> Vec<Option<u8>> {
-        let slots: Vec<Slot> = step.slots().collect();
+    fn result_lanes(&mut self, step: &Step) -> Lanes<Option<u8>> {
+        let slots: Lanes<Slot> = step.slots().collect();
         if slots.is_empty() {
             return (0..).take(step.results.len()).map(Some).collect();
         }
@@ -324,11 +324,11 @@ impl Gatherer<'_> {
         let known = step
             .operands
             .iter()
-            .filter_map(|operand| operand.iter().map(component).collect::<Option<Vec<u8>>>());
-        let wishes: Vec<Vec<u8>> = known.chain([vec![0, 1, 2, 3]]).collect();
+            .filter_map(|operand| operand.iter().map(component).collect::<Option<Lanes<u8>>>());
+        let wishes: Lanes<Lanes<u8>> = known.chain([[0, 1, 2, 3].into()]).collect();
         let mut placed = wishes
             .into_iter()
-            .map(|lanes| slots.iter().copied().zip(lanes.into_iter().map(Some)).collect::<Vec<_>>());
+            .map(|lanes| slots.iter().copied().zip(lanes.into_iter().map(Some)).collect::<Lanes<_>>());
         if !placed.any(|members| self.bundles.unite(&members)) {
             self.bundles.settle(&slots);
         }

@@ -1,7 +1,10 @@
 //! The machine's operations on scalars, in single-assignment form, folded and shared as they are made.
 
+use std::hash::BuildHasher;
+
 use arrayvec::ArrayVec;
-use rustc_hash::FxHashMap;
+use hashbrown::HashTable;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::{Hoisting, Target};
 use crate::bytecode::Comparison;
@@ -196,6 +199,8 @@ pub(super) enum Op {
     SinCos,
     /// Three operands, and three results.
     Nrm,
+    /// Of one vector. Only its third result is used.
+    Lit,
     /// Takes coordinates, then any derivatives; gives four results.
     Sample {
         sampler: u8,
@@ -275,7 +280,8 @@ pub(super) struct Graph {
     pub target: Target,
     pub hoisting: Hoisting,
     pub nodes: Vec<Node>,
-    known: FxHashMap<(Op, Operands, bool), usize>,
+    /// The nodes that may be shared, each with its hash.
+    known: HashTable<(u64, usize)>,
     pub now: Moment,
     /// The program as it was run, to which the preshader's operations are added.
     pub symbols: symbolic::Graph,
@@ -285,8 +291,17 @@ pub(super) struct Graph {
 
 impl Graph {
     pub fn new(target: Target, hoisting: Hoisting, symbols: symbolic::Graph) -> Self {
-        let (known, movable) = Default::default();
-        Self { target, hoisting, nodes: Vec::new(), known, now: Moment::default(), symbols, movable }
+        let size = symbols.ids().len();
+        let (known, movable) = (HashTable::with_capacity(size), FxHashMap::default());
+        Self {
+            target,
+            hoisting,
+            nodes: Vec::with_capacity(size),
+            known,
+            now: Moment::default(),
+            symbols,
+            movable,
+        }
     }
 
     /// Adds a node as it is, which nothing else will share.
@@ -309,16 +324,25 @@ impl Graph {
 
     /// The node that does this, made if there is none.
     pub fn shared(&mut self, op: Op, operands: &[Value], saturate: bool) -> usize {
-        let mut key = (op, Operands::from_iter(operands.iter().copied()), saturate);
-        if op.commutes() && key.1[0] > key.1[1] {
-            key.1.swap(0, 1);
-        }
-        if let Some(&node) = self.known.get(&key).filter(|&&node| !self.nodes[node].is_closed) {
+        let swaps = op.commutes() && operands[0] > operands[1];
+        let hash = if swaps {
+            FxBuildHasher.hash_one((op, &[operands[1], operands[0]][..]))
+        } else {
+            FxBuildHasher.hash_one((op, operands))
+        };
+        let is_same = |&(other, node): &(u64, usize)| {
+            let node = &self.nodes[node];
+            let is_swapped = || op.commutes() && node.operands[..] == [operands[1], operands[0]];
+            other == hash
+                && (node.op, node.saturate, node.is_closed) == (op, saturate, false)
+                && (node.operands[..] == *operands || is_swapped())
+        };
+        if let Some(&(_, node)) = self.known.find(hash, is_same) {
             return node;
         }
         let node = self.push(op, operands);
         self.nodes[node].saturate = saturate;
-        self.known.insert(key, node);
+        self.known.insert_unique(hash, (hash, node), |it| it.0);
         node
     }
 

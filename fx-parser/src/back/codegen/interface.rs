@@ -27,7 +27,7 @@ impl Interface {
             }
             for place in &step.results {
                 if let Place::Register(Sink::Output(output), lane) = *place {
-                    *written.entry(output).or_default() |= 1 << lane;
+                    *written.entry(usize::from(output)).or_default() |= 1 << lane;
                 }
             }
             if let Op::Sample { sampler, dimension, .. } = step.op {

@@ -6,69 +6,119 @@ use arrayvec::ArrayVec;
 
 use super::graph::{Graph, Offset, Op, Origin, Source, Value};
 use super::select::Flat;
-use super::split::held_by;
-use super::step::{Lanes, Place, Sink, Step};
+use super::step::{Lanes, Sink, Step};
 
 /// How many instructions back one looks for another that it can join.
 const LOOK_BACK: usize = 20;
 
+/// A set of components: those of the temporaries, then those of `a0` and the outputs.
+#[derive(Clone, Copy, Default)]
+struct Components(u128, u128);
+
+impl Components {
+    fn add(&mut self, sink: Sink, lane: u8) {
+        match sink {
+            Sink::Temporary(register) => self.0 |= 1 << ((4 * register + u16::from(lane)) % 128),
+            Sink::Address => self.1 |= 1 << lane,
+            Sink::Output(output) => self.1 |= 1 << (4 + 4 * (output % 31) + lane),
+        }
+    }
+
+    fn meets(self, other: Self) -> bool {
+        self.0 & other.0 != 0 || self.1 & other.1 != 0
+    }
+}
+
+/// What is asked most often of an instruction.
+#[derive(Clone, Copy)]
+struct Access {
+    /// Its place in the code.
+    at: usize,
+    op: Op,
+    sink: Option<Sink>,
+    reads: Components,
+    writes: Components,
+    /// A bit for each temporary and each input that it reads.
+    sources: u64,
+}
+
+impl Access {
+    fn of(at: usize, step: &Step) -> Self {
+        let (mut reads, mut writes, mut sources) = (Components::default(), Components::default(), 0);
+        for value in step.operands.iter().flatten() {
+            match value.origin {
+                Origin::Register(Source::Temporary(register), lane) => {
+                    reads.add(Sink::Temporary(register), lane);
+                    sources |= 1 << (register % 32);
+                }
+                Origin::Register(Source::Input(input), _) => sources |= 1 << (32 + input % 32),
+                Origin::Register(Source::Constant { offset: Offset::Address(lane), .. }, _) => {
+                    reads.add(Sink::Address, lane)
+                }
+                _ => {}
+            }
+        }
+        let mut places = step.results.iter().filter_map(|place| place.register());
+        places.clone().for_each(|(sink, lane)| writes.add(sink, lane));
+        Self { at, op: step.op, sink: places.next().map(|it| it.0), reads, writes, sources }
+    }
+
+    fn precedes(&self, later: &Self) -> bool {
+        self.writes.meets(later.reads) || self.writes.meets(later.writes)
+    }
+
+    fn is_independent(&self, other: &Self) -> bool {
+        // `sincos` uses more of its register than it gives results in.
+        !self.precedes(other) && !other.precedes(self) && self.op != Op::SinCos && other.op != Op::SinCos
+    }
+
+    /// Whether its operands could be those of `other`, to which a `mov` may add some that do not matter.
+    fn reads_like(&self, other: &Self) -> bool {
+        self.sources == other.sources || self.op == Op::Mov && self.sources & !other.sources == 0
+    }
+}
+
 /// With `pads`, instructions are joined even where that takes more literals.
 pub(super) fn merge(code: &mut Vec<Step>, flat: &Flat, pads: bool) {
-    let mut done: Vec<Step> = Vec::with_capacity(code.len());
-    for mut step in code.drain(..) {
-        let mut end = done.len();
+    let mut done: Vec<Access> = Vec::with_capacity(code.len());
+    for at in 0..code.len() {
+        let (mut access, mut end) = (Access::of(at, &code[at]), done.len());
         // What has been joined may join another.
-        while let Some((at, both, rises)) = partner(&done[..end], &step, &flat.graph, pads) {
-            done.remove(at);
-            (step, end) = (both, if rises { at } else { end - 1 });
+        while let Some((found, both, rises)) = partner(&done[..end], &access, code, &flat.graph, pads) {
+            done.remove(found);
+            (access, end) = (Access::of(at, &both), if rises { found } else { end - 1 });
+            code[at] = both;
         }
-        done.insert(end, step);
+        done.insert(end, access);
     }
-    *code = done;
+    if done.len() < code.len() {
+        *code = done.iter().map(|access| code[access.at].clone()).collect();
+    }
 }
 
 /// An earlier instruction, the one that does both, and whether that takes the earlier one's place.
-fn partner(before: &[Step], step: &Step, graph: &Graph, pads: bool) -> Option<(usize, Step, bool)> {
-    let sink = |step: &Step| step.results.first()?.register().map(|it| it.0);
-    (step.op.is_componentwise() && step.results.len() < 4).then_some(())?;
+fn partner(
+    before: &[Access],
+    later: &Access,
+    code: &[Step],
+    graph: &Graph,
+    pads: bool,
+) -> Option<(usize, Step, bool)> {
+    (later.op.is_componentwise() && code[later.at].results.len() < 4).then_some(())?;
     let mut can_rise = true;
     for (at, earlier) in before.iter().enumerate().rev().take(LOOK_BACK).take_while(|it| !it.1.op.is_flow()) {
-        if earlier.op.is_componentwise()
-            && sink(earlier) == sink(step)
-            && !feeds(earlier, step)
-            && !overlaps(earlier, step)
+        if earlier.sink == later.sink
+            && earlier.op.is_componentwise()
+            && !earlier.precedes(later)
+            && (earlier.reads_like(later) || later.reads_like(earlier))
+            && (can_rise || before[at + 1..].iter().all(|between| earlier.is_independent(between)))
+            && let Some(both) = joined(&code[earlier.at], &code[later.at], graph, pads)
         {
-            let can_sink = || before[at + 1..].iter().all(|between| is_independent(earlier, between));
-            if (can_rise || can_sink())
-                && let Some(both) = joined(earlier, step, graph, pads)
-            {
-                return Some((at, both, can_rise));
-            }
+            return Some((at, both, can_rise));
         }
-        can_rise &= is_independent(earlier, step);
+        can_rise = can_rise && earlier.is_independent(later);
     }
     None
-}
-
-fn feeds(writer: &Step, reader: &Step) -> bool {
-    reader.operands.iter().flatten().any(|value| {
-        writer.results.iter().any(|&place| match (value.origin, place) {
-            (Origin::Register(Source::Constant { offset, .. }, _), Place::Register(Sink::Address, lane)) => {
-                offset == Offset::Address(lane)
-            }
-            (origin, _) => held_by(place).is_some_and(|held| held.origin == origin),
-        })
-    })
-}
-
-fn overlaps(one: &Step, other: &Step) -> bool {
-    one.results.iter().any(|place| other.results.contains(place))
-}
-
-fn is_independent(one: &Step, other: &Step) -> bool {
-    // These use more of their registers than they give results in.
-    let is_greedy = |step: &Step| matches!(step.op, Op::SinCos);
-    !feeds(one, other) && !feeds(other, one) && !overlaps(one, other) && !is_greedy(one) && !is_greedy(other)
 }
 
 fn joined(one: &Step, other: &Step, graph: &Graph, pads: bool) -> Option<Step> {
@@ -79,6 +129,8 @@ fn joined(one: &Step, other: &Step, graph: &Graph, pads: bool) -> Option<Step> {
     };
     (one.saturate == other.saturate || is_in_range(one) && is_in_range(other)).then_some(())?;
     let join = |(first, second): (&Step, &Step)| {
+        let mut pairs = first.operands.iter().zip(&second.operands);
+        pairs.all(|(ours, theirs)| graph.class(&[ours[0], theirs[0]]).is_some()).then_some(())?;
         let mut both = Step { saturate: one.saturate || other.saturate, ..first.clone() };
         both.absorb(second);
         graph.pooled_operands(&both).map(|_| both)
@@ -89,19 +141,30 @@ fn joined(one: &Step, other: &Step, graph: &Graph, pads: bool) -> Option<Step> {
     if direct.is_some() || !pads || one.op == Op::MovA {
         return direct;
     }
-    let ops = [one.op, other.op, Op::Mul, Op::Add, Op::Mad].into_iter().filter(|&op| op != Op::Mov);
-    ops.into_iter().find_map(|op| {
-        let [firsts, seconds] = [(one, other), (other, one)].map(|(step, partner)| forms(step, op, partner));
+    let ops = [one.op, other.op, Op::Mul, Op::Add, Op::Mad];
+    let (mut firsts, mut seconds) = (Forms::new(), Forms::new());
+    (0..ops.len()).filter(|&at| ops[at] != Op::Mov && !ops[..at].contains(&ops[at])).find_map(|at| {
+        list_forms(one, ops[at], other, &mut firsts);
+        firsts.first()?;
+        list_forms(other, ops[at], one, &mut seconds);
         firsts.iter().flat_map(|first| seconds.iter().map(move |second| (first, second))).find_map(join)
     })
 }
 
+type Forms = ArrayVec<Step, 3>;
+
 /// The ways of writing an instruction as `op`. An operand that does not matter is one of `partner`'s.
-fn forms(step: &Step, op: Op, partner: &Step) -> ArrayVec<Step, 12> {
+fn list_forms(step: &Step, op: Op, partner: &Step, forms: &mut Forms) {
+    forms.clear();
     let all = |value: Value| -> Lanes<Value> { step.results.iter().map(|_| value).collect() };
-    let (zero, one, mut forms) = (all(Value::ZERO), all(Value::ONE), ArrayVec::new());
+    let (zero, one) = (all(Value::ZERO), all(Value::ONE));
     let mut add = |operands: &[&Lanes<Value>]| {
-        let mut form = Step { op, operands: operands.iter().map(|&it| it.clone()).collect(), ..step.clone() };
+        let mut form = Step {
+            op,
+            operands: operands.iter().map(|&it| it.clone()).collect(),
+            saturate: step.saturate,
+            results: step.results.clone(),
+        };
         if matches!(op, Op::Mul | Op::Mad) {
             take_sign(&mut form);
         }
@@ -117,9 +180,9 @@ fn forms(step: &Step, op: Op, partner: &Step) -> ArrayVec<Step, 12> {
     };
     match (step.op, op, &step.operands[..]) {
         (_, _, [a, b, rest @ ..]) if step.op == op => {
-            add(&[a, b].into_iter().chain(rest).collect::<Vec<_>>());
+            add(&[a, b].into_iter().chain(rest).collect::<Lanes<_>>());
             if op.commutes() {
-                add(&[b, a].into_iter().chain(rest).collect::<Vec<_>>());
+                add(&[b, a].into_iter().chain(rest).collect::<Lanes<_>>());
             }
         }
         (Op::Mul, Op::Mad, [a, b]) => [[a, b, &zero], [b, a, &zero]].iter().for_each(|form| add(form)),
@@ -135,7 +198,6 @@ fn forms(step: &Step, op: Op, partner: &Step) -> ArrayVec<Step, 12> {
         }
         _ => {}
     }
-    forms
 }
 
 /// Moves the sign of a product's first factor to the literals of its second.

@@ -205,7 +205,9 @@ impl Style {
             },
             CodegenError::Needs(_) | CodegenError::NoRegister(_) | CodegenError::TooDeep => return None,
             _ if !self.is_compact
-                && (used.sines && !target.is_model_3() || used.loops && target.loop_depth() > 0) =>
+                && (target == Target::Vs1_1
+                    || used.sines && !target.is_model_3()
+                    || used.loops && target.loop_depth() > 0) =>
             {
                 Self { is_compact: true, ..self }
             }

@@ -41,7 +41,10 @@ pub(super) fn pack(flat: &Flat) -> Packed {
 
     let mut packer = Packer {
         graph,
-        packed: Packed { steps: Vec::new(), producers: vec![None; nodes.len()] },
+        packed: Packed {
+            steps: Vec::with_capacity(live.len() / 2 + flat.outputs.len()),
+            producers: vec![None; nodes.len()],
+        },
         first_readers: Vec::new(),
     };
     for together in live.chunk_by(|&a, &b| nodes[a].moment == nodes[b].moment) {
@@ -54,7 +57,7 @@ pub(super) fn pack(flat: &Flat) -> Packed {
         let width = if flat.is_scalar_output(output) { 1 } else { 4 };
         let lanes = (0..width)
             .zip(values)
-            .filter_map(|(lane, value)| Some((Place::Register(Sink::Output(output), lane), (*value)?)));
+            .filter_map(|(lane, value)| Some((Place::Register(Sink::Output(output as u8), lane), (*value)?)));
         let step = Step::moving(lanes);
         packer.packed.steps.extend((!step.results.is_empty()).then_some((graph.now.block, step)));
     }
@@ -75,6 +78,7 @@ fn single(id: usize, node: &Node, read: u8) -> Step {
         Op::Sample { lookup: Lookup::Gradient, .. } => (values.len() / 3, 0b1111),
         Op::Sample { .. } => (values.len(), 0b1111),
         Op::Nrm => (3, read),
+        Op::Lit => (4, read),
         Op::Kill => (4, 0),
         _ => (1, read),
     };

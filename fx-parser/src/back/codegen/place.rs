@@ -53,7 +53,9 @@ type Occupancy = [Vec<Range<usize>>; 4];
 impl Bundles {
     /// Adds a slot in a bundle of its own, or makes one live for all of `span` too.
     pub fn cover(&mut self, slot: Slot, span: Range<usize>) {
-        self.places.resize(self.places.len().max(slot.index() + 1), None);
+        if self.places.len() <= slot.index() {
+            self.places.resize(2 * slot.index() + 4, None);
+        }
         self.places[slot.index()].get_or_insert_with(|| {
             self.bundles.push([slot].into_iter().collect());
             self.lives.push(Life { span: span.clone(), bundle: self.bundles.len() - 1, ..Life::default() });
@@ -117,7 +119,15 @@ impl Bundles {
     }
 
     pub fn can_unite(&self, members: &[Member]) -> bool {
-        self.union(members).is_some_and(|all| self.color(all, &Occupancy::default()).is_some())
+        self.union(members).is_some_and(|all| self.fits(&all))
+    }
+
+    /// Whether an empty register would hold them.
+    fn fits(&self, members: &Members) -> bool {
+        let fixed = || members.iter().filter_map(|it| it.1);
+        let are_apart =
+            fixed().fold(0_u8, |mask, lane| mask | 1 << lane).count_ones() as usize == fixed().count();
+        members.len() <= 4 && are_apart || self.color(members.clone(), &Occupancy::default()).is_some()
     }
 
     /// Puts the members in one bundle, if they fit in one register.
@@ -129,9 +139,7 @@ impl Bundles {
         }) {
             return true;
         }
-        let Some(all) =
-            self.union(members).filter(|all| self.color(all.clone(), &Occupancy::default()).is_some())
-        else {
+        let Some(all) = self.union(members).filter(|all| self.fits(all)) else {
             return false;
         };
         for &(slot, lane) in &all {
@@ -186,18 +194,24 @@ impl Bundles {
             |bundle: &[Slot]| bundle.iter().map(|&slot| self.span(slot).start).min().unwrap_or_default();
         let mut bundles: Vec<_> = self.bundles.iter().filter(|bundle| !bundle.is_empty()).collect();
         bundles.sort_by_cached_key(|bundle| start(bundle));
-        let mut registers = vec![Occupancy::default(); MAX_REGISTERS];
+        let mut registers = [const { [const { Vec::new() }; 4] }; MAX_REGISTERS];
         let mut rotation: Vec<usize> = (0..turns).rev().collect();
         let mut placement = Placement { homes: vec![None; self.places.len()], registers: 0 };
         for bundle in bundles {
             let members: Members = bundle.iter().map(|&slot| (slot, self.lane(slot))).collect();
+            let first = members.iter().map(|it| self.span(it.0).start).min().unwrap_or_default();
+            let needed = members.iter().filter(|it| self.span(it.0).start == first).count();
             let rivals = bundle.iter().flat_map(|&slot| &self.life(slot).rivals);
             let barred: Vec<usize> =
                 rivals.filter_map(|rival| Some(placement.homes[rival.index()]?.0.into())).collect();
-            let (now, rotates) = (start(bundle), bundle.iter().any(|slot| rotating.contains(slot)));
+            let (now, rotates) = (first, bundle.iter().any(|slot| rotating.contains(slot)));
             let candidates = rotation.iter().copied().filter(|_| rotates).chain(0..MAX_REGISTERS);
             let found = candidates.filter(|register| !barred.contains(register)).find_map(|register| {
-                registers[register].iter_mut().for_each(|spans| spans.retain(|span| span.end > now));
+                registers[register]
+                    .iter_mut()
+                    .for_each(|spans| spans.retain(|span: &Range<usize>| span.end > now));
+                let is_free = |spans: &&Vec<Range<usize>>| spans.iter().all(|span| span.start > now);
+                (registers[register].iter().filter(is_free).count() >= needed).then_some(())?;
                 Some((register, self.color(members.clone(), &registers[register])?))
             });
             let Some((register, colored)) = found else {

@@ -69,7 +69,8 @@ impl Graph {
     /// The register that an operand of a placed step reads as it lies, if it can.
     fn direct_source(&self, step: &Step, operand: usize) -> Option<Source> {
         let Class::Register(source, ..) = self.class(&step.operands[operand])? else { return None };
-        self.target.swizzle(self.reads(step, operand).into_iter()).map(|_| source)
+        let is_free = self.target.has_any_swizzle() || step.operands[operand].len() == 1;
+        (is_free || self.target.swizzle(self.reads(step, operand).into_iter()).is_some()).then_some(source)
     }
 
     /// For a placed step that is one instruction, which of its operands come from a pool's register.
@@ -96,7 +97,7 @@ impl Graph {
         }
         let pooled: ArrayVec<_, 3> = constants.into_iter().map(|it| it.0).collect();
         (pooled.iter().all(|&operand| self.can_pool(&step.operands[operand]))
-            && fill([None; 4], &self.wanted(step, &pooled)).is_some())
+            && (pooled.len() == 1 || fill([None; 4], &self.wanted(step, &pooled)).is_some()))
         .then_some(pooled)
     }
 

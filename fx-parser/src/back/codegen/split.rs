@@ -45,7 +45,7 @@ impl Splitter<'_> {
         placed.operands.iter_mut().flatten().for_each(|value| *value = self.placed(*value));
         match placed.op.is_componentwise() {
             true => self.componentwise(&placed),
-            false => self.whole(placed),
+            false => self.whole(&mut placed),
         }
         let is_stale = |held: Slot| step.op.is_flow() || step.slots().any(|slot| slot == held);
         self.addresses.iter_mut().for_each(|(_, held)| _ = held.take_if(|held| is_stale(*held)));
@@ -59,25 +59,30 @@ impl Splitter<'_> {
     }
 
     /// Loads `a0` for what an instruction indexes, and adds it.
-    fn push(&mut self, mut step: Step) {
-        for value in step.operands.iter_mut().flatten() {
+    fn push(&mut self, step: &Step) {
+        let mut at = self.code.len();
+        self.code.push(step.clone());
+        let mut loads = Lanes::new();
+        for value in self.code[at].operands.iter_mut().flatten() {
             if let Origin::Register(Source::Constant { offset, .. }, _) = &mut value.origin
                 && let Offset::Slot(slot) = *offset
             {
                 let held = self.addresses.iter().position(|&(_, held)| held == Some(slot));
                 let (component, _) = self.addresses.remove(held.unwrap_or(0));
                 self.addresses.push((component, Some(slot)));
-                let load =
-                    Step::moving([(Place::Register(Sink::Address, component), self.placed(slot.into()))]);
-                self.code.extend(held.is_none().then_some(Step { op: Op::MovA, ..load }));
+                loads.extend(held.is_none().then_some((component, slot)));
                 *offset = Offset::Address(component);
             }
         }
-        self.code.push(step);
+        for (component, slot) in loads {
+            let load = Step::moving([(Place::Register(Sink::Address, component), self.placed(slot.into()))]);
+            self.code.insert(at, Step { op: Op::MovA, ..load });
+            at += 1;
+        }
     }
 
     /// One number that goes to several registers is computed for the first, and copied from there.
-    fn whole(&mut self, mut step: Step) {
+    fn whole(&mut self, step: &mut Step) {
         let Some((sink @ Sink::Temporary(register), lane)) =
             step.results.first().and_then(|place| place.register())
         else {
@@ -97,6 +102,11 @@ impl Splitter<'_> {
             step.op == Op::Mov && !step.saturate && held_by(step.results[at]) == Some(step.operands[0][at])
         };
         let sink = |at: usize| step.results[at].register().map(|it| it.0);
+        if (0..step.results.len()).all(|at| !stays(at) && sink(at) == sink(0))
+            && (step.results.len() == 1 || self.flat.graph.pooled_operands(step).is_some())
+        {
+            return self.push(step);
+        }
         let mut parts: Lanes<Lanes<usize>> = Lanes::new();
         for at in (0..step.results.len()).filter(|&at| !stays(at)) {
             let fits = |part: &&mut Lanes<usize>| {
@@ -123,7 +133,7 @@ impl Splitter<'_> {
                     .push(Step::moving([(*place, Origin::Register(Source::Temporary(spare), lane).into())]));
                 (*place, self.needs_spare) = (Place::Register(Sink::Temporary(spare), lane), true);
             }
-            self.push(part);
+            self.push(&part);
         }
         self.code.extend(postponed);
     }
@@ -141,7 +151,7 @@ impl Splitter<'_> {
 }
 
 /// The operand that reads a temporary's component back.
-pub(super) fn held_by(place: Place) -> Option<Value> {
+fn held_by(place: Place) -> Option<Value> {
     let (Sink::Temporary(register), lane) = place.register()? else { return None };
     Some(Origin::Register(Source::Temporary(register), lane).into())
 }

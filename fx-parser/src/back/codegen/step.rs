@@ -11,7 +11,7 @@ pub(super) type Lanes<T> = ArrayVec<T, 4>;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Sink {
     /// By its position among the program's outputs.
-    Output(usize),
+    Output(u8),
     /// Once registers are placed, like `Address`.
     Temporary(u16),
     Address,

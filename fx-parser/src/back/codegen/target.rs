@@ -83,14 +83,17 @@ impl Target {
 
     /// A swizzle that reads these components into these lanes, if the profile has one.
     pub(super) fn swizzle(self, reads: impl Iterator<Item = (u8, u8)> + Clone) -> Option<Swizzle> {
-        let (_, first) = reads.clone().next()?;
-        let fits = |pattern: &[u8; 4]| {
-            reads.clone().all(|(lane, component)| pattern[usize::from(lane)] == component)
+        let mut wanted = [None; 4];
+        reads.clone().for_each(|(lane, component)| wanted[usize::from(lane)] = Some(component));
+        let (_, first) = reads.into_iter().next()?;
+        let fits = |it: &Swizzle| {
+            wanted.iter().zip(it.0).all(|(wanted, it)| wanted.is_none_or(|wanted| wanted == it))
         };
-        let mut free = [first; 4];
-        reads.clone().for_each(|(lane, component)| free[usize::from(lane)] = component);
-        let simple = [[first; 4]].into_iter().chain(Swizzle::OF_PS_2_0.map(|swizzle| swizzle.0));
-        simple.chain(self.has_any_swizzle().then_some(free)).find(fits).map(Swizzle)
+        let free = || self.has_any_swizzle().then(|| Swizzle(wanted.map(|it| it.unwrap_or(first))));
+        Some(Swizzle([first; 4]))
+            .filter(fits)
+            .or_else(|| Swizzle::OF_PS_2_0.into_iter().find(fits))
+            .or_else(free)
     }
 
     /// What every device of the profile has.

@@ -448,3 +448,20 @@ fn ps_2_a_and_ps_2_b_keep_their_own_rules() {
     assert!(compare(&shader("", "return ddx(a);", "ps_2_a")).is_ok());
     assert!(compare(&shader("", "return ddx(a);", "ps_2_b")).is_err());
 }
+
+#[test]
+fn an_index_outside_a_vector_reads_zero() {
+    let source = shader("", "return float4(a[b.x + 4], a[-2 * b.x - 1], a[b.x], 0);", Profile::Ps3_0);
+    let binary = write_effect(&source, &WriteOptions::new()).unwrap();
+    let loaded = compile(binary.bytes(), "case.fxb", &CompileOptions::new()).unwrap();
+    let found = run(&loaded.effect().shaders.as_slice()[0], 1).outputs[0].1;
+    assert_eq!(found, [0.0, 0.0, made_up(1, "TEXCOORD0", 0), 0.0]);
+}
+
+#[test]
+fn vs_1_1_has_room_for_many_lights_and_turns() {
+    let lights = "for (int i = 0; i < 8; i++) b += lit(dot(a, list[i]) - 1, b.x - 0.2, u.x * 9); return b;";
+    assert!(opcodes(&check_in(Profile::Vs1_1, "float4 list[8];", lights)).contains(&Opcode::Lit));
+    let turns = "for (int i = 0; i < 5; i++) a = float4(sin(a.z), cos(a.z), fmod(a.x * 9 - 5, 2), a.y == 1 ? 3 : a.y) + b; return a;";
+    check_in(Profile::Vs1_1, "", turns);
+}

@@ -84,7 +84,11 @@ impl Lifter<'_> {
             }
             Opcode::Rcp => self.reciprocal(&sources[0])?,
             Opcode::Rsq => {
-                self.roots.extend((0..4).filter(|&lane| destination.mask.contains(lane)).map(|lane| (destination.register, lane)));
+                self.roots.extend(
+                    (0..4)
+                        .filter(|&lane| destination.mask.contains(lane))
+                        .map(|lane| (destination.register, lane)),
+                );
                 self.of_scalar(Math::Rsqrt, &sources[0])?
             }
             Opcode::ExpP if self.profile.model() == 1 => self.exponent_parts(&sources[0], lanes)?,

@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use super::expression::OPERATION_STEPS;
 use super::{Bounds, Op, Result, Runner, Value, Values};
-use crate::ir::{Expr, ExpressionKind, Handle, ScalarKind, Space, Variable};
+use crate::ir::{Expr, ExpressionKind, Handle, ScalarKind, Space, Swizzle, Variable};
 
 /// Some numbers of a variable or of a computed value.
 pub(super) struct Access {
@@ -13,7 +13,7 @@ pub(super) struct Access {
     start: usize,
     len: usize,
     /// The numbers of the part, from its beginning, if a swizzle chose them.
-    swizzle: Option<Vec<usize>>,
+    swizzle: Option<Swizzle>,
     choices: Vec<Choice>,
 }
 
@@ -37,7 +37,7 @@ impl Access {
 
     /// Those of the part's numbers, counted from where it begins.
     fn offsets(&self) -> impl Iterator<Item = usize> {
-        (0..self.len).map(|at| self.swizzle.as_ref().map_or(at, |components| components[at]))
+        (0..self.len).map(|at| self.swizzle.as_ref().map_or(at, |pattern| pattern.components()[at].into()))
     }
 }
 
@@ -64,7 +64,7 @@ impl Runner<'_> {
                 outer
             }
             ExpressionKind::Swizzle { base, pattern } => {
-                let swizzle = Some(pattern.components().iter().map(|&component| component.into()).collect());
+                let swizzle = Some(pattern);
                 let outer = self.unswizzled(base)?;
                 // The evaluator loads all of the vector.
                 self.count(outer.len)?;
@@ -118,7 +118,7 @@ impl Runner<'_> {
         self.graph.batch += 1;
         let number = |(at, kind): (u32, ScalarKind)| {
             let op = Op::Variable { variable: handle, at };
-            self.graph.leaf(op, Bounds::of_kind(kind), variable.space.dependence(), None)
+            self.graph.unshared(op, Bounds::of_kind(kind), variable.space.dependence())
         };
         let values: Values = (0..).zip(variable.ty.component_kinds()).map(number).collect();
         if variable.space != Space::Facing {
@@ -171,7 +171,18 @@ impl Runner<'_> {
         if Rc::strong_count(&whole) > 1 {
             self.spend(whole.len() / 8)?;
         }
-        let (numbers, (index, starts)) = (Rc::make_mut(&mut whole), self.options(access)?);
+        let numbers = Rc::make_mut(&mut whole);
+        if access.choices.is_empty() {
+            self.spend(access.len)?;
+            self.graph.batch += 1;
+            for (at, &value) in access.offsets().map(|at| access.start + at).zip(values) {
+                numbers[at] = value;
+                self.written[slot] |= 1 << (at % 4);
+            }
+            self.set(slot, Some(whole));
+            return Ok(());
+        }
+        let (index, starts) = self.options(access)?;
         for (position, start) in starts.into_iter().enumerate() {
             let is_chosen = self.graph.with(Op::Equal, index, position as f64);
             self.graph.batch += 1;

@@ -214,6 +214,12 @@ impl Graph {
             .into()
     }
 
+    /// A leaf that is asked for only once, and so is not looked for.
+    pub(super) fn unshared(&mut self, op: Op, bounds: Bounds, dependence: Dependence) -> Value {
+        self.nodes.push(Node { op, operands: 0..0, bounds, dependence, within: None, batch: self.batch });
+        NodeId(self.nodes.len() as u32 - 1).into()
+    }
+
     /// The value of an operation as it is given, or the number that it must be.
     pub(super) fn share(&mut self, op: Op, operands: &[Value]) -> Value {
         let hash = hash(op, operands);

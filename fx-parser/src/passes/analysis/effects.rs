@@ -17,6 +17,13 @@ pub(in crate::passes) struct Summary {
     /// Whether it takes a derivative, as a texture read does to find its mip level.
     pub has_gradient: bool,
     pub discards: bool,
+    omits_locals: bool,
+}
+
+impl Summary {
+    fn counts(&self, module: &Module, variable: Handle<Variable>) -> bool {
+        !self.omits_locals || module.variables[variable].space != Space::Local
+    }
 }
 
 /// The summary of each function.
@@ -39,9 +46,9 @@ impl Effects {
     pub fn new(module: &Module) -> Self {
         let mut effects = Self(Vec::with_capacity(module.functions.len()));
         for function in module.functions.as_slice() {
-            let mut summary = effects.of_block(module, &function.body);
-            for variables in [&mut summary.reads, &mut summary.stores] {
-                variables.retain(|&variable| module.variables[variable].space != Space::Local);
+            let mut summary = Summary { omits_locals: true, ..Summary::default() };
+            for statement in &function.body {
+                statement.walk(&mut |inner| effects.add_head(module, inner, &mut summary));
             }
             effects.0.push(summary);
         }
@@ -94,9 +101,9 @@ impl Effects {
 
     fn add_head(&self, module: &Module, statement: &Statement, summary: &mut Summary) {
         statement.for_each_expression(|expr| self.add_expression(module, expr, summary));
-        summary
-            .stores
-            .extend(module.stored_places(statement).filter_map(|place| module.root_variable(place)));
+        for variable in module.stored_places(statement).filter_map(|place| module.root_variable(place)) {
+            summary.stores.extend(summary.counts(module, variable).then_some(variable));
+        }
         match *statement {
             Statement::Call { function, .. } => self.add_call(function, summary),
             Statement::Discard => summary.discards = true,
@@ -107,7 +114,9 @@ impl Effects {
     fn add_expression(&self, module: &Module, root: Expr, summary: &mut Summary) {
         module.for_each_part(root, |expr| {
             match *module.kind(expr) {
-                ExpressionKind::Variable(variable) => _ = summary.reads.insert(variable),
+                ExpressionKind::Variable(variable) => {
+                    summary.reads.extend(summary.counts(module, variable).then_some(variable))
+                }
                 ExpressionKind::Call { function, .. } => self.add_call(function, summary),
                 ref kind => summary.has_gradient |= is_gradient(kind),
             }

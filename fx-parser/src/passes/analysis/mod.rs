@@ -3,10 +3,12 @@
 mod counter;
 mod dependence;
 mod effects;
+mod parting;
 
 pub(super) use counter::{Counter, conjuncts};
 pub(super) use dependence::Dependences;
 pub(super) use effects::{Effects, Variables, has_gradients, is_gradient};
+pub(super) use parting::{can_part, lazy_operands};
 
 use crate::ir::{Block, Loop, Module, Program, Statement};
 

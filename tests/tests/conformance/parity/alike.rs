@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use fx_parser::eval::{Constants, Evaluator, Host, TextureLevel, TextureRead};
-use fx_parser::ir::{RegisterSet, SamplerDimension, ScalarKind, Semantic, Shader, Statement, Usage};
+use fx_parser::ir::{RegisterSet, SamplerDimension, ScalarKind, Semantic, Shader, Usage};
 use fx_tests::Random;
 
 use super::words;
@@ -30,15 +30,14 @@ impl Run<'_> {
         if self.seed.is_multiple_of(2) { random.between(0.0, 1.0) } else { random.between(-2.0, 2.0) }
     }
 
-    /// Ints lie below `int_end`.
-    fn finish(mut self, int_end: usize) -> Result<Outcome, String> {
+    fn finish(mut self) -> Result<Outcome, String> {
         let (mut floats, mut ints, mut bools) = ([[0.0; 4]; 256], [[0, 0, 1, 0]; 16], [false; 16]);
         for entry in &self.shader.program.constants {
             let (mut random, registers) = (self.random(&entry.name), entry.registers);
             for lane in entry.ty.lanes(entry.majority, registers.set) {
                 let number = match lane.kind {
                     ScalarKind::Float => self.float(&mut random),
-                    ScalarKind::Int => random.below(int_end) as f32,
+                    ScalarKind::Int => random.below(6) as f32,
                     ScalarKind::Bool => random.below(2) as f32,
                 };
                 let (register, component) =
@@ -114,15 +113,9 @@ pub fn compare(ours: &[u8], theirs: &[u8]) -> Result<(), String> {
     let [ours, theirs] =
         [ours, theirs].map(|code| Shader::from_bytecode(&words(code)).map_err(|why| why.to_string()));
     let (ours, theirs) = (ours?, theirs?);
-    // An int that counts no loop may be an index, which has no meaning outside its array or vector.
-    let mut has_loop = false;
-    for statement in theirs.program.module.functions.as_slice().iter().flat_map(|function| &function.body) {
-        statement.walk(&mut |inner| has_loop |= matches!(inner, Statement::Loop(_)));
-    }
     for seed in 0..RUNS {
-        let [found, expected] = [&ours, &theirs].map(|shader| {
-            Run { shader, seed, outcome: Some(BTreeMap::new()) }.finish(if has_loop { 4 } else { 2 })
-        });
+        let [found, expected] =
+            [&ours, &theirs].map(|shader| Run { shader, seed, outcome: Some(BTreeMap::new()) }.finish());
         match (found?, expected?) {
             (None, None) => {}
             (Some(found), Some(expected)) if found.keys().eq(expected.keys()) => {

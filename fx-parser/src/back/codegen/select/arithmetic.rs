@@ -6,6 +6,7 @@ use super::{Made, Selector};
 use crate::back::codegen::formula::Truth;
 use crate::back::codegen::graph::{Op, Slot, Value};
 use crate::back::codegen::{CodegenError, Result, Target};
+use crate::ir::MathFunction;
 use crate::ir::symbolic::{self, NodeId, Op as S};
 
 impl Selector<'_> {
@@ -15,8 +16,7 @@ impl Selector<'_> {
             return Ok(Made { value: self.graph.flag(truth), truth: Some(truth), line: None });
         }
         if op == S::Select {
-            let (truth, [accept, reject]) = (self.truth(a)?, self.values([operands[1], b])?);
-            return Ok(self.graph.select(truth, accept, reject).into());
+            return self.choice(a, operands[1], b).map(Made::from);
         }
         let ([x, y], bounds) = (self.values([a, b])?, self.symbols().bounds(a));
         let (target, graph) = (self.target(), &mut self.graph);
@@ -63,6 +63,79 @@ impl Selector<'_> {
             S::Noise => return Err(CodegenError::Needs("a preshader for `noise`")),
             _ => return Err(CodegenError::Needs("a bitwise operation on a value that is not constant")),
         }))
+    }
+
+    fn choice(
+        &mut self,
+        test: symbolic::Value,
+        accept: symbolic::Value,
+        reject: symbolic::Value,
+    ) -> Result<Value> {
+        if let Some([diffuse, specular, exponent]) = self.specular(test, accept, reject) {
+            let operands = self.values([diffuse, specular, specular, exponent])?;
+            return Ok(Slot::new(self.graph.shared(Op::Lit, &operands, false), 2).into());
+        }
+        if let Some(fraction) = self.signed_fraction(test, accept, reject)? {
+            return Ok(fraction);
+        }
+        let is_short = self.target().is_vertex() && self.style.is_compact;
+        let replaced =
+            self.symbols().made_by(test, S::Equal).filter(|it| is_short && it[0] == reject).map(|it| it[1]);
+        let (truth, [accept, reject]) = (self.truth(test)?, self.values([accept, reject])?);
+        let (Truth::Flags(holds, _), true) =
+            (truth, is_short && accept != Value::ZERO && reject != Value::ZERO)
+        else {
+            return Ok(self.graph.select(truth, accept, reject));
+        };
+        // As fxc always does. It is shorter, and may round the side that is chosen.
+        let from = replaced.map_or(Ok(reject), |number| self.value(number))?;
+        let step = self.graph.add(accept, -from);
+        Ok(self.graph.mad(holds, step, reject))
+    }
+
+    /// The heart of `fmod`, the fraction of a magnitude with its sign put back, which a vertex shader gets sooner
+    /// from the plain fraction.
+    fn signed_fraction(
+        &mut self,
+        test: symbolic::Value,
+        accept: symbolic::Value,
+        reject: symbolic::Value,
+    ) -> Result<Option<Value>> {
+        let symbols = self.symbols();
+        let number = match (symbols.made_by(test, S::Less), symbols.made_by(reject, S::Frac)) {
+            (Some(&[number, symbolic::Value::ZERO]), Some(&[magnitude])) if accept == -reject => Some(number)
+                .filter(|_| {
+                    symbols.made_by(magnitude, S::Abs).is_some_and(|it| it[0].node() == number.node())
+                }),
+            _ => None,
+        };
+        let Some(number) = number.filter(|_| self.target().is_vertex() && self.style.is_compact) else {
+            return Ok(None);
+        };
+        let number = self.value(number)?;
+        let fraction = self.graph.fraction(number);
+        let [is_negative, is_broken] =
+            [[number, Value::ZERO], [Value::ZERO, fraction]].map(|it| self.graph.apply(Op::Slt, it));
+        Ok(Some(self.graph.mad(-is_negative, is_broken, fraction)))
+    }
+
+    /// The operands of the `lit` instruction that would make a choice.
+    fn specular(
+        &self,
+        test: symbolic::Value,
+        accept: symbolic::Value,
+        reject: symbolic::Value,
+    ) -> Option<[symbolic::Value; 3]> {
+        let (symbols, most) = (self.symbols(), MathFunction::MAX_LIT_EXPONENT);
+        (self.target().is_vertex() && reject == symbolic::Value::ZERO).then_some(())?;
+        let (&[symbolic::Value::ZERO, weaker], &[specular, exponent]) =
+            (symbols.made_by(test, S::Less)?, symbols.made_by(accept, S::Pow)?)
+        else {
+            return None;
+        };
+        let both = symbols.made_by(weaker, S::Min).filter(|both| both.contains(&specular))?;
+        let diffuse = both[usize::from(both[0] == specular)];
+        symbols.bounds(exponent).lies_within(-most, most).then_some([diffuse, specular, exponent])
     }
 
     fn magnitude(&mut self, value: symbolic::Value) -> Result<Value> {
@@ -120,14 +193,12 @@ impl Selector<'_> {
     fn wave(&mut self, angle: symbolic::Value, is_sine: bool) -> Result<Value> {
         self.used.sines = true;
         let is_in_range = self.symbols().bounds(angle).lies_within(-PI, PI);
-        // The series is longer than `sincos` for one number, and shorter for several.
-        if self.target() == Target::Vs1_1 || self.style.is_compact && !self.target().is_model_3() {
-            let turns = self.scaled(angle, TAU.recip(), if is_sine { 0.25 } else { 0.5 })?;
-            let angle = if is_in_range && !is_sine { self.value(angle)? } else { self.graph.wrapped(turns) };
-            return Ok(self.graph.cosine(angle));
-        }
         let turns = self.scaled(angle, TAU.recip(), 0.5)?;
         let angle = if is_in_range { self.value(angle)? } else { self.graph.wrapped(turns) };
+        // The series is longer than `sincos` for one number, and shorter for several.
+        if self.target() == Target::Vs1_1 || self.style.is_compact && !self.target().is_model_3() {
+            return Ok(self.graph.cosine_and_sine(angle)[usize::from(is_sine)]);
+        }
         Ok(Slot::new(self.graph.shared(Op::SinCos, &[angle], false), is_sine.into()).into())
     }
 

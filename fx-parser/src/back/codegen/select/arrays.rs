@@ -63,8 +63,14 @@ impl Selector<'_> {
             Some(&[number]) => self.value(number)?,
             _ => position,
         };
+        // Outside the array, Microsoft's code gives 0.
+        options.push(Value::ZERO);
         let [first, last] = [bounds.low, bounds.high].map(|end| (end as usize).min(options.len() - 1));
         let mut chosen = options[first];
+        if bounds.low < 0.0 {
+            let is_inside = self.graph.less(-Value::ONE, position);
+            chosen = self.graph.select(is_inside, chosen, Value::ZERO);
+        }
         for (at, &option) in options.iter().enumerate().take(last + 1).skip(first + 1) {
             let is_before = self.graph.less(position, (at as f64).into());
             chosen = self.graph.select(is_before, chosen, option);

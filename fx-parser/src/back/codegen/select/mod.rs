@@ -167,15 +167,16 @@ fn constants(graph: &symbolic::Graph, program: &Program, target: Target, hoistin
     /// A vertex shader indexes a longer array of parameters more quickly than a preshader searches it.
     const MAX_SEARCHED: usize = 8;
     let mut found: Vec<bool> = Vec::with_capacity(graph.ids().len());
+    // The program may fill the registers that the author has named.
+    let is_free =
+        |(variable, _)| entry_of(program, variable).is_some_and(|at| !program.constants[at].explicit);
+    let is_free: Vec<_> = program.module.variables.iter().map(is_free).collect();
     for node in graph.ids() {
         let operands = graph.operands(node);
         found.push(match graph[node].op {
             symbolic::Op::Number(_) => true,
             _ if hoisting == Hoisting::Nothing => false,
-            // The program may fill the registers that the author has named.
-            symbolic::Op::Variable { variable, .. } => {
-                entry_of(program, variable).is_some_and(|at| !program.constants[at].explicit)
-            }
+            symbolic::Op::Variable { variable, .. } => is_free[variable.index()],
             symbolic::Op::Pick
                 if target.is_vertex() && graph.operands(operands[1].node()).len() > MAX_SEARCHED =>
             {
