@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use super::{RegisterSet, Registers};
+
 pub(crate) struct FreeRegisters {
     /// The runs before `rest` that nothing reserves, lowest first.
     gaps: Vec<Range<u32>>,
@@ -10,6 +12,13 @@ pub(crate) struct FreeRegisters {
 }
 
 impl FreeRegisters {
+    /// Those of one set that none of some runs holds.
+    pub fn beside<'a>(runs: impl IntoIterator<Item = &'a Registers>, set: RegisterSet) -> Self {
+        Self::around(
+            runs.into_iter().filter(|run| run.set == set).map(|run| (run.start, run.count)).collect(),
+        )
+    }
+
     /// All but the reserved runs, each a start and a count. They may overlap.
     pub fn around(mut reserved: Vec<(u32, u32)>) -> Self {
         reserved.sort_unstable();

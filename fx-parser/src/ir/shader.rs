@@ -22,7 +22,7 @@ pub struct Program {
     pub entry: Handle<Function>,
     /// The parameters that it reads, and the constant registers that must hold them.
     pub constants: Vec<ConstantEntry>,
-    /// The float registers that the author has given to something, whether or not it reads them.
+    /// The registers that the author has given to something, whether or not it reads them.
     #[doc(hidden)]
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub reserved: Vec<Registers>,

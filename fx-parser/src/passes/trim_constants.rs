@@ -31,8 +31,7 @@ pub(crate) fn trim_constants(program: &mut Program, allowance: &Allowance) {
 impl Program {
     /// Places the float parameters that the author did not, each in so many registers. Gives what is left.
     pub(super) fn place_constants(&mut self, count: impl Fn(&ConstantEntry) -> u32) -> FreeRegisters {
-        let mut free =
-            FreeRegisters::around(self.reserved.iter().map(|run| (run.start, run.count)).collect());
+        let mut free = FreeRegisters::beside(&self.reserved, RegisterSet::Float);
         let mut moved = FxHashMap::default();
         for entry in
             self.constants.iter_mut().filter(|it| !it.explicit && it.registers.set == RegisterSet::Float)

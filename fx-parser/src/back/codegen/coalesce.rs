@@ -1,8 +1,9 @@
 //! Drops moves into cells, by having the value computed in the cell where that can change nothing.
 
-use super::graph::{Op, Slot};
+use super::graph::Op;
 use super::select::Flat;
 use super::step::{Place, Step};
+use super::value::Slot;
 
 /// The steps at which a slot is read and written.
 #[derive(Clone, Default)]

@@ -1,7 +1,8 @@
 //! Finds the nodes that matter, and fuses those that one instruction can do.
 
-use super::graph::{Node, Op, Operands, Slot, Value};
+use super::graph::{Node, Op, Operands};
 use super::select::Flat;
+use super::value::{Slot, Value};
 
 /// How often each node's results are read, by what matters. An effect counts as read once.
 pub(super) fn count_uses(flat: &Flat) -> Vec<u32> {

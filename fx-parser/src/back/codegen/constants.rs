@@ -4,8 +4,8 @@ use std::cmp::Reverse;
 
 use arrayvec::ArrayVec;
 
-use super::graph::{Holder, Value};
 use super::ports::{Wanted, fill};
+use super::value::{Holder, Value};
 use super::{CodegenError, RegisterKind, Result, Target};
 use crate::bytecode::{self, Instruction};
 use crate::ir::{ConstantEntry, FreeRegisters, Program, RegisterSet, Registers};
@@ -35,15 +35,7 @@ impl Constants {
     pub fn new(program: &Program, counts: &[[u32; 3]], tables: &[Vec<[f32; 4]>]) -> Self {
         let sets = [RegisterSet::Float, RegisterSet::Int, RegisterSet::Bool];
         let placed = program.constants.iter().filter(|entry| entry.explicit).map(|entry| &entry.registers);
-        let taken = |set| {
-            placed
-                .clone()
-                .chain(&program.reserved)
-                .filter(|run| run.set == set)
-                .map(|run| (run.start, run.count))
-                .collect()
-        };
-        let free = sets.map(|set| FreeRegisters::around(taken(set)));
+        let free = sets.map(|set| FreeRegisters::beside(placed.clone().chain(&program.reserved), set));
         let mut constants = Self {
             entries: Vec::new(),
             free,

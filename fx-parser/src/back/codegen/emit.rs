@@ -3,11 +3,12 @@
 use arrayvec::ArrayVec;
 
 use super::constants::Constants;
-use super::graph::{self, Count, Graph, Holder, Offset, Op, Origin, Value};
+use super::graph::{Count, Graph, Op};
 use super::interface::Interface;
 use super::ports::Wanted;
 use super::select::Flat;
 use super::step::{Sink, Step};
+use super::value::{self, Holder, Offset, Origin, Value};
 use super::{CodegenError, Generated, Result, Target, preshader};
 use crate::bytecode::{
     Bytecode, Control, Destination, Instruction, Mask, Opcode, Operation, Register, RegisterKind as Kind,
@@ -75,7 +76,7 @@ fn registers_read(code: &[Step], pooled: &[Pooled], program: &Program) -> Vec<[u
         }
         for (_, values) in step.operands.iter().enumerate().filter(|(at, _)| !pooled.contains(at)) {
             if let Origin::Register(
-                graph::Source::Constant { holder: Holder::Parameter(at), register, offset },
+                value::Source::Constant { holder: Holder::Parameter(at), register, offset },
                 _,
             ) = values[0].origin
             {
@@ -221,11 +222,11 @@ impl Emitter<'_> {
         (0..step.operands.len()).map(source).collect()
     }
 
-    fn register(&self, source: graph::Source) -> (Register, Option<Relative>) {
+    fn register(&self, source: value::Source) -> (Register, Option<Relative>) {
         match source {
-            graph::Source::Temporary(index) => (Register::new(Kind::Temp, index), None),
-            graph::Source::Input(input) => (self.interface.inputs[&input], None),
-            graph::Source::Constant { holder, register, offset } => {
+            value::Source::Temporary(index) => (Register::new(Kind::Temp, index), None),
+            value::Source::Input(input) => (self.interface.inputs[&input], None),
+            value::Source::Constant { holder, register, offset } => {
                 let index = self.constants.start(holder, RegisterSet::Float) + u32::from(register);
                 let relative = if let Offset::Address(component) = offset {
                     Some(Relative { register: ADDRESS, component })

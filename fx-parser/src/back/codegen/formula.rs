@@ -3,7 +3,8 @@
 use std::f64::consts::{FRAC_PI_2, PI, TAU};
 
 use super::Target;
-use super::graph::{Graph, Op, Slot, Value};
+use super::graph::{Graph, Op};
+use super::value::{Slot, Value};
 
 /// acos(x) / sqrt(1 - x) on 0..1, highest power first, to 7e-5 (Abramowitz and Stegun, 4.4.45).
 const ACOS: [f64; 4] = [-0.0187293, 0.0742610, -0.2121144, 1.5707288];

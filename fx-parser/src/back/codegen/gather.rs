@@ -5,11 +5,12 @@ use arrayvec::ArrayVec;
 use rustc_hash::FxHashMap;
 
 use super::Target;
-use super::graph::{Graph, Op, Origin, Slot, Source, Value};
+use super::graph::{Graph, Op};
 use super::place::{Bundles, Member};
 use super::ports::Class;
 use super::select::{Flat, Input};
 use super::step::{Lanes, Place, Step};
+use super::value::{Origin, Slot, Source, Value};
 use crate::ir::Usage;
 
 /// Each step has this many instants: its copies write at 1, it reads at 2, and it writes at 3.

@@ -2,9 +2,10 @@
 
 use std::collections::BTreeMap;
 
-use super::graph::{Op, Origin, Source};
+use super::graph::Op;
 use super::select::{Flat, Input};
 use super::step::{Place, Sink, Step};
+use super::value::{Origin, Source};
 use super::{CodegenError, Result};
 use crate::bytecode::{Declaration, Destination, Instruction, Mask, Register, RegisterKind as Kind, Version};
 use crate::ir::{Semantic, Usage};

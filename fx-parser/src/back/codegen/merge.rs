@@ -4,9 +4,10 @@
 
 use arrayvec::ArrayVec;
 
-use super::graph::{Graph, Offset, Op, Origin, Source, Value};
+use super::graph::{Graph, Op};
 use super::select::Flat;
 use super::step::{Lanes, Sink, Step};
+use super::value::{Offset, Origin, Source, Value};
 
 /// How many instructions back one looks for another that it can join.
 const LOOK_BACK: usize = 20;

@@ -30,6 +30,7 @@ mod target;
 #[cfg(test)]
 mod tests;
 mod unrolling;
+mod value;
 
 pub(crate) use preshader::generate_expression;
 pub(crate) use target::Target;

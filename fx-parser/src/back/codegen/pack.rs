@@ -2,10 +2,11 @@
 //! and then any that are alike.
 
 use super::combine::count_uses;
-use super::graph::{Graph, Node, Op, Slot, Value};
+use super::graph::{Graph, Node, Op};
 use super::ports::Class;
 use super::select::Flat;
 use super::step::{Lanes, Place, Sink, Step};
+use super::value::{Slot, Value};
 use crate::ir::symbolic::Lookup;
 
 /// How many steps back one looks for another that it can join.

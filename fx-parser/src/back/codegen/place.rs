@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use arrayvec::ArrayVec;
 
-use super::graph::Slot;
+use super::value::Slot;
 
 /// Bundles are coloured by search, so they are kept small.
 const MAX_BUNDLE: usize = 10;

@@ -2,8 +2,9 @@
 
 use arrayvec::ArrayVec;
 
-use super::graph::{Graph, Op, Origin, Source, Value};
+use super::graph::{Graph, Op};
 use super::step::{Lanes, Step};
+use super::value::{Origin, Source, Value};
 
 /// What the values of an operand must have in common to be read together.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

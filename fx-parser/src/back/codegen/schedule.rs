@@ -1,8 +1,9 @@
 //! Orders the steps of each block, so that few values are alive at once.
 
-use super::graph::{Op, Origin, Source};
+use super::graph::Op;
 use super::pack::Packed;
 use super::step::Step;
+use super::value::{Origin, Source};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Order {

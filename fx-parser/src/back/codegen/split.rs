@@ -1,9 +1,10 @@
 //! Makes instructions of steps whose slots have registers.
 
-use super::graph::{Offset, Op, Origin, Slot, Source, Value};
+use super::graph::Op;
 use super::place::Placement;
 use super::select::Flat;
 use super::step::{Lanes, Place, Sink, Step};
+use super::value::{Offset, Origin, Slot, Source, Value};
 use super::{CodegenError, RegisterKind, Result, Target};
 
 /// Each of the new steps is one instruction, and names registers only.

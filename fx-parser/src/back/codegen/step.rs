@@ -2,7 +2,8 @@
 
 use arrayvec::ArrayVec;
 
-use super::graph::{Op, Slot, Value};
+use super::graph::Op;
+use super::value::{Slot, Value};
 
 /// One to four of something.
 pub(super) type Lanes<T> = ArrayVec<T, 4>;

@@ -387,6 +387,9 @@ fn parameters_that_steer_lie_in_their_own_registers() {
         let mut found = table("", body, profile);
         found.sort();
         assert_eq!(found, ["flag b0 1", "n i0 1", "u c0 1"], "{profile}");
+        let mut found = table("bool unread : register(b0); int uncounted : register(i0);", body, profile);
+        found.sort();
+        assert_eq!(found, ["flag b1 1", "n i1 1", "u c0 1"], "{profile}");
     }
 }
 

@@ -53,19 +53,22 @@ pub(super) fn allocate(
 ) -> Result<Allocation, LinkError> {
     let copies: FxHashMap<_, _> =
         draft.bindings.iter().map(|&(copy, binding)| (binding.parameter, copy)).collect();
-    // What has no reservation goes to the float registers, so only theirs are in the way.
     let defined = profile.into_iter().flat_map(|profile| defined::registers(unit, profile).into_keys());
-    let mut reserved_floats: Vec<_> = defined.map(|register| (register, 1)).collect();
+    let mut placed: Vec<_> =
+        defined.map(|start| Registers { set: RegisterSet::Float, start, count: 1 }).collect();
     let (mut order, mut used) = (Vec::with_capacity(copies.len()), UsedMap::default());
     used.reserve(copies.len());
     for declared in unit.parameters_to_place(copies.keys().copied()) {
         let ty = &unit.module.variables[declared.variable].ty;
         let reserved =
             |set| profile.and_then(|profile| declared.reservation(RegisterFile::Constant(set), profile));
-        if let Some(reservation) = reserved(RegisterSet::Float) {
-            reserved_floats
-                .push((reservation.start, ty.register_count(declared.majority, RegisterSet::Float)));
-        }
+        placed.extend(SETS.into_iter().filter_map(|set| {
+            Some(Registers {
+                set,
+                start: reserved(set)?.start,
+                count: ty.register_count(declared.majority, set),
+            })
+        }));
         if let Some(&copy) = copies.get(&declared.variable)
             && draft.module.variables[copy].space == Space::Parameter
         {
@@ -81,11 +84,8 @@ pub(super) fn allocate(
     measure(draft, &mut used);
     separate_reservations(draft, &mut used)?;
 
-    let reserved = reserved_floats
-        .iter()
-        .map(|&(start, count)| Registers { set: RegisterSet::Float, start, count })
-        .collect();
-    let (mut free, mut first_uses) = (FreeRegisters::around(reserved_floats), Vec::new());
+    // What has no reservation goes to the float registers.
+    let (mut free, mut first_uses) = (FreeRegisters::beside(&placed, RegisterSet::Float), Vec::new());
     let mut entries = Vec::with_capacity(order.len());
     for copy in order {
         let Used { declared, set, start, count, .. } = used[&copy];
@@ -107,7 +107,7 @@ pub(super) fn allocate(
         draft.module.variables[copy].space = Space::Uniform { registers, majority };
         entries.push(ConstantEntry { name, ty, majority, registers, explicit: start.is_some() });
     }
-    Ok(Allocation { constants: entries, reserved, first_uses })
+    Ok(Allocation { constants: entries, reserved: placed, first_uses })
 }
 
 fn out_of_registers(name: Name, set: RegisterSet, limit: u32) -> LinkErrorCause {

@@ -80,9 +80,7 @@ fn only_copies(module: &Module) -> bool {
 
 fn spare_registers(program: &Program) -> FreeRegisters {
     let taken = program.constants.iter().map(|entry| &entry.registers).chain(&program.reserved);
-    FreeRegisters::around(
-        taken.filter(|run| run.set == RegisterSet::Float).map(|run| (run.start, run.count)).collect(),
-    )
+    FreeRegisters::beside(taken, RegisterSet::Float)
 }
 
 /// Drops the parameters that only the preshader reads, and moves the others together.

@@ -4,7 +4,8 @@ use std::f64::consts::{PI, TAU};
 
 use super::{Made, Selector};
 use crate::back::codegen::formula::Truth;
-use crate::back::codegen::graph::{Op, Slot, Value};
+use crate::back::codegen::graph::Op;
+use crate::back::codegen::value::{Slot, Value};
 use crate::back::codegen::{CodegenError, Result, Target};
 use crate::ir::MathFunction;
 use crate::ir::symbolic::{self, NodeId, Op as S};

@@ -4,7 +4,8 @@ use rustc_hash::FxHashMap;
 
 use super::Selector;
 use crate::back::codegen::Result;
-use crate::back::codegen::graph::{Holder, Offset, Op, Origin, Slot, Source, Value};
+use crate::back::codegen::graph::Op;
+use crate::back::codegen::value::{Holder, Offset, Origin, Slot, Source, Value};
 use crate::ir::symbolic;
 
 /// A table of more registers would leave too few for parameters.

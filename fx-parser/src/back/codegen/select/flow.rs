@@ -2,8 +2,9 @@
 
 use super::{Made, Selector, entry_of};
 use crate::back::codegen::formula::Truth;
-use crate::back::codegen::graph::{Count, Op, Slot, Value};
+use crate::back::codegen::graph::{Count, Op};
 use crate::back::codegen::regions::{Body, Branch, Item, Layout, RegionId, is_in_bool_register};
+use crate::back::codegen::value::{Slot, Value};
 use crate::back::codegen::{CodegenError, Result};
 use crate::bytecode::Comparison;
 use crate::ir::symbolic::{self, LoopExit, LoopId, NodeId, Op as S};

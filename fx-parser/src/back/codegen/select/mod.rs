@@ -8,8 +8,9 @@ mod sums;
 use rustc_hash::FxHashMap;
 
 use super::formula::Truth;
-use super::graph::{Graph, Holder, Offset, Op, Origin, Slot, Source, Value};
+use super::graph::{Graph, Op};
 use super::regions::{Layout, Needed, RegionId};
+use super::value::{Holder, Offset, Origin, Slot, Source, Value};
 use super::{CodegenError, Hoisting, MAX_OPERATIONS, Result, Style, Target, Used, preshader, unrolling};
 use crate::ir::symbolic::{self, Lookup, LoopId, NodeId, Trace};
 use crate::ir::{Handle, Program, RegisterSet, Semantic, Space, Usage, Variable};

@@ -1,7 +1,8 @@
 //! Sums and products: constants are brought together, and dot products and `nrm` are recognised.
 
 use super::{Made, Selector};
-use crate::back::codegen::graph::{Op, Origin, Slot, Source, Value};
+use crate::back::codegen::graph::Op;
+use crate::back::codegen::value::{Origin, Slot, Source, Value};
 use crate::back::codegen::{Result, Target};
 use crate::ir::symbolic::{self, NodeId, Op as S};
 
