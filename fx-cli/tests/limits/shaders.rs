@@ -39,8 +39,8 @@ fn assembly_is_bounded_in_depth() {
 
 #[test]
 fn one_shader_is_bounded_once_unrolled() {
-    let body = format!("[unroll] for (int i = 0; i < 4000; i++) {{ {} }}", "x = x * x + x.yzwx;".repeat(20));
-    Folder::with_effect(shader("", &body)).refuses(COMPILE, "more than 131072 operations");
+    Folder::with_effect(shader(&doubling_calls(15), "x = f15(x.x);"))
+        .refuses(COMPILE, "more than 131072 operations");
     let rounds = "[unroll] for (int i = 0; i < 2000000000; i++) x.x = sin(x.x);";
     Folder::with_effect(shader("", rounds)).warns(COMPILE, "255");
 }

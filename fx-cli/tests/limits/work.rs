@@ -39,7 +39,7 @@ fn initialisers_share_one_allowance() {
 fn shaders_share_one_allowance() {
     let big = "x = x * k + x.yzwx;".repeat(2000);
     Folder::with_effect(many_shaders(5000, &big, |_| 1)).refuses(TRANSLATE, "of GLSL").accepts(INSPECT);
-    let copies = format!("{ARRAYS} for (int i = 0; i < 100; i++) {{ b = a; a = b; }} x = a[1];");
+    let copies = format!("{ARRAYS} [unroll] for (int i = 0; i < 100; i++) {{ b = a; a = b; }} x = a[1];");
     Folder::with_effect(many_shaders(2000, &copies, |n| n)).refuses(COMPILE, "to unroll");
     let long = "x = x * k + x.yzwx;".repeat(400);
     Folder::with_effect(many_shaders(9000, &long, |_| 1)).refuses(COMPILE, "over 6 MiB of code");
