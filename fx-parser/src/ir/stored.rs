@@ -112,7 +112,9 @@ impl Effect {
                 shader.program.constants.iter().filter(|entry| entry.explicit && shader.bytecode.is_none());
             shader.program.reserved =
                 placed.map(|it| it.registers).filter(|run| run.set == RegisterSet::Float).collect();
-            passes::run_within(&mut shader.program, Some(shader.profile.stage()), &allowance);
+            let origin =
+                if shader.bytecode.is_some() { passes::Origin::Bytecode } else { passes::Origin::Hlsl };
+            passes::run_within(&mut shader.program, Some(shader.profile.stage()), origin, &allowance);
         }
         let objects = self.parameters.as_mut_slice().iter_mut().flat_map(|it| &mut it.value.objects);
         let of_samplers =
@@ -122,11 +124,11 @@ impl Effect {
             if let StateValue::Expression(program) | StateValue::Element { selector: program, .. } =
                 &mut assignment.value
             {
-                passes::run_within(Arc::make_mut(program), None, &allowance);
+                passes::run_within(Arc::make_mut(program), None, passes::Origin::Hlsl, &allowance);
             }
         }
         for (_, shader) in &mut self.texture_shaders {
-            passes::run_within(&mut Arc::make_mut(shader).code, None, &allowance);
+            passes::run_within(&mut Arc::make_mut(shader).code, None, passes::Origin::Hlsl, &allowance);
         }
     }
 }

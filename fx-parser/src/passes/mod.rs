@@ -39,17 +39,28 @@ struct Context<'a> {
 
 type Pass = (&'static str, fn(&mut Program, Context<'_>));
 
+/// What a program was made from. Bytecode has been through a compiler, whose rules must not be applied again.
+#[derive(Clone, Copy)]
+pub(crate) enum Origin {
+    Hlsl,
+    Bytecode,
+}
+
 /// The passes for a stage, or with `None` for the CPU, in order.
-fn order(stage: Option<Stage>) -> &'static [Pass] {
+fn order(stage: Option<Stage>, origin: Origin) -> &'static [Pass] {
     macro_rules! passes {
         ($($name:ident),*) => { &[$((stringify!($name), $name::run)),*] };
     }
-    match stage {
-        None => passes![whole_powers],
-        Some(Stage::Vertex) => passes![whole_inputs, loop_limits, whole_powers, division],
+    match (stage, origin) {
+        (None, _) => passes![whole_powers],
+        (Some(Stage::Vertex), Origin::Hlsl) => passes![whole_inputs, loop_limits, whole_powers, division],
+        (Some(Stage::Vertex), Origin::Bytecode) => passes![loop_limits, division],
         // A loop can be flattened only once it has a limit, and a branch only once it has no discard.
-        Some(Stage::Pixel) => {
+        (Some(Stage::Pixel), Origin::Hlsl) => {
             passes![loop_limits, hoist_gradients, defer_discards, flatten_branches, whole_powers, division]
+        }
+        (Some(Stage::Pixel), Origin::Bytecode) => {
+            passes![loop_limits, hoist_gradients, defer_discards, flatten_branches, division]
         }
     }
 }
@@ -61,13 +72,13 @@ pub(crate) fn allowance() -> Allowance {
 
 /// Gives a valid program of a stage, or with `None` of the CPU, its meaning.
 pub fn run(program: &mut Program, stage: Option<Stage>) {
-    run_within(program, stage, &allowance());
+    run_within(program, stage, Origin::Hlsl, &allowance());
 }
 
 /// As [`run`], for one of the many programs of a file.
-pub(crate) fn run_within(program: &mut Program, stage: Option<Stage>, allowance: &Allowance) {
+pub(crate) fn run_within(program: &mut Program, stage: Option<Stage>, origin: Origin, allowance: &Allowance) {
     debug_assert_eq!(program.validate(), Ok(()));
-    for (name, pass) in order(stage) {
+    for (name, pass) in order(stage, origin) {
         pass(program, Context { stage, allowance });
         debug_assert_eq!(program.validate(), Ok(()), "after {name}");
     }

@@ -61,7 +61,10 @@ fn find(module: &Module) -> FxHashMap<Expr, Power> {
             return None;
         };
         let (base, exponent) = (arguments[0], arguments[1]);
-        if module.is_never_negative(base) {
+        let is_given = |root| module.variables[root].space.dependence() > Dependence::Known;
+        let scalar =
+            if let ExpressionKind::Splat(scalar) = *module.kind(exponent) { scalar } else { exponent };
+        if module.is_never_negative(base) || module.root_variable(scalar).is_some_and(is_given) {
             return None;
         }
         match folder.fold(module, exponent) {

@@ -17,6 +17,8 @@ fn scalar_instructions_ignore_the_sign() {
         "rsq r0.x, c0.z | log r0.y, c0.z | pow r0.z, r1.z, c1.y | rcp r0.w, c0.z",
         [0.5, 2.0, 16.0, -0.25],
     );
+    // In HLSL, an odd exponent would keep it.
+    computes("vs_2_0", "pow r0, c0.z, c1.z", [64.0; 4]);
 }
 
 #[test]

@@ -28,6 +28,7 @@ use rustc_hash::FxHashSet;
 
 use crate::bytecode::{Bytecode, Instruction, Opcode, Operation, Register};
 use crate::ir::{Block, ConstantEntry, Expr, Module, Name, Profile, Program, Statement};
+use crate::passes::{self, Origin};
 
 /// What room is made for: expressions for each instruction, and variables in a long shader.
 const USUAL_EXPRESSIONS: usize = 4;
@@ -64,7 +65,12 @@ fn lift_with_names(
     let entry = lifter.routines(&bytecode.instructions)?;
     let module = lifter.module;
     let mut program = Program { constants, ..Program::new(module, entry) };
-    crate::passes::run(&mut program, Some(bytecode.profile().stage()));
+    passes::run_within(
+        &mut program,
+        Some(bytecode.profile().stage()),
+        Origin::Bytecode,
+        &passes::allowance(),
+    );
     Ok(program)
 }
 

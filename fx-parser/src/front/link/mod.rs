@@ -135,7 +135,7 @@ impl Draft {
         let noise = self.module.expressions.iter().find(|(_, it)| is_noise(&it.kind) && profile.is_some());
         let noise = noise.map(|(expr, _)| self.origins[expr.index()]);
         let mut program = Program { module: self.module, entry: self.entry, constants, reserved };
-        passes::run_within(&mut program, profile.map(Profile::stage), unit.allowance());
+        passes::run_within(&mut program, profile.map(Profile::stage), passes::Origin::Hlsl, unit.allowance());
         match noise {
             Some(at) if has_varying_noise(&program, unit) => Err(LinkErrorCause::VaryingNoise.at(at)),
             _ => Ok((program, first_uses)),
