@@ -78,3 +78,8 @@ fn outputs_can_be_indexed() {
 fn the_square_root_of_zero_is_zero() {
     computes("vs_2_0", "rsq r0.x, c0.y | rcp r0.x, r0.x | slt r0, -r0.x, r0.x", [0.0; 4]);
 }
+
+#[test]
+fn zero_times_a_negative_power_of_zero_is_zero() {
+    computes("vs_2_0", "log r0.x, c0.y | exp r0.x, -r0.x | mad r0, r0.x, c0.y, c0.x", [3.0; 4]);
+}

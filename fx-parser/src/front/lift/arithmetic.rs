@@ -6,6 +6,8 @@ use crate::bytecode::{Comparison, Control, Destination, Mask, Opcode, Operation,
 use crate::ir::{BinaryOp, Expr, MathFunction as Math, Scalar};
 
 const ALPHA: Mask = Mask(0b1000);
+/// `exp` is the end of a vector's `pow`, and stays finite as that does, so that 0 times it is 0.
+const MAX_EXPONENT: f64 = 126.0;
 
 /// The lanes that an instruction has a result for, as a mask.
 pub(super) fn computed_lanes(opcode: Opcode) -> u8 {
@@ -92,7 +94,11 @@ impl Lifter<'_> {
                 self.of_scalar(Math::Rsqrt, &sources[0])?
             }
             Opcode::ExpP if self.profile.model() == 1 => self.exponent_parts(&sources[0], lanes)?,
-            Opcode::Exp | Opcode::ExpP => self.of_scalar(Math::Exp2, &sources[0])?,
+            Opcode::Exp | Opcode::ExpP => {
+                let (exponent, most) = (self.read_scalar(&sources[0])?, self.module.float(MAX_EXPONENT));
+                let exponent = self.module.math(Math::Min, [exponent, most]);
+                self.module.math(Math::Exp2, [exponent])
+            }
             Opcode::Log | Opcode::LogP => self.of_scalar(Math::Log2, &sources[0])?,
             Opcode::Pow => self.each_lane::<2>(Math::Pow, sources, only(3))?,
             Opcode::SinCos => self.by_lane(lanes, |lifter, lane| {
