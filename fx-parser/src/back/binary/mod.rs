@@ -176,7 +176,7 @@ pub fn write_effect(effect: &Effect, options: &WriteOptions) -> std::result::Res
 }
 
 /// Writes one shader with its constant table, as `CreateVertexShader` or `CreatePixelShader` takes it.
-/// [`ConstantTable`](super::ConstantTable) has an example.
+/// [`ConstantTable`](crate::binary::ConstantTable) has an example.
 ///
 /// # Errors
 ///
