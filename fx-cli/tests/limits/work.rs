@@ -69,7 +69,7 @@ fn unrolling_is_bounded() {
 fn the_slowest_steps_use_up_their_allowance_in_time() {
     let big = "x = x * k + x.yzwx;".repeat(2000);
     Folder::with_effect(many_shaders(5000, &big, |n| n)).refuses(CHECK, "grow too large");
-    let idle = "for (int i = 0; i < 100; i++) for (int j = 0; j < 100; j++) x.x = k;";
+    let idle = "[unroll] for (int i = 0; i < 100; i++) [unroll] for (int j = 0; j < 100; j++) x.x = k;";
     Folder::with_effect(many_shaders(2000, idle, |n| n)).refuses(COMPILE, "to unroll");
     let loops = lines(4, |n| format!("[unroll] for (int i{n} = 0; i{n} < 1000; i{n}++)"));
     Folder::with_effect(shader("", &format!("{loops} x.x = 1;"))).refuses(COMPILE, "to unroll");

@@ -46,7 +46,7 @@ use step::Step;
 /// Far more than the longest shader that Direct3D 9 can run needs.
 const MAX_OPERATIONS: usize = 1 << 17;
 /// The work of running all the programs of a file on symbols, and of any one.
-const MAX_WORK: usize = 1 << 25;
+const MAX_WORK: usize = 1 << 24;
 const MAX_SHADER_WORK: usize = 1 << 22;
 /// What the later stages spend on each operation, in the same measure.
 const WORK_PER_OPERATION: usize = 48;
