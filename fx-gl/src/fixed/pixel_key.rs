@@ -50,10 +50,8 @@ impl Argument {
     }
 }
 
-/// The component of a stage's coordinates that the others are divided by: y, z or w.
-pub(super) fn divisor(states: &StageStates) -> Option<u8> {
-    let count = states[TextureTransformFlags].checked_sub(Flags::PROJECTED.bits())?;
-    Some(if (2..=4).contains(&count) { count as u8 - 1 } else { 3 })
+pub(super) fn transform_flags(states: &StageStates) -> Flags {
+    Flags::from_bits_retain(states[TextureTransformFlags])
 }
 
 impl PixelKey {
@@ -80,7 +78,7 @@ impl PixelKey {
                 alpha,
                 to_temp: states[ResultArg] == TextureArg::TEMP.bits(),
                 samples,
-                divisor: divisor(states).filter(|_| samples),
+                divisor: transform_flags(states).divisor().filter(|_| samples),
             });
         }
         Self { stages, add_specular: state.render.enabled(RenderState::SpecularEnable) }

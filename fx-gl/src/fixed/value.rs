@@ -8,7 +8,7 @@ use fx_runtime::backend::{Changed, DeviceState, Dirty, RenderStateSet};
 use fx_runtime::{Light, Matrix};
 use glam::{Mat3, Mat4, Vec3, Vec4};
 
-use super::pixel_key::divisor;
+use super::pixel_key::transform_flags;
 
 /// Stands for 1 / 0 where fog starts and ends at one depth.
 const STEEP: f32 = 1e18;
@@ -218,10 +218,7 @@ impl Value {
             Stage(index, StageValue::BumpLuminance) => {
                 [stage(index).float(S::BumpEnvLScale), stage(index).float(S::BumpEnvLOffset), 0.0, 0.0]
             }
-            Stage(index, StageValue::Projection) => {
-                let one = divisor(stage(index)).map_or(3, |component| usize::from(component) - 1);
-                std::array::from_fn(|lane| (lane == one).into())
-            }
+            Stage(index, StageValue::Projection) => transform_flags(stage(index)).projection(),
             WorldView | NormalMatrix | Projection | Palette(_) | ScreenToClip | TextureMatrix(_) => [0.0; 4],
         }
     }

@@ -23,7 +23,7 @@ mod whole_powers;
 pub(crate) use dead_code::prune;
 pub(crate) use loop_limits::{counted_rounds, most_rounds_kept};
 pub use preshader::with_preshader;
-pub(crate) use ps_1::{run_legacy_on_effect, run_legacy_on_single, unprojected, unprojected_effect};
+pub(crate) use ps_1::{run_legacy_on_effect, run_legacy_on_single, unprojected, with_stated_projections};
 pub(crate) use trim_constants::trim_constants;
 
 use crate::ir::symbolic::Allowance;

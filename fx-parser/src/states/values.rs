@@ -425,3 +425,19 @@ value_flags! {
         LASTBETA_D3DCOLOR = 0x8000,
     }
 }
+
+impl TextureTransformFlags {
+    /// The component of a stage's coordinates that the others are divided by: y, z or w.
+    #[doc(hidden)]
+    pub fn divisor(self) -> Option<u8> {
+        let count = self.bits().checked_sub(Self::PROJECTED.bits())?;
+        Some(if (2..=4).contains(&count) { count as u8 - 1 } else { 3 })
+    }
+
+    /// What a shader reads as [`StageValue::Projection`](crate::ir::StageValue::Projection).
+    #[doc(hidden)]
+    pub fn projection(self) -> [f32; 4] {
+        let one = self.divisor().map_or(3, |component| usize::from(component) - 1);
+        std::array::from_fn(|lane| (lane == one).into())
+    }
+}

@@ -163,7 +163,7 @@ pub(super) type Result<T> = std::result::Result<T, WriteError>;
 /// the file would pass 16 MiB.
 #[doc(alias = "CompileEffect")]
 pub fn write_effect(effect: &Effect, options: &WriteOptions) -> std::result::Result<Written, WriteError> {
-    let effect = &*crate::passes::unprojected_effect(effect);
+    let effect = &*crate::passes::with_stated_projections(effect);
     let allowance = codegen::allowance();
     let fitter =
         profile::Fitter { is_strict: options.strict, wishes: options.wishes(true), allowance: &allowance };

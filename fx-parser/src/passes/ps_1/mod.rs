@@ -2,17 +2,18 @@
 //! where they are asked for, after all the others.
 
 mod constants;
+mod projection;
 mod stages;
 #[cfg(test)]
 mod tests;
 
-use std::borrow::Cow;
 use std::sync::Arc;
 
 use constants::Registers;
+pub(crate) use projection::{unprojected, with_stated_projections};
 
 use crate::ir::symbolic::Allowance;
-use crate::ir::{Constant, Effect, Profile, Shader, Space, StageValue, Variable};
+use crate::ir::{Effect, Profile, Shader};
 
 pub(crate) fn run_legacy_on_effect(effect: &mut Effect) {
     let allowance = super::allowance();
@@ -39,30 +40,4 @@ fn run(shader: &mut Shader, registers: Registers, allowance: &Allowance) {
         stages::run(shader, allowance);
         debug_assert_eq!(shader.program.validate(), Ok(()));
     }
-}
-
-fn is_projection(variable: &Variable) -> bool {
-    matches!(variable.space, Space::TextureStage { value: StageValue::Projection, .. })
-}
-
-/// `ps_2_0` cannot read a stage's flags. This is the shader for stages that are not projected, if that differs.
-pub(crate) fn unprojected(shader: &Shader) -> Option<Shader> {
-    let reads_flags =
-        is_concerned(shader) && shader.program.module.variables.as_slice().iter().any(is_projection);
-    let mut shader = reads_flags.then(|| shader.clone())?;
-    for variable in shader.program.module.variables.as_mut_slice().iter_mut().filter(|it| is_projection(it)) {
-        variable.space = Space::Constant(Constant::from_slice(&[0.0, 0.0, 0.0, 1.0]));
-    }
-    Some(shader)
-}
-
-/// The same for all the shaders of an effect.
-pub(crate) fn unprojected_effect(effect: &Effect) -> Cow<'_, Effect> {
-    let mut result = Cow::Borrowed(effect);
-    for (handle, code) in effect.shaders.iter() {
-        if let Some(shader) = unprojected(&code.shader) {
-            result.to_mut().shaders[handle].shader = Arc::new(shader);
-        }
-    }
-    result
 }

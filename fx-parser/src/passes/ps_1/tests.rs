@@ -104,7 +104,27 @@ fn the_coordinate_names_the_stage() {
 }
 
 #[test]
-fn a_stage_projects_in_all_but_a_binary() {
+fn a_binary_projects_as_its_passes_say() {
+    for (passes, expected) in [
+        ("pass { TextureTransformFlags[2] = Projected; PixelShader = <Shader>; }", [0.125, 0.75]),
+        ("pass { TextureTransformFlags[2] = Projected | Count3; PixelShader = <Shader>; }", [-0.25, -1.5]),
+        ("pass { TextureTransformFlags[1] = Projected; PixelShader = <Shader>; }", [0.5, 3.0]),
+        (
+            "pass { TextureTransformFlags[2] = Projected; PixelShader = <Shader>; } pass { PixelShader = <Shader>; }",
+            [0.5, 3.0],
+        ),
+    ] {
+        let code = source("return tex2D(a, t2.xy);");
+        let text = format!("{code} pixelshader Shader = compile ps_1_1 main(); technique {{ {passes} }}");
+        let effect = compile(text.as_bytes(), "case.fx", &legacy()).unwrap().into_effect();
+        let written = write_effect(&effect, &WriteOptions::new()).unwrap();
+        let binary = compile(written.bytes(), "case.fxb", &legacy()).unwrap().into_effect();
+        assert_eq!(colour(&binary.shaders.as_slice()[0].shader)[..2], expected, "{passes}");
+    }
+}
+
+#[test]
+fn the_programs_own_flags_project_in_all_but_a_binary() {
     let effect = effect("ps_1_1", "return tex2D(a, t2.xy);", &legacy());
     assert_eq!(colour(&effect.shaders.as_slice()[0].shader), [0.125, 0.75, 2.0, 1.0]);
     let written = write_effect(&effect, &WriteOptions::new()).unwrap();
