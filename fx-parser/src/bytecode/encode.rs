@@ -14,7 +14,9 @@ pub fn encode(bytecode: &Bytecode) -> Vec<u32> {
         Stage::Pixel => word::PIXEL_SHADER,
     };
     let first = stage << 16 | u32::from(u16::from_be_bytes([version.major(), version.minor()]));
-    let mut writer = Writer { words: vec![first], is_model_1: version.major() == 1 };
+    let mut words = Vec::with_capacity(5 * bytecode.instructions.len() + 2);
+    words.push(first);
+    let mut writer = Writer { words, is_model_1: version.major() == 1 };
     bytecode.instructions.iter().for_each(|instruction| writer.instruction(instruction));
     writer.words.push(word::END);
     writer.words

@@ -383,6 +383,9 @@ pub enum MathFunction {
 impl MathFunction {
     /// Stands for infinity, which on Direct3D 9's cards gives 0 when it is multiplied by 0. Its square is finite.
     pub const HUGE: f64 = 1e18;
+    /// `Pow` gives at most 2 to this power, so that 0 times it is 0.
+    #[doc(hidden)]
+    pub const MAX_POW_EXPONENT: f64 = 126.0;
     /// `Lit` holds its exponent within this, either way.
     pub const MAX_LIT_EXPONENT: f64 = 128.0;
 }

@@ -332,8 +332,10 @@ impl Type {
     }
 
     /// How many numbers it holds.
+    #[inline]
     pub fn components(&self) -> usize {
-        self.sum(&|leaf| leaf.numeric().map_or(0, |numeric| numeric.shape.components().into()))
+        let of_leaf = |leaf: &Self| leaf.numeric().map_or(0, |numeric| numeric.shape.components().into());
+        if let Self::Numeric(_) = self { of_leaf(self) } else { self.sum(&of_leaf) }
     }
 
     /// How many fields and array dimensions one looks through to find its size.

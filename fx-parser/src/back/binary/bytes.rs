@@ -6,8 +6,14 @@ use crate::binary::format::COMMENT_TOKEN;
 /// A comment's length has 15 bits, and counts its name.
 pub(super) const MAX_COMMENT_BYTES: usize = 4 * (0x7FFF - 1);
 
-#[derive(Default)]
 pub(crate) struct Bytes(pub Vec<u8>);
+
+impl Default for Bytes {
+    /// With room for most records, which would else grow several times.
+    fn default() -> Self {
+        Self(Vec::with_capacity(256))
+    }
+}
 
 impl Bytes {
     /// Where the next byte goes. A file that outgrows 32 bits is refused when it is finished.
@@ -18,7 +24,9 @@ impl Bytes {
     /// Returns the offset of the first.
     pub fn words(&mut self, words: impl IntoIterator<Item = u32>) -> u32 {
         let offset = self.offset();
-        words.into_iter().for_each(|word| self.0.extend_from_slice(&word.to_le_bytes()));
+        let words = words.into_iter();
+        self.0.reserve(4 * words.size_hint().0);
+        words.for_each(|word| self.0.extend_from_slice(&word.to_le_bytes()));
         offset
     }
 

@@ -21,6 +21,7 @@ pub(super) fn code(
     };
     let (words, target) = (bytecode::encode(&bytecode), bytecode.profile().to_string());
     let version = words[0];
+    code.0.reserve(4 * words.len() + 1024);
     code.words([version]);
     Table { version, target: &target, constants: &constants, samplers: &shader.samplers, parameters }
         .write(defaults, &mut code)

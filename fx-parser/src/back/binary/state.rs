@@ -1,5 +1,9 @@
 //! The assignments of passes and samplers.
 
+use std::sync::LazyLock;
+
+use rustc_hash::FxHashMap;
+
 use super::bytes::{Bytes, number_of, terminated};
 use super::effect::Writer;
 use super::parameter::{elements, number_type, type_and_class};
@@ -30,7 +34,7 @@ impl Writer<'_> {
             };
             let (offsets, resource) = self.state_value(state, value).map_err(|cause| refuse(&cause))?;
             let index = if matches!(owner, Some(Owner::Pass { .. })) { index } else { SAMPLER_STATE_INDEX };
-            records.words([number_of(State::all(), state), index]);
+            records.words([state_number(state), index]);
             records.words(offsets);
             if let Some((kind, data)) = resource {
                 let owner = owner.ok_or_else(|| refuse(&"an annotation holds only constants"))?;
@@ -170,6 +174,12 @@ impl Writer<'_> {
         }
         (ResourceKind::Reference, terminated(&path))
     }
+}
+
+fn state_number(state: State) -> u32 {
+    static NUMBERS: LazyLock<FxHashMap<State, u32>> =
+        LazyLock::new(|| State::all().iter().copied().zip(0..).collect());
+    NUMBERS[&state]
 }
 
 fn is_shader_array(ty: &Type) -> bool {

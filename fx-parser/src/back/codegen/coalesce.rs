@@ -1,5 +1,7 @@
 //! Drops moves into cells, by having the value computed in the cell where that can change nothing.
 
+use smallvec::SmallVec;
+
 use super::graph::Op;
 use super::select::Flat;
 use super::step::{Place, Step};
@@ -8,8 +10,8 @@ use super::value::Slot;
 /// The steps at which a slot is read and written.
 #[derive(Clone, Default)]
 struct Touches {
-    reads: Vec<usize>,
-    writes: Vec<usize>,
+    reads: SmallVec<[usize; 2]>,
+    writes: SmallVec<[usize; 2]>,
 }
 
 /// Where a step stands in the control flow.
@@ -68,12 +70,12 @@ pub(super) fn coalesce(steps: &mut Vec<Step>, flat: &Flat) {
             let Touches { reads, writes } = std::mem::take(&mut touches[value.index()]);
             let held = &mut touches[cell.index()];
             held.reads.extend(reads.into_iter().filter(|&read| read != at));
-            held.writes.retain(|&write| write != at);
+            held.writes.retain(|&mut write| write != at);
             held.writes.extend(writes);
         }
     }
     steps.retain_mut(|step| {
-        step.operands.iter_mut().flatten().filter_map(|value| value.needs_mut()).for_each(|slot| *slot = name(&names, *slot));
+        step.operands.iter_mut().flatten().for_each(|value| value.rename(|slot| name(&names, slot)));
         for place in &mut step.results {
             *place = place.slot().map_or(*place, |slot| Place::Slot(name(&names, slot)));
         }

@@ -4,17 +4,34 @@ use super::graph::{Node, Op, Operands};
 use super::select::Flat;
 use super::value::{Slot, Value};
 
-/// How often each node's results are read, by what matters. An effect counts as read once.
+/// How often each node's results are read, by what matters. An effect counts as read once, but an assignment
+/// only if its cell is read.
 pub(super) fn count_uses(flat: &Flat) -> Vec<u32> {
     let nodes = &flat.graph.nodes;
+    let (mut uses, mut pending, mut assignments) = (vec![0; nodes.len()], Vec::with_capacity(64), Vec::new());
     let outputs = flat.outputs.iter().flat_map(|(_, values)| values.iter().flatten());
-    let mut pending: Vec<usize> = outputs.filter_map(|value| Some(value.needs()?.node())).collect();
-    pending.extend((0..nodes.len()).filter(|&node| nodes[node].op.is_effect()));
-    let mut uses = vec![0; nodes.len()];
+    pending.extend(outputs.filter_map(|value| Some(value.needs()?.node())));
+    for (at, node) in nodes.iter().enumerate() {
+        match node.op {
+            Op::Assign(cell) => assignments.push((cell.node(), at)),
+            op if op.is_effect() => pending.push(at),
+            _ => {}
+        }
+    }
+    assignments.sort_unstable();
     while let Some(node) = pending.pop() {
         uses[node] += 1;
-        if uses[node] == 1 {
-            pending.extend(nodes[node].operands.iter().filter_map(|value| Some(value.needs()?.node())));
+        if uses[node] > 1 {
+            continue;
+        }
+        nodes[node]
+            .operands
+            .iter()
+            .filter_map(|value| value.needs())
+            .for_each(|slot| pending.push(slot.node()));
+        if nodes[node].op == Op::Cell {
+            let own = &assignments[assignments.partition_point(|it| it.0 < node)..];
+            pending.extend(own.iter().take_while(|it| it.0 == node).map(|it| it.1));
         }
     }
     uses
@@ -26,7 +43,7 @@ pub(super) fn combine(flat: &mut Flat) {
     let uses = count_uses(flat);
     let Flat { graph, outputs, .. } = flat;
     for (_, lanes) in outputs {
-        let mut values: Vec<_> = lanes.iter().flatten().copied().collect();
+        let mut values: Operands = lanes.iter().flatten().copied().collect();
         give_own_lanes(&mut graph.nodes, &uses, &mut values, true);
         lanes.iter_mut().flatten().zip(values).for_each(|(lane, value)| *lane = value);
     }
@@ -48,13 +65,13 @@ fn fuse(nodes: &mut [Node], uses: &[u32]) {
     for (_, node) in nodes.iter().enumerate().filter(|&(at, node)| uses[at] > 0 && node.op == Op::Add) {
         node.operands
             .iter()
-            .filter_map(|value| value.slot().filter(|_| !value.abs))
+            .filter_map(|value| value.slot().filter(|_| !value.is_abs()))
             .for_each(|slot| sums[slot.node()] += 1);
     }
     for at in (0..uses.len()).filter(|&at| uses[at] > 0) {
         let node = &nodes[at];
         let inner = |value: Value| {
-            let inner = value.slot().filter(|_| !value.abs)?.node();
+            let inner = value.slot().filter(|_| !value.is_abs())?.node();
             (nodes[inner].moment.block == node.moment.block && !nodes[inner].saturate)
                 .then_some((inner, &nodes[inner]))
         };
@@ -63,17 +80,19 @@ fn fuse(nodes: &mut [Node], uses: &[u32]) {
                 let fusion = |(part, addend): (Value, Value)| {
                     let (id, inner) = inner(part).filter(|&(id, _)| sums[id] == uses[id])?;
                     let operands = match (inner.op, &inner.operands[..]) {
-                        (Op::Mul, &[x, y]) => [&signed_product([x, y], part.negate)[..], &[addend]].concat(),
-                        (Op::Dp2Add, &[a, b, c, d, Value::ZERO]) if uses[id] == 1 => {
-                            vec![a.negated_if(part.negate), b.negated_if(part.negate), c, d, addend]
+                        (Op::Mul, &[x, y]) => {
+                            signed_product([x, y], part.is_negated()).into_iter().chain([addend]).collect()
                         }
+                        (Op::Dp2Add, &[a, b, c, d, Value::ZERO]) if uses[id] == 1 => Operands::from_iter([
+                            a.negated_if(part.is_negated()),
+                            b.negated_if(part.is_negated()),
+                            c,
+                            d,
+                            addend,
+                        ]),
                         _ => return None,
                     };
-                    Some((
-                        uses[id],
-                        if inner.op == Op::Mul { Op::Mad } else { Op::Dp2Add },
-                        Operands::from_iter(operands),
-                    ))
+                    Some((uses[id], if inner.op == Op::Mul { Op::Mad } else { Op::Dp2Add }, operands))
                 };
                 [(b, a), (a, b)]
                     .into_iter()
@@ -83,7 +102,7 @@ fn fuse(nodes: &mut [Node], uses: &[u32]) {
             }
             (Op::Mov, &[value]) if node.saturate => inner(value)
                 .filter(|&(id, inner)| uses[id] == 1 && (inner.op.is_componentwise() || inner.op.is_scalar()))
-                .and_then(|(_, inner)| with_sign(inner, value.negate)),
+                .and_then(|(_, inner)| with_sign(inner, value.is_negated())),
             _ => None,
         };
         if let Some((op, operands)) = fused {
@@ -95,7 +114,7 @@ fn fuse(nodes: &mut [Node], uses: &[u32]) {
 /// A literal takes the sign, since the components of a vector must agree in theirs.
 fn signed_product([x, y]: [Value; 2], negate: bool) -> [Value; 2] {
     match y.literal() {
-        Some(_) => [Value { negate: false, ..x }, y.negated_if(negate != x.negate)],
+        Some(_) => [x.unnegated(), y.negated_if(negate != x.is_negated())],
         None => [x.negated_if(negate), y],
     }
 }
@@ -122,17 +141,17 @@ fn with_sign(node: &Node, negate: bool) -> Option<(Op, Operands)> {
 /// For values that must lie in a register as they are: has the instruction that makes one make its negative
 /// instead, and if it `spreads`, write each component that repeats it.
 fn give_own_lanes(nodes: &mut Vec<Node>, uses: &[u32], values: &mut [Value], spreads: bool) {
-    let given = values.to_vec();
+    let given: Operands = values.iter().copied().collect();
     for (at, value) in values.iter_mut().enumerate() {
-        let Some(id) = value.slot().filter(|_| !value.abs).map(Slot::node).filter(|&id| id < uses.len())
+        let Some(id) = value.slot().filter(|_| !value.is_abs()).map(Slot::node).filter(|&id| id < uses.len())
         else {
             continue;
         };
         let is_own = uses[id] as usize == given.iter().filter(|other| *other == value).count();
         let is_repeated = spreads && given[..at].contains(value);
         if (nodes[id].op.is_componentwise() || nodes[id].op.is_scalar())
-            && if value.negate { is_own } else { is_repeated }
-            && let Some((op, operands)) = with_sign(&nodes[id], value.negate)
+            && if value.is_negated() { is_own } else { is_repeated }
+            && let Some((op, operands)) = with_sign(&nodes[id], value.is_negated())
         {
             let mut twin = nodes[id].clone();
             (twin.op, twin.operands) = (op, operands);

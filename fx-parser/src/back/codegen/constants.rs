@@ -122,9 +122,9 @@ impl Constants {
         (self.pools[at].register, components)
     }
 
-    /// An `i` register that counts so many rounds.
-    pub fn counter(&mut self, rounds: u8) -> u32 {
-        let numbers = [rounds.into(), 0, 0, 0];
+    /// An `i` register that counts so many rounds, and says how `aL` goes.
+    pub fn counter(&mut self, rounds: u8, start: u8, step: i8) -> u32 {
+        let numbers = [rounds.into(), start.into(), step.into(), 0];
         let known = self.definitions.iter().find_map(|it| match *it {
             Instruction::DefineInt(register, held) if held == numbers => Some(register.into()),
             _ => None,

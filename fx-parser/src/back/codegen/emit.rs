@@ -7,7 +7,7 @@ use super::graph::{Count, Graph, Op};
 use super::interface::Interface;
 use super::ports::Wanted;
 use super::select::Flat;
-use super::step::{Sink, Step};
+use super::step::{Lanes, Sink, Step};
 use super::value::{self, Holder, Offset, Origin, Value};
 use super::{CodegenError, Generated, Result, Target, preshader};
 use crate::bytecode::{
@@ -21,6 +21,7 @@ use crate::ir::{Program, RegisterSet};
 const SINCOS_CONSTANTS: [[f32; 4]; 2] =
     [[-1.550_099_2e-6, -2.170_139e-5, 0.002_604_166_7, 0.000_260_416_68], [-0.020_833_334, -0.125, 1.0, 0.5]];
 const ADDRESS: Register = Register::new(Kind::Address, 0);
+const COUNTER: Register = Register::new(Kind::Loop, 0);
 
 /// Which of an instruction's operands come from a pool.
 type Pooled = ArrayVec<usize, 3>;
@@ -31,8 +32,8 @@ pub(super) fn emit(code: &[Step], flat: &mut Flat, program: &Program) -> Result<
         code.iter().map(|step| graph.pooled_operands(step).ok_or(CodegenError::Needs("more read ports")));
     let pooled = pooled.collect::<Result<Vec<_>>>()?;
     let constants = Constants::new(program, &registers_read(code, &pooled, program), &flat.tables);
-    let mut emitter =
-        Emitter { flat, graph, interface: Interface::new(flat, code, target.version())?, constants };
+    let interface = Interface::new(flat, code, target.version())?;
+    let mut emitter = Emitter { flat, graph, interface, constants, loop_ends: Vec::new() };
     emitter.reserve_vectors(code, &pooled)?;
     let mut operations = Vec::with_capacity(code.len() + 32);
     for (step, pooled) in code.iter().zip(&pooled) {
@@ -78,7 +79,7 @@ fn registers_read(code: &[Step], pooled: &[Pooled], program: &Program) -> Vec<[u
             if let Origin::Register(
                 value::Source::Constant { holder: Holder::Parameter(at), register, offset },
                 _,
-            ) = values[0].origin
+            ) = values[0].origin()
             {
                 note(at, RegisterSet::Float, (offset == Offset::None).then_some(register));
             }
@@ -92,6 +93,8 @@ struct Emitter<'a> {
     graph: &'a Graph,
     interface: Interface,
     constants: Constants,
+    /// What closes each open loop.
+    loop_ends: Vec<Opcode>,
 }
 
 impl Emitter<'_> {
@@ -134,14 +137,16 @@ impl Emitter<'_> {
                 Opcode::If
             }
             Op::Repeat(count) => {
-                sources.push(constant(
-                    Kind::ConstInt,
-                    match count {
-                        Count::Literal(rounds) => self.constants.counter(rounds),
-                        Count::Parameter(at) => self.constants.start(Holder::Parameter(at), RegisterSet::Int),
-                    },
-                ));
-                Opcode::Rep
+                let register = match count {
+                    Count::Literal(rounds) => self.constants.counter(rounds, 0, 0),
+                    Count::Stepped { rounds, start, step } => self.constants.counter(rounds, start, step),
+                    Count::Parameter(at) => self.constants.start(Holder::Parameter(at), RegisterSet::Int),
+                };
+                let is_stepped = matches!(count, Count::Stepped { .. });
+                sources.extend(is_stepped.then(|| Source::from(COUNTER)));
+                sources.push(constant(Kind::ConstInt, register));
+                self.loop_ends.push(if is_stepped { Opcode::EndLoop } else { Opcode::EndRep });
+                if is_stepped { Opcode::Loop } else { Opcode::Rep }
             }
             Op::Sample { sampler, lookup, .. } => {
                 sources.insert(1, Register::new(Kind::Sampler, sampler.into()).into());
@@ -164,7 +169,7 @@ impl Emitter<'_> {
             Op::Dot => Opcode::Dp4,
             Op::MovA if target == Target::Vs1_1 => Opcode::Mov,
             Op::Fraction => Opcode::ExpP,
-            Op::EndRepeat => Opcode::EndRep,
+            Op::EndRepeat => self.loop_ends.pop().unwrap_or(Opcode::EndRep),
             op => opcode(op),
         };
         Operation { opcode, control, co_issue: false, predicate: None, destination, sources }
@@ -192,18 +197,16 @@ impl Emitter<'_> {
         };
         let mut components = components.into_iter();
         let source = |operand: usize| {
-            let (value, reads) = match pooled.contains(&operand) {
-                true => (
-                    Value::ZERO,
-                    self.graph.lanes(step, operand).into_iter().zip(components.by_ref()).collect(),
-                ),
-                false => (step.operands[operand][0], self.graph.reads(step, operand)),
-            };
-            let (register, relative) = match value.origin {
+            let (is_pooled, mut reads) = (pooled.contains(&operand), Lanes::new());
+            for (lane, own) in self.graph.reads(step, operand) {
+                reads.push((lane, if is_pooled { components.next().unwrap_or(0) } else { own }));
+            }
+            let value = if is_pooled { Value::ZERO } else { step.operands[operand][0] };
+            let (register, relative) = match value.origin() {
                 Origin::Register(source, _) => self.register(source),
                 _ => (Register::new(Kind::Const, pool as u16), None),
             };
-            let modifier = match (value.abs, value.negate) {
+            let modifier = match (value.is_abs(), value.is_negated()) {
                 (false, false) => SourceModifier::None,
                 (false, true) => SourceModifier::Negate,
                 (true, false) => SourceModifier::Abs,
@@ -211,12 +214,8 @@ impl Emitter<'_> {
             };
             // Texture coordinates take no swizzle before model 3, even one that changes nothing.
             let is_in_place = reads.iter().all(|(lane, component)| lane == component) && reads.len() > 1;
-            let swizzle = self
-                .graph
-                .target
-                .swizzle(reads.into_iter())
-                .filter(|_| !is_in_place)
-                .unwrap_or(Swizzle::IDENTITY);
+            let swizzle = (!is_in_place).then(|| self.graph.target.swizzle(reads.iter().copied()));
+            let swizzle = swizzle.flatten().unwrap_or(Swizzle::IDENTITY);
             Source { register, relative, swizzle, modifier }
         };
         (0..step.operands.len()).map(source).collect()
@@ -228,10 +227,10 @@ impl Emitter<'_> {
             value::Source::Input(input) => (self.interface.inputs[&input], None),
             value::Source::Constant { holder, register, offset } => {
                 let index = self.constants.start(holder, RegisterSet::Float) + u32::from(register);
-                let relative = if let Offset::Address(component) = offset {
-                    Some(Relative { register: ADDRESS, component })
-                } else {
-                    None
+                let relative = match offset {
+                    Offset::Address(component) => Some(Relative { register: ADDRESS, component }),
+                    Offset::Counter => Some(Relative { register: COUNTER, component: 0 }),
+                    Offset::None | Offset::Slot(_) => None,
                 };
                 (Register::new(Kind::Const, index as u16), relative)
             }

@@ -54,7 +54,7 @@ pub(super) fn gather(steps: &mut Vec<Step>, flat: &Flat) -> Bundles {
         flat,
         graph: &flat.graph,
         target,
-        bundles: lives(steps),
+        bundles: lives(steps, next_node),
         next_node,
         copies,
         inserted,
@@ -77,8 +77,8 @@ pub(super) fn gather(steps: &mut Vec<Step>, flat: &Flat) -> Bundles {
     gatherer.bundles
 }
 
-fn lives(steps: &[Step]) -> Bundles {
-    let mut bundles = Bundles::default();
+fn lives(steps: &[Step], nodes: usize) -> Bundles {
+    let mut bundles = Bundles::with_room(nodes + steps.len(), 3 * steps.len());
     // The start of each open loop, and the slots from before it that it touches.
     let mut loops: Vec<(usize, Vec<Slot>)> = Vec::new();
     for (at, step) in steps.iter().enumerate() {
@@ -155,7 +155,7 @@ impl Gatherer<'_> {
 
     /// Brings the values of an operand into one register.
     fn vector(&mut self, operand: &mut Lanes<Value>, demand: Demand, takes_constants: bool) {
-        let is_plain = !operand[0].abs && !operand[0].negate;
+        let is_plain = !operand[0].is_abs() && !operand[0].is_negated();
         let is_repeated = operand.iter().all(|&value| value == operand[0]);
         let in_order = demand.in_order || !self.target.has_any_swizzle() && !is_repeated;
         let is_readable = match self.graph.class(operand) {
@@ -163,10 +163,10 @@ impl Gatherer<'_> {
             // One number in every component is read through a swizzle.
             Some(Class::Pool) => !demand.plain || takes_constants && !is_repeated,
             Some(_) if demand.plain && !is_plain => false,
-            Some(Class::Slot(..)) => {
+            Some(Class::Slot) => {
                 self.bundles.unite(&members(operand.iter().filter_map(|value| value.slot()), in_order))
             }
-            Some(Class::Register(source, ..)) => {
+            Some(Class::Register(source)) => {
                 let may_be_read =
                     !demand.temporary && (!demand.plain || takes_constants || self.is_coordinate(source));
                 may_be_read && self.is_swizzled_well(operand, demand.in_order)
@@ -184,10 +184,7 @@ impl Gatherer<'_> {
     }
 
     fn is_swizzled_well(&self, operand: &[Value], in_order: bool) -> bool {
-        let components = operand
-            .iter()
-            .map(|value| if let Origin::Register(_, component) = value.origin { component } else { 0 });
-        let mut reads = (0..).zip(components);
+        let mut reads = (0..).zip(operand.iter().map(|value| value.component()));
         if in_order {
             reads.all(|(lane, component)| lane == component)
         } else {
@@ -197,7 +194,7 @@ impl Gatherer<'_> {
 
     /// An instruction reads one input register, and one constant register: a parameter's or a pool's.
     fn free_ports(&mut self, step: &mut Step) {
-        if step.op == Op::Mov {
+        if step.op == Op::Mov || step.operands.iter().flatten().all(|value| value.slot().is_some()) {
             return;
         }
         let (mut input, mut constants, mut copied) = (None, Lanes::<usize>::new(), Lanes::<usize>::new());
@@ -206,10 +203,8 @@ impl Gatherer<'_> {
         order.sort_by_key(|&at| std::cmp::Reverse(distinct(&step.operands[at])));
         for at in order {
             let fits = match self.graph.class(&step.operands[at]) {
-                Some(Class::Slot(..)) => true,
-                Some(Class::Register(source @ Source::Input(_), ..)) => {
-                    *input.get_or_insert(source) == source
-                }
+                Some(Class::Slot) => true,
+                Some(Class::Register(source @ Source::Input(_))) => *input.get_or_insert(source) == source,
                 Some(_) => {
                     constants.push(at);
                     self.share_a_port(step, &constants) || constants.pop().is_none()
@@ -240,7 +235,7 @@ impl Gatherer<'_> {
         };
         let lists = || operands.iter().map(|&at| &step.operands[at]);
         let source = |values: &Lanes<Value>| match self.graph.class(values) {
-            Some(Class::Register(source, ..))
+            Some(Class::Register(source))
                 if step.op.is_componentwise() || self.is_swizzled_well(values, false) =>
             {
                 Some(source)
@@ -317,7 +312,7 @@ impl Gatherer<'_> {
         if slots.is_empty() {
             return (0..).take(step.results.len()).map(Some).collect();
         }
-        let component = |value: &Value| match value.origin {
+        let component = |value: &Value| match value.origin() {
             Origin::Slot(slot) => self.bundles.lane(slot),
             Origin::Register(_, component) => Some(component),
             Origin::Literal(_) | Origin::Computed(_) => None,

@@ -12,10 +12,16 @@ use crate::bytecode::Comparison;
 use crate::ir::SamplerDimension;
 use crate::ir::symbolic::{self, Lookup};
 
-/// How many rounds a `rep` runs.
+/// How many rounds a loop runs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Count {
     Literal(u8),
+    /// Those of a `loop`, with where `aL` starts and what each round adds to it.
+    Stepped {
+        rounds: u8,
+        start: u8,
+        step: i8,
+    },
     /// By its place in the program's table.
     Parameter(u16),
 }
@@ -140,13 +146,14 @@ pub(super) struct Graph {
     /// The program as it was run, to which the preshader's operations are added.
     pub symbols: symbolic::Graph,
     /// The numbers of parameters that a preshader may read.
-    pub movable: FxHashMap<Origin, symbolic::Value>,
+    pub movable: FxHashMap<Value, symbolic::Value>,
 }
 
 impl Graph {
     pub fn new(target: Target, hoisting: Hoisting, symbols: symbolic::Graph) -> Self {
         let size = symbols.ids().len();
-        let (known, movable) = (HashTable::with_capacity(size), FxHashMap::default());
+        let (known, movable) =
+            (HashTable::with_capacity(size), FxHashMap::with_capacity_and_hasher(size / 4, FxBuildHasher));
         Self {
             target,
             hoisting,
@@ -222,22 +229,21 @@ impl Graph {
 
     /// A constant as the preshader knows it, if it can.
     pub fn symbol(&mut self, value: Value) -> Option<symbolic::Value> {
-        let bare = match value.origin {
+        let bare = match value.origin() {
             Origin::Literal(bits) => self.symbols.constant(f32::from_bits(bits).into()),
             Origin::Computed(node) => node.into(),
-            origin => *self.movable.get(&origin)?,
+            _ => *self.movable.get(&value.bare())?,
         };
-        let magnitude = if value.abs { self.symbols.apply(symbolic::Op::Abs, &[bare]) } else { bare };
-        Some(magnitude.negated_if(value.negate))
+        let magnitude = if value.is_abs() { self.symbols.apply(symbolic::Op::Abs, &[bare]) } else { bare };
+        Some(magnitude.negated_if(value.is_negated()))
     }
 
     /// Whether a preshader may copy a value to a register of its own.
     pub fn can_move(&self, value: Value) -> bool {
-        match value.origin {
-            Origin::Literal(_) | Origin::Computed(_) => true,
-            Origin::Slot(_) => false,
-            origin => self.hoisting == Hoisting::Moves && self.movable.contains_key(&origin),
-        }
+        value.is_pooled()
+            || self.hoisting == Hoisting::Moves
+                && value.slot().is_none()
+                && self.movable.contains_key(&value.bare())
     }
 
     /// The operand that stands for a number, or for what a preshader has made of parameters.
@@ -260,11 +266,11 @@ impl Graph {
         // (x * a) * b is x * (a * b), and likewise for sums.
         if let (Op::Mul | Op::Add, &[outer, b]) = (op, &operands[..])
             && b.literal().is_some()
-            && let Some(&[x, a]) = self.made_by(Value { negate: false, ..outer }, op)
+            && let Some(&[x, a]) = self.made_by(outer.unnegated(), op)
             && a.literal().is_some()
         {
-            let both = self.apply(op, [a.negated_if(outer.negate), b]);
-            return self.apply(op, [x.negated_if(outer.negate && op == Op::Add), both]);
+            let both = self.apply(op, [a.negated_if(outer.is_negated()), b]);
+            return self.apply(op, [x.negated_if(outer.is_negated() && op == Op::Add), both]);
         }
         Slot::first(self.shared(op, &operands, false)).into()
     }
@@ -305,7 +311,7 @@ impl Graph {
 
     /// The simplest value with the same absolute value.
     fn magnitude(&self, value: Value) -> Value {
-        let bare = value.origin.into();
+        let bare = value.bare();
         self.made_by(bare, Op::Abs).map_or(bare, |operands| operands[0])
     }
 
@@ -313,7 +319,7 @@ impl Graph {
         let value = self.magnitude(value);
         match value.literal() {
             Some(number) => number.abs().into(),
-            None if self.target.is_model_3() && !self.can_move(value) => Value { abs: true, ..value },
+            None if self.target.is_model_3() && !self.can_move(value) => value.with_abs(),
             None if self.target == Target::Vs1_1 => self.apply(Op::Max, [value, -value]),
             None => self.apply(Op::Abs, [value]),
         }

@@ -22,7 +22,7 @@ impl Interface {
         let mut samplers = BTreeMap::new();
         for step in steps {
             for value in step.operands.iter().flatten() {
-                if let Origin::Register(Source::Input(input), component) = value.origin {
+                if let Origin::Register(Source::Input(input), component) = value.origin() {
                     *read.entry(input).or_default() |= 1 << component;
                 }
             }

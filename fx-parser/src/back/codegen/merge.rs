@@ -14,19 +14,20 @@ const LOOK_BACK: usize = 20;
 
 /// A set of components: those of the temporaries, then those of `a0` and the outputs.
 #[derive(Clone, Copy, Default)]
-struct Components(u128, u128);
+struct Components([u64; 4]);
 
 impl Components {
     fn add(&mut self, sink: Sink, lane: u8) {
-        match sink {
-            Sink::Temporary(register) => self.0 |= 1 << ((4 * register + u16::from(lane)) % 128),
-            Sink::Address => self.1 |= 1 << lane,
-            Sink::Output(output) => self.1 |= 1 << (4 + 4 * (output % 31) + lane),
-        }
+        let register = match sink {
+            Sink::Temporary(register) => usize::from(register % 32),
+            Sink::Address => 32,
+            Sink::Output(output) => 33 + usize::from(output % 31),
+        };
+        self.0[register / 16] |= 1 << (4 * (register % 16) + usize::from(lane));
     }
 
     fn meets(self, other: Self) -> bool {
-        self.0 & other.0 != 0 || self.1 & other.1 != 0
+        self.0.iter().zip(other.0).fold(0, |shared, (ours, theirs)| shared | ours & theirs) != 0
     }
 }
 
@@ -47,7 +48,7 @@ impl Access {
     fn of(at: usize, step: &Step) -> Self {
         let (mut reads, mut writes, mut sources) = (Components::default(), Components::default(), 0);
         for value in step.operands.iter().flatten() {
-            match value.origin {
+            match value.origin() {
                 Origin::Register(Source::Temporary(register), lane) => {
                     reads.add(Sink::Temporary(register), lane);
                     sources |= 1 << (register % 32);
@@ -177,7 +178,7 @@ fn list_forms(step: &Step, op: Op, partner: &Step, forms: &mut Forms) {
             .iter()
             .take(2)
             .filter(|values| values[0].literal().is_none())
-            .map(|values| all(Value { negate: false, ..values[0] }))
+            .map(|values| all(values[0].unnegated()))
     };
     match (step.op, op, &step.operands[..]) {
         (_, _, [a, b, rest @ ..]) if step.op == op => {
@@ -207,7 +208,7 @@ fn take_sign(step: &mut Step) {
         && second.iter().all(|value| value.literal().is_some())
     {
         for (factor, literal) in first.iter_mut().zip(second) {
-            *literal = literal.negated_if(std::mem::take(&mut factor.negate));
+            (*factor, *literal) = (factor.unnegated(), literal.negated_if(factor.is_negated()));
         }
     }
 }

@@ -43,7 +43,7 @@ pub(super) fn pack(flat: &Flat) -> Packed {
     let mut packer = Packer {
         graph,
         packed: Packed {
-            steps: Vec::with_capacity(live.len() / 2 + flat.outputs.len()),
+            steps: Vec::with_capacity(live.len() + flat.outputs.len()),
             producers: vec![None; nodes.len()],
         },
         first_readers: Vec::new(),
@@ -218,8 +218,14 @@ impl Packer<'_> {
         for second in (0..steps.len()).filter(|&at| !is_bound[at]) {
             let step = &self.packed.steps[second].1;
             if step.op.is_componentwise() && (1..4).contains(&step.results.len()) {
-                _ = (second.saturating_sub(LOOK_BACK)..second)
-                    .any(|first| !is_bound[first] && self.join(first, second, true));
+                let (op, room) = (step.op, 4 - step.results.len());
+                _ = (second.saturating_sub(LOOK_BACK)..second).any(|first| {
+                    let earlier = &self.packed.steps[first].1;
+                    earlier.op == op
+                        && (1..=room).contains(&earlier.results.len())
+                        && !is_bound[first]
+                        && self.join(first, second, true)
+                });
             }
         }
     }

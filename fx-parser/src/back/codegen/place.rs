@@ -24,7 +24,7 @@ struct Life {
     rivals: Vec<Slot>,
 }
 
-#[derive(Debug, Default)]
+#[derive(Debug)]
 pub(super) struct Bundles {
     /// For each slot that has one, its place in `lives`.
     places: Vec<Option<u32>>,
@@ -51,6 +51,12 @@ type Members = ArrayVec<Member, MAX_BUNDLE>;
 type Occupancy = [Vec<Range<usize>>; 4];
 
 impl Bundles {
+    /// For the results of so many nodes, of which so many are used.
+    pub fn with_room(nodes: usize, slots: usize) -> Self {
+        let places = vec![None; Slot::first(nodes).index()];
+        Self { places, lives: Vec::with_capacity(slots), bundles: Vec::with_capacity(slots) }
+    }
+
     /// Adds a slot in a bundle of its own, or makes one live for all of `span` too.
     pub fn cover(&mut self, slot: Slot, span: Range<usize>) {
         if self.places.len() <= slot.index() {
@@ -192,19 +198,23 @@ impl Bundles {
     pub fn allocate(&self, rotating: &[Slot], turns: usize) -> Placement {
         let start =
             |bundle: &[Slot]| bundle.iter().map(|&slot| self.span(slot).start).min().unwrap_or_default();
-        let mut bundles: Vec<_> = self.bundles.iter().filter(|bundle| !bundle.is_empty()).collect();
-        bundles.sort_by_cached_key(|bundle| start(bundle));
+        let mut bundles: Vec<_> = self
+            .bundles
+            .iter()
+            .filter(|bundle| !bundle.is_empty())
+            .map(|bundle| (start(bundle), bundle))
+            .collect();
+        bundles.sort_by_key(|it| it.0);
         let mut registers = [const { [const { Vec::new() }; 4] }; MAX_REGISTERS];
         let mut rotation: Vec<usize> = (0..turns).rev().collect();
         let mut placement = Placement { homes: vec![None; self.places.len()], registers: 0 };
-        for bundle in bundles {
+        for (now, bundle) in bundles {
             let members: Members = bundle.iter().map(|&slot| (slot, self.lane(slot))).collect();
-            let first = members.iter().map(|it| self.span(it.0).start).min().unwrap_or_default();
-            let needed = members.iter().filter(|it| self.span(it.0).start == first).count();
+            let needed = members.iter().filter(|it| self.span(it.0).start == now).count();
             let rivals = bundle.iter().flat_map(|&slot| &self.life(slot).rivals);
             let barred: Vec<usize> =
                 rivals.filter_map(|rival| Some(placement.homes[rival.index()]?.0.into())).collect();
-            let (now, rotates) = (first, bundle.iter().any(|slot| rotating.contains(slot)));
+            let rotates = bundle.iter().any(|slot| rotating.contains(slot));
             let candidates = rotation.iter().copied().filter(|_| rotates).chain(0..MAX_REGISTERS);
             let found = candidates.filter(|register| !barred.contains(register)).find_map(|register| {
                 registers[register]

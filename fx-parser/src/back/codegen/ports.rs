@@ -3,15 +3,14 @@
 use arrayvec::ArrayVec;
 
 use super::graph::{Graph, Op};
-use super::step::{Lanes, Step};
+use super::step::Step;
 use super::value::{Origin, Source, Value};
 
-/// What the values of an operand must have in common to be read together.
+/// Where the values of an operand lie, if they can be read together.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Class {
-    /// With its modifiers, `abs` and then negation, as the next has.
-    Slot(bool, bool),
-    Register(Source, bool, bool),
+    Slot,
+    Register(Source),
     /// Literals and what a preshader writes, which are put wherever they are needed.
     Pool,
 }
@@ -20,25 +19,25 @@ pub(super) enum Class {
 pub(super) type Wanted = (Value, Option<u8>);
 
 fn own_class(value: Value) -> Class {
-    match value.origin {
-        Origin::Slot(_) => Class::Slot(value.abs, value.negate),
-        Origin::Register(source, _) => Class::Register(source, value.abs, value.negate),
+    match value.origin() {
+        Origin::Slot(_) => Class::Slot,
+        Origin::Register(source, _) => Class::Register(source),
         Origin::Computed(_) | Origin::Literal(_) => Class::Pool,
     }
 }
 
 impl Class {
     pub fn is_constant(self) -> bool {
-        matches!(self, Self::Pool | Self::Register(Source::Constant { .. }, ..))
+        matches!(self, Self::Pool | Self::Register(Source::Constant { .. }))
     }
 }
 
 impl Graph {
     /// That of all the values, if one operand could give them.
+    #[inline]
     pub fn class(&self, values: &[Value]) -> Option<Class> {
-        let first = own_class(values[0]);
-        if values[1..].iter().all(|&value| own_class(value) == first) {
-            return Some(first);
+        if values[1..].iter().all(|&value| values[0].is_read_with(value)) {
+            return Some(own_class(values[0]));
         }
         self.can_pool(values).then_some(Class::Pool)
     }
@@ -48,30 +47,24 @@ impl Graph {
     }
 
     /// For each value of an operand of a placed step, the lane that it is read into.
-    pub fn lanes(&self, step: &Step, operand: usize) -> Lanes<u8> {
-        match step.op.is_componentwise() {
-            true => step.results.iter().filter_map(|place| Some(place.register()?.1)).collect(),
-            false => (0..step.operands[operand].len() as u8).collect(),
-        }
+    pub fn lanes(&self, step: &Step, operand: usize) -> impl Iterator<Item = u8> + Clone {
+        let lane = |at: usize| match step.op.is_componentwise() {
+            true => step.results[at].register().map_or(0, |it| it.1),
+            false => at as u8,
+        };
+        (0..step.operands[operand].len()).map(lane)
     }
 
     /// The components that an operand of a placed step reads, each with its lane, unless it is a pool's.
-    pub fn reads(&self, step: &Step, operand: usize) -> Lanes<(u8, u8)> {
-        let component = |value: &Value| {
-            if let Origin::Register(_, component) = value.origin { Some(component) } else { None }
-        };
-        self.lanes(step, operand)
-            .into_iter()
-            .zip(&step.operands[operand])
-            .filter_map(|(lane, value)| Some((lane, component(value)?)))
-            .collect()
+    pub fn reads(&self, step: &Step, operand: usize) -> impl Iterator<Item = (u8, u8)> + Clone {
+        self.lanes(step, operand).zip(step.operands[operand].iter().map(|value| value.component()))
     }
 
     /// The register that an operand of a placed step reads as it lies, if it can.
     fn direct_source(&self, step: &Step, operand: usize) -> Option<Source> {
-        let Class::Register(source, ..) = self.class(&step.operands[operand])? else { return None };
+        let Class::Register(source) = self.class(&step.operands[operand])? else { return None };
         let is_free = self.target.has_any_swizzle() || step.operands[operand].len() == 1;
-        (is_free || self.target.swizzle(self.reads(step, operand).into_iter()).is_some()).then_some(source)
+        (is_free || self.target.swizzle(self.reads(step, operand)).is_some()).then_some(source)
     }
 
     /// For a placed step that is one instruction, which of its operands come from a pool's register.

@@ -118,7 +118,8 @@ impl Layout {
     /// Goes from the last node to the first, so that each is met after all that use it.
     fn with(needed: &Needed<'_>, branches: Vec<Branch>) -> Self {
         let graph = needed.graph;
-        let mut layout = Self { regions: vec![Region::default()], branches, bodies: bodies(needed) };
+        let root = Region { items: Vec::with_capacity(needed.uses.len()), ..Region::default() };
+        let mut layout = Self { regions: vec![root], branches, bodies: bodies(needed) };
         let mut homes = vec![None; needed.uses.len()];
         let firsts: FxHashMap<_, _> =
             layout.branches.iter().enumerate().map(|(at, it)| (it.selects[0], at)).collect();

@@ -25,6 +25,7 @@ pub(super) fn schedule(packed: &Packed, order: Order) -> Vec<Step> {
         packed,
         done: packed.steps.iter().map(is_empty).collect(),
         steps: Vec::with_capacity(packed.steps.len()),
+        pending: Vec::new(),
     };
     let (mut varies, mut start) = (Vec::with_capacity(packed.steps.len()), 0);
     for block in packed.steps.chunk_by(|a, b| a.0 == b.0) {
@@ -40,7 +41,7 @@ pub(super) fn schedule(packed: &Packed, order: Order) -> Vec<Step> {
                 .operands
                 .iter()
                 .flatten()
-                .any(|it| matches!(it.origin, Origin::Register(Source::Input(_), _)));
+                .any(|it| matches!(it.origin(), Origin::Register(Source::Input(_), _)));
             varies.push(
                 reads_input
                     || step.needs().any(|slot| packed.producer(slot).is_none_or(|before| varies[before])),
@@ -65,6 +66,8 @@ struct Scheduler<'a> {
     packed: &'a Packed,
     done: Vec<bool>,
     steps: Vec<Step>,
+    /// Chains can be long, so `demand` has a stack of its own.
+    pending: Vec<usize>,
 }
 
 impl Scheduler<'_> {
@@ -72,18 +75,18 @@ impl Scheduler<'_> {
         self.packed.steps[at].1.needs().filter_map(|slot| self.packed.producer(slot))
     }
 
-    /// Emits a step after all that it needs. Chains can be long, so this keeps its own stack.
+    /// Emits a step after all that it needs.
     fn demand(&mut self, root: usize) {
         if self.done[root] {
             return;
         }
-        let mut pending = vec![root];
-        while let Some(&at) = pending.last() {
+        self.pending.push(root);
+        while let Some(&at) = self.pending.last() {
             if let Some(missing) = self.producers(at).filter(|&before| !self.done[before]).min() {
-                pending.push(missing);
+                self.pending.push(missing);
                 continue;
             }
-            pending.pop();
+            self.pending.pop();
             self.done[at] = true;
             self.steps.push(self.packed.steps[at].1.clone());
         }

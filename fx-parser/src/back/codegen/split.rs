@@ -19,8 +19,13 @@ pub(super) fn split(steps: &[Step], placement: &Placement, flat: &Flat) -> Resul
     check(placement.registers)?;
     let addresses =
         (0..if target == Target::Vs1_1 { 1 } else { 4 }).map(|component| (component, None)).collect();
-    let mut splitter =
-        Splitter { flat, placement, code: Vec::with_capacity(steps.len()), addresses, needs_spare: false };
+    let mut splitter = Splitter {
+        flat,
+        placement,
+        code: Vec::with_capacity(steps.len() * 5 / 4 + 8),
+        addresses,
+        needs_spare: false,
+    };
     steps.iter().for_each(|step| splitter.step(step));
     check(placement.registers + u16::from(splitter.needs_spare)).map(|()| splitter.code)
 }
@@ -56,7 +61,7 @@ impl Splitter<'_> {
         let Some((register, component)) = value.slot().map(|slot| self.placement.home(slot)) else {
             return value;
         };
-        Value { origin: Origin::Register(Source::Temporary(register), component), ..value }
+        value.with_origin(Origin::Register(Source::Temporary(register), component))
     }
 
     /// Loads `a0` for what an instruction indexes, and adds it.
@@ -65,14 +70,12 @@ impl Splitter<'_> {
         self.code.push(step.clone());
         let mut loads = Lanes::new();
         for value in self.code[at].operands.iter_mut().flatten() {
-            if let Origin::Register(Source::Constant { offset, .. }, _) = &mut value.origin
-                && let Offset::Slot(slot) = *offset
-            {
+            if let Some(slot) = value.index() {
                 let held = self.addresses.iter().position(|&(_, held)| held == Some(slot));
                 let (component, _) = self.addresses.remove(held.unwrap_or(0));
                 self.addresses.push((component, Some(slot)));
                 loads.extend(held.is_none().then_some((component, slot)));
-                *offset = Offset::Address(component);
+                *value = value.with_offset(Offset::Address(component));
             }
         }
         for (component, slot) in loads {
@@ -145,9 +148,7 @@ impl Splitter<'_> {
             .iter()
             .flatten()
             .map(|&value| value.needs().map_or(value, |slot| self.placed(slot.into())));
-        read.into_iter().any(|value| {
-            writer.results.iter().any(|&place| held_by(place).is_some_and(|held| held.origin == value.origin))
-        })
+        read.into_iter().any(|value| writer.results.iter().any(|&place| held_by(place) == Some(value.bare())))
     }
 }
 

@@ -83,17 +83,17 @@ impl Target {
 
     /// A swizzle that reads these components into these lanes, if the profile has one.
     pub(super) fn swizzle(self, reads: impl Iterator<Item = (u8, u8)> + Clone) -> Option<Swizzle> {
+        let (_, first) = reads.clone().next()?;
+        if reads.clone().all(|(_, component)| component == first) {
+            return Some(Swizzle([first; 4]));
+        }
         let mut wanted = [None; 4];
-        reads.clone().for_each(|(lane, component)| wanted[usize::from(lane)] = Some(component));
-        let (_, first) = reads.into_iter().next()?;
+        reads.for_each(|(lane, component)| wanted[usize::from(lane)] = Some(component));
         let fits = |it: &Swizzle| {
             wanted.iter().zip(it.0).all(|(wanted, it)| wanted.is_none_or(|wanted| wanted == it))
         };
         let free = || self.has_any_swizzle().then(|| Swizzle(wanted.map(|it| it.unwrap_or(first))));
-        Some(Swizzle([first; 4]))
-            .filter(fits)
-            .or_else(|| Swizzle::OF_PS_2_0.into_iter().find(fits))
-            .or_else(free)
+        Swizzle::OF_PS_2_0.into_iter().find(fits).or_else(free)
     }
 
     /// What every device of the profile has.

@@ -160,7 +160,9 @@ fn check(declarations: &str, body: &str) {
 fn check_looping(declarations: &str, body: &str) {
     for profile in [Profile::Vs3_0, Profile::Ps3_0] {
         assert!(
-            opcodes(&check_in(profile, declarations, body)).contains(&Opcode::Rep),
+            opcodes(&check_in(profile, declarations, body))
+                .iter()
+                .any(|it| matches!(it, Opcode::Rep | Opcode::Loop)),
             "{body} was unrolled"
         );
     }
@@ -467,4 +469,35 @@ fn vs_1_1_has_room_for_many_lights_and_turns() {
     assert!(opcodes(&check_in(Profile::Vs1_1, "float4 list[8];", lights)).contains(&Opcode::Lit));
     let turns = "for (int i = 0; i < 5; i++) a = float4(sin(a.z), cos(a.z), fmod(a.x * 9 - 5, 2), a.y == 1 ? 3 : a.y) + b; return a;";
     check_in(Profile::Vs1_1, "", turns);
+}
+
+#[test]
+fn a_vertex_shader_steps_through_arrays_with_the_loop_counter() {
+    let arrays = "float4 p[40]; struct Light { float4 at, tint; } lights[12]; static const float t[12] = {1,5,2,6,3,7,4,8,9,0,2,3};";
+    for (head, term, needs_address) in [
+        ("int i = 0; i < 12; i++", "p[i]", false),
+        ("int i = 11; i >= 0; i--", "p[i + 2]", false),
+        ("int i = 2; i < 12; i += 2", "p[3 * i + 1] * p[3 * i - 5]", false),
+        ("int i = 0; i < 12; i++", "lights[i].at * lights[11 - i].tint", true),
+        ("int i = 1; i < 12; i++", "p[i - 1] * t[i] + i", false),
+        ("int i = 0; i < 12; i++", "p[i + n]", true),
+    ] {
+        let body = format!("float4 sum = b; [loop] for ({head}) sum = sum * 0.7 + a * {term}; return sum;");
+        for profile in [Profile::Vs2_0, Profile::Vs3_0] {
+            let code = opcodes(&check_in(profile, arrays, &body));
+            assert_eq!(code.contains(&Opcode::MovA), needs_address, "{body}");
+            assert_eq!(code.contains(&Opcode::Loop), !term.contains("+ n"), "{body}");
+        }
+    }
+    let short = "float4 sum = b; [loop] for (int i = 0; i < 12; i++) sum = sum * a + p[i]; return sum;";
+    assert!(!opcodes(&check_in(Profile::Vs3_0, arrays, short)).contains(&Opcode::Add), "it keeps a counter");
+    for inner in ["p[j]", "p[i] * p[j]", "p[i + j]"] {
+        let nested = format!(
+            "float4 sum = b; [loop] for (int i = 0; i < 5; i++) {{
+                [loop] for (int j = 0; j < 6; j++) {{ sum = sum * 0.5 + a * {inner}; if (sum.x > 0.9) break; }}
+                sum += p[i + 7];
+            }} return sum;"
+        );
+        assert!(opcodes(&check_in(Profile::Vs3_0, arrays, &nested)).contains(&Opcode::Loop), "{inner}");
+    }
 }

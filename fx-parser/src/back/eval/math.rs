@@ -50,9 +50,13 @@ pub(super) fn apply(function: MathFunction, shape: Shape, operands: &[f64], resu
             let t = saturate(divide(c[i] - a[i], b[i] - a[i]));
             t * t * (3.0 - 2.0 * t)
         }),
-        Pow => {
-            fill(result, |i| if a[i] == 0.0 && b[i] < 0.0 { 126_f64.exp2() } else { a[i].abs().powf(b[i]) })
-        }
+        Pow => fill(result, |i| {
+            if a[i] == 0.0 && b[i] < 0.0 {
+                MathFunction::MAX_POW_EXPONENT.exp2()
+            } else {
+                a[i].abs().powf(b[i])
+            }
+        }),
         Atan2 => fill(result, |i| a[i].atan2(b[i])),
         Dot => result.fill(dot(a, b)),
         Length => result.fill(dot(a, a).sqrt()),

@@ -6,8 +6,6 @@ use crate::bytecode::{Comparison, Control, Destination, Mask, Opcode, Operation,
 use crate::ir::{BinaryOp, Expr, MathFunction as Math, Scalar};
 
 const ALPHA: Mask = Mask(0b1000);
-/// `exp` is the end of a vector's `pow`, and stays finite as that does, so that 0 times it is 0.
-const MAX_EXPONENT: f64 = 126.0;
 
 /// The lanes that an instruction has a result for, as a mask.
 pub(super) fn computed_lanes(opcode: Opcode) -> u8 {
@@ -95,7 +93,9 @@ impl Lifter<'_> {
             }
             Opcode::ExpP if self.profile.model() == 1 => self.exponent_parts(&sources[0], lanes)?,
             Opcode::Exp | Opcode::ExpP => {
-                let (exponent, most) = (self.read_scalar(&sources[0])?, self.module.float(MAX_EXPONENT));
+                // `exp` is the end of a vector's `pow`, and stays finite as that does.
+                let (exponent, most) =
+                    (self.read_scalar(&sources[0])?, self.module.float(Math::MAX_POW_EXPONENT));
                 let exponent = self.module.math(Math::Min, [exponent, most]);
                 self.module.math(Math::Exp2, [exponent])
             }

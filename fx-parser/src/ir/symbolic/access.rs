@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use super::expression::OPERATION_STEPS;
-use super::{Bounds, Op, Result, Runner, Value, Values};
+use super::{Bounds, Numbers, Op, Result, Runner, Value, Values, zeros};
 use crate::ir::{Expr, ExpressionKind, Handle, ScalarKind, Space, Swizzle, Variable};
 
 /// Some numbers of a variable or of a computed value.
@@ -70,7 +70,7 @@ impl Runner<'_> {
                 self.count(outer.len)?;
                 Access { swizzle, ..outer }
             }
-            _ => Access::of(Whole::Computed(self.expression(expr)?.into())),
+            _ => Access::of(Whole::Computed(self.expression(expr)?[..].into())),
         };
         self.depth -= 1;
         Ok(Access { len: module.ty(expr).components(), ..access })
@@ -81,7 +81,7 @@ impl Runner<'_> {
         if access.swizzle.is_none() {
             return Ok(access);
         }
-        Ok(Access { len: access.len, ..Access::of(Whole::Computed(self.load(&access)?.into())) })
+        Ok(Access { len: access.len, ..Access::of(Whole::Computed(self.load(&access)?[..].into())) })
     }
 
     /// A negative index is out of range however it is rounded, so the cheaper way will do.
@@ -144,9 +144,9 @@ impl Runner<'_> {
         Ok((index, starts))
     }
 
-    pub(super) fn load(&mut self, access: &Access) -> Result<Vec<Value>> {
+    pub(super) fn load(&mut self, access: &Access) -> Result<Numbers> {
         self.count(access.len)?;
-        let Some(whole) = self.whole(access) else { return Ok(vec![Value::ZERO; access.len]) };
+        let Some(whole) = self.whole(access) else { return Ok(zeros(access.len)) };
         if access.choices.is_empty() {
             return Ok(access.offsets().map(|at| whole[access.start + at]).collect());
         }

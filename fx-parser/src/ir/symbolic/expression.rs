@@ -1,6 +1,8 @@
 //! Expressions, as lists of scalar values.
 
-use super::{Graph, Lookup, Op, Result, Runner, Value};
+use smallvec::SmallVec;
+
+use super::{Graph, Lookup, Numbers, Op, Result, Runner, Value};
 use crate::ir::{
     BinaryOp, Expr, ExpressionKind, Level, MathFunction, Numeric, Sample, SamplerDimension, ScalarKind,
     Space, UnaryOp,
@@ -10,7 +12,7 @@ use crate::ir::{
 pub(super) const OPERATION_STEPS: usize = 3;
 
 impl Runner<'_> {
-    pub(super) fn expression(&mut self, expr: Expr) -> Result<Vec<Value>> {
+    pub(super) fn expression(&mut self, expr: Expr) -> Result<Numbers> {
         use ExpressionKind::{Binary, Index, Member, Swizzle, Variable};
         let module = self.module;
         if matches!(module.kind(expr), Variable(_) | Member { .. } | Index { .. } | Swizzle { .. }) {
@@ -19,7 +21,7 @@ impl Runner<'_> {
         }
         self.descend()?;
         // A long sum is a deep tree that leans left.
-        let (mut first, mut chain) = (expr, Vec::new());
+        let (mut first, mut chain) = (expr, SmallVec::<[_; 4]>::new());
         while let Binary { op, left, right } = *module.kind(first) {
             chain.push((op, module.numeric(left), right));
             first = left;
@@ -34,7 +36,7 @@ impl Runner<'_> {
         Ok(values)
     }
 
-    fn operation(&mut self, expr: Expr) -> Result<Vec<Value>> {
+    fn operation(&mut self, expr: Expr) -> Result<Numbers> {
         let module = self.module;
         let (ty, len) = (module.ty(expr), module.ty(expr).components());
         self.count(OPERATION_STEPS + len + ty.field_count())?;
@@ -42,8 +44,14 @@ impl Runner<'_> {
             ExpressionKind::Constant(ref constant) => {
                 (0..len).map(|at| self.graph.constant(constant.get(at))).collect()
             }
-            ExpressionKind::Compose(ref parts) => self.operands(parts)?.concat(),
-            ExpressionKind::Splat(scalar) => self.expression(scalar)?.repeat(len),
+            ExpressionKind::Compose(ref parts) => {
+                let mut all = Numbers::with_capacity(len);
+                parts
+                    .iter()
+                    .try_for_each(|&part| self.expression(part).map(|part| all.extend_from_slice(&part)))?;
+                all
+            }
+            ExpressionKind::Splat(scalar) => Numbers::from_elem(self.expression(scalar)?[0], len),
             ExpressionKind::Convert(value) => self.convert(value, module.numeric(expr))?,
             ExpressionKind::Unary { op, operand } => {
                 let values = self.expression(operand)?;
@@ -60,8 +68,10 @@ impl Runner<'_> {
         })
     }
 
-    pub(super) fn operands(&mut self, list: &[Expr]) -> Result<Vec<Vec<Value>>> {
-        list.iter().map(|&expr| self.expression(expr)).collect()
+    pub(super) fn operands(&mut self, list: &[Expr]) -> Result<SmallVec<[Numbers; 4]>> {
+        let mut all = SmallVec::new();
+        list.iter().try_for_each(|&expr| self.expression(expr).map(|values| all.push(values)))?;
+        Ok(all)
     }
 
     /// Computes each number of a value, with a batch for each row.
@@ -69,7 +79,7 @@ impl Runner<'_> {
         &mut self,
         ty: Numeric,
         mut number: impl FnMut(&mut Graph, usize) -> Value,
-    ) -> Vec<Value> {
+    ) -> Numbers {
         let each = |at: usize| {
             self.graph.batch += u32::from(at.is_multiple_of(ty.shape.columns().into()));
             number(&mut self.graph, at)
@@ -77,7 +87,7 @@ impl Runner<'_> {
         (0..ty.shape.components().into()).map(each).collect()
     }
 
-    fn choice(&mut self, condition: Expr, accept: Expr, reject: Expr) -> Result<Vec<Value>> {
+    fn choice(&mut self, condition: Expr, accept: Expr, reject: Expr) -> Result<Numbers> {
         let truths = self.expression(condition)?;
         match truths[..] {
             [Value::ONE] => return self.expression(accept),
@@ -91,7 +101,7 @@ impl Runner<'_> {
             .collect())
     }
 
-    fn convert(&mut self, value: Expr, to: Numeric) -> Result<Vec<Value>> {
+    fn convert(&mut self, value: Expr, to: Numeric) -> Result<Numbers> {
         let is_input = |expr| {
             self.module
                 .root_variable(expr)
@@ -121,7 +131,7 @@ impl Runner<'_> {
         }))
     }
 
-    fn sample(&mut self, sample: &Sample) -> Result<Vec<Value>> {
+    fn sample(&mut self, sample: &Sample) -> Result<Numbers> {
         let slot = match self.module.root_variable(sample.sampler).map(|it| &self.module.variables[it].space)
         {
             Some(&Space::Sampler { slot }) => slot,

@@ -14,6 +14,11 @@ use crate::ir::Hint;
 pub struct NodeId(u32);
 
 impl NodeId {
+    /// The node whose [`index`](Self::index) this is.
+    pub(crate) fn at(index: u32) -> Self {
+        Self(index)
+    }
+
     /// Its position, for tables kept beside the graph.
     pub fn index(self) -> usize {
         self.0 as usize
@@ -246,7 +251,7 @@ impl Graph {
         // The loops that are open have their numbers in the order in which they nest.
         let within = operands.iter().filter_map(|value| self[value.node()].within).max();
         let start = self.operands.len() as u32;
-        self.operands.extend(operands);
+        self.operands.extend_from_slice(operands);
         let operands = start..self.operands.len() as u32;
         self.push(hash, Node { op, operands, bounds, dependence, within, batch: self.batch }).into()
     }

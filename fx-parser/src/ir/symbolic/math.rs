@@ -2,11 +2,13 @@
 
 use std::f64::consts::{LN_2, LOG2_E};
 
-use super::{Graph, Op, Result, Runner, Value};
+use smallvec::{SmallVec, smallvec};
+
+use super::{Graph, Numbers, Op, Result, Runner, Value};
 use crate::ir::{Expr, Majority, MathFunction, Numeric, Shape, Space};
 
 impl Runner<'_> {
-    pub(super) fn math(&mut self, function: MathFunction, arguments: &[Expr]) -> Result<Vec<Value>> {
+    pub(super) fn math(&mut self, function: MathFunction, arguments: &[Expr]) -> Result<Numbers> {
         use MathFunction as M;
         let values = self.operands(arguments)?;
         let ty = self.module.numeric(arguments[0]);
@@ -14,12 +16,12 @@ impl Runner<'_> {
         let graph = &mut self.graph;
         graph.batch += 1;
         Ok(match function {
-            M::Noise => vec![graph.apply(Op::Noise, a)],
-            M::Dot => vec![dot(graph, a, b)],
-            M::Length => vec![length(graph, a)],
+            M::Noise => smallvec![graph.apply(Op::Noise, a)],
+            M::Dot => smallvec![dot(graph, a, b)],
+            M::Length => smallvec![length(graph, a)],
             M::Distance => {
                 let difference = self.by_rows(ty, |graph, at| graph.add(a[at], -b[at]));
-                vec![length(&mut self.graph, &difference)]
+                smallvec![length(&mut self.graph, &difference)]
             }
             M::Cross => cross(graph, a, b),
             M::Normalize => {
@@ -39,10 +41,14 @@ impl Runner<'_> {
                 self.by_rows(ty, |graph, at| graph.select(faces, a[at], -a[at]))
             }
             M::Lit => lit(graph, a[0], b[0], c[0]),
-            M::Any => vec![a.iter().fold(Value::ZERO, |rest, &truth| graph.apply(Op::Or, &[rest, truth]))],
-            M::All => vec![a.iter().fold(Value::ONE, |rest, &truth| graph.apply(Op::And, &[rest, truth]))],
-            M::Transpose => lines(a, ty.shape, true).concat(),
-            M::Determinant => vec![determinant(graph, a, ty.shape.rows().into())],
+            M::Any => {
+                smallvec![a.iter().fold(Value::ZERO, |rest, &truth| graph.apply(Op::Or, &[rest, truth]))]
+            }
+            M::All => {
+                smallvec![a.iter().fold(Value::ONE, |rest, &truth| graph.apply(Op::And, &[rest, truth]))]
+            }
+            M::Transpose => lines(a, ty.shape, true).into_iter().flatten().collect(),
+            M::Determinant => smallvec![determinant(graph, a, ty.shape.rows().into())],
             M::MatrixProduct => self.product(a, ty.shape, b, self.module.numeric(arguments[1]).shape),
             _ => self.by_rows(ty, |graph, at| on_component(graph, function, [a[at], b[at], c[at]])),
         })
@@ -72,7 +78,7 @@ impl Runner<'_> {
     }
 
     /// Follows the way that the matrices lie in registers, so that nothing need be transposed.
-    fn product(&mut self, a: &[Value], a_shape: Shape, b: &[Value], b_shape: Shape) -> Vec<Value> {
+    fn product(&mut self, a: &[Value], a_shape: Shape, b: &[Value], b_shape: Shape) -> Numbers {
         let (a_in_columns, b_in_columns) =
             (self.lies_in_columns(a, a_shape), self.lies_in_columns(b, b_shape));
         let (a_lines, b_lines) = (lines(a, a_shape, a_in_columns), lines(b, b_shape, b_in_columns));
@@ -85,20 +91,22 @@ impl Runner<'_> {
                 .flat_map(|weights| self.blend(weights, &a_lines))
                 .collect::<Vec<_>>();
             return lines(&columns, Shape::Matrix { rows: b_shape.columns(), columns: a_shape.rows() }, true)
-                .concat();
+                .into_iter()
+                .flatten()
+                .collect();
         }
-        let row = |row: &Vec<Value>| {
+        let row = |row: &Numbers| {
             if b_in_columns { self.dots(row, &b_lines) } else { self.blend(row, &b_lines) }
         };
         a_lines.iter().flat_map(row).collect()
     }
 
-    fn dots(&mut self, vector: &[Value], lines: &[Vec<Value>]) -> Vec<Value> {
+    fn dots(&mut self, vector: &[Value], lines: &[Numbers]) -> Numbers {
         self.by_rows(Numeric::floats(lines.len() as u8), |graph, at| dot(graph, vector, &lines[at]))
     }
 
     /// The sum of the lines, each times its weight.
-    fn blend(&mut self, weights: &[Value], lines: &[Vec<Value>]) -> Vec<Value> {
+    fn blend(&mut self, weights: &[Value], lines: &[Numbers]) -> Numbers {
         self.by_rows(Numeric::floats(lines[0].len() as u8), |graph, at| {
             weights
                 .iter()
@@ -109,13 +117,13 @@ impl Runner<'_> {
 }
 
 /// The rows of a matrix, or its columns.
-fn lines(matrix: &[Value], shape: Shape, by_columns: bool) -> Vec<Vec<Value>> {
+fn lines(matrix: &[Value], shape: Shape, by_columns: bool) -> SmallVec<[Numbers; 4]> {
     let width = usize::from(shape.columns());
     match by_columns {
         true => {
             (0..width).map(|column| matrix.iter().skip(column).step_by(width).copied().collect()).collect()
         }
-        false => matrix.chunks(width).map(<[Value]>::to_vec).collect(),
+        false => matrix.chunks(width).map(Numbers::from_slice).collect(),
     }
 }
 
@@ -233,11 +241,11 @@ fn divide(graph: &mut Graph, dividend: Value, divisor: Value) -> Value {
 
 fn dot(graph: &mut Graph, left: &[Value], right: &[Value]) -> Value {
     let terms = left.iter().zip(right).filter(|&(&a, &b)| a != Value::ZERO && b != Value::ZERO);
-    let (left, right): (Vec<Value>, Vec<Value>) = terms.unzip();
+    let (left, right): (Numbers, Numbers) = terms.map(|(&a, &b)| (a, b)).unzip();
     match (&left[..], &right[..]) {
         ([], _) => Value::ZERO,
         (&[a], &[b]) => graph.multiply(a, b),
-        _ => graph.apply(Op::Dot, &[left, right].concat()),
+        _ => graph.apply(Op::Dot, &left.into_iter().chain(right).collect::<SmallVec<[_; 8]>>()),
     }
 }
 
@@ -249,7 +257,7 @@ fn length(graph: &mut Graph, vector: &[Value]) -> Value {
     graph.apply(Op::Sqrt, &[square])
 }
 
-fn cross(graph: &mut Graph, a: &[Value], b: &[Value]) -> Vec<Value> {
+fn cross(graph: &mut Graph, a: &[Value], b: &[Value]) -> Numbers {
     let lane = |lane: usize| {
         let (next, last) = ((lane + 1) % 3, (lane + 2) % 3);
         let back = graph.multiply(a[last], b[next]);
@@ -259,7 +267,7 @@ fn cross(graph: &mut Graph, a: &[Value], b: &[Value]) -> Vec<Value> {
     (0..3).map(lane).collect()
 }
 
-fn refract(graph: &mut Graph, incident: &[Value], normal: &[Value], ratio: Value) -> Vec<Value> {
+fn refract(graph: &mut Graph, incident: &[Value], normal: &[Value], ratio: Value) -> Numbers {
     let along = dot(graph, incident, normal);
     let (sine_squared, ratio_squared) =
         (multiply_add(graph, -along, along, Value::ONE), graph.multiply(ratio, ratio));
@@ -276,13 +284,13 @@ fn refract(graph: &mut Graph, incident: &[Value], normal: &[Value], ratio: Value
     incident.iter().zip(normal).map(lane).collect()
 }
 
-fn lit(graph: &mut Graph, diffuse: Value, specular: Value, exponent: Value) -> Vec<Value> {
+fn lit(graph: &mut Graph, diffuse: Value, specular: Value, exponent: Value) -> Numbers {
     let above = graph.with(Op::Max, exponent, -MathFunction::MAX_LIT_EXPONENT);
     let exponent = graph.with(Op::Min, above, MathFunction::MAX_LIT_EXPONENT);
     let (weaker, power) =
         (graph.apply(Op::Min, &[diffuse, specular]), graph.apply(Op::Pow, &[specular, exponent]));
     let is_lit = graph.apply(Op::Less, &[Value::ZERO, weaker]);
-    vec![
+    smallvec![
         Value::ONE,
         graph.apply(Op::Max, &[diffuse, Value::ZERO]),
         graph.select(is_lit, power, Value::ZERO),

@@ -19,6 +19,8 @@ mod statement;
 use std::ops::RangeInclusive;
 use std::rc::Rc;
 
+use smallvec::SmallVec;
+
 pub use bounds::Bounds;
 pub use graph::{Graph, Node, NodeId, Value};
 pub use loops::{Cell, Loop, LoopExit, LoopId};
@@ -111,7 +113,9 @@ pub struct Trace {
     pub(crate) rounds: Vec<(*const super::Loop, Rounds)>,
 }
 
-/// The numbers of a value, in storage order.
+/// The numbers of a value, in storage order. Most are of a vector or less.
+type Numbers = SmallVec<[Value; 4]>;
+/// Those of a variable, which the paths through the code share.
 type Values = Rc<[Value]>;
 
 /// On one path through the code: each variable that can change, then whether the pixel is dropped, and
@@ -186,13 +190,17 @@ impl Trace {
     }
 }
 
+fn zeros<T: FromIterator<Value>>(len: usize) -> T {
+    std::iter::repeat_n(Value::ZERO, len).collect()
+}
+
 impl Runner<'_> {
     fn start(&mut self) -> Result<()> {
         for (handle, variable) in self.module.variables.iter() {
             // The evaluator gives each variable its room once.
             self.count(1 + variable.ty.components().saturating_add(variable.ty.field_count()))?;
             let first: Values = match variable.space {
-                Space::Private => vec![Value::ZERO; variable.ty.components()].into(),
+                Space::Private => zeros(variable.ty.components()),
                 Space::Output(_) => [Value::ZERO, Value::ZERO, Value::ZERO, Value::ONE].into(),
                 _ => continue,
             };
@@ -202,7 +210,7 @@ impl Runner<'_> {
         Ok(())
     }
 
-    fn finish(self, result: Vec<Value>) -> Trace {
+    fn finish(self, result: Numbers) -> Trace {
         let last = |slot: usize| self.state.as_ref().and_then(|state| state[slot].as_ref());
         let outputs = self.module.variables.iter().filter(|(_, it)| matches!(it.space, Space::Output(_)));
         let outputs = outputs.map(|(handle, _)| {
@@ -214,7 +222,7 @@ impl Runner<'_> {
             outputs: outputs.collect(),
             discards: last(self.discards()).map_or(Value::ZERO, |flag| flag[0]),
             graph: self.graph,
-            result,
+            result: result.into_vec(),
             steps: self.steps,
             nesting: self.nesting.1,
             rounds: self.rounds,

@@ -2,7 +2,9 @@
 
 use std::rc::Rc;
 
-use super::{Op, Result, Runner, State, Value, Values};
+use smallvec::SmallVec;
+
+use super::{Numbers, Op, Result, Runner, State, Value, Values, zeros};
 use crate::ir::{Direction, Expr, Function, Handle, Hint, Statement};
 
 /// The paths that have jumped to one place.
@@ -82,7 +84,7 @@ impl Runner<'_> {
             Statement::Continue => self.jump_if(Value::ONE, Jump::Continue),
             Statement::Return(value) => {
                 let values = value.map(|value| self.expression(value)).transpose()?;
-                self.set(self.result, values.map(Rc::from));
+                self.set(self.result, values.map(|values| values[..].into()));
                 self.jump_if(Value::ONE, Jump::Return)
             }
             _ => self.plain_statement(statement).map(|()| Exits::default()),
@@ -93,12 +95,12 @@ impl Runner<'_> {
         match *statement {
             Statement::Declare { variable, value: Some(value) } => {
                 let values = self.expression(value)?;
-                self.set(variable.index(), Some(values.into()));
+                self.set(variable.index(), Some(values[..].into()));
             }
             Statement::Declare { variable, value: None } => {
                 let ty = &self.module.variables[variable].ty;
                 self.count(ty.components() + ty.field_count())?;
-                self.set(variable.index(), Some(vec![Value::ZERO; ty.components()].into()));
+                self.set(variable.index(), Some(zeros(ty.components())));
             }
             Statement::Store { place, value } => {
                 let values = self.expression(value)?;
@@ -108,7 +110,7 @@ impl Runner<'_> {
             Statement::Call { function, ref arguments, result } => {
                 let values = self.call(function, arguments)?;
                 if let Some(result) = result {
-                    self.set(result.index(), Some(values.into()));
+                    self.set(result.index(), Some(values[..].into()));
                 }
             }
             _ => self.set(self.discards(), Some([Value::ONE].into())),
@@ -203,9 +205,9 @@ impl Runner<'_> {
         Ok(Some(chosen))
     }
 
-    pub(super) fn call(&mut self, handle: Handle<Function>, arguments: &[Expr]) -> Result<Vec<Value>> {
+    pub(super) fn call(&mut self, handle: Handle<Function>, arguments: &[Expr]) -> Result<Numbers> {
         let function = &self.module.functions[handle];
-        let (mut given, mut places) = (Vec::new(), Vec::new());
+        let (mut given, mut places) = (SmallVec::<[_; 4]>::new(), SmallVec::<[_; 4]>::new());
         for (formal, &actual) in function.arguments.iter().zip(arguments) {
             let mut values = self.expression(actual)?;
             if formal.direction == Direction::Out {
@@ -215,7 +217,7 @@ impl Runner<'_> {
             places.push((formal.direction != Direction::In).then(|| self.access(actual)).transpose()?);
         }
         for (formal, values) in function.arguments.iter().zip(given) {
-            self.set(formal.variable.index(), Some(values.into()));
+            self.set(formal.variable.index(), Some(values[..].into()));
         }
         let result = self.discards() + 1 + handle.index();
         let outer = std::mem::replace(&mut self.result, result);
@@ -229,7 +231,7 @@ impl Runner<'_> {
         }
         let len = function.result.as_ref().map_or(0, |ty| ty.components());
         self.count(len)?;
-        Ok(self.take(result).map_or_else(|| vec![Value::ZERO; len], |values| values.to_vec()))
+        Ok(self.take(result).map_or_else(|| zeros(len), |values| Numbers::from_slice(&values)))
     }
 
     fn take(&mut self, slot: usize) -> Option<Values> {

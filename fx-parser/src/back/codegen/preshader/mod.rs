@@ -164,7 +164,11 @@ impl Writer<'_> {
             Op::Pow => {
                 let logarithm = logarithm(code);
                 let result = power(code, logarithm, y);
-                if may_be_zero { code.apply(Opcode::Min, &[result, 126_f64.exp2().into()]) } else { result }
+                if may_be_zero {
+                    code.apply(Opcode::Min, &[result, MathFunction::MAX_POW_EXPONENT.exp2().into()])
+                } else {
+                    result
+                }
             }
             Op::IsInfinite => code.apply(Opcode::Lt, &[f64::from(f32::MAX).into(), x]),
             _ => {

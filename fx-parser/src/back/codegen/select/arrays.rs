@@ -1,4 +1,4 @@
-//! Reading an array at an index that is not known: through `a0` where a vertex shader can, and else by selects.
+//! Reading an array at an index that is not known: through `a0` or `aL` where a vertex shader can, and else by selects.
 
 use rustc_hash::FxHashMap;
 
@@ -43,19 +43,13 @@ impl Selector<'_> {
         let (position, mut options) = (self.value(index)?, self.list(&options)?);
         if self.target().is_vertex() {
             if options.len() <= MAX_TABLE && options.iter().all(|option| option.literal().is_some()) {
-                let (table, component) = self.tables.place(options);
-                let offset = self.offset(position, 1);
-                return Ok(Origin::Register(
-                    Source::Constant { holder: Holder::Table(table), register: 0, offset },
-                    component,
-                )
-                .into());
+                let (table, component) = self.tables.place(options.into_vec());
+                let source =
+                    Source::Constant { holder: Holder::Table(table), register: 0, offset: Offset::None };
+                return Ok(self.indexed(Origin::Register(source, component).into(), index, position, 1));
             }
-            if let Some(stride) = stride(&options)
-                && let Origin::Register(Source::Constant { offset, .. }, _) = &mut options[0].origin
-            {
-                *offset = self.offset(position, stride);
-                return Ok(options[0]);
+            if let Some(stride) = stride(&options) {
+                return Ok(self.indexed(options[0], index, position, stride));
             }
         }
         let bounds = self.symbols().bounds(index);
@@ -79,21 +73,29 @@ impl Selector<'_> {
         Ok(chosen)
     }
 
-    fn offset(&mut self, index: Value, stride: u16) -> Offset {
-        let registers = self.graph.mul(index, f64::from(stride));
-        Offset::Slot(
-            registers
-                .plain_slot()
-                .unwrap_or_else(|| Slot::first(self.graph.shared(Op::Mov, &[registers], false))),
-        )
+    /// What lies `index * stride` registers after `first`. `position` is the index as it has been made.
+    fn indexed(&mut self, first: Value, index: symbolic::Value, position: Value, stride: u16) -> Value {
+        if let Origin::Register(Source::Constant { holder, register, .. }, component) = first.origin()
+            && let Some(lead) = self.follow_with_counter(index, stride, -i32::from(register))
+        {
+            let register = (i32::from(register) + lead).try_into().unwrap_or(u16::MAX);
+            let source = Source::Constant { holder, register, offset: Offset::Counter };
+            return first.with_origin(Origin::Register(source, component));
+        }
+        let registers = self.graph.mul(position, f64::from(stride));
+        let slot = registers
+            .plain_slot()
+            .unwrap_or_else(|| Slot::first(self.graph.shared(Op::Mov, &[registers], false)));
+        first.with_offset(Offset::Slot(slot))
     }
 }
 
 /// How many registers apart some numbers of one parameter lie, if that is all that tells them apart.
 fn stride(options: &[Value]) -> Option<u16> {
-    let take_register = |mut value: Value| match &mut value.origin {
-        Origin::Register(Source::Constant { register, offset: Offset::None, .. }, _) => {
-            Some((std::mem::take(register), value))
+    let take_register = |value: Value| match value.origin() {
+        Origin::Register(Source::Constant { holder, register, offset: offset @ Offset::None }, component) => {
+            let first = Source::Constant { holder, register: 0, offset };
+            Some((register, value.with_origin(Origin::Register(first, component))))
         }
         _ => None,
     };

@@ -1,6 +1,7 @@
 //! Branches and loops. What they change lies in cells.
 
-use super::{Made, Selector, entry_of};
+use super::counter::OpenLoop;
+use super::{Made, Selector};
 use crate::back::codegen::formula::Truth;
 use crate::back::codegen::graph::{Count, Op};
 use crate::back::codegen::regions::{Body, Branch, Item, Layout, RegionId, is_in_bool_register};
@@ -59,7 +60,7 @@ impl Selector<'_> {
     fn static_test(&self, truth: NodeId) -> Result<Op> {
         let missing = || CodegenError::Needs("a bool parameter to branch on");
         let S::Variable { variable, at } = self.symbols()[truth].op else { return Err(missing()) };
-        let index = entry_of(self.program, variable).ok_or_else(missing)?;
+        let index = self.entries[variable.index()].ok_or_else(missing)?;
         let entry = &self.program.constants[index];
         Ok(Op::IfBool(
             index as u16,
@@ -136,7 +137,7 @@ impl Selector<'_> {
     /// The counts of the `rep`s of a loop, the outer first, and how many rounds too many those make.
     fn counts(&self, kept: &symbolic::Loop) -> (Vec<Count>, u32) {
         let parameter = self.counts.get(&kept.id).and_then(|end| match self.symbols()[end.node()].op {
-            S::Variable { variable, .. } => entry_of(self.program, variable),
+            S::Variable { variable, .. } => self.entries[variable.index()],
             _ => None,
         });
         let rounds = kept.rounds.most().unwrap_or(ir::Loop::MAX_REPEATS);
@@ -170,6 +171,7 @@ impl Selector<'_> {
 
         counts.iter().for_each(|&count| _ = self.graph.push(Op::Repeat(count), &[]));
         let first = self.graph.nodes.len();
+        self.loops.push(OpenLoop { id, opener: (counts.len() == 1).then_some(first - 1) });
         let mut exits = kept.exits.iter().peekable();
         for (at, item) in layout.items(body.region) {
             while let Some(exit) = exits.next_if(|exit| self.last_need(exit, body) < at) {
@@ -179,6 +181,7 @@ impl Selector<'_> {
         }
         exits.try_for_each(|exit| self.exit(&mut rounds, exit))?;
         self.end_round(&rounds, left)?;
+        self.loops.pop();
         self.graph.close_from(first);
         for _ in &counts {
             if let Some(running) = rounds.running.filter(|_| can_break) {
@@ -285,9 +288,7 @@ impl Selector<'_> {
     /// Has the rest of the round read a copy of what a cell holds now.
     fn set_aside(&mut self, cell: Slot) {
         let copy = self.graph.copy(cell.into());
-        let redirect = |value: &mut Value| {
-            value.needs_mut().filter(|slot| **slot == cell).into_iter().for_each(|slot| *slot = copy)
-        };
+        let redirect = |value: &mut Value| value.rename(|slot| if slot == cell { copy } else { slot });
         for Made { value, truth, line } in self.made.iter_mut().flatten() {
             redirect(value);
             line.iter_mut().for_each(|line| redirect(&mut line.x));

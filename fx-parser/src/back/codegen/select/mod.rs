@@ -2,10 +2,12 @@
 
 mod arithmetic;
 mod arrays;
+mod counter;
 mod flow;
 mod sums;
 
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
 use super::formula::Truth;
 use super::graph::{Graph, Op};
@@ -78,11 +80,15 @@ struct Selector<'a> {
     uses: Vec<u32>,
     is_constant: Vec<bool>,
     made: Vec<Option<Made>>,
+    /// For each variable, what [`entry_of`] gives.
+    entries: Vec<Option<usize>>,
     /// The variables that are inputs, in order.
     inputs: Vec<Handle<Variable>>,
     tables: arrays::Tables,
     /// The parameter that counts each loop that one does.
     counts: FxHashMap<LoopId, symbolic::Value>,
+    /// From the outermost.
+    loops: Vec<counter::OpenLoop>,
     /// How many nodes of each batch do each operation.
     widths: FxHashMap<(u32, symbolic::Op), u32>,
 }
@@ -99,7 +105,9 @@ pub(super) fn select(
     let kills = if discards == symbolic::Value::ZERO { Vec::new() } else { graph.alternatives(discards) };
     let roots: Vec<_> =
         outputs.iter().flat_map(|(_, lanes)| lanes.iter().flatten()).chain(&kills).copied().collect();
-    let is_constant = constants(&graph, program, target, style.hoisting);
+    let entries: Vec<_> =
+        program.module.variables.iter().map(|(variable, _)| entry_of(program, variable)).collect();
+    let is_constant = constants(&graph, program, &entries, target, style.hoisting);
     let uses = graph.uses_until(roots.iter().copied(), |node| is_constant[node.index()]);
     let layout = Layout::new(
         &Needed { graph: &graph, roots: &roots, uses: &uses, is_constant: &is_constant },
@@ -131,9 +139,11 @@ pub(super) fn select(
         made: vec![None; uses.len()],
         uses,
         is_constant,
+        entries,
         inputs: handles,
         tables: arrays::Tables::default(),
         counts,
+        loops: Vec::new(),
         widths,
     };
     selector.read_bool_registers(&layout)?;
@@ -164,20 +174,26 @@ fn take_counts(graph: &mut symbolic::Graph, program: &Program) -> FxHashMap<Loop
 }
 
 /// Whether each node is a number, or may be left to a preshader.
-fn constants(graph: &symbolic::Graph, program: &Program, target: Target, hoisting: Hoisting) -> Vec<bool> {
+fn constants(
+    graph: &symbolic::Graph,
+    program: &Program,
+    entries: &[Option<usize>],
+    target: Target,
+    hoisting: Hoisting,
+) -> Vec<bool> {
     /// A vertex shader indexes a longer array of parameters more quickly than a preshader searches it.
     const MAX_SEARCHED: usize = 8;
     let mut found: Vec<bool> = Vec::with_capacity(graph.ids().len());
     // The program may fill the registers that the author has named.
-    let is_free =
-        |(variable, _)| entry_of(program, variable).is_some_and(|at| !program.constants[at].explicit);
-    let is_free: Vec<_> = program.module.variables.iter().map(is_free).collect();
+    let is_free = |variable: Handle<Variable>| {
+        entries[variable.index()].is_some_and(|at| !program.constants[at].explicit)
+    };
     for node in graph.ids() {
         let operands = graph.operands(node);
         found.push(match graph[node].op {
             symbolic::Op::Number(_) => true,
             _ if hoisting == Hoisting::Nothing => false,
-            symbolic::Op::Variable { variable, .. } => is_free[variable.index()],
+            symbolic::Op::Variable { variable, .. } => is_free(variable),
             symbolic::Op::Pick
                 if target.is_vertex() && graph.operands(operands[1].node()).len() > MAX_SEARCHED =>
             {
@@ -229,7 +245,7 @@ impl Selector<'_> {
             (None, symbolic::Op::Variable { variable, at }) => {
                 let read = self.variable(variable, at)?;
                 if self.is_constant(value) {
-                    self.graph.movable.insert(read.origin, value.node().into());
+                    self.graph.movable.insert(read, value.node().into());
                 }
                 self.made[value.node().index()] = Some(read.into());
                 read
@@ -247,8 +263,10 @@ impl Selector<'_> {
         Ok(made)
     }
 
-    fn list(&mut self, values: &[symbolic::Value]) -> Result<Vec<Value>> {
-        values.iter().map(|&value| self.value(value)).collect()
+    fn list(&mut self, values: &[symbolic::Value]) -> Result<SmallVec<[Value; 9]>> {
+        let mut made = SmallVec::with_capacity(values.len());
+        values.iter().try_for_each(|&value| self.value(value).map(|value| made.push(value)))?;
+        Ok(made)
     }
 
     fn truth(&mut self, value: symbolic::Value) -> Result<Truth> {
@@ -269,7 +287,7 @@ impl Selector<'_> {
                 Value::ZERO
             });
         }
-        let index = entry_of(self.program, variable)
+        let index = self.entries[variable.index()]
             .ok_or(CodegenError::Needs("state that only the fixed-function pipeline has"))?;
         let entry = &self.program.constants[index];
         let lane = entry.ty.float_lane(at as usize, entry.majority);

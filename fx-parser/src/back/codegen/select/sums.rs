@@ -1,5 +1,7 @@
 //! Sums and products: constants are brought together, and dot products and `nrm` are recognised.
 
+use smallvec::SmallVec;
+
 use super::{Made, Selector};
 use crate::back::codegen::graph::Op;
 use crate::back::codegen::value::{Origin, Slot, Source, Value};
@@ -188,7 +190,7 @@ impl Selector<'_> {
     }
 
     fn home(&self, value: Value) -> Home {
-        match value.origin {
+        match value.origin() {
             Origin::Slot(slot) => Home::Batch(self.graph.nodes[slot.node()].moment.batch),
             _ if self.graph.can_move(value) => Home::Pool,
             Origin::Register(source, _) => Home::Register(source),
@@ -198,8 +200,9 @@ impl Selector<'_> {
 
     /// From how many places a vector would have to be gathered.
     fn scatter(&self, vector: &[Value]) -> usize {
-        let key =
-            |value: Value| (self.home(value), value.abs, value.negate && self.home(value) != Home::Pool);
+        let key = |value: Value| {
+            (self.home(value), value.is_abs(), value.is_negated() && self.home(value) != Home::Pool)
+        };
         (0..vector.len())
             .filter(|&at| vector[..at].iter().all(|&other| key(other) != key(vector[at])))
             .count()
@@ -207,7 +210,8 @@ impl Selector<'_> {
 
     /// A lone sum of three or four terms whose factors lie together.
     fn written_out_dot(&mut self, node: NodeId) -> Result<Option<Value>> {
-        let (mut terms, mut pending) = (Vec::new(), self.symbols().operands(node).to_vec());
+        let (mut terms, mut pending) =
+            (SmallVec::<[_; 5]>::new(), SmallVec::<[_; 8]>::from_slice(self.symbols().operands(node)));
         while let Some(term) = pending.pop().filter(|_| terms.len() <= 4 && self.width(node) == 1) {
             let is_own = self.is_used_once(term) && !self.is_constant(term);
             match (self.symbols()[term.node()].op, self.symbols().operands(term.node())) {
@@ -228,7 +232,7 @@ impl Selector<'_> {
         let (left, right): (Vec<_>, Vec<_>) = terms.into_iter().rev().map(|[a, b]| (a, b)).unzip();
         let (left, right) = (self.list(&left)?, self.list(&right)?);
         let is_in_order = |vector: &[Value]| {
-            let component = |value: &Value| match value.origin {
+            let component = |value: &Value| match value.origin() {
                 Origin::Register(_, component) if !self.graph.can_move(*value) => Some(component),
                 Origin::Slot(slot) if !self.graph.nodes[slot.node()].op.is_componentwise() => {
                     Some(slot.result())
@@ -239,7 +243,8 @@ impl Selector<'_> {
                 || (0..).zip(vector).all(|(lane, value)| component(value).is_none_or(|it| it == lane))
         };
         let lies_well = [&left, &right].iter().all(|side| self.scatter(side) == 1 && is_in_order(side));
-        Ok(lies_well.then(|| Slot::first(self.graph.shared(Op::Dot, &[left, right].concat(), false)).into()))
+        Ok(lies_well
+            .then(|| Slot::first(self.graph.shared(Op::Dot, &[&left[..], &right].concat(), false)).into()))
     }
 
     pub(super) fn dot(&mut self, node: NodeId, operands: &[symbolic::Value]) -> Result<Value> {
