@@ -1,0 +1,1 @@
+//! `ID3DXConstantTable`, and the exports that read a shader.

@@ -1,0 +1,1 @@
+//! Listings of shaders and effects.

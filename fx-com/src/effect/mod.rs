@@ -1,0 +1,1 @@
+//! `ID3DXEffect`, its pool and its compiler.

@@ -1,0 +1,1 @@
+//! The exports that go on to the system's own library.

@@ -1,0 +1,1 @@
+//! `ID3DXTextureShader`, and the exports that fill a texture with one.
