@@ -58,6 +58,8 @@ pub use device::{
     Adapter, Capabilities, Device, DisplayMode, PresentParameters, StateBlock, StateBlockType, SwapChain,
     SwapEffect,
 };
+#[doc(hidden)]
+pub use effect::seam;
 pub use effect::{
     Annotated, BeginFlags, Effect, EffectDesc, EffectOptions, EffectPool, HandleOrName, ParameterBlockHandle,
     ParameterClass, ParameterDesc, ParameterFlags, ParameterHandle, ParameterType, PassDesc, PassHandle,

@@ -18,7 +18,7 @@ pub use null::{NullBackend, ObjectCounts};
 #[doc(hidden)]
 pub use state::{
     Constants, DeviceState, FIRST_VERTEX_SLOT, LightSlot, RenderStates, SAMPLER_SLOTS, SamplerStates,
-    StageStates, sampler_slot,
+    StageStates, sampler_number, sampler_slot,
 };
 
 use crate::{

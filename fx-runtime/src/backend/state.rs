@@ -30,6 +30,16 @@ pub fn sampler_slot(sampler: u32) -> Option<usize> {
     }
 }
 
+/// Undoes [`sampler_slot`].
+#[doc(hidden)]
+pub fn sampler_number(slot: usize) -> u32 {
+    match slot.checked_sub(FIRST_VERTEX_SLOT) {
+        None => slot as u32,
+        Some(_) if slot == SAMPLER_SLOTS - 1 => DISPLACEMENT_SAMPLER,
+        Some(index) => VERTEX_SAMPLERS.start + index as u32,
+    }
+}
+
 macro_rules! state_arrays {
     ($($(#[$meta:meta])* $name:ident[$state:ident];)*) => {$(
         $(#[$meta])*

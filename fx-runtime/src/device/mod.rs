@@ -34,7 +34,8 @@ use reach::Reach;
 pub use state_block::{StateBlock, StateBlockType};
 use swap_chain::Buffers;
 pub use swap_chain::SwapChain;
-pub(crate) use tracked::{StateKey, Tracked};
+pub use tracked::StateKey;
+pub(crate) use tracked::Tracked;
 
 /// A Direct3D 9 device. A clone is another handle to the same device, and none can leave its thread.
 ///

@@ -12,7 +12,8 @@ use crate::{
 
 /// One thing that a state block can hold. Samplers go by [slot](crate::backend::sampler_slot).
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-pub(crate) enum StateKey {
+#[expect(missing_docs, reason = "each is the state of that name")]
+pub enum StateKey {
     Render(RenderState),
     Sampler(usize, SamplerState),
     Stage(usize, StageState),

@@ -8,23 +8,22 @@ use super::fixed::{FixedFunction, floats};
 use super::plan::{
     NumberSource, ObjectSource, PassPlan, Plan, RegisterFile, ShaderPlan, ShaderSource, Step, UploadSource,
 };
-use super::sink::StateSink;
+use super::seam::{EffectDevice, StateSink};
 use super::values::{Object, ShaderValue, Stamp, Values};
-use crate::device::Tracked;
 use crate::{Error, Result, Transform};
 
 /// For each stage, the effect's own shader that a pass has bound, whose constants it keeps up to date.
 pub(super) type BoundShaders = [Option<usize>; 2];
 
 /// Each method sends what has changed after `since`, which is everything if that is [`Stamp::NEVER`].
-pub(super) struct Applier<'a, M> {
+pub(super) struct Applier<'a, D: EffectDevice, M> {
     pub plan: &'a Plan,
-    pub values: &'a Values,
-    pub cache: &'a mut Cache,
+    pub values: &'a Values<D>,
+    pub cache: &'a mut Cache<D>,
     pub manager: &'a mut M,
 }
 
-impl<M: StateSink> Applier<'_, M> {
+impl<D: EffectDevice, M: StateSink<D>> Applier<'_, D, M> {
     pub fn pass(&mut self, pass: &PassPlan, since: Stamp) -> Result<BoundShaders> {
         let mut bound = BoundShaders::default();
         for step in &pass.steps {
@@ -186,21 +185,21 @@ impl<M: StateSink> Applier<'_, M> {
 /// Sends a shader's constants if all that have changed are plain copies, and tells whether they were.
 /// This passes the shader's own registers by, which catch up when they are next needed.
 #[inline(always)]
-pub(super) fn copy_constants(
+pub(super) fn copy_constants<D: EffectDevice, M: StateSink<D>>(
     shader: &ShaderPlan,
-    values: &Values,
+    values: &Values<D>,
     since: Stamp,
-    device: &mut Tracked,
+    device: &mut M,
 ) -> bool {
     if !values.may_have_changed(shader.inputs, since) {
         return true;
     }
-    if values.may_have_changed(shader.indirect_inputs, since) {
+    if !M::HAS_REGISTERS || values.may_have_changed(shader.indirect_inputs, since) {
         return false;
     }
     for run in &shader.float_runs {
         if values.changed(run.root) > since {
-            run.copy_floats(values, device.floats_mut(shader.stage, run.registers));
+            run.copy_floats(values, device.float_registers(shader.stage, run.registers));
         }
     }
     true
@@ -212,8 +211,8 @@ fn unfit_shader() -> Error {
 }
 
 #[inline(always)]
-fn send_registers(
-    manager: &mut impl StateSink,
+fn send_registers<D: EffectDevice>(
+    manager: &mut impl StateSink<D>,
     stage: Stage,
     file: &RegisterFile,
     registers: Registers,
@@ -234,8 +233,8 @@ pub(super) fn assigned_registers(stage: Stage, set: RegisterSet, start: u32, wor
 }
 
 #[inline]
-fn send_words(
-    manager: &mut impl StateSink,
+fn send_words<D: EffectDevice>(
+    manager: &mut impl StateSink<D>,
     fixed: &mut FixedFunction,
     state: State,
     index: u32,

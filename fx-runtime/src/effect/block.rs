@@ -2,6 +2,7 @@
 
 use super::Effect;
 use super::handle::EffectId;
+use super::seam::EffectDevice;
 use super::tree::Place;
 use super::values::Object;
 use crate::error::require;
@@ -19,15 +20,20 @@ pub struct ParameterBlockHandle {
 }
 
 /// Writes, in their order.
-#[derive(Default)]
-pub(super) struct Block {
+pub(super) struct Block<D: EffectDevice> {
     /// Where each write goes, and how many of `words` it takes.
     runs: Vec<(Place, u32)>,
     words: Vec<u32>,
-    pub objects: Vec<(Place, Object)>,
+    pub objects: Vec<(Place, Object<D>)>,
 }
 
-impl Block {
+impl<D: EffectDevice> Default for Block<D> {
+    fn default() -> Self {
+        Self { runs: Vec::new(), words: Vec::new(), objects: Vec::new() }
+    }
+}
+
+impl<D: EffectDevice> Block<D> {
     /// Room for the numbers of one more write.
     pub fn record_numbers(&mut self, place: Place, count: u32) -> &mut [u32] {
         let first = self.words.len();
@@ -37,7 +43,7 @@ impl Block {
     }
 }
 
-impl Effect {
+impl<D: EffectDevice> Effect<D> {
     /// Starts recording. Until [`end_parameter_block`](Self::end_parameter_block), this effect's setters
     /// check their arguments and go into the block, and change no value.
     #[doc(alias = "BeginParameterBlock")]

@@ -5,13 +5,13 @@ use super::fixed::FixedFunction;
 use super::plan::{
     Computation, FormulaInput, ObjectSource, Plan, RegisterFile, ShaderPlan, ShaderSource, UploadSource,
 };
-use super::sink::DeviceShader;
+use super::seam::EffectDevice;
 use super::values::{Object, ShaderValue, Stamp, Values};
 use crate::Result;
 
 /// Each list runs beside the plan's list of the same name.
-pub(super) struct Cache {
-    pub shaders: Vec<ShaderCache>,
+pub(super) struct Cache<D: EffectDevice> {
+    pub shaders: Vec<ShaderCache<D>>,
     pub formulas: Vec<FormulaCache>,
     pub selectors: Vec<Selection>,
     pub fixed: FixedFunction,
@@ -19,10 +19,9 @@ pub(super) struct Cache {
     numbers: Vec<f64>,
 }
 
-#[derive(Default)]
-pub(super) struct ShaderCache {
+pub(super) struct ShaderCache<D: EffectDevice> {
     /// `None` if the device rejected it.
-    pub shader: Option<DeviceShader>,
+    pub shader: Option<D::Shader>,
     /// What its registers take, as of `filled`.
     pub registers: RegisterFile,
     filled: Stamp,
@@ -30,11 +29,11 @@ pub(super) struct ShaderCache {
     pub preshader_changed: Stamp,
 }
 
-impl ShaderCache {
-    pub fn new(plan: &ShaderPlan, shader: Option<DeviceShader>) -> Self {
+impl<D: EffectDevice> ShaderCache<D> {
+    pub fn new(plan: &ShaderPlan, shader: Option<D::Shader>) -> Self {
         let mut registers = RegisterFile::default();
         plan.uploads.iter().rev().for_each(|upload| registers.cover(upload.registers));
-        Self { shader, registers, ..Default::default() }
+        Self { shader, registers, filled: Stamp::NEVER, preshader_changed: Stamp::NEVER }
     }
 }
 
@@ -54,9 +53,9 @@ pub(super) struct Selection {
     pub stray: Option<i64>,
 }
 
-impl Cache {
+impl<D: EffectDevice> Cache<D> {
     /// Takes all the memory that applying the plan needs, but for the evaluator's.
-    pub fn new(plan: &Plan, shaders: impl Iterator<Item = Option<DeviceShader>>) -> Self {
+    pub fn new(plan: &Plan, shaders: impl Iterator<Item = Option<D::Shader>>) -> Self {
         let shaders = plan.shaders.iter().zip(shaders).map(|(plan, shader)| ShaderCache::new(plan, shader));
         let formulas = plan.formulas.iter().map(|formula| Vec::with_capacity(formula.words));
         let selection = Selection { element: 0, moved: Stamp::LOAD, evaluated: Stamp::NEVER, stray: None };
@@ -70,7 +69,7 @@ impl Cache {
         }
     }
 
-    pub fn update_formula(&mut self, plan: &Plan, values: &Values, index: usize) -> Result<()> {
+    pub fn update_formula(&mut self, plan: &Plan, values: &Values<D>, index: usize) -> Result<()> {
         let (formula, cache) = (&plan.formulas[index], &mut self.formulas[index]);
         let changed = match &formula.input {
             FormulaInput::Parameter { root, .. } => values.changed(*root),
@@ -95,7 +94,12 @@ impl Cache {
     }
 
     #[inline(always)]
-    pub fn update_selector(&mut self, plan: &Plan, values: &Values, index: usize) -> Result<&mut Selection> {
+    pub fn update_selector(
+        &mut self,
+        plan: &Plan,
+        values: &Values<D>,
+        index: usize,
+    ) -> Result<&mut Selection> {
         let (selector, selection) = (&plan.selectors[index], &mut self.selectors[index]);
         let changed = selector.index.changed(values);
         if changed > selection.evaluated {
@@ -112,7 +116,7 @@ impl Cache {
 
     /// Brings a shader's registers up to date.
     #[inline(always)]
-    pub fn update_shader(&mut self, plan: &Plan, values: &Values, index: usize) -> Result<()> {
+    pub fn update_shader(&mut self, plan: &Plan, values: &Values<D>, index: usize) -> Result<()> {
         if values.may_have_changed(plan.shaders[index].inputs, self.shaders[index].filled) {
             self.fill_registers(plan, values, index)?;
         }
@@ -121,7 +125,7 @@ impl Cache {
     }
 
     #[inline(never)]
-    fn fill_registers(&mut self, plan: &Plan, values: &Values, index: usize) -> Result<()> {
+    fn fill_registers(&mut self, plan: &Plan, values: &Values<D>, index: usize) -> Result<()> {
         let (shader, cache) = (&plan.shaders[index], &mut self.shaders[index]);
         let mut computed = None;
         if let Some(preshader) = &shader.preshader {
@@ -151,9 +155,9 @@ impl Cache {
     pub fn object<'a>(
         &mut self,
         plan: &Plan,
-        values: &'a Values,
+        values: &'a Values<D>,
         source: ObjectSource,
-    ) -> Result<(Option<&'a Object>, Stamp)> {
+    ) -> Result<(Option<&'a Object<D>>, Stamp)> {
         Ok(match source {
             ObjectSource::Null => (None, Stamp::LOAD),
             ObjectSource::Object { root, index } => (Some(values.object(index)), values.changed(root)),
@@ -166,7 +170,7 @@ impl Cache {
         })
     }
 
-    pub fn device_shader<'a>(&'a self, value: &'a ShaderValue) -> Option<&'a DeviceShader> {
+    pub fn device_shader<'a>(&'a self, value: &'a ShaderValue<D>) -> Option<&'a D::Shader> {
         match value {
             ShaderValue::Null => None,
             ShaderValue::Own(index) => self.shaders[*index].shader.as_ref(),
@@ -176,7 +180,7 @@ impl Cache {
     }
 
     /// Fails if a selector is out of range and that has not been dealt with.
-    pub fn check_selector(&mut self, plan: &Plan, values: &Values, index: usize) -> Result<()> {
+    pub fn check_selector(&mut self, plan: &Plan, values: &Values<D>, index: usize) -> Result<()> {
         let stray = self.update_selector(plan, values, index)?.stray;
         stray.map_or(Ok(()), |stray| Err(plan.selectors[index].out_of_range(stray)))
     }
@@ -185,9 +189,9 @@ impl Cache {
     pub fn selected_shader(
         &mut self,
         plan: &Plan,
-        values: &Values,
+        values: &Values<D>,
         source: Option<ShaderSource>,
-    ) -> Result<ShaderValue> {
+    ) -> Result<ShaderValue<D>> {
         let source = match source {
             None => return Ok(ShaderValue::Null),
             Some(ShaderSource::Own(index)) => return Ok(ShaderValue::Own(index)),
@@ -218,7 +222,7 @@ impl Selection {
 impl Computation {
     /// When one of its inputs last changed.
     #[inline]
-    fn changed(&self, values: &Values) -> Stamp {
+    fn changed(&self, values: &Values<impl EffectDevice>) -> Stamp {
         self.roots.iter().fold(Stamp::LOAD, |latest, &root| latest.max(values.changed(root)))
     }
 }

@@ -1,10 +1,11 @@
 //! Copying an effect.
 
+use super::Effect;
+use super::seam::EffectDevice;
 use super::values::{Object, ShaderValue};
-use super::{DeviceShader, Effect};
-use crate::{Device, Error, Result};
+use crate::{Error, Result};
 
-impl Effect {
+impl<D: EffectDevice> Effect<D> {
     /// A copy with the present values, current technique, array ranges, pool and skipped constants. It has
     /// handles of its own, and no state manager, parameter block or begun technique.
     ///
@@ -12,7 +13,7 @@ impl Effect {
     /// textures empty, and that fails if a pool shares textures or shaders.
     #[doc(alias = "CloneEffect")]
     #[track_caller]
-    pub fn clone_effect(&self, device: &Device) -> Result<Self> {
+    pub fn clone_effect(&self, device: &D) -> Result<Self> {
         let _call = self.device.enter("Effect::clone_effect");
         if self.options.not_cloneable {
             return Err(Error::Failed("the effect was created as not cloneable".into()));
@@ -21,7 +22,7 @@ impl Effect {
         let shaders = self.cache.shaders[..self.ir.shaders.len()].iter().map(|it| it.shader.clone());
         let code = self.plan.shaders[..self.ir.shaders.len()].iter().map(|it| it.code.clone());
         let shaders = same_device.then(|| (code.collect(), shaders.collect()));
-        let mut clone = Self::create(device, self.ir.clone(), self.options.clone(), shaders)?;
+        let mut clone = Self::create(device, self.ir.clone(), &self.options, self.pool(), shaders)?;
         clone.current = self.current;
         for (&root, elements) in &self.plan.array_ranges {
             clone.plan.set_array_range(root, elements.clone());
@@ -35,7 +36,8 @@ impl Effect {
                     object if same_device => clone.import(self.export(object.clone())),
                     Object::Texture(_) => Object::Texture(None),
                     Object::Shader(ShaderValue::Foreign(shader)) => {
-                        Object::Shader(ShaderValue::Foreign(DeviceShader::new(device, shader.ir())?))
+                        let code = D::shader_code(shader);
+                        Object::Shader(ShaderValue::Foreign(device.make_shader(code, code)?))
                     }
                     object => object.clone(),
                 };

@@ -3,6 +3,7 @@
 use fx_parser::eval::{Constants, Evaluator};
 
 use super::plan::{Computation, Plan, RegisterFile};
+use super::seam::EffectDevice;
 use super::values::{Stamp, Values};
 use crate::{Error, Result};
 
@@ -35,7 +36,12 @@ impl Computer {
     }
 
     #[inline(never)]
-    pub fn run(&mut self, computation: &Computation, plan: &Plan, values: &Values) -> Result<&[f64]> {
+    pub fn run(
+        &mut self,
+        computation: &Computation,
+        plan: &Plan,
+        values: &Values<impl EffectDevice>,
+    ) -> Result<&[f64]> {
         let wasted = if self.wasted.1 == values.now() { self.wasted.0 } else { 0 };
         if wasted > MAX_STEPS {
             return Err(too_many_steps());

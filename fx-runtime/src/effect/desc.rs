@@ -4,7 +4,8 @@ use std::fmt;
 
 use fx_parser::ir::{Object, SamplerDimension, ScalarKind, Shape, Stage};
 
-use super::sink::DeviceShader;
+use super::own_device::DeviceShader;
+use super::seam::EffectDevice;
 use super::tree::{Content, Node};
 use super::{Effect, HandleOrName, ParameterHandle, PassHandle, TechniqueHandle};
 use crate::{PixelShader, Result, VertexShader};
@@ -187,7 +188,7 @@ impl Node {
     }
 }
 
-impl Effect {
+impl<D: EffectDevice> Effect<D> {
     /// How many parameters and techniques there are.
     #[doc(alias = "GetDesc")]
     pub fn desc(&self) -> EffectDesc {
@@ -237,6 +238,15 @@ impl Effect {
         })
     }
 
+    /// The name of a pass, if it has one.
+    #[doc(hidden)]
+    pub fn pass_name(&self, pass: PassHandle) -> Result<Option<&str>> {
+        let pass = self.resolve_pass(pass)?;
+        Ok(self.ir.techniques[pass.technique.index].passes[pass.index].name.as_deref())
+    }
+}
+
+impl Effect {
     /// Describes a pass. It evaluates the pass's shader selectors, and fails if one is out of range.
     #[doc(alias = "GetPassDesc")]
     pub fn pass_desc(&mut self, pass: impl HandleOrName<PassHandle>) -> Result<PassDesc<'_>> {
@@ -244,8 +254,7 @@ impl Effect {
         let mut shader = |stage| self.described_shader(pass, stage);
         let vertex_shader = shader(Stage::Vertex)?.as_ref().and_then(DeviceShader::vertex).cloned();
         let pixel_shader = shader(Stage::Pixel)?.as_ref().and_then(DeviceShader::pixel).cloned();
-        let pass = &self.ir.techniques[pass.technique.index].passes[pass.index];
-        let annotations = pass.annotations.len() as u32;
-        Ok(PassDesc { name: pass.name.as_deref(), annotations, vertex_shader, pixel_shader })
+        let annotations = self.annotations(pass).len() as u32;
+        Ok(PassDesc { name: self.pass_name(pass)?, annotations, vertex_shader, pixel_shader })
     }
 }

@@ -2,7 +2,7 @@
 
 use fx_parser::states::{LightField, LightType, MaterialField};
 
-use super::sink::StateSink;
+use super::seam::{EffectDevice, StateSink};
 use crate::{Light, Material, Result};
 
 /// The effect's own copies. Fields that no pass has assigned are zero, whatever the device holds.
@@ -43,7 +43,7 @@ impl FixedFunction {
 
     /// Sends what has been assigned to, each once.
     #[inline]
-    pub fn send(&mut self, manager: &mut impl StateSink) -> Result<()> {
+    pub fn send<D: EffectDevice>(&mut self, manager: &mut impl StateSink<D>) -> Result<()> {
         while let Some(index) = self.unsent_lights.pop() {
             manager.set_light(index, &self.lights[index as usize])?;
         }

@@ -4,11 +4,12 @@ use std::ops::Range;
 
 use super::handle::EffectId;
 use super::handle::sealed::{Key, Owner};
+use super::seam::EffectDevice;
 use super::tree::Place;
 use super::{Annotated, Effect, HandleOrName, ParameterHandle, PassHandle, TechniqueHandle};
 use crate::{Error, Result};
 
-impl Effect {
+impl<D: EffectDevice> Effect<D> {
     /// The top-level parameters, in the order of their declarations. The effect can be changed meanwhile.
     ///
     /// ```
@@ -24,7 +25,7 @@ impl Effect {
     /// assert_eq!(effect.float("Now")?, 2.5);
     /// # Ok::<(), fx_runtime::Error>(())
     /// ```
-    pub fn parameters(&self) -> impl ExactSizeIterator<Item = ParameterHandle> + use<> {
+    pub fn parameters(&self) -> impl ExactSizeIterator<Item = ParameterHandle> + use<D> {
         self.handles(self.tree.parameters.clone()).collect::<Vec<_>>().into_iter()
     }
 
@@ -95,7 +96,7 @@ impl Effect {
     }
 
     /// The techniques, in the order of their declarations.
-    pub fn techniques(&self) -> impl ExactSizeIterator<Item = TechniqueHandle> + use<> {
+    pub fn techniques(&self) -> impl ExactSizeIterator<Item = TechniqueHandle> + use<D> {
         let effect = self.id;
         (0..self.ir.techniques.len()).map(move |index| TechniqueHandle { effect, index })
     }

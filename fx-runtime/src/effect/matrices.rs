@@ -7,12 +7,13 @@ use fx_parser::ir::{ScalarKind, Shape};
 use fx_parser::states::{pack_color, unpack_color};
 
 use super::numbers::{Number, NumericPlace};
+use super::seam::EffectDevice;
 use super::tree::Place;
 use super::{Effect, HandleOrName, ParameterHandle};
 use crate::error::require;
 use crate::{Matrix, Result};
 
-impl Effect {
+impl<D: EffectDevice> Effect<D> {
     /// Sets a scalar or vector from the leading components. An `int` takes all four, as an RGBA colour
     /// packed into `0xAARRGGBB`.
     #[doc(alias = "SetVector")]

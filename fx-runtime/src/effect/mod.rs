@@ -2,7 +2,7 @@
 //!
 //! Loading builds a [`Tree`] of names and types and a [`Plan`] of each pass.
 //! Setters write [`Values`] and stamp the parameter. A pass then runs its plan: the [`Cache`] recomputes
-//! what has a newer input, and the result goes out through a [`StateSink`](sink::StateSink).
+//! what has a newer input, and the result goes out through a [`StateSink`](seam::StateSink).
 
 mod apply;
 mod block;
@@ -19,11 +19,12 @@ mod matrices;
 mod numbers;
 mod objects;
 mod options;
+mod own_device;
 mod plan;
 mod pool;
 mod render;
 mod saved;
-mod sink;
+pub mod seam;
 mod state_manager;
 mod tree;
 mod usage;
@@ -31,14 +32,12 @@ mod validate;
 mod values;
 
 use std::fmt;
-use std::rc::Rc;
 use std::sync::Arc;
 
 use fx_parser::ir;
 use slotmap::SlotMap;
 
-use crate::resource::{Registration, Resource};
-use crate::{Device, Error, ResourceKind, Result};
+use crate::{Device, Error, Result};
 pub use block::ParameterBlockHandle;
 use block::{Block, BlockKey};
 use cache::Cache;
@@ -52,7 +51,7 @@ use plan::Plan;
 pub use pool::EffectPool;
 pub use render::BeginFlags;
 use render::{Progress, StateBlocks};
-use sink::DeviceShader;
+use seam::{EffectDevice, Held, Holder};
 pub use state_manager::StateManager;
 use tree::Tree;
 use values::Values;
@@ -61,6 +60,8 @@ use values::Values;
 ///
 /// A method that takes a handle also takes a name. A getter or setter that does not suit its parameter
 /// fails with [`Error::InvalidCall`] and changes nothing.
+///
+/// Leave `D` as it is: it lets fxnine's DLLs run this same code on another library's device.
 ///
 /// ```
 /// use fx_runtime::{CompileOptions, Device, Effect};
@@ -77,22 +78,23 @@ use values::Values;
 /// # Ok::<(), fx_runtime::Error>(())
 /// ```
 #[doc(alias("ID3DXEffect", "ID3DXBaseEffect"))]
-pub struct Effect {
+pub struct Effect<D: EffectDevice = Device> {
     id: EffectId,
-    device: Device,
-    registration: Registration,
+    device: D,
+    holder: D::Holder,
     ir: Arc<ir::Effect>,
     tree: Tree,
     plan: Plan,
-    values: Values,
-    cache: Cache,
+    values: Values<D>,
+    cache: Cache<D>,
     /// The index of the current technique.
     current: usize,
-    progress: Progress,
+    progress: Progress<D>,
     /// By technique.
-    blocks: Vec<StateBlocks>,
-    parameter_blocks: SlotMap<BlockKey, Block>,
-    manager: Option<Rc<dyn StateManager>>,
+    blocks: Vec<StateBlocks<D>>,
+    parameter_blocks: SlotMap<BlockKey, Block<D>>,
+    manager: Option<D::Manager>,
+    /// With no pool, which `values` knows.
     options: EffectOptions,
 }
 
@@ -110,20 +112,45 @@ impl Effect {
         EffectOptions::new().create(device, ir)
     }
 
-    /// `made` are the shaders of the IR, as they run and as the device has them, if it already does.
+    /// Names it in errors, such as that of a reset which it blocks. An effect from a file starts with
+    /// the path as its label.
+    pub fn labelled(self, label: impl Into<String>) -> Self {
+        self.holder.0.set_label(label.into());
+        self
+    }
+}
+
+/// The shaders of an effect's IR, as they run and as the device has them.
+type Shaders<D> = (Vec<ir::EffectShader>, Vec<Option<<D as EffectDevice>::Shader>>);
+
+impl<D: EffectDevice> Effect<D> {
+    /// On any device, and in `pool` rather than that of the options.
+    #[doc(hidden)]
+    #[track_caller]
+    pub fn create_on(
+        device: &D,
+        ir: Arc<ir::Effect>,
+        options: &EffectOptions,
+        pool: Option<&EffectPool<D>>,
+    ) -> Result<Self> {
+        Self::create(device, ir, options, pool, None)
+    }
+
+    /// `made` are its shaders, if the device has them already.
     #[track_caller]
     fn create(
-        device: &Device,
+        device: &D,
         ir: Arc<ir::Effect>,
-        options: EffectOptions,
-        made: Option<(Vec<ir::EffectShader>, Vec<Option<DeviceShader>>)>,
+        options: &EffectOptions,
+        pool: Option<&EffectPool<D>>,
+        made: Option<Shaders<D>>,
     ) -> Result<Self> {
         let (tree, roots) = Tree::new(&ir)?;
         let values = Values::new(&roots);
         let (code, mut shaders) = made.unwrap_or_else(|| (options.shaders_to_run(&ir), Vec::new()));
         let plan = Plan::new(&ir, &code, &roots, &tree, &values, &options.skipped)?;
         for (running, written) in code.iter().zip(ir.shaders.as_slice()).skip(shaders.len()) {
-            let created = DeviceShader::standing_in(device, &running.shader, &written.shader);
+            let created = device.make_shader(&running.shader, &written.shader);
             shaders.push(
                 created
                     .inspect_err(|error| {
@@ -132,13 +159,12 @@ impl Effect {
                     .ok(),
             );
         }
-        let registration = device.access().objects.register(ResourceKind::Effect, None);
         let mut effect = Self {
-            registration,
+            holder: device.register_effect(),
             id: EffectId::unique(),
             device: device.clone(),
             cache: Cache::new(&plan, shaders.into_iter()),
-            blocks: vec![StateBlocks::default(); ir.techniques.len()],
+            blocks: vec![StateBlocks::<D>::default(); ir.techniques.len()],
             current: 0,
             progress: Progress::Idle,
             ir,
@@ -147,25 +173,18 @@ impl Effect {
             values,
             parameter_blocks: SlotMap::default(),
             manager: None,
-            options,
+            options: options.without_pool(),
         };
         effect.check_skipped()?;
-        if let Some(pool) = effect.options.pool.clone() {
-            effect.join(&pool)?;
+        if let Some(pool) = pool {
+            effect.join(pool)?;
         }
         Ok(effect)
     }
 
-    /// Names it in errors, such as that of a reset which it blocks. An effect from a file starts with
-    /// the path as its label.
-    pub fn labelled(self, label: impl Into<String>) -> Self {
-        self.registration.set_label(label.into());
-        self
-    }
-
     /// The device that it draws on.
     #[doc(alias = "GetDevice")]
-    pub fn device(&self) -> &Device {
+    pub fn device(&self) -> &D {
         &self.device
     }
 
@@ -187,7 +206,7 @@ impl Effect {
         self.values.release_video_memory();
         let recorded = self.parameter_blocks.values_mut().flat_map(|block| &mut block.objects);
         recorded.for_each(|(_, object)| object.release_video_memory());
-        self.device.access().objects.let_all_go(&self.registration);
+        self.holder.let_all_go(&self.device);
         Ok(())
     }
 
@@ -203,14 +222,13 @@ impl Effect {
     }
 
     fn drop_state_blocks(&mut self) {
-        let objects = &mut self.device.access().objects;
         for block in self.blocks.iter_mut().flatten().filter_map(Option::take) {
-            objects.let_go(&self.registration, block.registration());
+            self.holder.let_go(&self.device, Held::StateBlock(&block));
         }
     }
 }
 
-impl fmt::Debug for Effect {
+impl<D: EffectDevice> fmt::Debug for Effect<D> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let EffectDesc { parameters, techniques } = self.desc();
         let mut fields = f.debug_struct("Effect");

@@ -3,6 +3,7 @@
 use fx_parser::ir::{Majority, Numeric, RegisterSet, ScalarKind, Shape};
 use fx_parser::states::{pack_color, unpack_color};
 
+use super::seam::EffectDevice;
 use super::tree::{Content, Place};
 use super::values::convert;
 use super::{Effect, HandleOrName, ParameterHandle};
@@ -80,7 +81,7 @@ const SINGLE: &str = "a single number";
 const SINGLE_OR_COLOR: &str = "a single number or a colour";
 const NUMERIC: &str = "a scalar, vector or matrix, or an array of them";
 
-impl Effect {
+impl<D: EffectDevice> Effect<D> {
     /// Sets a parameter that holds one number.
     #[doc(alias = "SetBool")]
     pub fn set_bool(&mut self, parameter: impl HandleOrName<ParameterHandle>, value: bool) -> Result<()> {
@@ -258,7 +259,7 @@ impl Effect {
 
 macro_rules! list_methods {
     ($($ty:ty: $set:ident $set_alias:literal, $get:ident $alias:literal;)*) => {
-        impl Effect {$(
+        impl<D: EffectDevice> Effect<D> {$(
             /// Sets the leading numbers of any scalar, vector or matrix, or array of them, converting
             /// each. Matrices go row by row, and values that are left over are ignored.
             #[doc(alias = $set_alias)]

@@ -4,15 +4,15 @@ use std::borrow::Cow;
 
 use fx_parser::ir;
 
-use super::sink::DeviceShader;
+use super::own_device::DeviceShader;
+use super::seam::{EffectDevice, Held, Holder};
 use super::tree::{Content, Node, Place};
 use super::values::{Object, ShaderValue};
 use super::{Effect, HandleOrName, ParameterHandle};
 use crate::error::require;
-use crate::resource::Resource;
-use crate::{PixelShader, Result, Texture, VertexShader};
+use crate::{PixelShader, Result, VertexShader};
 
-impl Effect {
+impl<D: EffectDevice> Effect<D> {
     /// Sets a string.
     #[doc(alias = "SetString")]
     pub fn set_string(&mut self, parameter: impl HandleOrName<ParameterHandle>, text: &str) -> Result<()> {
@@ -33,11 +33,11 @@ impl Effect {
     pub fn set_texture(
         &mut self,
         parameter: impl HandleOrName<ParameterHandle>,
-        texture: Option<&Texture>,
+        texture: Option<&D::Texture>,
     ) -> Result<()> {
         let place = self.place(parameter)?;
         if self.texture_at(place)?.texture() != texture || self.values.recording.is_some() {
-            texture.map_or(Ok(()), |texture| self.device.check_can_sample(texture))?;
+            texture.map_or(Ok(()), |texture| self.device.check_texture(texture))?;
             self.store_object(place, Object::Texture(texture.cloned()));
         }
         Ok(())
@@ -45,8 +45,16 @@ impl Effect {
 
     /// What a texture parameter holds.
     #[doc(alias = "GetTexture")]
-    pub fn texture(&self, parameter: impl HandleOrName<ParameterHandle>) -> Result<Option<Texture>> {
+    pub fn texture(&self, parameter: impl HandleOrName<ParameterHandle>) -> Result<Option<D::Texture>> {
         Ok(self.texture_at(self.place(parameter)?)?.texture().cloned())
+    }
+
+    /// What a parameter holds that is a shader of this stage.
+    #[doc(hidden)]
+    pub fn shader(&self, parameter: ParameterHandle, stage: ir::Stage) -> Result<Option<D::Shader>> {
+        let wanted =
+            if stage == ir::Stage::Vertex { ir::Object::VertexShader } else { ir::Object::PixelShader };
+        self.shader_at(self.place(parameter)?, wanted)
     }
 
     fn string_at(&self, place: Place) -> Result<Cow<'_, str>> {
@@ -58,26 +66,26 @@ impl Effect {
     }
 
     #[inline]
-    fn texture_at(&self, place: Place) -> Result<Cow<'_, Object>> {
+    fn texture_at(&self, place: Place) -> Result<Cow<'_, Object<D>>> {
         match self.single_object(place) {
             Some((ir::Object::Texture(_), object)) => Ok(object),
             _ => Err(self.mismatch(place, "a texture")),
         }
     }
 
-    fn shader_at(&self, place: Place, wanted: ir::Object) -> Result<Option<DeviceShader>> {
+    fn shader_at(&self, place: Place, wanted: ir::Object) -> Result<Option<D::Shader>> {
         match self.single_object(place).as_ref().map(|(ty, object)| (*ty, &**object)) {
             Some((ty, Object::Shader(value))) if ty == wanted => Ok(self.shader_for_program(value)),
             _ => Err(self.mismatch(place, &format!("a {wanted}"))),
         }
     }
 
-    pub(super) fn shader_for_program(&self, value: &ShaderValue) -> Option<DeviceShader> {
-        self.cache.device_shader(value).map(|shader| shader.as_written(&self.device))
+    pub(super) fn shader_for_program(&self, value: &ShaderValue<D>) -> Option<D::Shader> {
+        self.cache.device_shader(value).map(|shader| self.device.shader_as_written(shader))
     }
 
     #[inline]
-    fn single_object(&self, place: Place) -> Option<(ir::Object, Cow<'_, Object>)> {
+    fn single_object(&self, place: Place) -> Option<(ir::Object, Cow<'_, Object<D>>)> {
         match *self.tree.node(place) {
             Node { content: Content::Object(ty), elements: 0, .. } => {
                 Some((ty, self.values.current_object(place)))
@@ -86,19 +94,8 @@ impl Effect {
         }
     }
 
-    fn store_shader(&mut self, place: Place, shader: Option<DeviceShader>) {
-        self.sync();
-        let value = shader.map_or(ShaderValue::Null, |shader| {
-            let mut shaders = self.cache.shaders.iter().map(|own| own.shader.as_ref());
-            let own = shaders.position(|own| own.is_some_and(|own| own.is_shown_as(&shader)));
-            own.map_or(ShaderValue::Foreign(shader), ShaderValue::Own)
-        });
-        self.store_object(place, Object::Shader(value));
-        self.sync();
-    }
-
     /// Writes to the open parameter block, or else to the pool or the effect.
-    pub(super) fn store_object(&mut self, place: Place, object: Object) {
+    pub(super) fn store_object(&mut self, place: Place, object: Object<D>) {
         if let Some(mut block) = self.values.recording.take() {
             self.hold(&object);
             block.objects.push((place, object));
@@ -110,7 +107,7 @@ impl Effect {
         }
     }
 
-    pub(super) fn write_local_object(&mut self, place: Place, object: Object) {
+    pub(super) fn write_local_object(&mut self, place: Place, object: Object<D>) {
         if let Object::Shader(ShaderValue::Own(_)) = object {
             // A technique may now write other registers than its blocks hold.
             self.drop_state_blocks();
@@ -122,18 +119,31 @@ impl Effect {
 
     /// Has a failed reset name this effect if the object is in its way.
     #[inline]
-    fn hold(&self, object: &Object) {
-        if let Some(texture) = object.default_pool_texture() {
-            self.device.access().objects.hold(&self.registration, texture.registration());
+    fn hold(&self, object: &Object<D>) {
+        if let Some(texture) = object.texture() {
+            self.holder.hold(&self.device, Held::Texture(texture));
         }
     }
 
     /// Undoes one [`hold`](Self::hold).
     #[inline]
-    pub(super) fn let_go(&self, object: &Object) {
-        if let Some(texture) = object.default_pool_texture() {
-            self.device.access().objects.let_go(&self.registration, texture.registration());
+    pub(super) fn let_go(&self, object: &Object<D>) {
+        if let Some(texture) = object.texture() {
+            self.holder.let_go(&self.device, Held::Texture(texture));
         }
+    }
+}
+
+impl Effect {
+    fn store_shader(&mut self, place: Place, shader: Option<DeviceShader>) {
+        self.sync();
+        let value = shader.map_or(ShaderValue::Null, |shader| {
+            let mut shaders = self.cache.shaders.iter().map(|own| own.shader.as_ref());
+            let own = shaders.position(|own| own.is_some_and(|own| own.is_shown_as(&shader)));
+            own.map_or(ShaderValue::Foreign(shader), ShaderValue::Own)
+        });
+        self.store_object(place, Object::Shader(value));
+        self.sync();
     }
 }
 

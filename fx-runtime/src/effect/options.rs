@@ -23,7 +23,7 @@ use crate::{Device, Result};
 /// ```
 #[derive(Debug, Clone, Default)]
 pub struct EffectOptions {
-    pub(super) pool: Option<EffectPool>,
+    pool: Option<EffectPool>,
     pub(super) skipped: Vec<String>,
     pub(super) not_cloneable: bool,
     no_preshaders: bool,
@@ -68,6 +68,10 @@ impl EffectOptions {
         Self { no_preshaders: true, ..self }
     }
 
+    pub(super) fn without_pool(&self) -> Self {
+        Self { pool: None, ..self.clone() }
+    }
+
     pub(super) fn shaders_to_run(&self, effect: &ir::Effect) -> Vec<ir::EffectShader> {
         let to_run = |code: &ir::EffectShader| {
             let stays = self.no_preshaders && code.shader.program.fits(code.shader.profile.stage());
@@ -82,7 +86,7 @@ impl EffectOptions {
     /// As [`Effect::new`].
     #[track_caller]
     pub fn create(&self, device: &Device, ir: impl Into<Arc<ir::Effect>>) -> Result<Effect> {
-        Effect::create(device, ir.into(), self.clone(), None)
+        Effect::create_on(device, ir.into(), self, self.pool.as_ref())
     }
 
     /// As [`Effect::from_file`].

@@ -12,7 +12,7 @@ use rustc_hash::FxHashMap;
 
 use super::Effect;
 use super::cache::ShaderCache;
-use super::sink::DeviceShader;
+use super::seam::EffectDevice;
 use super::tree::Place;
 use super::values::{Object, ShaderValue};
 use crate::error::require;
@@ -37,12 +37,14 @@ use crate::{Device, Result};
 /// # Ok::<(), fx_runtime::Error>(())
 /// ```
 #[doc(alias = "ID3DXEffectPool")]
-#[derive(Clone, Default)]
-pub struct EffectPool(Rc<PoolData>);
+#[derive(Clone)]
+pub struct EffectPool<D: EffectDevice = Device>(Rc<PoolData<D>>);
 
-#[derive(Default)]
-struct PoolData {
-    entries: RefCell<FxHashMap<Name, Vec<Weak<Entry>>>>,
+/// The entries of one name.
+type Namesakes<D> = Vec<Weak<Entry<D>>>;
+
+struct PoolData<D: EffectDevice> {
+    entries: RefCell<FxHashMap<Name, Namesakes<D>>>,
     /// Counts the writes to all entries.
     version: Cell<u64>,
 }
@@ -51,11 +53,25 @@ impl EffectPool {
     /// An empty pool, for [`EffectOptions::pool`](super::EffectOptions::pool).
     #[doc(alias = "D3DXCreateEffectPool")]
     pub fn new() -> Self {
-        Self::default()
+        Self::empty()
+    }
+}
+
+impl Default for EffectPool {
+    fn default() -> Self {
+        Self::empty()
+    }
+}
+
+impl<D: EffectDevice> EffectPool<D> {
+    /// For any kind of device.
+    #[doc(hidden)]
+    pub fn empty() -> Self {
+        Self(Rc::new(PoolData { entries: RefCell::default(), version: Cell::new(0) }))
     }
 
     /// The entry for a declaration, which `create` makes if there is none.
-    fn entry(&self, parameter: &ir::Parameter, create: impl FnOnce() -> Entry) -> Rc<Entry> {
+    fn entry(&self, parameter: &ir::Parameter, create: impl FnOnce() -> Entry<D>) -> Rc<Entry<D>> {
         let mut entries = self.0.entries.borrow_mut();
         let namesakes = entries.entry(parameter.name.clone()).or_default();
         namesakes.retain(|entry| entry.strong_count() > 0);
@@ -71,15 +87,15 @@ impl EffectPool {
 }
 
 /// Handles are equal when they are of the same pool.
-impl PartialEq for EffectPool {
+impl<D: EffectDevice> PartialEq for EffectPool<D> {
     fn eq(&self, other: &Self) -> bool {
         Rc::ptr_eq(&self.0, &other.0)
     }
 }
 
-impl Eq for EffectPool {}
+impl<D: EffectDevice> Eq for EffectPool<D> {}
 
-impl fmt::Debug for EffectPool {
+impl<D: EffectDevice> fmt::Debug for EffectPool<D> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "EffectPool({:p})", self.0)
     }
@@ -104,74 +120,74 @@ fn same_type(a: &Type, b: &Type) -> bool {
 }
 
 /// The one value of a shared parameter.
-pub(super) struct Entry {
+pub(super) struct Entry<D: EffectDevice> {
     ty: Type,
     semantic: Option<Name>,
     /// That of its textures and shaders, if it can hold any.
-    device: Option<Device>,
+    device: Option<D>,
     /// Counts the writes to it, from 1.
     version: Cell<u64>,
     pub numbers: RefCell<Box<[u32]>>,
     /// No shader here is [`ShaderValue::Own`], and the samplers mean nothing.
-    pub objects: RefCell<Box<[Object]>>,
+    pub objects: RefCell<Box<[Object<D>]>>,
 }
 
 /// A shader of some effect, with what another needs to set its constants.
-pub(super) struct PooledShader {
-    pub shader: Option<DeviceShader>,
+pub(super) struct PooledShader<D: EffectDevice> {
+    pub shader: Option<D::Shader>,
     code: ir::EffectShader,
 }
 
 /// An effect's ties to its pool.
-pub(super) struct Sharing {
-    pool: EffectPool,
+pub(super) struct Sharing<D: EffectDevice> {
+    pool: EffectPool<D>,
     /// The version of the pool that the effect's copies are of.
     seen: u64,
-    links: Vec<Link>,
+    links: Vec<Link<D>>,
     /// The index in `links` of each top-level parameter.
     by_root: Vec<Option<u32>>,
 }
 
-pub(super) struct Link {
-    pub entry: Rc<Entry>,
+pub(super) struct Link<D: EffectDevice> {
+    pub entry: Rc<Entry<D>>,
     /// Of the whole parameter.
     place: Place,
     seen: u64,
 }
 
-impl Link {
+impl<D: EffectDevice> Link<D> {
     /// Where the numbers and the objects of a part of the parameter start in the entry.
     pub fn offsets(&self, part: Place) -> (usize, usize) {
         ((part.number - self.place.number) as usize, (part.object - self.place.object) as usize)
     }
 }
 
-impl Sharing {
-    pub fn link(&self, root: u32) -> Option<&Link> {
+impl<D: EffectDevice> Sharing<D> {
+    pub fn link(&self, root: u32) -> Option<&Link<D>> {
         Some(&self.links[(*self.by_root.get(root as usize)?)? as usize])
     }
 
     /// As [`link`](Self::link), but the parameter counts as changed for every effect.
-    pub fn link_to_write(&self, root: u32) -> Option<&Link> {
+    pub fn link_to_write(&self, root: u32) -> Option<&Link<D>> {
         let link = self.link(root)?;
         link.entry.version.update(|version| version + 1);
         self.pool.0.version.update(|version| version + 1);
         Some(link)
     }
 
-    pub fn entries(&self) -> impl Iterator<Item = &Entry> {
+    pub fn entries(&self) -> impl Iterator<Item = &Entry<D>> {
         self.links.iter().map(|link| &*link.entry)
     }
 }
 
-impl Effect {
+impl<D: EffectDevice> Effect<D> {
     /// The pool that it was created in.
     #[doc(alias = "GetPool")]
-    pub fn pool(&self) -> Option<&EffectPool> {
+    pub fn pool(&self) -> Option<&EffectPool<D>> {
         self.values.sharing.as_ref().map(|sharing| &sharing.pool)
     }
 
-    pub(super) fn join(&mut self, pool: &EffectPool) -> Result<()> {
+    pub(super) fn join(&mut self, pool: &EffectPool<D>) -> Result<()> {
         let (mut links, mut by_root) = (Vec::new(), Vec::new());
         for (root, parameter) in (0..).zip(self.ir.parameters.as_slice()) {
             by_root.push(parameter.shared.then_some(links.len() as u32));
@@ -191,7 +207,7 @@ impl Effect {
         Ok(())
     }
 
-    fn new_entry(&self, parameter: &ir::Parameter, place: Place) -> Entry {
+    fn new_entry(&self, parameter: &ir::Parameter, place: Place) -> Entry<D> {
         let objects = place.object..place.object + self.tree.node(place).objects;
         let objects: Box<[_]> = objects.map(|index| self.export(self.values.object(index).clone())).collect();
         let needs_device = objects.iter().any(|it| matches!(it, Object::Texture(_) | Object::Shader(_)));
@@ -236,7 +252,7 @@ impl Effect {
     }
 
     /// An object in the form that means the same to every effect.
-    pub(super) fn export(&self, object: Object) -> Object {
+    pub(super) fn export(&self, object: Object<D>) -> Object<D> {
         let Object::Shader(ShaderValue::Own(index)) = object else { return object };
         let (shader, code) =
             (self.cache.shaders[index].shader.clone(), self.plan.shaders[index].code.clone());
@@ -245,7 +261,7 @@ impl Effect {
 
     /// Undoes [`export`](Self::export). Another effect's shader becomes one of this effect's own, unless
     /// it reads a parameter that this one lacks.
-    pub(super) fn import(&mut self, object: Object) -> Object {
+    pub(super) fn import(&mut self, object: Object<D>) -> Object<D> {
         let Object::Shader(ShaderValue::Pooled(pooled)) = &object else { return object };
         let known = self.cache.shaders.iter().zip(&self.plan.shaders).position(|(cache, plan)| {
             cache.shader == pooled.shader && std::sync::Arc::ptr_eq(&plan.code.shader, &pooled.code.shader)

@@ -3,13 +3,11 @@
 use super::apply::{Applier, BoundShaders, copy_constants};
 use super::plan::Step;
 use super::saved::saved_states;
-use super::sink::DeviceShader;
-use super::state_manager::Managed;
+use super::seam::{EffectDevice, Held, Holder};
 use super::values::Stamp;
 use super::{Effect, HandleOrName, PassHandle, TechniqueHandle};
 use crate::error::require;
-use crate::resource::Resource;
-use crate::{Error, Result, Stage, StateBlock};
+use crate::{Error, Result, Stage};
 
 bitflags::bitflags! {
     /// What [`Effect::begin`] does not save. With none, it saves all that the technique can change.
@@ -26,16 +24,14 @@ bitflags::bitflags! {
 }
 
 /// A technique's state blocks, one for each way of saving. Each is made when it is first needed.
-pub(super) type StateBlocks = [Option<StateBlock>; 4];
+pub(super) type StateBlocks<D> = [Option<<D as EffectDevice>::StateBlock>; 4];
 
 /// How far drawing has come.
-#[derive(Default)]
-pub(super) enum Progress {
-    #[default]
+pub(super) enum Progress<D: EffectDevice> {
     Idle,
     Begun {
         /// What End applies.
-        saved: Option<StateBlock>,
+        saved: Option<D::StateBlock>,
         pass: Option<OpenPass>,
     },
     /// Between OnLostDevice and OnResetDevice.
@@ -51,7 +47,7 @@ pub(super) struct OpenPass {
     shaders: BoundShaders,
 }
 
-impl Effect {
+impl<D: EffectDevice> Effect<D> {
     /// The technique that [`begin`](Self::begin) uses, at first the first. `None` if there are none.
     #[doc(alias = "GetCurrentTechnique")]
     pub fn current_technique(&self) -> Option<TechniqueHandle> {
@@ -135,10 +131,10 @@ impl Effect {
             let OpenPass { technique, index, sent, .. } = *open;
             return self.send(technique, index, sent);
         }
-        let (since, manager) = (open.sent, &mut *device.access());
+        let (since, manager) = (open.sent, &mut *device.sink());
         for shader in open.shaders {
             if let Some(shader) = shader
-                && !copy_constants(&plan.shaders[shader], values, since, manager.writable())
+                && !copy_constants(&plan.shaders[shader], values, since, manager)
             {
                 Applier { plan, values, cache, manager }.constants_alone(shader, since)?;
             }
@@ -168,25 +164,24 @@ impl Effect {
         let Progress::Begun { saved, .. } = &mut self.progress else { return Ok(()) };
         let saved = saved.take();
         self.progress = Progress::Idle;
-        saved.map_or(Ok(()), |block| block.apply_to(&mut self.device.access()))
+        saved.map_or(Ok(()), |block| self.device.restore(&block))
     }
 
     #[track_caller]
-    fn save(&mut self, flags: BeginFlags) -> Result<StateBlock> {
+    fn save(&mut self, flags: BeginFlags) -> Result<D::StateBlock> {
         // Direct3D 9 learns what to save by running the passes, which uses up a selector's one failure.
         for pass in 0..self.plan.techniques[self.current].len() {
             self.settle_selectors(self.current, pass)?;
         }
         let slot = &mut self.blocks[self.current][(flags & BeginFlags::all()).bits() as usize / 2];
         if let Some(block) = slot {
-            block.capture_from(&self.device.access())?;
+            self.device.capture(block)?;
             return Ok(block.clone());
         }
         let keys = saved_states(&self.plan, &self.values, self.current, flags);
         let name = self.ir.techniques[self.current].name.as_deref().unwrap_or_default();
-        let label = format!("saved for technique `{name}` until Effect::on_lost_device");
-        let block = self.device.create_state_block_for(keys)?.labelled(label);
-        self.device.access().objects.hold(&self.registration, block.registration());
+        let block = self.device.save_states(keys.into_iter(), name)?;
+        self.holder.hold(&self.device, Held::StateBlock(&block));
         Ok(slot.insert(block).clone())
     }
 
@@ -202,11 +197,9 @@ impl Effect {
     }
 
     /// The shader that a description of the pass gives.
-    pub(super) fn described_shader(
-        &mut self,
-        pass: PassHandle,
-        stage: Stage,
-    ) -> Result<Option<DeviceShader>> {
+    #[doc(hidden)]
+    pub fn described_shader(&mut self, pass: PassHandle, stage: Stage) -> Result<Option<D::Shader>> {
+        let pass = self.resolve_pass(pass)?;
         self.sync();
         let source =
             Step::shader_source(&self.plan.techniques[pass.technique.index][pass.index].steps, stage);
@@ -219,9 +212,9 @@ impl Effect {
     fn send(&mut self, technique: usize, index: usize, since: Stamp) -> Result<()> {
         let Self { plan, values, cache, device, manager, .. } = self;
         let pass = &plan.techniques[technique][index];
-        let shaders = match manager.as_deref() {
-            None => Applier { plan, values, cache, manager: &mut *device.access() }.pass(pass, since)?,
-            Some(manager) => Applier { plan, values, cache, manager: &mut Managed { manager, device } }
+        let shaders = match manager {
+            None => Applier { plan, values, cache, manager: &mut *device.sink() }.pass(pass, since)?,
+            Some(manager) => Applier { plan, values, cache, manager: &mut device.managed_sink(manager) }
                 .pass(pass, since)?,
         };
         if let Progress::Begun { pass, .. } = &mut self.progress {

@@ -7,6 +7,7 @@ use rustc_hash::FxHashSet;
 use super::BeginFlags;
 use super::apply::assigned_registers;
 use super::plan::{NumberSource, ObjectSource, Plan, Step};
+use super::seam::EffectDevice;
 use super::values::{Object, ShaderValue, Values};
 use crate::Transform;
 use crate::backend::sampler_slot;
@@ -15,7 +16,7 @@ use crate::device::StateKey;
 /// All that any pass of a technique may set, whatever its selectors choose, less what `flags` leave out.
 pub(super) fn saved_states(
     plan: &Plan,
-    values: &Values,
+    values: &Values<impl EffectDevice>,
     technique: usize,
     flags: BeginFlags,
 ) -> FxHashSet<StateKey> {
@@ -31,15 +32,15 @@ pub(super) fn saved_states(
     survey.keys
 }
 
-struct Survey<'a> {
+struct Survey<'a, D: EffectDevice> {
     plan: &'a Plan,
-    values: &'a Values,
+    values: &'a Values<D>,
     keys: FxHashSet<StateKey>,
     /// Those already surveyed.
     shaders: FxHashSet<usize>,
 }
 
-impl Survey<'_> {
+impl<D: EffectDevice> Survey<'_, D> {
     fn step(&mut self, step: &Step) {
         match *step {
             Step::Numbers { state, index, ref source } => self.numbers(state, index, source),

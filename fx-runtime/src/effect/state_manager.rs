@@ -1,12 +1,11 @@
 //! Letting the program stand between an effect and its device.
 
-use std::rc::Rc;
-
 use fx_parser::ir::Stage;
 use fx_parser::states::{Fvf, RenderState, SamplerState, StageState};
 
 use super::Effect;
-use super::sink::{DeviceShader, StateSink};
+use super::own_device::DeviceShader;
+use super::seam::{EffectDevice, StateSink};
 use crate::{Device, Light, Material, Matrix, PixelShader, Result, Texture, Transform, VertexShader};
 
 /// Methods that call their namesake on the device, followed by `?` if that can fail.
@@ -71,16 +70,16 @@ pub trait StateManager {
     }
 }
 
-impl Effect {
-    /// Has passes set their states through `manager`, or with `None` on the device again.
+impl<D: EffectDevice> Effect<D> {
+    /// Has passes set their states through `manager`, an `Rc<dyn StateManager>`, or with `None` on the device again.
     #[doc(alias = "SetStateManager")]
-    pub fn set_state_manager(&mut self, manager: Option<Rc<dyn StateManager>>) {
+    pub fn set_state_manager(&mut self, manager: Option<D::Manager>) {
         self.manager = manager;
     }
 
     /// What passes set their states through. At first there is none.
     #[doc(alias = "GetStateManager")]
-    pub fn state_manager(&self) -> Option<&Rc<dyn StateManager>> {
+    pub fn state_manager(&self) -> Option<&D::Manager> {
         self.manager.as_ref()
     }
 }
@@ -98,7 +97,7 @@ macro_rules! relay {
     )*};
 }
 
-impl StateSink for Managed<'_> {
+impl StateSink<Device> for Managed<'_> {
     relay! {
         set_render_state(state: RenderState, value: u32) => set_render_state;
         set_sampler_state(sampler: u32, state: SamplerState, value: u32) => set_sampler_state;
@@ -115,7 +114,7 @@ impl StateSink for Managed<'_> {
     }
 
     fn set_shader(&mut self, stage: Stage, shader: Option<&DeviceShader>) -> Result<()> {
-        let shader = shader.map(|shader| shader.as_written(self.device));
+        let shader = shader.map(|shader| self.device.shader_as_written(shader));
         let shader = shader.as_ref();
         match stage {
             Stage::Vertex => {

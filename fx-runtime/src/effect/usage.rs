@@ -7,12 +7,13 @@ use rustc_hash::FxHashSet;
 use super::plan::{
     Computation, FormulaInput, NumberSource, ObjectSource, Plan, ShaderSource, Step, UploadSource,
 };
+use super::seam::EffectDevice;
 use super::values::{Object, ShaderValue, Values};
 use super::{Effect, HandleOrName, ParameterHandle, TechniqueHandle};
 use crate::Result;
 use crate::error::require;
 
-impl Effect {
+impl<D: EffectDevice> Effect<D> {
     /// Whether a technique reads a top-level parameter through its states, shaders, selectors or samplers,
     /// whatever the selectors choose. Members, elements and skipped constants never count as used.
     #[doc(alias = "IsParameterUsed")]
@@ -70,15 +71,15 @@ impl Effect {
     }
 }
 
-struct Usage<'a> {
+struct Usage<'a, D: EffectDevice> {
     plan: &'a Plan,
-    values: &'a Values,
+    values: &'a Values<D>,
     roots: FxHashSet<u32>,
     /// Those already visited.
     shaders: FxHashSet<usize>,
 }
 
-impl Usage<'_> {
+impl<D: EffectDevice> Usage<'_, D> {
     fn steps(&mut self, steps: &[Step]) {
         for step in steps {
             match *step {

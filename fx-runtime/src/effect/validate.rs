@@ -2,17 +2,17 @@
 
 use std::collections::BTreeSet;
 
-use fx_parser::ir::{Shader, Space, Stage, Usage};
+use fx_parser::ir::{Name, Shader, Space, Stage, Usage};
 use fx_parser::states::{RenderState, SamplerState, StageState, TextureOp, VERTEX_SAMPLERS, VertexBlend};
 
 use super::apply::Applier;
 use super::plan::Step;
-use super::sink::{DeviceShader, StateSink};
+use super::seam::{EffectDevice, StateSink};
 use super::values::{ShaderValue, Stamp};
 use super::{Effect, HandleOrName, TechniqueHandle};
-use crate::{Capabilities, Error, HResult, Light, Material, Matrix, Result, Texture, Transform};
+use crate::{Capabilities, Error, HResult, Light, Material, Matrix, Result, Transform};
 
-impl Effect {
+impl<D: EffectDevice> Effect<D> {
     /// Checks each pass, under the present values, against the device's [`Capabilities`], and has the
     /// driver build its shaders. The device's states stay as they are.
     ///
@@ -23,10 +23,10 @@ impl Effect {
     pub fn validate_technique(&mut self, technique: impl HandleOrName<TechniqueHandle>) -> Result<()> {
         let _call = self.device.enter("Effect::validate_technique");
         let technique = self.resolve_technique(technique)?.index;
-        self.device.access().check_operational()?;
+        self.device.check_operational()?;
         self.sync();
         let scratch = self.cache.fixed.clone();
-        let (fixed, mut demand) = (std::mem::replace(&mut self.cache.fixed, scratch), Demand::default());
+        let (fixed, mut demand) = (std::mem::replace(&mut self.cache.fixed, scratch), Demand::new());
         let result = (0..self.plan.techniques[technique].len()).try_for_each(|pass| {
             self.validate_pass(technique, pass, &mut demand)
                 .map_err(|error| self.in_pass(technique, pass, error))
@@ -54,9 +54,25 @@ impl Effect {
         Ok(None)
     }
 
+    /// Names the pass in an error that it caused.
+    pub(super) fn in_pass(&self, technique: usize, pass: usize, error: Error) -> Error {
+        let title = |name: &Option<Name>, index: usize| {
+            name.as_ref().map_or(index.to_string(), |name| format!("`{name}`"))
+        };
+        let own = &self.ir.techniques[technique];
+        let (technique, pass) = (title(&own.name, technique), title(&own.passes[pass].name, pass));
+        match error {
+            Error::Link(log) => Error::Link(format!("technique {technique}, pass {pass}: {log}")),
+            Error::Failed(cause) => {
+                Error::Failed(format!("technique {technique}, pass {pass}: {cause}").into())
+            }
+            other => other,
+        }
+    }
+
     /// `demand` holds what the earlier passes have left set.
-    fn validate_pass(&mut self, technique: usize, pass: usize, demand: &mut Demand) -> Result<()> {
-        let capabilities = self.device.capabilities();
+    fn validate_pass(&mut self, technique: usize, pass: usize, demand: &mut Demand<D>) -> Result<()> {
+        let capabilities = self.device.limits();
         let Self { plan, values, cache, .. } = self;
         let pass = &plan.techniques[technique][pass];
         for selector in pass.selectors.clone() {
@@ -72,7 +88,7 @@ impl Effect {
         }
         Applier { plan, values, cache, manager: demand }.pass(pass, Stamp::NEVER)?;
         demand.check(&capabilities)?;
-        self.link_pair(demand.vertex_shader.as_ref(), demand.pixel_shader.as_ref())
+        self.device.link_pair(demand.vertex_shader.as_ref(), demand.pixel_shader.as_ref())
     }
 }
 
@@ -81,10 +97,9 @@ fn cannot_run(shader: &Shader) -> Error {
 }
 
 /// Takes the states of passes in place of a device, and keeps those that capabilities limit.
-#[derive(Default)]
-struct Demand {
-    vertex_shader: Option<DeviceShader>,
-    pixel_shader: Option<DeviceShader>,
+struct Demand<D: EffectDevice> {
+    vertex_shader: Option<D::Shader>,
+    pixel_shader: Option<D::Shader>,
     /// A bit for each stage that has a colour operation.
     stages: u32,
     /// The samplers that are given a texture, even an empty one.
@@ -94,7 +109,12 @@ struct Demand {
     blend_matrices: u32,
 }
 
-impl Demand {
+impl<D: EffectDevice> Demand<D> {
+    fn new() -> Self {
+        let (vertex_shader, pixel_shader, textured, lights) = Default::default();
+        Self { vertex_shader, pixel_shader, stages: 0, textured, lights, clip_planes: 0, blend_matrices: 0 }
+    }
+
     fn check(&self, capabilities: &Capabilities) -> Result<()> {
         let limit = |what: &str, needed: u32, most: u32| match needed <= most {
             true => Ok(()),
@@ -102,12 +122,12 @@ impl Demand {
                 Err(Error::Failed(format!("it needs {needed} {what}, and the device has {most}").into()))
             }
         };
-        let mut shaders = self.vertex_shader.iter().chain(&self.pixel_shader).map(DeviceShader::ir);
+        let mut shaders = self.vertex_shader.iter().chain(&self.pixel_shader).map(D::shader_code);
         if let Some(shader) = shaders.find(|shader| !capabilities.can_run(shader.profile)) {
             return Err(cannot_run(shader));
         }
         if let Some(shader) = &self.pixel_shader {
-            limit("render targets", render_targets(shader.ir()), capabilities.render_targets)?;
+            limit("render targets", render_targets(D::shader_code(shader)), capabilities.render_targets)?;
         } else {
             // The first stage is on by default, and the first that is off ends the cascade.
             let stages = (self.stages | 1).trailing_ones();
@@ -145,7 +165,7 @@ macro_rules! ignore {
     )*};
 }
 
-impl StateSink for Demand {
+impl<D: EffectDevice> StateSink<D> for Demand<D> {
     fn set_render_state(&mut self, state: RenderState, value: u32) -> Result<()> {
         match state {
             RenderState::ClipPlaneEnable => self.clip_planes = u32::BITS - value.leading_zeros(),
@@ -166,7 +186,7 @@ impl StateSink for Demand {
         Ok(())
     }
 
-    fn set_texture(&mut self, sampler: u32, _: Option<&Texture>) -> Result<()> {
+    fn set_texture(&mut self, sampler: u32, _: Option<&D::Texture>) -> Result<()> {
         self.textured.insert(sampler);
         Ok(())
     }
@@ -176,10 +196,11 @@ impl StateSink for Demand {
         Ok(())
     }
 
-    fn set_shader(&mut self, stage: Stage, shader: Option<&DeviceShader>) -> Result<()> {
+    fn set_shader(&mut self, stage: Stage, shader: Option<&D::Shader>) -> Result<()> {
+        let shader = shader.filter(|it| D::shader_code(it).profile.stage() == stage).cloned();
         match stage {
-            Stage::Vertex => self.vertex_shader = shader.filter(|it| it.vertex().is_some()).cloned(),
-            Stage::Pixel => self.pixel_shader = shader.filter(|it| it.pixel().is_some()).cloned(),
+            Stage::Vertex => self.vertex_shader = shader,
+            Stage::Pixel => self.pixel_shader = shader,
         }
         Ok(())
     }

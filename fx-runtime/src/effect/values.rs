@@ -9,9 +9,8 @@ use fx_parser::ir::{self, ObjectValue, ScalarKind};
 
 use super::block::Block;
 use super::pool::{Entry, PooledShader, Sharing};
-use super::sink::DeviceShader;
+use super::seam::EffectDevice;
 use super::tree::Place;
-use crate::{Pool, Texture};
 
 /// A moment in the life of an effect. Each write to a parameter takes the next one.
 ///
@@ -48,39 +47,34 @@ impl FromIterator<u32> for RootFilter {
 
 /// What a shader parameter holds.
 #[derive(Clone)]
-pub(super) enum ShaderValue {
+pub(super) enum ShaderValue<D: EffectDevice> {
     Null,
     /// The effect's shader of this index, whose constants and samplers the effect sets.
     Own(usize),
     /// A shader of the program's, which sets its constants itself.
-    Foreign(DeviceShader),
+    Foreign(D::Shader),
     /// A shader in a pool. Among an effect's own values, it is one whose constants the effect cannot set.
-    Pooled(Rc<PooledShader>),
+    Pooled(Rc<PooledShader<D>>),
 }
 
 #[derive(Clone)]
-pub(super) enum Object {
+pub(super) enum Object<D: EffectDevice> {
     String(String),
-    Texture(Option<Texture>),
+    Texture(Option<D::Texture>),
     /// Stands for this object of a pool's entry, so that only the pool keeps a shared texture alive.
-    PooledTexture(Rc<Entry>, usize),
+    PooledTexture(Rc<Entry<D>>, usize),
     /// Its place among the effect's samplers.
     Sampler(usize),
-    Shader(ShaderValue),
+    Shader(ShaderValue<D>),
 }
 
-impl Object {
-    pub fn texture(&self) -> Option<&Texture> {
+impl<D: EffectDevice> Object<D> {
+    pub fn texture(&self) -> Option<&D::Texture> {
         if let Self::Texture(texture) = self { texture.as_ref() } else { None }
     }
 
-    /// The texture, if it stands in the way of a reset.
-    pub fn default_pool_texture(&self) -> Option<&Texture> {
-        self.texture().filter(|texture| texture.desc().pool == Pool::Default)
-    }
-
     pub fn release_video_memory(&mut self) {
-        if self.default_pool_texture().is_some() {
+        if self.texture().is_some_and(D::is_in_default_pool) {
             *self = Self::Texture(None);
         }
     }
@@ -116,21 +110,21 @@ impl DerefMut for Words<&mut [u32], RefMut<'_, [u32]>> {
 
 /// Getters and setters use the methods that take a pool and a recording into account. Passes use the
 /// local copies.
-pub(super) struct Values {
+pub(super) struct Values<D: EffectDevice> {
     numbers: Vec<u32>,
-    objects: Vec<Object>,
+    objects: Vec<Object<D>>,
     /// By root.
     changed: Vec<Stamp>,
     now: Stamp,
     /// The roots that have changed after `checkpoint`.
     recent: RootFilter,
     checkpoint: Stamp,
-    pub sharing: Option<Box<Sharing>>,
+    pub sharing: Option<Box<Sharing<D>>>,
     /// Takes the setters' values while a parameter block is open.
-    pub recording: Option<Box<Block>>,
+    pub recording: Option<Box<Block<D>>>,
 }
 
-impl Values {
+impl<D: EffectDevice> Values<D> {
     /// The first values of these roots.
     pub fn new(roots: &[&ir::Parameter]) -> Self {
         let mut numbers = Vec::with_capacity(roots.iter().map(|root| root.value.numbers.len()).sum());
@@ -239,13 +233,13 @@ impl Values {
 
     /// The local copy of an object.
     #[inline]
-    pub fn object(&self, index: u32) -> &Object {
+    pub fn object(&self, index: u32) -> &Object<D> {
         &self.objects[index as usize]
     }
 
     /// The first object of `place`.
     #[inline]
-    pub fn current_object(&self, place: Place) -> Cow<'_, Object> {
+    pub fn current_object(&self, place: Place) -> Cow<'_, Object<D>> {
         match self.sharing.as_ref().and_then(|sharing| sharing.link(place.root)) {
             None => Cow::Borrowed(self.object(place.object)),
             Some(link) => Cow::Owned(link.entry.objects.borrow()[link.offsets(place).1].clone()),
@@ -253,7 +247,7 @@ impl Values {
     }
 
     /// Writes the local copy, and gives what it held.
-    pub fn replace_object(&mut self, place: Place, object: Object) -> Object {
+    pub fn replace_object(&mut self, place: Place, object: Object<D>) -> Object<D> {
         self.touch(place);
         std::mem::replace(&mut self.objects[place.object as usize], object)
     }

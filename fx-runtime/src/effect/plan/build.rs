@@ -14,6 +14,7 @@ use super::{
     ShaderPlan, ShaderSource, Step, Upload, UploadSource,
 };
 use crate::effect::malformed;
+use crate::effect::seam::EffectDevice;
 use crate::effect::tree::{Place, Tree};
 use crate::effect::values::{Object, Values};
 use crate::{Error, Result};
@@ -31,7 +32,7 @@ impl Plan {
         shaders: &[EffectShader],
         roots: &[&ir::Parameter],
         tree: &Tree,
-        values: &Values,
+        values: &Values<impl EffectDevice>,
         skipped: &[String],
     ) -> Result<Self> {
         let skipped = skipped.iter().filter_map(|name| Some(tree.find(name)?.root)).collect();
@@ -67,7 +68,7 @@ impl Plan {
         code: &EffectShader,
         effect: &ir::Effect,
         tree: &Tree,
-        values: &Values,
+        values: &Values<impl EffectDevice>,
     ) -> Option<&ShaderPlan> {
         let programs = code.preshader.iter().map(|(program, _)| &**program).chain([&code.shader.program]);
         let fits = |entry: &ConstantEntry| {
@@ -84,15 +85,15 @@ impl Plan {
     }
 }
 
-struct Builder<'a> {
+struct Builder<'a, D: EffectDevice> {
     effect: &'a ir::Effect,
     tree: &'a Tree,
-    values: &'a Values,
+    values: &'a Values<D>,
     plan: &'a mut Plan,
     size: usize,
 }
 
-impl Builder<'_> {
+impl<D: EffectDevice> Builder<'_, D> {
     fn grow(&mut self, size: usize) -> Result<()> {
         self.size = self.size.saturating_add(size);
         if self.size > MAX_PLAN_SIZE {

@@ -10,6 +10,7 @@ use fx_parser::ir::{EffectShader, Majority, Name, Program, RegisterSet, Register
 use fx_parser::states::State;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::seam::EffectDevice;
 use super::values::{Object, RootFilter, ShaderValue, Values};
 use crate::Error;
 pub(super) use registers::{RegisterFile, Run};
@@ -49,7 +50,11 @@ impl Plan {
     }
 
     /// All the shaders that a source can give.
-    pub fn shader_candidates(&self, values: &Values, source: ShaderSource) -> Vec<ShaderValue> {
+    pub fn shader_candidates<D: EffectDevice>(
+        &self,
+        values: &Values<D>,
+        source: ShaderSource,
+    ) -> Vec<ShaderValue<D>> {
         let shader = |index| match values.object(index) {
             Object::Shader(value) => Some(value.clone()),
             _ => None,

@@ -4,6 +4,7 @@ use bytemuck::cast;
 use fx_parser::ir::{ConstantEntry, Majority, Numeric, RegisterSet, Registers, ScalarKind, Type};
 use glam::Mat4;
 
+use crate::effect::seam::EffectDevice;
 use crate::effect::tree::{Content, Place, Tree};
 use crate::effect::values::{Values, convert};
 
@@ -152,7 +153,7 @@ impl Run {
     }
 
     #[inline]
-    pub fn copy(&self, values: &Values, file: &mut RegisterFile) {
+    pub fn copy(&self, values: &Values<impl EffectDevice>, file: &mut RegisterFile) {
         let source = values.local_numbers(self.first_number, self.numbers);
         match file.target(self.registers) {
             Target::Vectors(target) => self.copy_vectors(source, target),
@@ -162,7 +163,7 @@ impl Run {
 
     /// As [`copy`](Self::copy), where `target` is the run's own registers, which are floats.
     #[inline(always)]
-    pub fn copy_floats(&self, values: &Values, target: &mut [[f32; 4]]) {
+    pub fn copy_floats(&self, values: &Values<impl EffectDevice>, target: &mut [[f32; 4]]) {
         let source = values.local_numbers(self.first_number, self.numbers);
         self.copy_vectors(source, bytemuck::cast_slice_mut(target));
     }
