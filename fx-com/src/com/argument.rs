@@ -13,6 +13,7 @@ fn null() -> Failure {
 }
 
 /// Points to one value to read.
+#[derive(Clone)]
 #[repr(transparent)]
 pub struct In<'a, T>(*const T, PhantomData<&'a T>);
 
@@ -25,6 +26,7 @@ impl<T: Copy> In<'_, T> {
 }
 
 /// Points to room for one value. What lay there is not dropped.
+#[derive(Clone)]
 #[repr(transparent)]
 pub struct Out<'a, T>(*mut T, PhantomData<&'a mut T>);
 

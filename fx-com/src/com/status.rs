@@ -29,6 +29,12 @@ impl Status {
         self.0.cast_signed() < 0
     }
 
+    /// What another object has answered, as an outcome.
+    #[inline]
+    pub fn checked(self, cause: &'static str) -> Outcome {
+        if self.is_failure() { Err(self.because(cause)) } else { Ok(()) }
+    }
+
     /// A failure with this code.
     #[cold]
     pub fn because(self, cause: impl Into<Cow<'static, str>>) -> Failure {
