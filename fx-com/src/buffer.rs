@@ -2,7 +2,7 @@
 
 use std::sync::atomic::AtomicU32;
 
-use crate::com::{Class, Guid, Object, Slot, Unknown, vtable};
+use crate::com::{Class, Guid, Object, Outcome, Slot, Status, Unknown, vtable};
 use crate::text;
 
 const IID: Guid = Guid::new(0x8ba5fb08_5195_40e2_ac58_0d989c3a0102);
@@ -21,6 +21,14 @@ impl Buffer {
             words: bytes.chunks(4).map(word).map(AtomicU32::new).collect(),
             len: bytes.len(),
         })
+    }
+
+    /// The length is a program's, so there may be no room for it.
+    pub fn zeroed(len: usize) -> Outcome<Unknown> {
+        let (mut words, count) = (Vec::new(), len.div_ceil(4));
+        words.try_reserve_exact(count).map_err(|error| Status::OUT_OF_MEMORY.because(error.to_string()))?;
+        words.resize_with(count, AtomicU32::default);
+        Ok(Object::create(Self { words: words.into(), len }))
     }
 
     /// Its size counts the NUL at its end.

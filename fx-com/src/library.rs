@@ -18,8 +18,10 @@ impl Library {
 
     pub fn this() -> Self {
         static THIS: OnceLock<Library> = OnceLock::new();
-        *THIS.get_or_init(|| {
-            own_path().and_then(|path| Self::named(path.file_stem()?.to_str()?)).unwrap_or(Self::LAST_D3DX)
+        // Asking for the path may wait for the loader's lock, whose holder may be calling us from a `DllMain`.
+        THIS.get().copied().unwrap_or_else(|| {
+            let named = own_path().and_then(|path| Self::named(path.file_stem()?.to_str()?));
+            *THIS.get_or_init(|| named.unwrap_or(Self::LAST_D3DX))
         })
     }
 

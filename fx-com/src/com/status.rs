@@ -17,6 +17,7 @@ impl Status {
     pub const NOT_IMPLEMENTED: Self = Self(0x8000_4001);
     pub const NO_INTERFACE: Self = Self(0x8000_4002);
     pub const POINTER: Self = Self(0x8000_4003);
+    pub const OUT_OF_MEMORY: Self = Self::of(HResult::OutOfMemory);
     pub const FAIL: Self = Self::of(HResult::Fail);
     pub const INVALID_CALL: Self = Self::of(HResult::InvalidCall);
     pub const INVALID_DATA: Self = Self::of(HResult::InvalidData);
