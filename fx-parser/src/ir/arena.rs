@@ -124,8 +124,34 @@ impl<T> Arena<T> {
         self.0.iter().enumerate().map(|(index, item)| (Handle::new(index), item))
     }
 
-    pub(crate) fn into_items(self) -> impl Iterator<Item = (Handle<T>, T)> {
-        self.0.into_iter().enumerate().map(|(index, item)| (Handle::new(index), item))
+    /// Takes out the items from `first` on.
+    pub(crate) fn split_off(&mut self, first: Handle<T>) -> impl Iterator<Item = (Handle<T>, T)> + use<T> {
+        let items = self.0.drain(first.index()..).collect::<Vec<_>>().into_iter();
+        items.enumerate().map(move |(index, item)| (Handle::new(first.index() + index), item))
+    }
+
+    /// Drops the items that fail a test, and gives the new handles of the others.
+    pub(crate) fn retain(&mut self, mut keeps: impl FnMut(Handle<T>) -> bool) -> Vec<Option<Handle<T>>> {
+        let (mut renamed, mut kept) = (Vec::with_capacity(self.0.len()), 0);
+        self.0.retain(|_| {
+            let is_kept = keeps(Handle::new(renamed.len()));
+            renamed.push(is_kept.then(|| Handle::new(kept)));
+            kept += usize::from(is_kept);
+            is_kept
+        });
+        renamed
+    }
+
+    /// Drops the items from a position on.
+    pub(crate) fn truncate(&mut self, len: usize) {
+        self.0.truncate(len);
+    }
+
+    /// Gives back the spare room, if that is most of it.
+    pub(crate) fn trim(&mut self) {
+        if self.0.capacity() > 2 * self.0.len() {
+            self.0.shrink_to_fit();
+        }
     }
 
     pub(crate) fn as_mut_slice(&mut self) -> &mut [T] {

@@ -74,11 +74,22 @@ impl Module {
 
     /// Makes every expression anew. `make` is given the old handle, and the expression with its new operands.
     /// It may add functions.
-    pub(crate) fn rebuild(&mut self, mut make: impl FnMut(&mut Self, Expr, Expression) -> Expr) {
-        let (old, functions) = (std::mem::take(&mut self.expressions), self.functions.len());
-        let mut new: Vec<Expr> = Vec::with_capacity(old.len());
-        self.expressions.reserve(old.len() + old.len() / 8);
-        for (expr, mut expression) in old.into_items() {
+    pub(crate) fn rebuild(&mut self, make: impl FnMut(&mut Self, Expr, Expression) -> Expr) {
+        if let Some(first) = self.expressions.handle(0) {
+            self.rebuild_from(first, make);
+        }
+    }
+
+    /// The same, where the expressions before `first` stay as they are.
+    pub(crate) fn rebuild_from(
+        &mut self,
+        first: Expr,
+        mut make: impl FnMut(&mut Self, Expr, Expression) -> Expr,
+    ) {
+        let mut new: Vec<Expr> = Vec::with_capacity(self.expressions.len());
+        let (old, functions) = (self.expressions.split_off(first), self.functions.len());
+        new.extend(self.expressions.iter().map(|(kept, _)| kept));
+        for (expr, mut expression) in old {
             expression.kind.for_each_operand_mut(|operand| *operand = new[operand.index()]);
             new.push(make(self, expr, expression));
         }

@@ -112,6 +112,7 @@ impl ExpressionKind {
     }
 
     /// Calls `visit` with each direct operand, from left to right, to replace it.
+    #[inline]
     pub fn for_each_operand_mut(&mut self, mut visit: impl FnMut(&mut Expr)) {
         match self {
             Self::Constant(_) | Self::Variable(_) => {}

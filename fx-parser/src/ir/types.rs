@@ -347,17 +347,25 @@ impl Type {
     }
 
     /// How many strings, textures, samplers and shaders it holds.
+    #[inline]
     pub fn objects(&self) -> usize {
         self.sum(&|leaf| usize::from(matches!(leaf, Self::Object(_))))
     }
 
+    #[inline]
     fn sum(&self, measure: &impl Fn(&Type) -> usize) -> usize {
+        if matches!(self, Self::Array(_) | Self::Struct(_)) {
+            self.sum_of_parts(measure)
+        } else {
+            measure(self)
+        }
+    }
+
+    #[inline(never)]
+    fn sum_of_parts(&self, measure: &impl Fn(&Type) -> usize) -> usize {
         match self {
             Self::Array(array) => array.element.sum(measure).saturating_mul(array.len as usize),
-            Self::Struct(fields) => {
-                fields.members.iter().fold(0, |total, member| total.saturating_add(member.ty.sum(measure)))
-            }
-            leaf => measure(leaf),
+            _ => self.members().iter().fold(0, |total, member| total.saturating_add(member.ty.sum(measure))),
         }
     }
 

@@ -5,20 +5,20 @@ use super::analysis::{Effects, RETURN, edit_bodies, has_gradients, jumps};
 use super::{Context, flatten_branches};
 use crate::ir::{Block, Function, Hint, Module, Numeric, Program, Space, Statement};
 
-pub(super) fn run(program: &mut Program, _: Context<'_>) {
+pub(super) fn run(program: &mut Program, Context { facts, .. }: &mut Context<'_>) {
     let module = &mut program.module;
     let mut discards = false;
     module.for_each_statement(|statement| discards |= matches!(statement, Statement::Discard));
     if !discards || !has_gradients(module) {
         return;
     }
-    let effects = Effects::new(module);
-    let is_followed = |function: &Function| is_followed(module, &effects, &function.body, &mut false);
+    let effects = facts.effects(module);
+    let is_followed = |function: &Function| is_followed(module, effects, &function.body, &mut false);
     // Flattening runs code that a pixel would have passed over, and a discard cannot be undone.
-    if !module.functions.as_slice().iter().any(is_followed) && !flatten_branches::is_needed(module, &effects)
-    {
+    if !module.functions.as_slice().iter().any(is_followed) && !flatten_branches::is_needed(module, facts) {
         return;
     }
+    facts.forget();
     let flag = module.add_variable("clipped", Numeric::BOOL, Space::Private);
     let (flag, yes) = (module.load(flag), module.filled(1.0, Numeric::BOOL));
     let mut defer = |statement: &mut Statement| {
@@ -50,10 +50,11 @@ pub(super) fn run(program: &mut Program, _: Context<'_>) {
 fn is_followed(module: &Module, effects: &Effects, block: &[Statement], discarded: &mut bool) -> bool {
     block.iter().any(|statement| {
         let is_loop = matches!(statement, Statement::Loop(_));
-        let own = if is_loop {
-            effects.of_statement(module, statement)
-        } else {
-            effects.of_head(module, statement)
+        let own = match statement {
+            Statement::Loop(_) => effects.of_statement(module, statement),
+            // An expression cannot discard, and its derivatives matter only after a discard.
+            Statement::Declare { .. } | Statement::Store { .. } if !*discarded => return false,
+            _ => effects.of_head(module, statement),
         };
         let before = *discarded;
         *discarded |= own.discards;

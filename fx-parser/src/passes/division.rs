@@ -11,13 +11,11 @@ use crate::ir::{
     ScalarKind, Statement, UnaryOp,
 };
 
-pub(super) fn run(program: &mut Program, _: Context<'_>) {
+pub(super) fn run(program: &mut Program, _: &mut Context<'_>) {
     let module = &mut program.module;
-    if !module.expressions.as_slice().iter().any(|expression| needs_change(module, expression)) {
-        return;
-    }
+    let Some((first, _)) = module.expressions.iter().find(|(_, it)| needs_change(module, it)) else { return };
     let mut remainders = FxHashMap::default();
-    module.rebuild(|module, _, expression| match expression.kind {
+    module.rebuild_from(first, |module, _, expression| match expression.kind {
         ExpressionKind::Binary { op, left, right } if needs_change(module, &expression) => {
             if op == BinaryOp::Divide {
                 let right = non_zero(module, right);

@@ -5,31 +5,31 @@
 
 use super::Context;
 use super::analysis::{
-    Counter, Dependences, Effects, RETURN, Variables, can_part, conjuncts, edit_bodies, is_jump, jumps,
-    leaves, runs_once,
+    Counter, Dependences, Effects, Facts, RETURN, Variables, conjuncts, edit_bodies, is_jump, jumps, leaves,
+    runs_once,
 };
 use crate::ir::{
     BinaryOp, Block, Direction, Expr, Hint, Loop, Module, Numeric, Program, Space, Statement, UnaryOp,
 };
 
-pub(super) fn run(program: &mut Program, _: Context<'_>) {
+pub(super) fn run(program: &mut Program, Context { facts, .. }: &mut Context<'_>) {
     let module = &program.module;
-    if !can_part(module) {
+    if !facts.can_part(module) {
         return;
     }
-    let effects = Effects::new(module);
-    let flattener = Flattener { effects: &effects, dependences: Dependences::new(module) };
+    let flattener = Flattener::new(module, facts);
     edit_bodies(program, |module, function, body| {
         if flattener.must_note(module, body, &RETURN) {
             flattener.note_returns(module, function, body);
         }
         flattener.block(module, body);
     });
+    facts.forget();
 }
 
 /// Whether [`run`] would change anything.
-pub(super) fn is_needed(module: &Module, effects: &Effects) -> bool {
-    let flattener = Flattener { effects, dependences: Dependences::new(module) };
+pub(super) fn is_needed(module: &Module, facts: &Facts) -> bool {
+    let flattener = Flattener::new(module, facts);
     let mut found = module
         .functions
         .as_slice()
@@ -41,7 +41,7 @@ pub(super) fn is_needed(module: &Module, effects: &Effects) -> bool {
 
 struct Flattener<'a> {
     effects: &'a Effects,
-    dependences: Dependences,
+    dependences: &'a Dependences,
 }
 
 /// Variables, each with a copy of it.
@@ -106,7 +106,11 @@ impl Note {
     }
 }
 
-impl Flattener<'_> {
+impl<'a> Flattener<'a> {
+    fn new(module: &Module, facts: &'a Facts) -> Self {
+        Self { effects: facts.effects(module), dependences: facts.dependences(module) }
+    }
+
     fn has_gradient(&self, module: &Module, statement: &Statement) -> bool {
         self.effects.of_statement(module, statement).has_gradient
     }
@@ -226,7 +230,7 @@ impl Flattener<'_> {
     }
 
     fn block(&self, module: &mut Module, block: &mut Block) {
-        let mut rest = std::mem::take(block).into_iter();
+        let mut rest = std::mem::replace(block, Block::with_capacity(block.len())).into_iter();
         while let Some(mut statement) = rest.next() {
             let (must_flatten, mut landing) = (self.must_flatten(module, &statement), None);
             if must_flatten && matches!(statement, Statement::Loop(_)) {

@@ -4,28 +4,41 @@
 //! the branch, the `return` or the `clip`, computing it there gives the same, and the branch can stay.
 //! What cannot be moved is left to `flatten_branches`.
 
+use std::cell::Cell;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Context;
-use super::analysis::{
-    Counter, Dependences, Effects, RETURN, Variables, can_part, edit_bodies, lazy_operands, leaves,
-};
+use super::analysis::{Counter, Dependences, Effects, RETURN, Variables, edit_bodies, lazy_operands, leaves};
 use crate::ir::{
     Block, Expr, ExpressionKind, Handle, Hint, Loop, Module, Program, Statement, UnaryOp, Variable,
 };
 
-pub(super) fn run(program: &mut Program, _: Context<'_>) {
-    if !can_part(&program.module) {
+pub(super) fn run(program: &mut Program, Context { facts, .. }: &mut Context<'_>) {
+    let module = &program.module;
+    if !facts.can_part(module) {
         return;
     }
-    let hoister =
-        Hoister { effects: Effects::new(&program.module), dependences: Dependences::new(&program.module) };
+    let (dependences, expressions) = (facts.dependences(module), module.expressions.as_slice());
+    let is_lazy = |kind| lazy_operands(module, kind).is_some_and(|(test, _)| dependences.varies(test));
+    let hoister = Hoister {
+        effects: facts.effects(module),
+        dependences,
+        has_lazy_operands: expressions.iter().any(|expression| is_lazy(&expression.kind)),
+        has_moved: Cell::new(false),
+    };
     edit_bodies(program, |module, _, body| hoister.block(module, body));
+    if hoister.has_moved.get() {
+        facts.forget();
+    }
 }
 
-struct Hoister {
-    effects: Effects,
-    dependences: Dependences,
+struct Hoister<'a> {
+    effects: &'a Effects,
+    dependences: &'a Dependences,
+    /// Whether any operand is computed by some pixels only.
+    has_lazy_operands: bool,
+    has_moved: Cell<bool>,
 }
 
 /// Code that is being searched for derivatives to move.
@@ -54,9 +67,9 @@ impl Passed {
     }
 }
 
-impl Hoister {
+impl Hoister<'_> {
     fn block(&self, module: &mut Module, block: &mut Block) {
-        for mut statement in std::mem::take(block) {
+        for mut statement in std::mem::replace(block, Block::with_capacity(block.len())) {
             let varies =
                 matches!(statement, Statement::If { condition, .. } if self.dependences.varies(condition));
             match &mut statement {
@@ -125,6 +138,9 @@ impl Hoister {
 
     /// An expression whose lazy operands take no derivative. Those that did are computed at the end of `before`.
     fn eager(&self, module: &mut Module, root: Expr, before: &mut Block) -> Expr {
+        if !self.has_lazy_operands {
+            return root;
+        }
         let mut lazy = Vec::new();
         module.for_each_part(root, |expr| {
             let operands =
@@ -139,6 +155,7 @@ impl Hoister {
                 seen.insert(expr)
             });
         }
+        self.has_moved.update(|moved| moved || !found.is_empty());
         keep_all(module, root, found, before)
     }
 
@@ -147,7 +164,7 @@ impl Hoister {
         if !self.effects.of_block(module, code).has_gradient {
             return;
         }
-        let mut passed = Passed { changed, ..Passed::default() };
+        let (mut passed, start) = (Passed { changed, ..Passed::default() }, before.len());
         for mut statement in std::mem::take(code) {
             let head = self.effects.of_head(module, &statement);
             if let Statement::Declare { variable, .. } = statement
@@ -178,6 +195,7 @@ impl Hoister {
             passed.changed.extend(statement.declared());
             passed.statements.push(Some(statement));
         }
+        self.has_moved.update(|moved| moved || before.len() > start);
         code.extend(passed.statements.into_iter().flatten());
     }
 }

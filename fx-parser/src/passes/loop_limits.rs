@@ -31,7 +31,7 @@ enum Verdict {
 /// By the loops' addresses, which stay the same since they are boxed.
 type Verdicts = FxHashMap<*const Loop, Verdict>;
 
-pub(super) fn run(program: &mut Program, context: Context<'_>) {
+pub(super) fn run(program: &mut Program, context: &mut Context<'_>) {
     let module = &program.module;
     let mut judge = Judge { module, context, verdicts: Verdicts::default(), facts: None };
     module.functions.as_slice().iter().for_each(|function| judge.block(&function.body));
@@ -58,7 +58,7 @@ pub(crate) fn counted_rounds(module: &Module, before: &[Statement], repeat: &Loo
 
 struct Judge<'a> {
     module: &'a Module,
-    context: Context<'a>,
+    context: &'a Context<'a>,
     verdicts: Verdicts,
     facts: Option<(Dependences, Effects)>,
 }
@@ -121,7 +121,7 @@ fn indexed_length(module: &Module, counter: &Counter, repeat: &Loop) -> Option<u
     shortest.filter(|&len| len < Loop::MAX_REPEATS)
 }
 
-fn settle_by_running(program: &Program, context: Context<'_>, verdicts: &mut Verdicts) {
+fn settle_by_running(program: &Program, context: &Context<'_>, verdicts: &mut Verdicts) {
     // An inner loop may end where the outer one has got to.
     let keeps = |_: &Graph, kept: &symbolic::Loop| {
         !kept.has_inner_loops || !matches!(kept.rounds, Rounds::Exactly(_))

@@ -30,14 +30,15 @@ use crate::ir::symbolic::Allowance;
 use crate::ir::{Program, Stage};
 
 /// What the passes are told beside the program.
-#[derive(Clone, Copy)]
 struct Context<'a> {
     /// `None` for the CPU.
     stage: Option<Stage>,
     allowance: &'a Allowance,
+    /// Shared by the passes from `hoist_gradients` to `flatten_branches`.
+    facts: analysis::Facts,
 }
 
-type Pass = (&'static str, fn(&mut Program, Context<'_>));
+type Pass = (&'static str, fn(&mut Program, &mut Context<'_>));
 
 /// What a program was made from. Bytecode has been through a compiler, whose rules must not be applied again.
 #[derive(Clone, Copy)]
@@ -78,8 +79,9 @@ pub fn run(program: &mut Program, stage: Option<Stage>) {
 /// As [`run`], for one of the many programs of a file.
 pub(crate) fn run_within(program: &mut Program, stage: Option<Stage>, origin: Origin, allowance: &Allowance) {
     debug_assert_eq!(program.validate(), Ok(()));
+    let mut context = Context { stage, allowance, facts: analysis::Facts::default() };
     for (name, pass) in order(stage, origin) {
-        pass(program, Context { stage, allowance });
+        pass(program, &mut context);
         debug_assert_eq!(program.validate(), Ok(()), "after {name}");
     }
 }

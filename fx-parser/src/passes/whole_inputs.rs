@@ -4,7 +4,7 @@
 use super::Context;
 use crate::ir::{Expr, Expression, ExpressionKind, MathFunction, Module, Program, ScalarKind, Space};
 
-pub(super) fn run(program: &mut Program, _: Context<'_>) {
+pub(super) fn run(program: &mut Program, _: &mut Context<'_>) {
     let module = &mut program.module;
     if module.expressions.as_slice().iter().any(|expression| cut_input(module, expression).is_some()) {
         module.rebuild(|module, _, expression| match cut_input(module, &expression) {

@@ -23,14 +23,12 @@ enum Power {
     Signed,
 }
 
-pub(super) fn run(program: &mut Program, _: Context<'_>) {
+pub(super) fn run(program: &mut Program, _: &mut Context<'_>) {
     let module = &mut program.module;
     let powers = find(module);
-    if powers.is_empty() {
-        return;
-    }
+    let Some(&first) = powers.keys().min() else { return };
     let mut functions = FxHashMap::default();
-    module.rebuild(|module, old, expression| {
+    module.rebuild_from(first, |module, old, expression| {
         let (Some(&power), ExpressionKind::Math { arguments, .. }) = (powers.get(&old), &expression.kind)
         else {
             return module.expressions.push(expression);

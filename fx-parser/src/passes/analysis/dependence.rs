@@ -20,7 +20,7 @@ pub(in crate::passes) struct Dependences {
 impl Dependences {
     pub fn new(module: &Module) -> Self {
         let mut flow = Flow::new(module);
-        let mut sources = Vec::new();
+        let mut sources = Vec::with_capacity(2 * module.variables.len());
         for (handle, variable) in module.variables.iter() {
             sources.push((flow.variables + handle.index(), variable.space.dependence()));
         }
@@ -45,8 +45,12 @@ impl Dependences {
         while let Some((node, dependence)) = sources.pop() {
             if nodes[node] < dependence {
                 nodes[node] = dependence;
-                let edges = std::iter::successors(flow.latest_edge[node], |&edge| flow.edges[edge].1);
-                sources.extend(edges.map(|edge| (flow.edges[edge].0, dependence)));
+                let mut next = flow.latest_edge[node];
+                while let Some(edge) = next {
+                    let (to, earlier) = flow.edges[edge as usize];
+                    sources.push((to as usize, dependence));
+                    next = earlier;
+                }
             }
         }
         Self {
@@ -90,9 +94,9 @@ struct Flow<'a> {
     variables: usize,
     results: usize,
     callers: usize,
-    latest_edge: Vec<Option<usize>>,
+    latest_edge: Vec<Option<u32>>,
     /// Where each leads, and the one before it from the same node.
-    edges: Vec<(usize, Option<usize>)>,
+    edges: Vec<(u32, Option<u32>)>,
     loops: FxHashMap<*const Loop, usize>,
     /// What the present statement lies under: its function's returns, and then branches and loops.
     tests: Vec<usize>,
@@ -124,8 +128,8 @@ impl<'a> Flow<'a> {
     }
 
     fn link(&mut self, from: usize, to: usize) {
-        let earlier = self.latest_edge[from].replace(self.edges.len());
-        self.edges.push((to, earlier));
+        let earlier = self.latest_edge[from].replace(self.edges.len() as u32);
+        self.edges.push((to as u32, earlier));
     }
 
     /// Makes a node depend on the tests from the one at `depth` on.

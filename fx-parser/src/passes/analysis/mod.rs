@@ -3,12 +3,14 @@
 mod counter;
 mod dependence;
 mod effects;
+mod facts;
 mod parting;
 
 pub(super) use counter::{Counter, conjuncts};
 pub(super) use dependence::Dependences;
 pub(super) use effects::{Effects, Variables, has_gradients, is_gradient};
-pub(super) use parting::{can_part, lazy_operands};
+pub(super) use facts::Facts;
+pub(super) use parting::lazy_operands;
 
 use crate::ir::{Block, Loop, Module, Program, Statement};
 

@@ -12,7 +12,7 @@ fn suspect(function: Handle<Function>) -> Suspects {
 }
 
 /// Whether pixels could go different ways around a derivative. It may say yes where they cannot.
-pub(in crate::passes) fn can_part(module: &Module) -> bool {
+pub(super) fn can_part(module: &Module) -> bool {
     if !has_gradients(module) {
         return false;
     }

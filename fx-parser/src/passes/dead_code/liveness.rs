@@ -3,24 +3,18 @@
 //! A variable that is read anywhere keeps all stores to it, wherever they are. The fields of a
 //! struct count separately, since an entry often takes a struct of inputs and reads only some.
 
-use rustc_hash::{FxHashMap, FxHashSet};
-
 use crate::ir::{
     Direction, Expr, ExpressionKind, Function, Handle, Module, Space, Statement, Type, Variable,
 };
 
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy)]
 pub(super) enum Node {
-    /// The expression is computed, at least in part.
-    Expression(Expr),
     /// The variable exists.
     Variable(Handle<Variable>),
-    /// That much of an expression's value is needed.
-    Value(Expr, Part),
     /// That much of what a variable holds is needed.
     Contents(Handle<Variable>, Part),
-    /// Identified by its address, which is never followed.
-    Statement(*const Statement),
+    /// By its position in a walk through all functions, in which a statement precedes those inside it.
+    Statement(u32),
     /// The function is called.
     Function(Handle<Function>),
     /// The function does something that matters beyond its arguments and result.
@@ -29,49 +23,72 @@ pub(super) enum Node {
     Root,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy)]
 pub(super) enum Part {
     Whole,
     Field(u32),
 }
 
-/// A set of nodes. Most are of expressions and variables, which need no hashing.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Computed {
+    Never,
+    InPart,
+    Whole,
+}
+
+/// The nodes and expressions that are needed.
 pub(super) struct Live {
-    /// Whether each is computed, and whether its whole value is needed.
-    expressions: Vec<[bool; 2]>,
-    /// Whether each exists, and whether all that it holds is needed.
-    variables: Vec<[bool; 2]>,
-    others: FxHashSet<Node>,
+    expressions: Vec<Computed>,
+    /// The root, then two for each function, then each variable with its contents, then the statements.
+    nodes: Vec<bool>,
+    /// Where in `nodes` each variable is.
+    variables: Vec<usize>,
+    first_statement: usize,
 }
 
 impl Live {
-    #[inline]
-    pub fn contains(&self, node: &Node) -> bool {
-        match *node {
-            Node::Expression(expr) => self.expressions[expr.index()][0],
-            Node::Value(expr, Part::Whole) => self.expressions[expr.index()][1],
-            Node::Variable(variable) => self.variables[variable.index()][0],
-            Node::Contents(variable, Part::Whole) => self.variables[variable.index()][1],
-            _ => self.others.contains(node),
+    fn none(module: &Module) -> Self {
+        let mut next = 1 + 2 * module.functions.len();
+        let place = |variable: &Variable| {
+            let start = next;
+            next += 2 + variable.ty.members().len();
+            start
+        };
+        let variables = module.variables.as_slice().iter().map(place).collect();
+        let mut statements = 0;
+        module.for_each_statement(|_| statements += 1);
+        Self {
+            expressions: vec![Computed::Never; module.expressions.len()],
+            nodes: vec![false; next + statements],
+            variables,
+            first_statement: next,
         }
     }
 
-    /// Whether it was new.
     #[inline]
-    fn insert(&mut self, node: Node) -> bool {
-        let flag = match node {
-            Node::Expression(expr) => &mut self.expressions[expr.index()][0],
-            Node::Value(expr, Part::Whole) => &mut self.expressions[expr.index()][1],
-            Node::Variable(variable) => &mut self.variables[variable.index()][0],
-            Node::Contents(variable, Part::Whole) => &mut self.variables[variable.index()][1],
-            _ => return self.others.insert(node),
-        };
-        !std::mem::replace(flag, true)
+    fn position(&self, node: Node) -> usize {
+        match node {
+            Node::Root => 0,
+            Node::Function(function) => 1 + 2 * function.index(),
+            Node::Effects(function) => 2 + 2 * function.index(),
+            Node::Variable(variable) => self.variables[variable.index()],
+            Node::Contents(variable, Part::Whole) => self.variables[variable.index()] + 1,
+            Node::Contents(variable, Part::Field(field)) => {
+                self.variables[variable.index()] + 2 + field as usize
+            }
+            Node::Statement(statement) => self.first_statement + statement as usize,
+        }
     }
-}
 
-fn whole(expr: Expr) -> Node {
-    Node::Value(expr, Part::Whole)
+    #[inline]
+    pub fn contains(&self, node: Node) -> bool {
+        self.nodes[self.position(node)]
+    }
+
+    /// Whether the expression at a position is computed, at least in part.
+    pub fn computes(&self, expression: usize) -> bool {
+        self.expressions[expression] != Computed::Never
+    }
 }
 
 fn fields(ty: &Type) -> impl Iterator<Item = Part> {
@@ -101,65 +118,112 @@ struct Context {
     innermost_loop: Option<Node>,
 }
 
-/// An entry in one node's list of needs.
-struct Need {
-    node: Node,
-    earlier: Option<usize>,
+/// What a node keeps alive.
+#[derive(Clone, Copy)]
+enum Need {
+    Node(Node),
+    /// That much of an expression's value.
+    Value(Expr, Part),
 }
 
 struct Graph<'a> {
     module: &'a Module,
     /// Where in `needs` each node's list starts.
-    latest_need: FxHashMap<Node, usize>,
-    /// What nodes keep alive, beyond the operands of expressions and statements.
-    needs: Vec<Need>,
-    statements: FxHashMap<*const Statement, &'a Statement>,
+    latest_need: Vec<Option<u32>>,
+    /// Those beyond the operands of expressions and statements, each with the one before it in its list.
+    needs: Vec<(Need, Option<u32>)>,
+    statements: Vec<&'a Statement>,
     live: Live,
-    pending: Vec<Node>,
+    /// Live, but yet to be visited.
+    pending_nodes: Vec<Node>,
+    pending_values: Vec<Expr>,
 }
 
 pub(super) fn live_nodes(module: &Module, entry: Handle<Function>) -> Live {
-    // Roughly how many nodes there are beside those of expressions.
-    let others = 4 * module.variables.len();
+    const TYPICAL_PENDING: usize = 64;
+    let live = Live::none(module);
     let mut graph = Graph {
         module,
-        latest_need: FxHashMap::with_capacity_and_hasher(others, Default::default()),
-        needs: Vec::with_capacity(others),
-        statements: FxHashMap::with_capacity_and_hasher(others / 2, Default::default()),
-        live: Live {
-            expressions: vec![[false; 2]; module.expressions.len()],
-            variables: vec![[false; 2]; module.variables.len()],
-            others: FxHashSet::with_capacity_and_hasher(others / 2, Default::default()),
-        },
-        pending: Vec::with_capacity(others),
+        latest_need: vec![None; live.nodes.len()],
+        needs: Vec::with_capacity(live.nodes.len()),
+        statements: Vec::with_capacity(live.nodes.len() - live.first_statement),
+        live,
+        pending_nodes: Vec::with_capacity(TYPICAL_PENDING),
+        pending_values: Vec::with_capacity(TYPICAL_PENDING),
     };
-    graph.pending.extend([Node::Root, Node::Function(entry)]);
     for (handle, function) in module.functions.iter() {
         graph.add_block(&function.body, Context { function: handle, parent: None, innermost_loop: None });
     }
-    while let Some(node) = graph.pending.pop() {
-        if graph.live.insert(node) {
-            graph.visit(node);
+    graph.keep(Node::Root);
+    graph.keep(Node::Function(entry));
+    while let Some(node) = graph.pending_nodes.pop() {
+        graph.visit(node);
+        while let Some(expr) = graph.pending_values.pop() {
+            graph.visit_value(expr);
         }
     }
     graph.live
 }
 
 impl<'a> Graph<'a> {
-    fn link(&mut self, from: Node, to: Node) {
-        if self.live.contains(&from) {
-            self.pending.push(to);
-        } else {
-            let earlier = self.latest_need.insert(from, self.needs.len());
-            self.needs.push(Need { node: to, earlier });
+    #[inline(always)]
+    fn keep(&mut self, node: Node) {
+        let position = self.live.position(node);
+        if !std::mem::replace(&mut self.live.nodes[position], true) {
+            self.pending_nodes.push(node);
         }
+    }
+
+    #[inline]
+    fn keep_whole(&mut self, expr: Expr) {
+        if std::mem::replace(&mut self.live.expressions[expr.index()], Computed::Whole) != Computed::Whole {
+            self.pending_values.push(expr);
+        }
+    }
+
+    fn keep_field(&mut self, mut expr: Expr, mut field: u32) {
+        while self.live.expressions[expr.index()] != Computed::Whole {
+            self.live.expressions[expr.index()] = Computed::InPart;
+            (expr, field) = match *self.module.kind(expr) {
+                ExpressionKind::Member { base, index } => (base, index),
+                ExpressionKind::Variable(variable) => {
+                    return self.keep(Node::Contents(variable, Part::Field(field)));
+                }
+                ExpressionKind::Compose(ref values) => return self.keep_whole(values[field as usize]),
+                _ => return self.keep_whole(expr),
+            };
+        }
+    }
+
+    fn meet(&mut self, need: Need) {
+        match need {
+            Need::Node(node) => self.keep(node),
+            Need::Value(expr, Part::Whole) => self.keep_whole(expr),
+            Need::Value(expr, Part::Field(field)) => self.keep_field(expr, field),
+        }
+    }
+
+    #[inline(always)]
+    fn add_need(&mut self, from: Node, need: Need) {
+        let position = self.live.position(from);
+        if self.live.nodes[position] {
+            self.meet(need);
+        } else {
+            let earlier = self.latest_need[position].replace(self.needs.len() as u32);
+            self.needs.push((need, earlier));
+        }
+    }
+
+    #[inline(always)]
+    fn link(&mut self, from: Node, to: Node) {
+        self.add_need(from, Need::Node(to));
     }
 
     fn add_block(&mut self, block: &'a [Statement], context: Context) {
         let (module, effects) = (self.module, Node::Effects(context.function));
         for statement in block {
-            let node = Node::Statement(statement);
-            self.statements.insert(statement, statement);
+            let node = Node::Statement(self.statements.len() as u32);
+            self.statements.push(statement);
             if let Some(parent) = context.parent {
                 self.link(node, parent);
             }
@@ -207,60 +271,51 @@ impl<'a> Graph<'a> {
     }
 
     fn visit(&mut self, node: Node) {
-        let module = self.module;
-        if !matches!(node, Node::Value(..) | Node::Expression(_)) {
-            let need = |position: Option<usize>| position.map(|position| &self.needs[position]);
-            let needs =
-                std::iter::successors(need(self.latest_need.get(&node).copied()), |it| need(it.earlier));
-            self.pending.extend(needs.map(|need| need.node));
+        let mut next = self.latest_need[self.live.position(node)];
+        while let Some(position) = next {
+            let (need, earlier) = self.needs[position as usize];
+            self.meet(need);
+            next = earlier;
         }
         match node {
-            Node::Value(expr, part) => self.visit_value(expr, part),
             Node::Contents(variable, Part::Whole) => {
-                self.pending.push(Node::Variable(variable));
-                self.pending.extend(
-                    fields(&module.variables[variable].ty).map(|field| Node::Contents(variable, field)),
-                );
+                self.keep(Node::Variable(variable));
+                for field in fields(&self.module.variables[variable].ty) {
+                    self.keep(Node::Contents(variable, field));
+                }
             }
-            Node::Contents(variable, Part::Field(_)) => self.pending.push(Node::Variable(variable)),
-            Node::Statement(address) => match *self.statements[&address] {
+            Node::Contents(variable, Part::Field(_)) => self.keep(Node::Variable(variable)),
+            Node::Statement(position) => match *self.statements[position as usize] {
                 Statement::Declare { variable, value: Some(value) } => self.link_contents(variable, value),
                 Statement::Call { function, ref arguments, .. } => self.visit_call(function, arguments),
-                ref statement => statement.for_each_expression(|expr| self.pending.push(whole(expr))),
+                ref statement => statement.for_each_expression(|expr| self.keep_whole(expr)),
             },
             _ => {}
         }
     }
 
-    fn visit_value(&mut self, expr: Expr, part: Part) {
-        self.live.insert(Node::Expression(expr));
-        match (self.module.kind(expr), part) {
-            (&ExpressionKind::Variable(variable), _) => self.pending.push(Node::Contents(variable, part)),
-            (&ExpressionKind::Member { base, index }, _) => {
-                self.pending.push(Node::Value(base, Part::Field(index)))
-            }
-            (ExpressionKind::Compose(values), Part::Field(index)) => {
-                self.pending.push(whole(values[index as usize]))
-            }
-            (_, Part::Field(_)) => self.pending.push(whole(expr)),
-            (ExpressionKind::Call { function, arguments }, _) => self.visit_call(*function, arguments),
-            (kind, _) => kind.for_each_operand(|operand| self.pending.push(whole(operand))),
+    fn visit_value(&mut self, expr: Expr) {
+        match *self.module.kind(expr) {
+            ExpressionKind::Variable(variable) => self.keep(Node::Contents(variable, Part::Whole)),
+            ExpressionKind::Member { base, index } => self.keep_field(base, index),
+            ExpressionKind::Call { function, ref arguments } => self.visit_call(function, arguments),
+            ref kind => kind.for_each_operand(|operand| self.keep_whole(operand)),
         }
     }
 
     /// Needs as much of a value as is needed of the variable that starts with it.
     fn link_contents(&mut self, variable: Handle<Variable>, value: Expr) {
-        for part in fields(self.module.ty(value)).chain([Part::Whole]) {
-            self.link(Node::Contents(variable, part), Node::Value(value, part));
+        for part in fields(&self.module.variables[variable].ty).chain([Part::Whole]) {
+            self.add_need(Node::Contents(variable, part), Need::Value(value, part));
         }
     }
 
     fn visit_call(&mut self, function: Handle<Function>, values: &[Expr]) {
-        self.pending.push(Node::Function(function));
+        self.keep(Node::Function(function));
         for (argument, &value) in self.module.functions[function].arguments.iter().zip(values) {
             self.link_contents(argument.variable, value);
             if argument.direction != Direction::In {
-                self.pending.push(Node::Contents(argument.variable, Part::Whole));
+                self.keep(Node::Contents(argument.variable, Part::Whole));
             }
         }
     }

@@ -8,7 +8,7 @@ use std::ops::Index;
 use liveness::{Live, Node, live_nodes};
 
 use crate::ir::{
-    Arena, Argument, Block, Expr, Expression, ExpressionKind, Function, Handle, Loop, Module, Statement,
+    Arena, Argument, Block, Constant, Expr, Expression, ExpressionKind, Function, Handle, Module, Statement,
     Variable,
 };
 
@@ -18,10 +18,6 @@ struct Renamed<T>(Vec<Option<Handle<T>>>);
 impl<T> Renamed<T> {
     fn get(&self, old: Handle<T>) -> Option<Handle<T>> {
         self.0[old.index()]
-    }
-
-    fn insert(&mut self, old: Handle<T>, new: Handle<T>) {
-        self.0[old.index()] = Some(new);
     }
 }
 
@@ -33,12 +29,15 @@ impl<T> Index<&Handle<T>> for Renamed<T> {
     }
 }
 
-struct Pruner<'a> {
-    old: &'a Arena<Function>,
+struct Pruner {
     live: Live,
+    /// Of each function, as they were.
+    arguments: Vec<Vec<Argument>>,
     variables: Renamed<Variable>,
     expressions: Renamed<Expression>,
     functions: Renamed<Function>,
+    /// How many statements have been passed, kept or not.
+    statements: u32,
 }
 
 /// What has become of a module's handles.
@@ -59,120 +58,110 @@ impl Renaming {
 }
 
 /// Gives the new module and its entry.
-pub(crate) fn prune(mut whole: Module, entry: Handle<Function>) -> (Module, Handle<Function>, Renaming) {
-    let live = live_nodes(&whole, entry);
-    let (variables, expressions) = (take(&mut whole.variables), take(&mut whole.expressions));
-    let old = &whole.functions;
+pub(crate) fn prune(mut module: Module, entry: Handle<Function>) -> (Module, Handle<Function>, Renaming) {
+    let live = live_nodes(&module, entry);
+    let functions = module.functions.as_mut_slice().iter_mut();
+    let (arguments, bodies): (_, Vec<_>) =
+        functions.map(|it| (take(&mut it.arguments), take(&mut it.body))).unzip();
     let mut pruner = Pruner {
-        old,
+        arguments,
+        variables: Renamed(module.variables.retain(|variable| live.contains(Node::Variable(variable)))),
+        functions: Renamed(module.functions.retain(|function| live.contains(Node::Function(function)))),
+        expressions: Renamed(vec![None; module.expressions.len()]),
+        statements: 0,
         live,
-        variables: Renamed(vec![None; variables.len()]),
-        expressions: Renamed(vec![None; expressions.len()]),
-        functions: Renamed(vec![None; old.len()]),
     };
-    let mut module = Module::default();
-    module.expressions.reserve(expressions.len());
-    module.variables.reserve(variables.len());
-    for (handle, variable) in variables.into_items() {
-        if pruner.live.contains(&Node::Variable(handle)) {
-            pruner.variables.insert(handle, module.variables.push(variable));
+    pruner.close_up(&mut module.expressions);
+    for (old, mut body) in bodies.into_iter().enumerate() {
+        pruner.block(&mut body);
+        if let Some(kept) = pruner.functions.0[old] {
+            module.functions[kept].body = body;
         }
     }
-    for (handle, function) in old.iter() {
-        if pruner.live.contains(&Node::Function(handle)) {
-            pruner.functions.insert(handle, module.functions.push(pruner.signature(function)));
-        }
+    let Pruner { arguments, variables, expressions, functions, .. } = pruner;
+    for (mut arguments, kept) in arguments.into_iter().zip(&functions.0) {
+        let Some(kept) = *kept else { continue };
+        arguments.retain_mut(|it| variables.get(it.variable).map(|new| it.variable = new).is_some());
+        module.functions[kept].arguments = arguments;
     }
-    for (expr, Expression { mut kind, ty }) in expressions.into_items() {
-        if pruner.live.contains(&Node::Expression(expr)) {
-            if let ExpressionKind::Compose(fields) = &kind {
-                // A field that nothing reads still needs some value.
-                for (field, member) in fields.iter().zip(ty.members()) {
-                    pruner.expressions.0[field.index()]
-                        .get_or_insert_with(|| module.filled(0.0, member.ty.clone()));
-                }
-            }
-            pruner.rename_in(&mut kind);
-            pruner.expressions.insert(expr, module.add(kind, ty));
-        }
-    }
-    for (handle, function) in old.iter() {
-        if let Some(kept) = pruner.functions.get(handle) {
-            module.functions[kept].body = pruner.block(&function.body);
-        }
-    }
-    (
-        module,
-        pruner.functions[&entry],
-        Renaming { variables: pruner.variables, expressions: pruner.expressions },
-    )
+    module.expressions.trim();
+    module.variables.trim();
+    (module, functions[&entry], Renaming { variables, expressions })
 }
 
-impl Pruner<'_> {
-    fn signature(&self, function: &Function) -> Function {
-        let arguments = function.arguments.iter().filter_map(|&argument| {
-            Some(Argument { variable: self.variables.get(argument.variable)?, ..argument })
-        });
-        let (name, result) = (function.name.clone(), function.result.clone());
-        Function { name, arguments: arguments.collect(), result, body: Block::new() }
+impl Pruner {
+    /// Moves the live expressions together.
+    fn close_up(&mut self, expressions: &mut Arena<Expression>) {
+        let mut kept = 0;
+        for old in 0..expressions.len() {
+            if !self.live.computes(old) {
+                continue;
+            }
+            // A field that nothing reads still needs some value. Its own expression has left room for that.
+            for field in 0.. {
+                let Expression { kind: ExpressionKind::Compose(values), ty } = &expressions.as_slice()[old]
+                else {
+                    break;
+                };
+                let Some((&value, member)) = values.get(field).zip(ty.members().get(field)) else { break };
+                if self.expressions.get(value).is_none() {
+                    let zero = Expression {
+                        kind: ExpressionKind::Constant(Constant::All(0.0)),
+                        ty: member.ty.clone(),
+                    };
+                    expressions.as_mut_slice()[kept] = zero;
+                    self.expressions.0[value.index()] = expressions.handle(kept);
+                    kept += 1;
+                }
+            }
+            self.rename_in(&mut expressions.as_mut_slice()[old].kind);
+            if kept < old {
+                expressions.as_mut_slice().swap(kept, old);
+            }
+            self.expressions.0[old] = expressions.handle(kept);
+            kept += 1;
+        }
+        expressions.truncate(kept);
     }
 
-    fn arguments(&self, function: Handle<Function>, values: &[Expr]) -> Vec<Expr> {
-        let pairs = self.old[function].arguments.iter().zip(values);
-        let kept = pairs.filter(|(argument, _)| self.variables.get(argument.variable).is_some());
-        kept.map(|(_, value)| self.expressions[value]).collect()
+    fn call(&self, function: &mut Handle<Function>, values: &mut Vec<Expr>) {
+        let mut arguments = self.arguments[function.index()].iter();
+        values.retain(|_| arguments.next().is_some_and(|it| self.variables.get(it.variable).is_some()));
+        values.iter_mut().for_each(|value| *value = self.expressions[value]);
+        *function = self.functions[function];
     }
 
     fn rename_in(&self, kind: &mut ExpressionKind) {
         match kind {
             ExpressionKind::Variable(variable) => *variable = self.variables[variable],
-            ExpressionKind::Call { function, arguments } => {
-                *arguments = self.arguments(*function, arguments);
-                *function = self.functions[function];
-            }
+            ExpressionKind::Call { function, arguments } => self.call(function, arguments),
             _ => kind.for_each_operand_mut(|operand| *operand = self.expressions[operand]),
         }
     }
 
-    fn block(&self, block: &[Statement]) -> Block {
-        let mut kept = Block::with_capacity(block.len());
-        for statement in block {
-            if self.live.contains(&Node::Statement(statement)) {
-                kept.push(self.statement(statement));
+    fn block(&mut self, block: &mut Block) {
+        block.retain_mut(|statement| {
+            let is_live = self.live.contains(Node::Statement(self.statements));
+            self.statements += 1;
+            if is_live {
+                self.statement(statement);
+                statement.blocks_mut().for_each(|inner| self.block(inner));
+            } else {
+                statement.blocks().flatten().for_each(|inner| inner.walk(&mut |_| self.statements += 1));
             }
-        }
-        kept
+            is_live
+        });
     }
 
-    fn statement(&self, statement: &Statement) -> Statement {
-        let optional = |expr: &Option<Expr>| expr.map(|expr| self.expressions[&expr]);
+    fn statement(&self, statement: &mut Statement) {
         match statement {
-            Statement::Declare { variable, value } => {
-                Statement::Declare { variable: self.variables[variable], value: optional(value) }
+            Statement::Call { function, arguments, result } => {
+                *result = result.and_then(|result| self.variables.get(result));
+                return self.call(function, arguments);
             }
-            Statement::Store { place, value } => {
-                Statement::Store { place: self.expressions[place], value: self.expressions[value] }
-            }
-            Statement::Call { function, arguments, result } => Statement::Call {
-                function: self.functions[function],
-                arguments: self.arguments(*function, arguments),
-                result: result.and_then(|result| self.variables.get(result)),
-            },
-            Statement::If { condition, accept, reject, hint } => Statement::If {
-                condition: self.expressions[condition],
-                accept: self.block(accept),
-                reject: self.block(reject),
-                hint: *hint,
-            },
-            Statement::Loop(repeat) => Statement::Loop(Box::new(Loop {
-                condition: optional(&repeat.condition),
-                body: self.block(&repeat.body),
-                step: self.block(&repeat.step),
-                until: optional(&repeat.until),
-                ..**repeat
-            })),
-            Statement::Return(value) => Statement::Return(optional(value)),
-            Statement::Break | Statement::Continue | Statement::Discard => statement.clone(),
+            Statement::Declare { variable, .. } => *variable = self.variables[variable],
+            _ => {}
         }
+        statement.for_each_expression_mut(|expr| *expr = self.expressions[expr]);
     }
 }
