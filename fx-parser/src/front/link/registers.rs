@@ -150,14 +150,16 @@ fn measure(draft: &Draft, used: &mut UsedMap<'_>) {
         return;
     }
     let mut parts: Vec<Option<Part>> = Vec::with_capacity(module.expressions.len());
-    let mut reads = Vec::with_capacity(2 * module.expressions.len());
+    let mut reads = Vec::with_capacity(2 * used.len());
     for expression in module.expressions.as_slice() {
         let part = match expression.kind {
-            ExpressionKind::Variable(variable) => used.get(&variable).map(|used| Part {
-                variable,
-                first_register: 0,
-                majority: used.declared.majority,
-            }),
+            ExpressionKind::Variable(variable) if module.variables[variable].space == Space::Parameter => {
+                used.get(&variable).map(|used| Part {
+                    variable,
+                    first_register: 0,
+                    majority: used.declared.majority,
+                })
+            }
             ExpressionKind::Member { base, index } => parts[base.index()].map(|whole| {
                 let (ty, index) = (module.ty(base), index as usize);
                 let offset = ty.member_register(index, used[&whole.variable].set);
@@ -176,14 +178,17 @@ fn measure(draft: &Draft, used: &mut UsedMap<'_>) {
             _ => None,
         };
         if part.is_none() {
-            expression.kind.for_each_operand(|operand| reads.push(operand));
+            expression
+                .kind
+                .for_each_operand(|operand| reads.extend(parts[operand.index()].map(|it| (operand, it))));
         }
         parts.push(part);
     }
-    module.for_each_statement(|statement| statement.for_each_expression(|expr| reads.push(expr)));
+    module.for_each_statement(|statement| {
+        statement.for_each_expression(|expr| reads.extend(parts[expr.index()].map(|it| (expr, it))))
+    });
 
-    for expr in reads {
-        let Some(part) = parts[expr.index()] else { continue };
+    for (expr, part) in reads {
         let Some(used) = used.get_mut(&part.variable) else { continue };
         let ty = module.ty(expr);
         let end = part.first_register.saturating_add(ty.register_count(part.majority, used.set));

@@ -1,9 +1,9 @@
-use std::cell::{Cell, OnceCell};
+use std::cell::{Cell, OnceCell, RefCell};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::DefinedRegister;
-use super::specialize::MAX_WORK;
+use super::specialize::{Copies, MAX_WORK};
 use crate::back::eval::Folder;
 use crate::ir::symbolic::Allowance;
 use crate::ir::{Block, Handle, Majority, Module, Profile, RegisterSet, Space, Stage, Statement, Variable};
@@ -29,6 +29,8 @@ pub(crate) struct Unit {
     /// For each global, the positions of other statics' initialisers that store to it. Found likewise.
     pub side_effects: OnceCell<FxHashMap<Handle<Variable>, Vec<usize>>>,
     pub folder: Folder,
+    /// Lent to each link in turn.
+    pub copies: RefCell<Copies>,
     pub allowance: OnceCell<Allowance>,
     /// What linking has cost so far, for all programs together.
     pub work: Cell<usize>,

@@ -63,7 +63,8 @@ impl Specializer<'_> {
         let written = self.written_by_function.entry(handle);
         let written = written.or_insert_with(|| Rc::new(written_variables(module, &function.body))).clone();
 
-        let (mut arguments, mut remaining) = (Vec::with_capacity(values.len()), Vec::new());
+        let (mut arguments, mut remaining) =
+            (Vec::with_capacity(values.len()), Vec::with_capacity(values.len()));
         for (position, (argument, value)) in function.arguments.iter().zip(values).enumerate() {
             if let Some(numbers) = value.numbers {
                 arguments.push((position, self.pass_numbers(argument, numbers, &written, &mut remaining)));
@@ -79,7 +80,7 @@ impl Specializer<'_> {
 
         self.descend(CALL_DEPTH, at)?;
         self.calls.push(handle);
-        let caller = std::mem::replace(&mut self.frame, Frame::new(written));
+        let caller = std::mem::replace(&mut self.frame, Frame::new(written, self.copies));
         let instance = self.copy_function(&key).map_err(|error| error.cause.at(error.at.or(at)))?;
         self.frame = caller;
         self.stored_statics.clone_from(&key.statics);
@@ -120,7 +121,7 @@ impl Specializer<'_> {
     fn copy_function(&mut self, key: &InstanceKey) -> Result<Rc<Instance>> {
         let function = &self.unit.module.functions[key.function];
         self.spend(function.arguments.len() + key.statics.len(), None)?;
-        let mut arguments = Vec::new();
+        let mut arguments = Vec::with_capacity(key.arguments.len());
         for (position, passed) in &key.arguments {
             self.receive(function.arguments[*position], passed, &mut arguments);
         }

@@ -1,37 +1,41 @@
 use super::object::{Fixed, Resource};
 use super::value::{Value, field_among_numbers, has_numbers, has_objects, numbers_of};
 use super::{Result, Specializer};
-use crate::ir::{BinaryOp, Constant, Expr, ExpressionKind, MathFunction, Type};
+use crate::ir::{BinaryOp, Constant, Expr, Expression, ExpressionKind, MathFunction, Type};
 
 /// Expressions to copy, each with where its operands' copies begin once those are due; and the copies.
-pub(super) type Stacks = (Vec<(Expr, Option<usize>)>, Vec<Value>);
+pub(super) type Stacks = (Vec<(Expr, Option<u32>)>, Vec<Value>);
+
+/// Enough for the stacks of most expressions.
+const TYPICAL_STACK: usize = 24;
 
 impl Specializer<'_> {
     /// Copies an expression, without recursion, since a long sum is a deep tree.
     pub(super) fn value(&mut self, root: Expr) -> Result<Value> {
+        if let Some(copy) = self.plain_leaf(root)? {
+            return Ok(Value::from(copy));
+        }
         let module = &self.unit.module;
-        let (mut tasks, mut values) = self.spare_stacks.pop().unwrap_or_default();
+        let new_stacks = || (Vec::with_capacity(TYPICAL_STACK), Vec::with_capacity(TYPICAL_STACK));
+        let (mut tasks, mut values) = self.spare_stacks.pop().unwrap_or_else(new_stacks);
         tasks.push((root, None));
         while let Some((expr, first_operand)) = tasks.pop() {
-            // A leaf is as quick to copy again as to look up.
-            let is_leaf = matches!(
-                module.kind(expr),
-                ExpressionKind::Variable(_) | ExpressionKind::Constant(Constant::All(_))
-            );
-            if let Some(first) = first_operand.or(is_leaf.then_some(values.len())) {
+            if let Some(first) = first_operand {
                 self.spend(1, Some(expr))?;
-                let mut value = self.copy(expr, &values[first..])?;
+                let mut value = self.copy(expr, &values[first as usize..])?;
                 value.objects = value.objects.map(|resource| self.checked(resource, expr)).transpose()?;
                 self.note_origin(Some(expr));
-                if !is_leaf {
-                    self.frame.values.insert(expr, value.clone());
-                }
-                values.truncate(first);
+                self.remember(expr, &value);
+                values.truncate(first as usize);
                 values.push(value);
-            } else if let Some(value) = self.frame.values.get(&expr) {
+            } else if let Some(copy) = self.plain_leaf(expr)? {
+                values.push(copy.into());
+            } else if let Some(copy) = self.copies.expressions.get(self.frame.values, expr) {
+                values.push(copy.into());
+            } else if let Some(value) = self.frame.object_values.get(&expr) {
                 values.push(value.clone());
             } else {
-                tasks.push((expr, Some(values.len())));
+                tasks.push((expr, Some(values.len() as u32)));
                 let first = tasks.len();
                 module.kind(expr).for_each_operand(|operand| tasks.push((operand, None)));
                 tasks[first..].reverse();
@@ -40,6 +44,38 @@ impl Specializer<'_> {
         let value = values.swap_remove(0);
         self.spare_stacks.push((tasks, values));
         Ok(value)
+    }
+
+    /// Copies a variable or a short constant with no objects in it. Half of all expressions are such.
+    #[inline(always)]
+    fn plain_leaf(&mut self, expr: Expr) -> Result<Option<Expr>> {
+        let Expression { kind, ty } = &self.unit.module.expressions[expr];
+        let is_plain = || !has_objects(ty) && has_numbers(ty);
+        let copy = match *kind {
+            ExpressionKind::Variable(variable) if is_plain() => {
+                self.spend(1, Some(expr))?;
+                let copy = self.variable(variable);
+                self.out.load(copy)
+            }
+            ExpressionKind::Constant(Constant::All(value)) if is_plain() => {
+                self.spend(1, Some(expr))?;
+                self.out.filled(value, ty.clone())
+            }
+            _ => return Ok(None),
+        };
+        self.note_origin(Some(expr));
+        Ok(Some(copy))
+    }
+
+    fn remember(&mut self, expr: Expr, value: &Value) {
+        match (value, self.unit.module.kind(expr)) {
+            // A leaf is as quick to copy again as to look up.
+            (_, ExpressionKind::Variable(_) | ExpressionKind::Constant(Constant::All(_))) => {}
+            (&Value { numbers: Some(copy), objects: None }, _) => {
+                self.copies.expressions.insert(self.frame.values, expr, copy)
+            }
+            _ => _ = self.frame.object_values.insert(expr, value.clone()),
+        }
     }
 
     pub(super) fn number(&mut self, expr: Expr) -> Result<Expr> {

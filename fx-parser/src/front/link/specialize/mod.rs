@@ -2,6 +2,7 @@
 //! and uniform constants that it is given.
 
 mod call;
+mod copies;
 mod expression;
 mod object;
 mod statement;
@@ -15,6 +16,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::{Binding, Draft, LinkError, LinkErrorCause, Unit};
 use crate::ir::{Block, Constant, Expr, Function, Handle, Module, Space, Statement, Variable};
 use call::{Instance, InstanceKey, Outcome};
+pub(crate) use copies::Copies;
+use copies::Stamp;
 use object::{Fixed, Resource};
 use value::{Value, numbers_of};
 
@@ -37,11 +40,14 @@ type VariableSet = FxHashSet<Handle<Variable>>;
 struct Frame {
     /// The variables that it stores to.
     written: Rc<VariableSet>,
-    locals: FxHashMap<Handle<Variable>, Handle<Variable>>,
+    /// Marks the copies of its locals.
+    locals: Stamp,
     /// What its object locals now hold, and under how many `branches` each was declared.
     objects: FxHashMap<Handle<Variable>, (Resource, usize)>,
-    /// Emptied whenever a variable comes to mean something else.
-    values: FxHashMap<Expr, Value>,
+    /// Marks the copies of its expressions, and is replaced whenever a variable comes to mean something else.
+    values: Stamp,
+    /// The copies that have objects in them, which are forgotten likewise.
+    object_values: FxHashMap<Expr, Value>,
     /// How many run-time conditions the present statement is under.
     branches: usize,
     /// Its object arguments that are copied back.
@@ -51,18 +57,9 @@ struct Frame {
 }
 
 impl Frame {
-    fn new(written: Rc<VariableSet>) -> Self {
-        Self {
-            written,
-            locals: roomy_map(TYPICAL_VARIABLES / 2),
-            values: roomy_map(TYPICAL_EXPRESSIONS / 4),
-            ..Self::default()
-        }
+    fn new(written: Rc<VariableSet>, copies: &mut Copies) -> Self {
+        Self { written, locals: copies.new_stamp(), values: copies.new_stamp(), ..Self::default() }
     }
-}
-
-fn roomy_map<K, V>(capacity: usize) -> FxHashMap<K, V> {
-    FxHashMap::with_capacity_and_hasher(capacity, Default::default())
 }
 
 struct Specializer<'a> {
@@ -71,8 +68,9 @@ struct Specializer<'a> {
     origins: Vec<Option<Expr>>,
     bindings: Vec<(Handle<Variable>, Binding)>,
     frame: Frame,
-    /// The copies of the unit's globals that hold numbers.
-    globals: FxHashMap<Handle<Variable>, Handle<Variable>>,
+    copies: &'a mut Copies,
+    /// Marks the copies of the unit's globals that hold numbers.
+    globals: Stamp,
     samplers: FxHashMap<Binding, Handle<Variable>>,
     /// The first values of the object statics that have been read.
     initial_statics: FxHashMap<Handle<Variable>, Fixed>,
@@ -94,13 +92,16 @@ struct Specializer<'a> {
 }
 
 pub(super) fn specialize(unit: &Unit, entry: Handle<Function>) -> Result<Draft> {
+    let copies = &mut *unit.copies.borrow_mut();
+    copies.cover(&unit.module);
     let mut specializer = Specializer {
         unit,
         out: Module::default(),
         origins: Vec::with_capacity(TYPICAL_EXPRESSIONS),
-        bindings: Vec::new(),
+        bindings: Vec::with_capacity(TYPICAL_VARIABLES / 2),
         frame: Frame::default(),
-        globals: roomy_map(TYPICAL_VARIABLES),
+        globals: copies.new_stamp(),
+        copies,
         samplers: FxHashMap::default(),
         initial_statics: FxHashMap::default(),
         stored_statics: BTreeMap::new(),
@@ -128,7 +129,7 @@ impl Specializer<'_> {
         if function.body.is_empty() {
             return Err(LinkErrorCause::MissingBody(function.name.clone()).at(None));
         }
-        self.frame = Frame::new(Rc::new(written_variables(&self.unit.module, &function.body)));
+        self.frame = Frame::new(Rc::new(written_variables(&self.unit.module, &function.body)), self.copies);
         let code = self.block(&function.body)?;
         while let Some(position) = self.pending_initializers.pop() {
             if !self.initializers.contains_key(&position) {
@@ -146,7 +147,7 @@ impl Specializer<'_> {
     fn initializer(&mut self, position: usize) -> Result<BTreeMap<Handle<Variable>, Fixed>> {
         let (_, code) = &self.unit.initializers[position];
         let written = Rc::new(written_variables(&self.unit.module, code));
-        let frame = std::mem::replace(&mut self.frame, Frame::new(written));
+        let frame = std::mem::replace(&mut self.frame, Frame::new(written, self.copies));
         let statics = std::mem::take(&mut self.stored_statics);
         let block = self.block(code)?;
         self.initializers.insert(position, block);
@@ -177,12 +178,14 @@ impl Specializer<'_> {
 
     /// The copy of a variable that holds numbers.
     fn variable(&mut self, handle: Handle<Variable>) -> Handle<Variable> {
-        if let Some(&copy) = self.frame.locals.get(&handle).or_else(|| self.globals.get(&handle)) {
+        let copies = &self.copies.variables;
+        if let Some(copy) = copies.get(self.frame.locals, handle).or_else(|| copies.get(self.globals, handle))
+        {
             return copy;
         }
         let variable = &self.unit.module.variables[handle];
         let copy = self.copy_variable(handle);
-        self.globals.insert(handle, copy);
+        self.copies.variables.insert(self.globals, handle, copy);
         if matches!(variable.space, Space::Parameter | Space::Private) {
             self.pending_initializers.extend(self.unit.initializers_that_change(handle));
         }
@@ -203,9 +206,10 @@ impl Specializer<'_> {
     /// Makes a new copy of a local.
     fn declare(&mut self, local: Handle<Variable>) -> Handle<Variable> {
         let copy = self.copy_variable(local);
-        if self.frame.locals.insert(local, copy).is_some() {
+        if self.copies.variables.get(self.frame.locals, local).is_some() {
             self.forget_values();
         }
+        self.copies.variables.insert(self.frame.locals, local, copy);
         copy
     }
 
@@ -215,7 +219,8 @@ impl Specializer<'_> {
     }
 
     fn forget_values(&mut self) {
-        self.frame.values = FxHashMap::default();
+        self.frame.values = self.copies.new_stamp();
+        self.frame.object_values = FxHashMap::default();
     }
 
     /// The value of an expression of the copy, if it is always the same.
@@ -235,7 +240,9 @@ impl Specializer<'_> {
 
     /// Credits the expressions added since the last call to one of the unit's.
     fn note_origin(&mut self, origin: Option<Expr>) {
-        self.origins.resize(self.out.expressions.len(), origin);
+        while self.origins.len() < self.out.expressions.len() {
+            self.origins.push(origin);
+        }
     }
 
     fn spend(&mut self, work: usize, at: Option<Expr>) -> Result<()> {
@@ -251,7 +258,7 @@ impl Specializer<'_> {
 }
 
 fn written_variables(module: &Module, block: &[Statement]) -> VariableSet {
-    let mut written = VariableSet::default();
+    let mut written = VariableSet::with_capacity_and_hasher(block.len() / 2, Default::default());
     let mut note = |statement: &Statement| {
         written.extend(module.stored_places(statement).filter_map(|place| module.root_variable(place)))
     };

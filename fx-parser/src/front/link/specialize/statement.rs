@@ -12,7 +12,7 @@ const MAX_LOOP_PRELUDE: usize = 4;
 
 impl Specializer<'_> {
     pub(super) fn block(&mut self, statements: &[Statement]) -> Result<Block> {
-        let mut block = Block::new();
+        let mut block = Block::with_capacity(statements.len());
         self.append(statements, &mut block)?;
         Ok(block)
     }

@@ -12,6 +12,12 @@ pub(super) struct Value {
     pub objects: Option<Resource>,
 }
 
+impl From<Expr> for Value {
+    fn from(numbers: Expr) -> Self {
+        Self { numbers: Some(numbers), objects: None }
+    }
+}
+
 impl Value {
     pub fn number(&self, at: Expr) -> Result<Expr> {
         self.numbers.ok_or_else(|| LinkErrorCause::ObjectAmongNumbers.at(at))
@@ -22,12 +28,18 @@ impl Value {
     }
 }
 
+#[inline]
 pub(super) fn has_objects(ty: &Type) -> bool {
     !matches!(ty, Type::Numeric(_)) && ty.objects() > 0
 }
 
 /// Whether anything of it reaches the program. An empty struct does.
+#[inline]
 pub(super) fn has_numbers(ty: &Type) -> bool {
+    matches!(ty, Type::Numeric(_)) || holds_numbers(ty)
+}
+
+fn holds_numbers(ty: &Type) -> bool {
     match ty.innermost() {
         Type::Object(_) => false,
         Type::Struct(fields) => {
@@ -38,10 +50,15 @@ pub(super) fn has_numbers(ty: &Type) -> bool {
 }
 
 /// The type without its objects.
+#[inline]
 pub(super) fn numbers_of(ty: &Type) -> Type {
+    if has_objects(ty) { without_objects(ty) } else { ty.clone() }
+}
+
+fn without_objects(ty: &Type) -> Type {
     match ty {
-        Type::Array(array) if has_objects(ty) => Type::array(numbers_of(&array.element), array.len),
-        Type::Struct(fields) if has_objects(ty) => {
+        Type::Array(array) => Type::array(numbers_of(&array.element), array.len),
+        Type::Struct(fields) => {
             let kept = fields.members.iter().filter(|member| has_numbers(&member.ty));
             let kept = kept.map(|member| Member { ty: numbers_of(&member.ty), ..member.clone() });
             Type::structure(fields.name.clone(), kept.collect())
