@@ -82,12 +82,12 @@ impl Namer {
 fn sanitize(name: &Name) -> Name {
     let begins_well =
         |name: &str| name.starts_with(|c: char| !c.is_ascii_digit()) && !has_reserved_prefix(name);
-    let plain = name.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'_');
-    if plain
-        && name.len() <= MAX_LENGTH
-        && !name.as_bytes().windows(2).any(|pair| pair == b"__")
-        && begins_well(name)
-    {
+    let mut previous = 0;
+    let is_plain = name.bytes().all(|byte| {
+        let is_doubled = std::mem::replace(&mut previous, byte) == byte;
+        byte.is_ascii_alphanumeric() || byte == b'_' && !is_doubled
+    });
+    if is_plain && name.len() <= MAX_LENGTH && begins_well(name) {
         return name.clone();
     }
     let mut safe = String::new();

@@ -12,6 +12,9 @@ use super::writer::{Writer, put};
 /// The only field of the struct around an inner array; GLSL 3.30 has no arrays of arrays.
 pub(crate) const ITEMS: &str = "items";
 
+/// The length of a line of a struct's definition.
+const USUAL_LINE: usize = 32;
+
 /// A GLSL struct: the author's, or one around an inner array.
 pub(super) struct Aggregate {
     ty: Type,
@@ -74,7 +77,7 @@ pub(crate) fn numeric_name(numeric: Numeric) -> &'static str {
 
 /// What GLSL calls the fields of a struct.
 pub(crate) fn field_names(ty: &Type) -> Vec<Name> {
-    let mut namer = Namer::default();
+    let mut namer = Namer::with_capacity(ty.members().len());
     ty.members().iter().map(|member| namer.global(&member.name)).collect()
 }
 
@@ -136,7 +139,9 @@ impl Writer<'_> {
         let name = self.namer.global(&wanted);
         let fields = field_names(ty);
 
-        let interrupted = std::mem::replace(&mut self.out, format!("\nstruct {name} {{\n"));
+        let room = String::with_capacity(USUAL_LINE * (1 + fields.len()));
+        let interrupted = std::mem::replace(&mut self.out, room);
+        append!(self.out, "\nstruct ", &*name, " {\n");
         match ty {
             Type::Struct(_) if fields.is_empty() => self.field(&Numeric::BOOL.into(), "unused"),
             Type::Struct(_) => {

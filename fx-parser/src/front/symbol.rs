@@ -34,6 +34,7 @@ pub(crate) struct Interner {
 #[derive(Debug)]
 struct Entry {
     place: Range<usize>,
+    ends: Ends,
     /// Made when it is first asked for, since most strings never reach the IR.
     shared: OnceCell<Arc<str>>,
 }
@@ -55,29 +56,37 @@ impl Default for Interner {
 impl Interner {
     #[inline]
     pub(crate) fn intern(&mut self, text: &str) -> Symbol {
-        let hash = hash(text.as_bytes());
-        self.find(hash, text).unwrap_or_else(|| self.add(hash, text))
+        let ends = Ends::of(text.as_bytes());
+        self.find(ends, text).unwrap_or_else(|| self.add(ends, text))
     }
 
     /// The symbol of `text`, if it has been interned.
     pub(crate) fn get(&self, text: &str) -> Option<Symbol> {
-        self.find(hash(text.as_bytes()), text)
+        self.find(Ends::of(text.as_bytes()), text)
     }
 
-    #[inline]
-    fn find(&self, hash: u64, text: &str) -> Option<Symbol> {
-        let bytes = |symbol: Symbol| &self.text.as_bytes()[self.entries[symbol.index()].place.clone()];
-        self.symbols.find(hash, |&symbol| bytes(symbol) == text.as_bytes()).copied()
+    #[inline(always)]
+    fn find(&self, ends: Ends, text: &str) -> Option<Symbol> {
+        let is_same = |symbol: &&Symbol| {
+            let entry = &self.entries[symbol.index()];
+            entry.ends == ends
+                && entry.place.end - entry.place.start == text.len()
+                && (text.len() <= Ends::REACH || self[**symbol] == *text)
+        };
+        self.symbols.iter_hash(ends.hash(text.len(), || text)).find(is_same).copied()
     }
 
-    fn add(&mut self, new_hash: u64, new_text: &str) -> Symbol {
+    #[inline(never)]
+    fn add(&mut self, ends: Ends, new_text: &str) -> Symbol {
         let Self { text, entries, symbols } = self;
         let (symbol, start) = (Symbol(entries.len() as u32), text.len());
         text.push_str(new_text);
-        entries.push(Entry { place: start..text.len(), shared: OnceCell::new() });
-        symbols.insert_unique(new_hash, symbol, |old| {
-            hash(&text.as_bytes()[entries[old.index()].place.clone()])
-        });
+        entries.push(Entry { place: start..text.len(), ends, shared: OnceCell::new() });
+        let hash = |symbol: &Symbol| {
+            let Entry { place, ends, .. } = &entries[symbol.index()];
+            ends.hash(place.len(), || &text[place.clone()])
+        };
+        symbols.insert_unique(hash(&symbol), symbol, hash);
         symbol
     }
 
@@ -98,9 +107,35 @@ impl Interner {
     }
 }
 
-#[inline]
-fn hash(text: &[u8]) -> u64 {
-    FxBuildHasher.hash_one(text)
+/// The first and the last bytes of a string. With its length they tell most strings apart, without a loop.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+struct Ends(u64, u64);
+
+impl Ends {
+    /// The longest string of which they hold every byte.
+    const REACH: usize = 16;
+
+    #[inline(always)]
+    fn of(text: &[u8]) -> Self {
+        if let Some((&first, &last)) = text.first_chunk().zip(text.last_chunk()) {
+            Self(u64::from_le_bytes(first), u64::from_le_bytes(last))
+        } else if let Some((&first, &last)) = text.first_chunk().zip(text.last_chunk()) {
+            Self(u32::from_le_bytes(first).into(), u32::from_le_bytes(last).into())
+        } else if let Some((&first, &last)) = text.first().zip(text.last()) {
+            Self(u16::from_le_bytes([first, text[text.len() / 2]]).into(), last.into())
+        } else {
+            Self(0, 0)
+        }
+    }
+
+    #[inline(always)]
+    fn hash<'a>(self, length: usize, text: impl FnOnce() -> &'a str) -> u64 {
+        if length > Self::REACH {
+            return FxBuildHasher.hash_one(text());
+        }
+        // Names often differ in their last byte alone, which a product would carry no further down.
+        FxBuildHasher.hash_one((self.0, self.1.swap_bytes(), length))
+    }
 }
 
 impl Index<Symbol> for Interner {

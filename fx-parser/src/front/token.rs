@@ -37,8 +37,25 @@ macro_rules! token_kinds {
             }
 
             /// The longest punctuator that starts `bytes`, and its length.
-            #[inline]
+            #[inline(always)]
             pub(crate) fn punctuator(bytes: &[u8]) -> Option<(Self, usize)> {
+                /// For each byte, the punctuator that it is alone, and whether it comes second in a longer one.
+                static BY_BYTE: [(Option<TokenKind>, bool); 256] = {
+                    let mut table = [(None, false); 256];
+                    $(match *$text.as_bytes() {
+                        [only] => table[only as usize].0 = Some(TokenKind::$name),
+                        [_, second, ..] => table[second as usize].1 = true,
+                        [] => {}
+                    })*
+                    table
+                };
+                match *bytes {
+                    [first, second, ..] if !BY_BYTE[usize::from(second)].1 => Some((BY_BYTE[usize::from(first)].0?, 1)),
+                    _ => Self::longest_punctuator(bytes),
+                }
+            }
+
+            fn longest_punctuator(bytes: &[u8]) -> Option<(Self, usize)> {
                 let first = *bytes.first()?;
                 $(if first == $text.as_bytes()[0] && bytes.starts_with($text.as_bytes()) {
                     return Some((Self::$name, $text.len()));

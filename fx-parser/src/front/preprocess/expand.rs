@@ -185,6 +185,7 @@ impl Preprocessor<'_> {
         let parameter = |token: &Token| parameters.get(&token.text).copied();
         let mut tokens = line.iter().peekable();
         let mut pasted = false;
+        result.body.reserve_exact(line.len());
         let has_parentheses = result.parameter_count.is_some();
         while let Some(mut token) = tokens.next().copied() {
             let role = match token.kind {

@@ -3,7 +3,7 @@
 use std::rc::Rc;
 use std::sync::Arc;
 
-use memchr::{memchr_iter, memchr2_iter};
+use memchr::{memchr_iter, memchr2_iter, memchr3};
 
 use super::rules::{Rule, Rules};
 use crate::front::source::Span;
@@ -61,6 +61,55 @@ impl Lexer {
         self.token(interner)
     }
 
+    /// Hands tokens and their lengths to `accept` until it refuses one, or one comes that takes more than a look at its own bytes.
+    /// That one is left for [`Self::next`], which would give the same tokens more slowly.
+    #[inline(always)]
+    pub(super) fn take_plain(
+        &mut self,
+        interner: &mut Interner,
+        mut accept: impl FnMut(Token, usize) -> bool,
+    ) {
+        let (text, mut position, mut flags) = (&*self.text, self.position, self.spacing);
+        loop {
+            let rest = &text.as_bytes()[position..];
+            let (kind, length) = match rest {
+                [b' ' | b'\t', after @ ..] => {
+                    position += 1 + run(after, |byte| byte == b' ' || byte == b'\t');
+                    flags |= TokenFlags::AFTER_SPACE;
+                    continue;
+                }
+                [b'\n', ..] => {
+                    position += 1;
+                    flags |= TokenFlags::SPACING;
+                    continue;
+                }
+                [b'a'..=b'z' | b'A'..=b'Z' | b'_', ..] => (TokenKind::Word, run(rest, is_word_byte)),
+                [b'0'..=b'9', ..] | [b'.', b'0'..=b'9', ..] => (TokenKind::Number, number_length(rest)),
+                [b'#', ..] | [b'/', b'/' | b'*', ..] | [b':', b':', ..] => break,
+                _ => match TokenKind::punctuator(rest) {
+                    Some(punctuator) => punctuator,
+                    None => break,
+                },
+            };
+            let spelled = match (kind, &rest[length..]) {
+                (TokenKind::Word | TokenKind::Number, [b'\\', ..] | [b':', b':', ..]) => break,
+                (TokenKind::Word | TokenKind::Number, _) => {
+                    interner.intern(&text[position..position + length])
+                }
+                _ => Symbol::EMPTY,
+            };
+            let start = self.base + position as u32;
+            if !accept(
+                Token { kind, flags, text: spelled, span: Span::new(start, start + length as u32) },
+                length,
+            ) {
+                break;
+            }
+            (position, flags) = (position + length, TokenFlags::empty());
+        }
+        (self.position, self.spacing) = (position, flags);
+    }
+
     /// The next token, or `End` at the end of the line.
     pub(super) fn next_in_line(&mut self, interner: &mut Interner) -> Token {
         self.skip_space(false);
@@ -100,7 +149,7 @@ impl Lexer {
     /// Moves to the end of the line.
     pub(super) fn skip_line(&mut self) {
         loop {
-            self.position += run(self.rest(), |byte| !matches!(byte, b'\n' | b'/' | b'"' | b'\\'));
+            self.position += plain_length(self.rest());
             let before = self.position;
             self.skip_space(false);
             match self.rest() {
@@ -251,6 +300,13 @@ impl Lexer {
 #[inline]
 fn run(bytes: &[u8], test: impl Fn(u8) -> bool) -> usize {
     bytes.iter().position(|&byte| !test(byte)).unwrap_or(bytes.len())
+}
+
+/// How far a line goes with no comment, string or continuation.
+fn plain_length(bytes: &[u8]) -> usize {
+    let stop = memchr3(b'\n', b'/', b'"', bytes).unwrap_or(bytes.len());
+    let last = bytes[..stop].iter().rposition(|&byte| byte != b' ' && byte != b'\t');
+    last.filter(|&last| bytes[last] == b'\\').unwrap_or(stop)
 }
 
 fn is_word_byte(byte: u8) -> bool {

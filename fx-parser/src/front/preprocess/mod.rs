@@ -186,6 +186,9 @@ impl Preprocessor<'_> {
         const TYPICAL_TOKEN_BYTES: usize = 5;
         let mut tokens = Vec::with_capacity((source.len() / TYPICAL_TOKEN_BYTES).min(MAX_TOKENS));
         loop {
+            if self.pending.is_empty() && self.assembly.is_none() {
+                self.push_plain(&mut tokens);
+            }
             let mut token = self.next_expanded()?;
             if token.kind == TokenKind::End {
                 return Ok(tokens);
@@ -201,6 +204,24 @@ impl Preprocessor<'_> {
                 tokens.push(token);
             }
         }
+    }
+
+    /// Takes tokens straight from the file, for as long as they need nothing of the preprocessor.
+    #[inline(never)]
+    fn push_plain(&mut self, tokens: &mut Vec<Token>) {
+        let (macros, packing, mut left) = (&self.macros, self.packing, self.tokens_left);
+        self.file.lexer.take_plain(&mut self.interner, |token, length| {
+            let cost = 1 + length / BYTES_PER_LONG_TOKEN;
+            // A brace may open assembly.
+            let is_plain =
+                cost <= left && token.kind != TokenKind::OpenBrace && !macros.is_defined(token.text);
+            if is_plain {
+                left -= cost;
+                tokens.push(Token { flags: token.flags | packing, ..token });
+            }
+            is_plain
+        });
+        self.tokens_left = left;
     }
 
     /// Tells the lexer when it is in a `;` comment.
@@ -321,10 +342,12 @@ impl Preprocessor<'_> {
 
     /// The remaining tokens of a directive.
     fn rest_of_line(&mut self) -> Vec<Token> {
+        const TYPICAL_TOKENS: usize = 16;
         // One more than can be spent, so that a longer line is refused where it is used.
         let most = self.tokens_left + 1;
         let tokens = std::iter::repeat_with(|| self.next_in_line());
-        let line: Vec<_> = tokens.take_while(|token| token.kind != TokenKind::End).take(most).collect();
+        let mut line = Vec::with_capacity(TYPICAL_TOKENS);
+        line.extend(tokens.take_while(|token| token.kind != TokenKind::End).take(most));
         self.tokens_left = self.tokens_left.saturating_sub(line.len());
         line
     }

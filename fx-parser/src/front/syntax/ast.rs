@@ -31,6 +31,12 @@ pub(crate) struct Path {
     pub(crate) name: Ident,
 }
 
+impl From<Ident> for Path {
+    fn from(name: Ident) -> Self {
+        Self { rooted: false, qualifiers: Box::default(), name }
+    }
+}
+
 /// What stands at the top level or in a namespace.
 #[derive(Debug)]
 pub(crate) enum Item {

@@ -65,12 +65,14 @@ fn declarator(input: Input<'_>, declared: Declared) -> Parse<'_, Declarator> {
 }
 
 fn declarator_after(input: Input<'_>, name: Ident) -> Parse<'_, Declarator> {
-    let (rest, (dimensions, bindings, (annotations, took_equal))) =
-        (dimensions, bindings, annotations_and_equal).parse(input)?;
+    let (rest, dimensions) = dimensions(input)?;
+    let (rest, bindings) = bindings(rest)?;
+    let (rest, (annotations, took_equal)) = annotations_and_equal(rest)?;
     let (rest, initializer) = match rest.kind(0) {
         _ if took_equal => initializer.map(Some).parse(rest)?,
         TokenKind::OpenBrace => state_object.map(Some).parse(rest)?,
-        _ => after(TokenKind::Equal, initializer).parse(rest)?,
+        TokenKind::Equal => cut(initializer).map(Some).parse(rest.skip(1))?,
+        _ => (rest, None),
     };
     Ok((rest, Declarator { name, dimensions, bindings, annotations, initializer }))
 }

@@ -5,14 +5,14 @@ use nom::combinator::cut;
 use nom::multi::separated_list1;
 use nom::sequence::{preceded, separated_pair};
 
-use super::ast::{BinaryOp, Expr, ExprKind, Literal, UnaryOp};
+use super::ast::{BinaryOp, Expr, ExprKind, Ident, Literal, UnaryOp};
 use super::effect;
 use super::input::{Input, Parse, bracketed, parenthesised, parenthesised_list, path, token, word};
 use super::types::{at_cast, dimensions, ty, type_name_length};
 use super::words::{Reserved, Word};
 use crate::front::literal;
 use crate::front::operator::{self, Precedence};
-use crate::front::token::TokenKind;
+use crate::front::token::{Token, TokenKind};
 
 /// The expression made of the tokens from `start` up to `rest`.
 #[inline(always)]
@@ -41,6 +41,9 @@ fn sequence<'a>(start: Input<'a>, input: Input<'a>, first: Expr) -> Parse<'a, Ex
 
 /// An expression that ends at a comma.
 pub(super) fn assignment(input: Input<'_>) -> Parse<'_, Expr> {
+    if let Some(kind) = lone_leaf(input) {
+        return Ok((input.skip(1), Expr { kind, span: input.span() }));
+    }
     input.nested_expression(|input| {
         let (rest, left) = binary(input, operator::LOOSEST)?;
         match (rest.kind(0), operator::compound(rest.kind(0))) {
@@ -52,6 +55,23 @@ pub(super) fn assignment(input: Input<'_>) -> Parse<'_, Expr> {
             _ => Ok((rest, left)),
         }
     })
+}
+
+/// A name or a number that is all of an expression, as many are. It need not pass through every precedence.
+#[inline(always)]
+fn lone_leaf(input: Input<'_>) -> Option<ExprKind> {
+    use TokenKind::{CloseBracket, CloseParen, Comma, Semicolon};
+    if !matches!(input.kind(1), Comma | CloseParen | Semicolon | CloseBracket) || !input.has_room_for(2) {
+        return None;
+    }
+    let &Token { kind, text: symbol, span, .. } = input.peek(0);
+    let leaf = match (kind, input.word(0)) {
+        (TokenKind::Number, _) => ExprKind::Literal(number(input)),
+        (TokenKind::Word, Word::Plain) => ExprKind::Name(Ident { symbol, span }.into()),
+        _ => return None,
+    };
+    input.note_leaf();
+    Some(leaf)
 }
 
 fn conditional<'a>(start: Input<'a>, input: Input<'a>, condition: Expr) -> Parse<'a, Expr> {
@@ -80,6 +100,10 @@ fn binary(start: Input<'_>, loosest: Precedence) -> Parse<'_, Expr> {
     while let Some((op, precedence)) = binary_operator(input, loosest) {
         let operand;
         (input, operand) = input.skip(1).nested_expression(|input| binary(input, precedence + 1))?;
+        // Most chains have one link, and a list that grew would have room for four.
+        if rest.is_empty() {
+            rest.reserve_exact(1);
+        }
         rest.push((op, operand));
     }
     if rest.is_empty() {
@@ -180,7 +204,12 @@ fn strings(mut input: Input<'_>) -> (Input<'_>, ExprKind) {
 
 /// A variable, a call or a constructor.
 fn named(input: Input<'_>) -> Parse<'_, ExprKind> {
-    if type_name_length(input).is_some_and(|length| input.kind(length) == TokenKind::OpenParen) {
+    let may_construct =
+        matches!(input.kind(1), TokenKind::OpenParen | TokenKind::Less | TokenKind::ColonColon)
+            || input.kind(0) == TokenKind::ColonColon;
+    if may_construct
+        && type_name_length(input).is_some_and(|length| input.kind(length) == TokenKind::OpenParen)
+    {
         let (rest, ty) = ty.map(Box::new).parse(input)?;
         let (rest, arguments) = arguments(rest)?;
         return Ok((rest, ExprKind::Construct { ty, arguments }));

@@ -153,6 +153,16 @@ impl<'a> Input<'a> {
         result
     }
 
+    /// Whether a leaf of an expression can be built within so many more recursive parsers.
+    pub(super) fn has_room_for(self, parsers: u32) -> bool {
+        self.context.recursion.get() + parsers <= MAX_RECURSION && self.context.nesting.get() <= MAX_NESTING
+    }
+
+    /// Counts a leaf that stands beside the expressions built so far.
+    pub(super) fn note_leaf(self) {
+        self.context.height.update(|height| height.max(1));
+    }
+
     /// Counts one more level of expression, within [`MAX_EXPRESSION_DEPTH`].
     pub(super) fn grow_expression(self) -> Result<(), nom::Err<Fault>> {
         self.context.height.update(|height| height + 1);
@@ -231,7 +241,16 @@ pub(super) fn name(input: Input<'_>) -> Parse<'_, Ident> {
     if input.is_name(0) { word(input) } else { Err(input.expected("a name")) }
 }
 
+#[inline]
 pub(super) fn path(input: Input<'_>) -> Parse<'_, Path> {
+    if input.kind(0) == TokenKind::ColonColon || input.kind(1) == TokenKind::ColonColon {
+        return qualified_path(input);
+    }
+    name(input).map(|(rest, name)| (rest, name.into()))
+}
+
+#[cold]
+fn qualified_path(input: Input<'_>) -> Parse<'_, Path> {
     let (mut input, (root, mut last)) = (opt(token(TokenKind::ColonColon)), name).parse(input)?;
     let mut qualifiers = Vec::new();
     while let (rest, Some(next)) = after(TokenKind::ColonColon, name).parse(input)? {

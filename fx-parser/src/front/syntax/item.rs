@@ -18,13 +18,17 @@ use crate::front::token::TokenKind;
 
 /// Everything that can be read. Errors go to the report.
 pub(super) fn effect(input: Input<'_>) -> Vec<Item> {
-    recovering(input, |_| false, item)
-        .map_or_else(|_| Vec::new(), |(_, items)| items.into_iter().flatten().collect())
+    recovering(input, |_| false, item).map_or_else(|_| Vec::new(), |(_, items)| present(items))
 }
 
 fn items(input: Input<'_>) -> Parse<'_, Vec<Item>> {
     let (rest, items) = input.nested(|input| braced(input, item))?;
-    Ok((rest, items.into_iter().flatten().collect()))
+    Ok((rest, present(items)))
+}
+
+#[expect(clippy::filter_map_identity, reason = "unlike `flatten`, it collects in place")]
+fn present(items: Vec<Option<Item>>) -> Vec<Item> {
+    items.into_iter().filter_map(|item| item).collect()
 }
 
 /// `None` for what is passed over.

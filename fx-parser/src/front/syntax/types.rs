@@ -84,6 +84,7 @@ pub(super) fn at_cast(input: Input<'_>) -> bool {
     })
 }
 
+#[inline]
 fn modifiers(mut input: Input<'_>, mut all: Modifiers) -> (Input<'_>, Modifiers) {
     while let Some(modifier) = at_modifier(input) {
         if all.contains(modifier) {

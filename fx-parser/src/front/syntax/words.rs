@@ -63,7 +63,7 @@ pub(super) enum Keyword {
 
 pub(super) fn classify(text: &str) -> Word {
     const LONGEST: usize = "SamplerComparisonState".len();
-    if text.len() > LONGEST {
+    if text.len() > LONGEST || !text.starts_with(|first: char| first.is_ascii_alphabetic()) {
         return Word::Plain;
     }
     let exact = reserved(text).map(Word::Reserved).or_else(|| modifier(text).map(Word::Modifier));
