@@ -27,11 +27,19 @@ impl Module {
 
     /// Calls `visit` once with an expression, and with each operand of those for which it gives true.
     pub(crate) fn for_each_part(&self, root: Expr, mut visit: impl FnMut(Expr) -> bool) {
-        // Most expressions are small, and need no table.
-        let (mut few, mut many) = (arrayvec::ArrayVec::<Expr, 32>::new(), FxHashSet::default());
+        // Most parts lie just before their root, and need no table.
+        let (mut near, mut far) = (0_u128, FxHashSet::default());
+        let mut is_new = |expr: Expr| match root.index().wrapping_sub(expr.index()) {
+            distance @ 0..128 => {
+                let seen = near;
+                near |= 1 << distance;
+                near != seen
+            }
+            _ => far.insert(expr),
+        };
         let (mut next, mut pending) = (Some(root), Vec::new());
         while let Some(expr) = next.take().or_else(|| pending.pop()) {
-            if !few.contains(&expr) && (few.try_push(expr).is_ok() || many.insert(expr)) && visit(expr) {
+            if is_new(expr) && visit(expr) {
                 let rest = pending.len();
                 self.kind(expr).for_each_operand(|operand| match next {
                     None => next = Some(operand),
@@ -44,10 +52,13 @@ impl Module {
 
     /// An expression's parts, each after its operands, less all that lies under those that are `known`.
     pub(crate) fn parts_in_order(&self, root: Expr, known: impl Fn(Expr) -> bool) -> Vec<Expr> {
-        let mut parts = Vec::new();
+        const TYPICAL_PARTS: usize = 16;
+        let mut parts = Vec::with_capacity(TYPICAL_PARTS);
         self.for_each_part(root, |expr| {
             let is_new = !known(expr);
-            parts.extend(is_new.then_some(expr));
+            if is_new {
+                parts.push(expr);
+            }
             is_new
         });
         parts.sort_unstable();

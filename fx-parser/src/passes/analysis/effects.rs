@@ -45,10 +45,21 @@ pub(in crate::passes) fn has_gradients(module: &Module) -> bool {
 impl Effects {
     pub fn new(module: &Module) -> Self {
         let mut effects = Self(Vec::with_capacity(module.functions.len()));
-        for function in module.functions.as_slice() {
+        // For each expression, the last function in which it was met.
+        let (mut met_in, mut pending) = (vec![None; module.expressions.len()], Vec::new());
+        for (handle, function) in module.functions.iter() {
             let mut summary = Summary { omits_locals: true, ..Summary::default() };
             for statement in &function.body {
-                statement.walk(&mut |inner| effects.add_head(module, inner, &mut summary));
+                statement.walk(&mut |inner| {
+                    inner.for_each_expression(|expr| pending.push(expr));
+                    effects.add_action(module, inner, &mut summary);
+                });
+            }
+            while let Some(expr) = pending.pop() {
+                if met_in[expr.index()].replace(handle) != Some(handle) {
+                    effects.add_part(module, expr, &mut summary);
+                    module.kind(expr).for_each_operand(|operand| pending.push(operand));
+                }
             }
             effects.0.push(summary);
         }
@@ -101,6 +112,11 @@ impl Effects {
 
     fn add_head(&self, module: &Module, statement: &Statement, summary: &mut Summary) {
         statement.for_each_expression(|expr| self.add_expression(module, expr, summary));
+        self.add_action(module, statement, summary);
+    }
+
+    /// What a statement does beside computing its expressions.
+    fn add_action(&self, module: &Module, statement: &Statement, summary: &mut Summary) {
         for variable in module.stored_places(statement).filter_map(|place| module.root_variable(place)) {
             summary.stores.extend(summary.counts(module, variable).then_some(variable));
         }
@@ -113,15 +129,20 @@ impl Effects {
 
     fn add_expression(&self, module: &Module, root: Expr, summary: &mut Summary) {
         module.for_each_part(root, |expr| {
-            match *module.kind(expr) {
-                ExpressionKind::Variable(variable) => {
-                    summary.reads.extend(summary.counts(module, variable).then_some(variable))
-                }
-                ExpressionKind::Call { function, .. } => self.add_call(function, summary),
-                ref kind => summary.has_gradient |= is_gradient(kind),
-            }
+            self.add_part(module, expr, summary);
             true
         });
+    }
+
+    #[inline]
+    fn add_part(&self, module: &Module, expr: Expr, summary: &mut Summary) {
+        match *module.kind(expr) {
+            ExpressionKind::Variable(variable) if summary.counts(module, variable) => {
+                _ = summary.reads.insert(variable)
+            }
+            ExpressionKind::Call { function, .. } => self.add_call(function, summary),
+            ref kind => summary.has_gradient |= is_gradient(kind),
+        }
     }
 
     fn add_call(&self, function: Handle<Function>, summary: &mut Summary) {

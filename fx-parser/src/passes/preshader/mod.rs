@@ -4,6 +4,7 @@
 //! and reads from a new register instead. What nothing needs any more is then pruned from both.
 
 mod cost;
+mod memo;
 mod split;
 mod twin;
 

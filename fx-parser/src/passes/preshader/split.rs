@@ -1,8 +1,11 @@
 //! Finds what a shader computes from parameters alone, by following it in order.
 
+use std::borrow::Cow;
+
 use rustc_hash::FxHashMap;
 
 use super::cost::Budget;
+use super::memo::Memo;
 use super::twin::Twin;
 use crate::ir::{
     BinaryOp, Block, Direction, Expr, ExpressionKind, Function, Handle, Majority, MathFunction, Module,
@@ -30,6 +33,18 @@ fn worked(operands: Class) -> Class {
     if operands == Class::Parameters { Class::Computed } else { operands }
 }
 
+fn class_of_reads(classes: &[Class], reads: &Variables) -> Class {
+    reads.iter().map(|variable| classes[variable.index()]).fold(Class::Constants, Ord::max)
+}
+
+/// What is found of a part of an expression.
+#[derive(Clone, Copy)]
+struct Finding {
+    class: Class,
+    /// Whether anything in it can be taken out, or is a call to follow.
+    has_work: bool,
+}
+
 /// A variable that the shader reads, with the twin's local that it stands for.
 pub(super) type Output = (Handle<Variable>, Expr);
 
@@ -46,7 +61,9 @@ pub(super) fn split(program: &Program) -> Option<(Module, Twin, Vec<Output>)> {
     };
     let module = &program.module;
     let mut splitter = Splitter {
-        module: module.clone(),
+        written: module,
+        module: Cow::Borrowed(module),
+        findings: Memo::new(),
         effects: Effects::new(module),
         budget: Budget::new(module),
         twin: Twin::default(),
@@ -59,15 +76,23 @@ pub(super) fn split(program: &Program) -> Option<(Module, Twin, Vec<Output>)> {
     };
     splitter.survey(module);
     splitter.walk(program.entry);
-    let Splitter { mut module, twin, outputs, bodies, .. } = splitter;
+    let Splitter { module, twin, outputs, bodies, .. } = splitter;
+    if outputs.is_empty() {
+        return None;
+    }
+    let mut module = module.into_owned();
     for (function, body) in module.functions.as_mut_slice().iter_mut().zip(bodies) {
         body.into_iter().for_each(|body| function.body = body);
     }
-    (!outputs.is_empty()).then_some((module, twin, outputs))
+    Some((module, twin, outputs))
 }
 
-struct Splitter {
-    module: Module,
+struct Splitter<'a> {
+    written: &'a Module,
+    /// With the expressions and variables that have been added.
+    module: Cow<'a, Module>,
+    /// As they are with the present `classes`.
+    findings: Memo<Finding>,
     effects: Effects,
     budget: Budget,
     twin: Twin,
@@ -84,8 +109,14 @@ struct Splitter {
     pending_stores: Vec<u32>,
 }
 
-impl Splitter {
+impl Splitter<'_> {
     fn survey(&mut self, module: &Module) {
+        let mut has_call: Vec<bool> = Vec::with_capacity(module.expressions.len());
+        for expression in module.expressions.as_slice() {
+            let mut found = matches!(expression.kind, ExpressionKind::Call { .. });
+            expression.kind.for_each_operand(|operand| found |= has_call[operand.index()]);
+            has_call.push(found);
+        }
         module.for_each_statement(|statement| {
             if let Statement::Call { function, .. } = statement {
                 self.calls[function.index()] += 1;
@@ -98,14 +129,16 @@ impl Splitter {
                     if let ExpressionKind::Call { function, .. } = module.kind(expr) {
                         self.calls[function.index()] += 1;
                     }
-                    true
+                    has_call[expr.index()]
                 });
             });
         });
     }
 
     fn set_class(&mut self, variable: Handle<Variable>, class: Class) {
-        self.classes[variable.index()] = class;
+        if std::mem::replace(&mut self.classes[variable.index()], class) != class {
+            self.findings.clear();
+        }
         self.current.remove(&variable);
     }
 
@@ -113,17 +146,21 @@ impl Splitter {
         variables.iter().for_each(|&variable| self.set_class(variable, Class::Varying));
     }
 
-    fn class_of_reads(&self, reads: &Variables) -> Class {
-        reads.iter().map(|variable| self.classes[variable.index()]).fold(Class::Constants, Ord::max)
-    }
-
-    /// The class of each part of an expression.
-    fn classify(&self, root: Expr) -> FxHashMap<Expr, Class> {
+    /// Fills in the findings for each part of an expression.
+    fn classify(&mut self, root: Expr) -> Finding {
         use MathFunction::{Abs, Noise, NonZero, Transpose};
-        let mut classes = FxHashMap::default();
-        for part in self.module.parts_in_order(root, |_| false) {
-            let (kind, mut class) = (self.module.kind(part), Class::Constants);
-            kind.for_each_operand(|operand| class = class.max(classes[&operand]));
+        self.findings.get(&self.module, root, |findings, part| {
+            let (kind, mut class, mut has_work) = (self.module.kind(part), Class::Constants, false);
+            kind.for_each_operand(|operand| {
+                class = class.max(findings[operand].class);
+                has_work |= findings[operand].has_work;
+            });
+            has_work |= match *kind {
+                ExpressionKind::Binary { op: BinaryOp::Divide, right, .. } => {
+                    findings[right].class == Class::Parameters
+                }
+                _ => matches!(kind, ExpressionKind::Call { .. }),
+            };
             let class = match *kind {
                 ExpressionKind::Variable(variable) => self.classes[variable.index()],
                 _ if is_gradient(kind) => Class::Varying,
@@ -134,7 +171,7 @@ impl Splitter {
                     worked(if called.has_gradient {
                         Class::Varying
                     } else {
-                        class.max(self.class_of_reads(&called.reads))
+                        class.max(class_of_reads(&self.classes, &called.reads))
                     })
                 }
                 ExpressionKind::Binary { .. }
@@ -142,14 +179,13 @@ impl Splitter {
                 | ExpressionKind::Math { .. } => worked(class),
                 _ => class,
             };
-            classes.insert(part, class);
-        }
-        classes
+            Finding { class, has_work: has_work || class == Class::Computed }
+        })
     }
 
     /// That of an expression which the twin is to compute if it can.
     fn class(&mut self, root: Expr) -> Class {
-        let class = self.classify(root)[&root];
+        let class = self.classify(root).class;
         if class < Class::Varying && self.budget.pays_for(&self.module, root) {
             class
         } else {
@@ -167,9 +203,10 @@ impl Splitter {
         if let Some(&read) = variable.and_then(|variable| self.current.get(&variable)) {
             return read;
         }
-        let output = self.module.add_variable("computed", self.module.ty(value).clone(), Space::Private);
+        let ty = self.module.ty(value).clone();
+        let output = self.module.to_mut().add_variable("computed", ty, Space::Private);
         self.outputs.push((output, self.twin.keep(&self.module, value)));
-        let read = self.module.load(output);
+        let read = self.module.to_mut().load(output);
         self.current.extend(variable.map(|variable| (variable, read)));
         read
     }
@@ -190,17 +227,21 @@ impl Splitter {
 
     /// An expression with the work on parameters taken out of it.
     fn hoisted(&mut self, root: Expr) -> Expr {
-        let (classes, module) = (self.classify(root), &self.module);
+        if !self.classify(root).has_work {
+            return root;
+        }
+        let (findings, module) = (&self.findings, &*self.module);
         let (mut found, mut divisions, mut calls) = (Vec::new(), Vec::new(), Vec::new());
         module.for_each_part(root, |expr| {
-            match (classes[&expr], module.kind(expr)) {
+            match (findings[expr].class, module.kind(expr)) {
+                _ if !findings[expr].has_work => return false,
                 (Class::Constants | Class::Parameters, _) => return false,
                 (Class::Computed, _) if !self.is_made_of_output(expr) => {
                     found.push(expr);
                     return false;
                 }
                 (_, &ExpressionKind::Binary { op: BinaryOp::Divide, left, right })
-                    if matches!(classes[&right], Class::Parameters | Class::Computed)
+                    if matches!(findings[right].class, Class::Parameters | Class::Computed)
                         && module.numeric(right).kind() == ScalarKind::Float =>
                 {
                     divisions.push((expr, left, right));
@@ -227,24 +268,22 @@ impl Splitter {
                 } else {
                     divisor
                 };
-                let one = self.module.float(1.0);
-                let reciprocal = self.module.binary(BinaryOp::Divide, one, divisor);
+                let one = self.module.to_mut().float(1.0);
+                let reciprocal = self.module.to_mut().binary(BinaryOp::Divide, one, divisor);
                 let (reciprocal, dividend) =
-                    (self.output(reciprocal), self.module.substituted(dividend, &new));
-                new.insert(quotient, self.module.binary(BinaryOp::Multiply, dividend, reciprocal));
+                    (self.output(reciprocal), self.module.to_mut().substituted(dividend, &new));
+                new.insert(quotient, self.module.to_mut().binary(BinaryOp::Multiply, dividend, reciprocal));
             }
         }
         calls.into_iter().for_each(|(function, arguments)| self.enter(function, &arguments));
-        self.module.substituted(root, &new)
+        if new.is_empty() { root } else { self.module.to_mut().substituted(root, &new) }
     }
 
     /// Follows a call into its function. The arguments of one that has other callers are not known.
     fn enter(&mut self, function: Handle<Function>, values: &[Expr]) {
         if self.bodies[function.index()].is_none() {
             let is_sole = self.calls[function.index()] == 1;
-            for (argument, &value) in
-                self.module.functions[function].arguments.clone().into_iter().zip(values)
-            {
+            for (argument, &value) in self.written.functions[function].arguments.iter().zip(values) {
                 let class = if is_sole && argument.direction != Direction::Out {
                     self.class(value)
                 } else {
@@ -264,8 +303,7 @@ impl Splitter {
     }
 
     fn walk(&mut self, function: Handle<Function>) {
-        let mut body = self.module.functions[function].body.clone();
-        self.block(&mut body);
+        let body = self.block(&self.written.functions[function].body);
         self.bodies[function.index()] = Some(body);
     }
 
@@ -277,13 +315,14 @@ impl Splitter {
         self.set_class(variable, class);
     }
 
-    fn block(&mut self, block: &mut Block) {
-        let written = std::mem::take(block);
+    fn block(&mut self, written: &[Statement]) -> Block {
+        let mut block = Block::with_capacity(written.len());
         for (at, statement) in written.iter().enumerate() {
-            if !self.move_whole(&written[..at], statement, block) {
+            if !self.move_whole(&written[..at], statement, &mut block) {
                 self.statement(block.push_mut(statement.clone()));
             }
         }
+        block
     }
 
     fn note_stores(&mut self, statement: &Statement) {
@@ -301,7 +340,7 @@ impl Splitter {
             return false;
         }
         let summary = self.effects.of_statement(&self.module, statement);
-        let class = worked(self.class_of_reads(&summary.reads));
+        let class = worked(class_of_reads(&self.classes, &summary.reads));
         if class == Class::Varying
             || summary.has_gradient
             || summary.discards
@@ -317,7 +356,7 @@ impl Splitter {
         for variable in summary.stores.into_iter().chain(statement.declared()) {
             self.set_class(variable, class);
             if class == Class::Computed {
-                let place = self.module.load(variable);
+                let place = self.module.to_mut().load(variable);
                 let value = self.output(place);
                 block.push(match statement.declared() == Some(variable) {
                     true => Statement::Declare { variable, value: Some(value) },
@@ -345,7 +384,7 @@ impl Splitter {
             Statement::Declare { variable, value: Some(value) } => self.assign(*variable, value),
             Statement::Store { place, value } => self.store(*place, value),
             Statement::Call { function, arguments, result } => {
-                let (given, formal) = (arguments.clone(), self.module.functions[*function].arguments.clone());
+                let (given, formal) = (arguments.clone(), &self.written.functions[*function].arguments);
                 for (value, _) in
                     arguments.iter_mut().zip(formal).filter(|(_, it)| it.direction == Direction::In)
                 {
@@ -358,14 +397,14 @@ impl Splitter {
                 *condition = self.hoisted(*condition);
                 for side in [accept, reject] {
                     let stores = self.effects.of_block(&self.module, side).stores;
-                    self.block(side);
+                    *side = self.block(side);
                     self.forget(&stores);
                 }
             }
             Statement::Loop(repeat) => {
                 repeat.condition = repeat.condition.map(|condition| self.hoisted(condition));
                 for part in [&mut repeat.body, &mut repeat.step] {
-                    self.block(part);
+                    *part = self.block(part);
                     self.forget(&changed);
                 }
             }
@@ -381,7 +420,7 @@ impl Splitter {
         let new = (!is_whole).then(|| self.hoisted(*value));
         self.define(variable, Some(*value), class);
         *value = new.unwrap_or_else(|| {
-            let read = self.module.load(variable);
+            let read = self.module.to_mut().load(variable);
             self.output(read)
         });
     }

@@ -125,10 +125,13 @@ impl Twin {
     }
 
     fn expression(&mut self, from: &Module, root: Expr) -> Expr {
-        let mut copies = FxHashMap::default();
-        for part in from.parts_in_order(root, |_| false) {
+        let parts = from.parts_in_order(root, |_| false);
+        let mut copies = Vec::with_capacity(parts.len());
+        for &part in &parts {
             let Expression { mut kind, ty } = from.expressions[part].clone();
-            kind.for_each_operand_mut(|operand| *operand = copies[operand]);
+            kind.for_each_operand_mut(|operand| {
+                *operand = copies[parts.partition_point(|part| part < operand)]
+            });
             match &mut kind {
                 ExpressionKind::Variable(variable) => {
                     *variable = self
@@ -144,9 +147,9 @@ impl Twin {
             let is_parameter =
                 |it: Handle<Variable>| matches!(from.variables[it].space, Space::Uniform { .. });
             let is_in_registers = from.root_variable(part).is_some_and(is_parameter);
-            copies.insert(part, if is_in_registers { self.zero_outside_array(copy) } else { copy });
+            copies.push(if is_in_registers { self.zero_outside_array(copy) } else { copy });
         }
-        copies[&root]
+        copies[parts.len() - 1]
     }
 
     /// A shader reads zeros past the ends of an array in registers, where the CPU would take the nearest element.
