@@ -67,13 +67,13 @@ impl Interner {
 
     #[inline(always)]
     fn find(&self, ends: Ends, text: &str) -> Option<Symbol> {
-        let is_same = |symbol: &&Symbol| {
+        let is_same = |symbol: &Symbol| {
             let entry = &self.entries[symbol.index()];
             entry.ends == ends
                 && entry.place.end - entry.place.start == text.len()
-                && (text.len() <= Ends::REACH || self[**symbol] == *text)
+                && (text.len() <= Ends::REACH || self[*symbol] == *text)
         };
-        self.symbols.iter_hash(ends.hash(text.len(), || text)).find(is_same).copied()
+        self.symbols.find(ends.hash(text.len(), || text), is_same).copied()
     }
 
     #[inline(never)]

@@ -153,7 +153,9 @@ fn measure(draft: &Draft, used: &mut UsedMap<'_>) {
     let mut reads = Vec::with_capacity(2 * used.len());
     for expression in module.expressions.as_slice() {
         let part = match expression.kind {
-            ExpressionKind::Variable(variable) if module.variables[variable].space == Space::Parameter => {
+            ExpressionKind::Variable(variable)
+                if matches!(module.variables[variable].space, Space::Parameter) =>
+            {
                 used.get(&variable).map(|used| Part {
                     variable,
                     first_register: 0,
@@ -178,17 +180,24 @@ fn measure(draft: &Draft, used: &mut UsedMap<'_>) {
             _ => None,
         };
         if part.is_none() {
-            expression
-                .kind
-                .for_each_operand(|operand| reads.extend(parts[operand.index()].map(|it| (operand, it))));
+            expression.kind.for_each_operand(|operand| {
+                if parts[operand.index()].is_some() {
+                    reads.push(operand);
+                }
+            });
         }
         parts.push(part);
     }
     module.for_each_statement(|statement| {
-        statement.for_each_expression(|expr| reads.extend(parts[expr.index()].map(|it| (expr, it))))
+        statement.for_each_expression(|expr| {
+            if parts[expr.index()].is_some() {
+                reads.push(expr);
+            }
+        })
     });
 
-    for (expr, part) in reads {
+    for expr in reads {
+        let Some(part) = parts[expr.index()] else { continue };
         let Some(used) = used.get_mut(&part.variable) else { continue };
         let ty = module.ty(expr);
         let end = part.first_register.saturating_add(ty.register_count(part.majority, used.set));

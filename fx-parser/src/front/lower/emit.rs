@@ -113,7 +113,8 @@ impl<'a> Lowerer<'a> {
         list: impl IntoIterator<Item = &'a ast::Expr>,
         mut lower: impl FnMut(&mut Self, &'a ast::Expr) -> Lowered<Expr>,
     ) -> Lowered<Vec<Operand>> {
-        let mut operands: Vec<Operand> = Vec::new();
+        let list = list.into_iter();
+        let mut operands: Vec<Operand> = Vec::with_capacity(list.size_hint().0);
         let mut outcome = Ok(());
         let mut settled = 0;
         for expr in list {

@@ -9,10 +9,15 @@ use crate::ir::{Constant, Expr, ExpressionKind, Numeric, Type};
 
 /// The items of a list, whatever braces they stand in.
 pub(super) fn list_items(expr: &ast::Expr) -> Vec<&ast::Expr> {
-    match &expr.kind {
-        ExprKind::List(items) => items.iter().flat_map(list_items).collect(),
-        _ => vec![expr],
+    fn add<'a>(expr: &'a ast::Expr, found: &mut Vec<&'a ast::Expr>) {
+        match &expr.kind {
+            ExprKind::List(items) => items.iter().for_each(|item| add(item, found)),
+            _ => found.push(expr),
+        }
     }
+    let mut found = Vec::with_capacity(if let ExprKind::List(items) = &expr.kind { items.len() } else { 1 });
+    add(expr, &mut found);
+    found
 }
 
 /// How many numbers and objects a type holds.
@@ -119,8 +124,8 @@ impl Lowerer<'_> {
     }
 
     fn take_row(&mut self, pieces: &mut Vec<Expr>, to: Numeric) -> Expr {
-        let mut parts = Vec::new();
         let mut missing = to.shape.columns();
+        let mut parts = Vec::with_capacity(missing.into());
         while missing > 0
             && let Some(mut piece) = pieces.pop()
         {
@@ -157,11 +162,13 @@ impl Lowerer<'_> {
     /// A `Compose`, or one literal if every part is one.
     pub(super) fn compose(&mut self, parts: Vec<Expr>, ty: Type) -> Expr {
         let module = &self.unit.module;
-        let mut values = Vec::new();
-        for &part in &parts {
-            let ExpressionKind::Constant(constant) = module.kind(part) else {
-                return self.module().add(ExpressionKind::Compose(parts), ty);
-            };
+        let literal =
+            |part: Expr| if let ExpressionKind::Constant(it) = module.kind(part) { Some(it) } else { None };
+        if parts.iter().any(|&part| literal(part).is_none()) {
+            return self.module().add(ExpressionKind::Compose(parts), ty);
+        }
+        let mut values = Vec::with_capacity(parts.len());
+        for (part, constant) in parts.iter().filter_map(|&part| Some((part, literal(part)?))) {
             values.extend((0..module.ty(part).components()).map(|index| constant.get(index)));
         }
         self.module().add(ExpressionKind::Constant(Constant::from_slice(&values)), ty)

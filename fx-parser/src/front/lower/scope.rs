@@ -32,19 +32,15 @@ struct Mark {
 pub(super) struct Table<T> {
     globals: FxHashMap<(Namespace, Symbol), Binding<T>>,
     /// Each with the position of the local that it hides.
-    locals: Vec<(Symbol, Binding<T>, Option<usize>)>,
-    innermost: FxHashMap<Symbol, usize>,
+    locals: Vec<(Symbol, Binding<T>, Option<u32>)>,
+    /// By symbol, the position of the local that it means.
+    innermost: Vec<Option<u32>>,
     marks: Vec<Mark>,
 }
 
 impl<T> Default for Table<T> {
     fn default() -> Self {
-        Self {
-            globals: FxHashMap::default(),
-            locals: Vec::new(),
-            innermost: FxHashMap::default(),
-            marks: Vec::new(),
-        }
+        Self { globals: FxHashMap::default(), locals: Vec::new(), innermost: Vec::new(), marks: Vec::new() }
     }
 }
 
@@ -54,9 +50,11 @@ impl<T> Table<T> {
         let Some(&mark) = self.marks.last() else {
             return self.globals.insert((namespace, name), binding).map_or(Ok(()), |first| Err(first.span));
         };
-        let hidden = self.innermost.insert(name, self.locals.len());
-        let rival =
-            hidden.filter(|&position| position >= mark.reserved).map(|position| &self.locals[position].1);
+        if self.innermost.len() <= name.index() {
+            self.innermost.resize((name.index() + 1).next_power_of_two(), None);
+        }
+        let hidden = self.innermost[name.index()].replace(self.locals.len() as u32);
+        let rival = hidden.filter(|&at| at as usize >= mark.reserved).map(|at| &self.locals[at as usize].1);
         let clash = rival.filter(|rival| !rival.replaceable && !binding.replaceable).map(|rival| rival.span);
         self.locals.push((name, binding, hidden));
         clash.map_or(Ok(()), Err)
@@ -75,15 +73,12 @@ impl<T> Table<T> {
     fn close(&mut self) {
         let mark = self.marks.pop().unwrap_or_default();
         for (name, _, hidden) in self.locals.drain(mark.start..).rev() {
-            match hidden {
-                Some(position) => self.innermost.insert(name, position),
-                None => self.innermost.remove(&name),
-            };
+            self.innermost[name.index()] = hidden;
         }
     }
 
     pub fn names(&self) -> impl Iterator<Item = Symbol> {
-        self.innermost.keys().copied().chain(self.globals.keys().map(|&(_, name)| name))
+        self.locals.iter().map(|&(name, ..)| name).chain(self.globals.keys().map(|&(_, name)| name))
     }
 }
 
@@ -165,8 +160,8 @@ impl Scopes {
 
     fn find<'s, T>(&self, table: &'s Table<T>, path: &Path) -> Option<&'s Lowered<T>> {
         let is_plain = !path.rooted && path.qualifiers.is_empty();
-        let local = table.innermost.get(&path.name.symbol).filter(|_| is_plain);
-        let binding = local.map(|&position| &table.locals[position].1);
+        let local = table.innermost.get(path.name.symbol.index()).copied().flatten().filter(|_| is_plain);
+        let binding = local.map(|position| &table.locals[position as usize].1);
         Some(&binding.or_else(|| self.find_global(&table.globals, path))?.meaning)
     }
 

@@ -80,12 +80,15 @@ impl<'a> Lowerer<'a> {
         let Some(initializer) = &declarator.initializer else {
             return Ok((self.array_type(base, &declarator.dimensions, span)?, None));
         };
-        let operands = self.operands(list_items(initializer))?;
+        let operands = match initializer.kind {
+            ExprKind::List(_) => &self.operands(list_items(initializer))?[..],
+            _ => &[self.operand(initializer)?],
+        };
         let declared = self.sized_type(base, declarator, |this| {
             Ok(operands.iter().map(|operand| count_values(this.ty(operand.value))).sum())
         })?;
         let value = match initializer.kind {
-            ExprKind::List(_) => self.construct(&operands, &declared.ty, initializer.span),
+            ExprKind::List(_) => self.construct(operands, &declared.ty, initializer.span),
             _ => self.implicit(operands[0], &declared.ty),
         }?;
         // Such a value is worked out here, so no shader will be seen to divide.

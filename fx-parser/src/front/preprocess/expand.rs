@@ -104,6 +104,7 @@ impl Macros {
         self.slot(name).definition = None;
     }
 
+    #[inline]
     pub(super) fn is_defined(&self, name: Symbol) -> bool {
         self.slots.get(name.index()).is_some_and(|slot| slot.definition.is_some())
     }

@@ -301,10 +301,12 @@ pub(super) fn parenthesised_list<'a, T>(
     input: Input<'a>,
     element: fn(Input<'a>) -> Parse<'a, T>,
 ) -> Parse<'a, Vec<T>> {
-    let (mut input, mut elements) = (input.expect(TokenKind::OpenParen)?, Vec::new());
+    const TYPICAL_COUNT: usize = 4;
+    let mut input = input.expect(TokenKind::OpenParen)?;
     if input.kind(0) == TokenKind::CloseParen {
-        return Ok((input.skip(1), elements));
+        return Ok((input.skip(1), Vec::new()));
     }
+    let mut elements = Vec::with_capacity(TYPICAL_COUNT);
     loop {
         let (rest, value) = element(input).map_err(committed)?;
         elements.push(value);

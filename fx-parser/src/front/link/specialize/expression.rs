@@ -22,8 +22,7 @@ impl Specializer<'_> {
         while let Some((expr, first_operand)) = tasks.pop() {
             if let Some(first) = first_operand {
                 self.spend(1, Some(expr))?;
-                let mut value = self.copy(expr, &values[first as usize..])?;
-                value.objects = value.objects.map(|resource| self.checked(resource, expr)).transpose()?;
+                let value = self.copy(expr, &values[first as usize..])?;
                 self.note_origin(Some(expr));
                 self.remember(expr, &value);
                 values.truncate(first as usize);
@@ -87,21 +86,32 @@ impl Specializer<'_> {
     }
 
     /// Copies one expression, given the copies of its operands.
+    #[inline(always)]
     fn copy(&mut self, expr: Expr, operands: &[Value]) -> Result<Value> {
-        let module = &self.unit.module;
-        let ty = module.ty(expr);
-        if let ExpressionKind::Call { function, .. } = *module.kind(expr) {
+        let Expression { kind, ty } = &self.unit.module.expressions[expr];
+        if matches!(ty, Type::Numeric(_)) && !matches!(kind, ExpressionKind::Call { .. }) {
+            return self.copy_number(expr, operands).map(Value::from);
+        }
+        self.copy_both_halves(expr, operands)
+    }
+
+    #[inline(never)]
+    fn copy_both_halves(&mut self, expr: Expr, operands: &[Value]) -> Result<Value> {
+        let Expression { kind, ty } = &self.unit.module.expressions[expr];
+        let (numbers, objects) = if let ExpressionKind::Call { function, .. } = *kind {
             let (instance, arguments) = self.instantiate(function, operands, Some(expr))?;
             let call = ExpressionKind::Call { function: instance.function, arguments };
-            return Ok(Value {
-                numbers: has_numbers(ty).then(|| self.out.add(call, numbers_of(ty))),
-                objects: instance.outcome.result.as_ref().map(Fixed::loosen),
-            });
-        }
-        Ok(Value {
-            numbers: has_numbers(ty).then(|| self.copy_number(expr, operands)).transpose()?,
-            objects: has_objects(ty).then(|| self.copy_object(expr, operands)).transpose()?,
-        })
+            (
+                has_numbers(ty).then(|| self.out.add(call, numbers_of(ty))),
+                instance.outcome.result.as_ref().map(Fixed::loosen),
+            )
+        } else {
+            (
+                has_numbers(ty).then(|| self.copy_number(expr, operands)).transpose()?,
+                has_objects(ty).then(|| self.copy_object(expr, operands)).transpose()?,
+            )
+        };
+        Ok(Value { numbers, objects: objects.map(|resource| self.checked(resource, expr)).transpose()? })
     }
 
     fn copy_object(&mut self, expr: Expr, operands: &[Value]) -> Result<Resource> {

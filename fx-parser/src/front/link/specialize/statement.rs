@@ -148,8 +148,9 @@ impl Specializer<'_> {
 
     fn push_store(&mut self, statement: Statement, block: &mut Block) {
         let stored = self.out.stored_places(&statement).filter_map(|place| self.out.root_variable(place));
-        self.written_parameters
-            .extend(stored.filter(|&root| self.out.variables[root].space == Space::Parameter));
+        for root in stored.filter(|&root| matches!(self.out.variables[root].space, Space::Parameter)) {
+            self.written_parameters.insert(root);
+        }
         block.push(statement);
     }
 

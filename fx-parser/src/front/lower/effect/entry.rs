@@ -233,7 +233,7 @@ impl Lowerer<'_> {
         cursor: Option<&mut Cursor>,
     ) -> Lowered<Expr> {
         let Some(ty) = part.ty.numeric() else {
-            let mut parts = Vec::new();
+            let mut parts = Vec::with_capacity(part.ty.members().len());
             self.each_inner(part, cursor, |this, _, inner, cursor| {
                 parts.push(this.read_input(interface, inner, cursor)?);
                 Ok(())
@@ -242,7 +242,7 @@ impl Lowerer<'_> {
         };
         let cursor = self.require_semantic(part, cursor)?;
         let (count, width) = register_grid(ty.shape, part.majority);
-        let mut registers = Vec::new();
+        let mut registers = Vec::with_capacity(count.into());
         for _ in 0..count {
             let register = self.input_register(interface, part, cursor)?;
             registers.push(self.reshape(register, Numeric::row(ty.scalar, width)));

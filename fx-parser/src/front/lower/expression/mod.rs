@@ -99,12 +99,14 @@ impl<'a> Lowerer<'a> {
     }
 
     fn named_value(&mut self, path: &ast::Path) -> Lowered<Expr> {
-        if let Some((value, ty)) = self.keyword_value(path) {
+        let meaning = self.scopes.variable(path);
+        if let Some((value, ty)) = self.keyword_value(path, meaning.is_some()) {
             return Ok(self.module().filled(value, ty));
         }
-        let variable = self.named_variable(path)?;
+        let variable = meaning.unwrap_or_else(|| self.named_variable(path))?;
         let Variable { ty, space, .. } = &self.unit.module.variables[variable];
-        if *space == Space::Parameter && matches!(ty.innermost(), Type::Struct(_)) && ty.objects() > 0 {
+        if matches!(space, Space::Parameter) && matches!(ty.innermost(), Type::Struct(_)) && ty.objects() > 0
+        {
             let help =
                 "declare its samplers and textures by themselves, and gather them in a `static` struct";
             return Err(self.error_with_help(
@@ -117,10 +119,12 @@ impl<'a> Lowerer<'a> {
     }
 
     /// The value of a word such as `LINEAR` in a state, or `TRUE` anywhere, that no variable hides.
-    fn keyword_value(&self, path: &ast::Path) -> Option<(f64, Numeric)> {
+    fn keyword_value(&self, path: &ast::Path, is_variable: bool) -> Option<(f64, Numeric)> {
+        if is_variable && self.state.is_none_or(|context| context.prefers_variables) {
+            return None;
+        }
         let word = self.text(path.name.symbol);
-        let is_variable = self.scopes.variable(path).is_some();
-        if let Some(context) = self.state.filter(|context| !(is_variable && context.prefers_variables))
+        if let Some(context) = self.state
             && let Some(bits) = context.state.named_value(word)
         {
             return Some((f64::from(bits as i32), Numeric::INT));
