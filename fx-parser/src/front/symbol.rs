@@ -133,8 +133,9 @@ impl Ends {
         if length > Self::REACH {
             return FxBuildHasher.hash_one(text());
         }
-        // Names often differ in their last byte alone, which a product would carry no further down.
-        FxBuildHasher.hash_one((self.0, self.1.swap_bytes(), length))
+        // Both halves of the product, so that every byte reaches every bit.
+        let product = u128::from(self.0 ^ 0x243f_6a88_85a3_08d3) * u128::from(self.1 ^ 0x1319_8a2e_0370_7344);
+        FxBuildHasher.hash_one(product as u64 ^ (product >> 64) as u64 ^ length as u64)
     }
 }
 

@@ -55,7 +55,7 @@ pub(super) fn run(program: &mut Program, _: &mut Context<'_>) {
 fn find(module: &Module) -> FxHashMap<Expr, Power> {
     let (folder, mut dependences) = (Folder::default(), None);
     let power = |(expr, expression): (Expr, &Expression)| {
-        let ExpressionKind::Math { function: MathFunction::Pow, ref arguments } = expression.kind else {
+        let ExpressionKind::Math { ref arguments, .. } = expression.kind else {
             return None;
         };
         let (base, exponent) = (arguments[0], arguments[1]);
@@ -81,7 +81,9 @@ fn find(module: &Module) -> FxHashMap<Expr, Power> {
             }
         }
     };
-    module.expressions.iter().filter_map(power).collect()
+    let is_pow =
+        |kind: &ExpressionKind| matches!(kind, ExpressionKind::Math { function: MathFunction::Pow, .. });
+    module.expressions.iter().filter(|(_, it)| is_pow(&it.kind)).filter_map(power).collect()
 }
 
 /// The rule of Microsoft's compiler, as the source of its successor states it: `len` numbers may take

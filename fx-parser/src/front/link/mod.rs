@@ -78,7 +78,7 @@ impl Draft {
         for (expr, expression) in self.module.expressions.iter() {
             let cause = match (&expression.kind, stage) {
                 (&ExpressionKind::Variable(input), _)
-                    if self.module.variables[input].space == Space::External =>
+                    if matches!(self.module.variables[input].space, Space::External) =>
                 {
                     LinkErrorCause::UnknownInput(self.module.variables[input].name.clone())
                 }
@@ -103,7 +103,7 @@ impl Draft {
         self.module.for_each_statement(|statement| match statement {
             Statement::Discard => discards = true,
             // A statement has no place in the source, but the test of a `clip` has.
-            Statement::If { condition: test, accept, .. } if accept[..] == [Statement::Discard] => {
+            Statement::If { condition: test, accept, .. } if matches!(accept[..], [Statement::Discard]) => {
                 condition = condition.or(self.origins[test.index()]);
             }
             _ => {}

@@ -52,7 +52,7 @@ impl<'a> Lowerer<'a> {
         span: Span,
     ) -> Lowered<Option<Expr>> {
         let name = self.text(path.name.symbol);
-        let intrinsic = intrinsic::find(name).filter(|_| path.qualifiers.is_empty());
+        let intrinsic = intrinsic::find(name).filter(|_| path.qualifiers().is_empty());
         let Some(overloads) = self.scopes.overloads(path) else {
             let Some(intrinsic) = intrinsic else { return Err(self.unknown_function(path)) };
             let (operands, places) = self.call_operands(arguments, |index| intrinsic.writes(index))?;

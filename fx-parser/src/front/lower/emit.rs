@@ -39,6 +39,7 @@ impl<'a> Lowerer<'a> {
     }
 
     /// Puts the expressions made since the last call down to `span`.
+    #[inline]
     pub(super) fn record_origins(&mut self, span: Span) {
         for expression in &self.unit.module.expressions.as_slice()[self.origins.len()..] {
             let mut below = 0;

@@ -50,6 +50,10 @@ pub(crate) fn lower(items: &[ast::Item], interner: &Interner, checks: Checks, re
     lowerer.unit.module.expressions.reserve(4 * words);
     lowerer.origins.reserve(4 * words);
     lowerer.scopes.reserve(words / 4);
+    // Most items are parameters.
+    lowerer.effect.parameters.reserve(items.len());
+    lowerer.unit.parameters.reserve(items.len());
+    lowerer.parameters.reserve(items.len());
     lowerer.items(items);
     lowerer.name_unwritten_statics();
     lowerer.finish_effect();

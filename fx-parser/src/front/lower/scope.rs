@@ -152,14 +152,16 @@ impl Scopes {
     }
 
     fn find_global<'s, T>(&self, map: &'s FxHashMap<(Namespace, Symbol), T>, path: &Path) -> Option<&'s T> {
-        self.enclosing().filter(|&start| !path.rooted || start == Namespace::default()).find_map(|start| {
-            let step = |at, qualifier: &Ident| self.children.get(&(at, qualifier.symbol)).copied();
-            map.get(&(path.qualifiers.iter().try_fold(start, step)?, path.name.symbol))
-        })
+        self.enclosing().filter(|&start| !path.is_rooted() || start == Namespace::default()).find_map(
+            |start| {
+                let step = |at, qualifier: &Ident| self.children.get(&(at, qualifier.symbol)).copied();
+                map.get(&(path.qualifiers().iter().try_fold(start, step)?, path.name.symbol))
+            },
+        )
     }
 
     fn find<'s, T>(&self, table: &'s Table<T>, path: &Path) -> Option<&'s Lowered<T>> {
-        let is_plain = !path.rooted && path.qualifiers.is_empty();
+        let is_plain = !path.is_rooted() && path.qualifiers().is_empty();
         let local = table.innermost.get(path.name.symbol.index()).copied().flatten().filter(|_| is_plain);
         let binding = local.map(|position| &table.locals[position as usize].1);
         Some(&binding.or_else(|| self.find_global(&table.globals, path))?.meaning)

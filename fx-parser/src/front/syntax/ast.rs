@@ -24,16 +24,39 @@ pub(crate) struct Ident {
 /// `name`, `a::b::name` or `::name`.
 #[derive(Clone, Debug)]
 pub(crate) struct Path {
-    /// Whether it starts with `::`.
-    pub(crate) rooted: bool,
-    /// Namespaces, outermost first.
-    pub(crate) qualifiers: Box<[Ident]>,
+    /// Few have one, and a short path makes every expression small.
+    prefix: Option<Box<Prefix>>,
     pub(crate) name: Ident,
+}
+
+#[derive(Clone, Debug)]
+struct Prefix {
+    rooted: bool,
+    qualifiers: Vec<Ident>,
+}
+
+impl Path {
+    pub(crate) fn new(rooted: bool, qualifiers: Vec<Ident>, name: Ident) -> Self {
+        Self {
+            prefix: (rooted || !qualifiers.is_empty()).then(|| Box::new(Prefix { rooted, qualifiers })),
+            name,
+        }
+    }
+
+    /// Whether it starts with `::`.
+    pub(crate) fn is_rooted(&self) -> bool {
+        self.prefix.as_ref().is_some_and(|prefix| prefix.rooted)
+    }
+
+    /// The namespaces, outermost first.
+    pub(crate) fn qualifiers(&self) -> &[Ident] {
+        self.prefix.as_ref().map_or(&[], |prefix| &prefix.qualifiers)
+    }
 }
 
 impl From<Ident> for Path {
     fn from(name: Ident) -> Self {
-        Self { rooted: false, qualifiers: Box::default(), name }
+        Self { prefix: None, name }
     }
 }
 

@@ -10,7 +10,9 @@ use super::ast::{
 use super::effect::state_object;
 use super::error::{Problem, recovering, semicolon};
 use super::expression::{arguments, expression, initializer};
-use super::input::{Input, Parse, after, bracketed, name, parenthesised, parenthesised_list, word};
+use super::input::{
+    Input, Parse, after, bracketed, committed, name, parenthesised, parenthesised_list, word,
+};
 use super::names::check_declared_name;
 use super::scope::Declared;
 use super::statement::block;
@@ -41,16 +43,16 @@ pub(super) fn declarators(input: Input<'_>, ty: Type) -> Parse<'_, Declaration> 
     }
     let declared =
         if ty.modifiers.contains(Modifiers::TYPEDEF) { Declared::Type } else { Declared::Variable };
-    let mut one = cut(|input| declarator(input, declared));
-    let (mut rest, first) = one.parse(input)?;
     // Nearly always there is one, and a list that grew would have room for four.
-    let mut declarators = vec![first];
-    while rest.kind(0) == TokenKind::Comma {
-        let (after, next) = one.parse(rest.skip(1))?;
+    let (mut input, mut declarators) = (input, Vec::with_capacity(1));
+    loop {
+        let (rest, next) = declarator(input, declared).map_err(committed)?;
         declarators.push(next);
-        rest = after;
+        if rest.kind(0) != TokenKind::Comma {
+            return Ok((semicolon(rest)?.0, Declaration { ty, declarators }));
+        }
+        input = rest.skip(1);
     }
-    Ok((semicolon(rest)?.0, Declaration { ty, declarators }))
 }
 
 fn declarator(input: Input<'_>, declared: Declared) -> Parse<'_, Declarator> {
@@ -77,6 +79,7 @@ fn declarator_after(input: Input<'_>, name: Ident) -> Parse<'_, Declarator> {
     Ok((rest, Declarator { name, dimensions, bindings, annotations, initializer }))
 }
 
+#[inline]
 pub(super) fn bindings(mut input: Input<'_>) -> Parse<'_, Bindings> {
     let mut bindings = Bindings::default();
     while input.kind(0) == TokenKind::Colon {
@@ -117,10 +120,16 @@ pub(super) fn annotations(input: Input<'_>) -> Parse<'_, Vec<Declaration>> {
 }
 
 /// Also says whether they end in `>=`, which is one token but also starts an initializer.
+#[inline]
 fn annotations_and_equal(input: Input<'_>) -> Parse<'_, (Vec<Declaration>, bool)> {
-    if input.kind(0) != TokenKind::Less {
-        return Ok((input, (Vec::new(), false)));
+    if input.kind(0) == TokenKind::Less {
+        written_annotations(input)
+    } else {
+        Ok((input, (Vec::new(), false)))
     }
+}
+
+fn written_annotations(input: Input<'_>) -> Parse<'_, (Vec<Declaration>, bool)> {
     let at_end = |next: Input<'_>| matches!(next.kind(0), TokenKind::Greater | TokenKind::GreaterEqual);
     let give_up =
         |next: Input<'_>| at_end(next) || matches!(next.kind(0), TokenKind::OpenBrace | TokenKind::Equal);

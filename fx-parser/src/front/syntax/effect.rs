@@ -6,7 +6,7 @@ use nom::sequence::{preceded, separated_pair, terminated};
 
 use super::ast::{Asm, Compile, Expr, ExprKind, Ident, Pass, Path, StateAssignment, Technique};
 use super::declaration::annotations;
-use super::error::{braced, semicolon};
+use super::error::{braced, present, semicolon};
 use super::expression::{arguments, expression, initializer, list, node};
 use super::input::{
     Input, Parse, Rule, assembly_block, bracketed, parenthesised, path, raw_block, token, word,
@@ -46,7 +46,7 @@ fn pass(input: Input<'_>) -> Parse<'_, Pass> {
 
 fn states(input: Input<'_>) -> Parse<'_, Vec<StateAssignment>> {
     let (rest, states) = input.nested(|input| braced(input, terminated(state, semicolon)))?;
-    Ok((rest, states.into_iter().flatten().collect()))
+    Ok((rest, present(states)))
 }
 
 fn state(input: Input<'_>) -> Parse<'_, Option<StateAssignment>> {
@@ -62,9 +62,11 @@ fn state(input: Input<'_>) -> Parse<'_, Option<StateAssignment>> {
 
 fn state_value(input: Input<'_>) -> Parse<'_, Expr> {
     // Some keywords start with a digit, as in `VertexBlend = 2WEIGHTS`.
-    if input.kind(0) == TokenKind::Number && input.text().to_ascii_uppercase().ends_with("WEIGHTS") {
+    let is_weights =
+        || input.text().as_bytes().last_chunk::<7>().is_some_and(|end| end.eq_ignore_ascii_case(b"WEIGHTS"));
+    if input.kind(0) == TokenKind::Number && is_weights() {
         let name = Ident { symbol: input.peek(0).text, span: input.span() };
-        let kind = ExprKind::Name(Path { rooted: false, qualifiers: Box::default(), name });
+        let kind = ExprKind::Name(Path::from(name));
         return Ok((input.skip(1), Expr { kind, span: name.span }));
     }
     initializer(input)

@@ -127,6 +127,12 @@ pub(super) fn recovering<'a, T>(
     Ok((input, values))
 }
 
+/// What was not passed over.
+#[expect(clippy::filter_map_identity, reason = "unlike `flatten`, it collects in place")]
+pub(super) fn present<T>(values: Vec<Option<T>>) -> Vec<T> {
+    values.into_iter().filter_map(|value| value).collect()
+}
+
 /// `{ rule rule .. }`, recovering from errors.
 pub(super) fn braced<'a, T>(input: Input<'a>, rule: impl Rule<'a, T>) -> Parse<'a, Vec<T>> {
     let (inside, _) = token(TokenKind::OpenBrace).parse(input)?;

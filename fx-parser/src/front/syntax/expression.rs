@@ -41,8 +41,11 @@ fn sequence<'a>(start: Input<'a>, input: Input<'a>, first: Expr) -> Parse<'a, Ex
 
 /// An expression that ends at a comma.
 pub(super) fn assignment(input: Input<'_>) -> Parse<'_, Expr> {
-    if let Some(kind) = lone_leaf(input) {
-        return Ok((input.skip(1), Expr { kind, span: input.span() }));
+    use TokenKind::{CloseBracket, CloseParen, Comma, Semicolon};
+    if matches!(input.kind(1), Comma | CloseParen | Semicolon | CloseBracket)
+        && let Some(leaf) = leaf(input, 2)
+    {
+        return Ok((input.skip(1), leaf));
     }
     input.nested_expression(|input| {
         let (rest, left) = binary(input, operator::LOOSEST)?;
@@ -57,21 +60,20 @@ pub(super) fn assignment(input: Input<'_>) -> Parse<'_, Expr> {
     })
 }
 
-/// A name or a number that is all of an expression, as many are. It need not pass through every precedence.
+/// The plain name or the number here, with no suffix. It is spared the `parsers` that would lead to it.
 #[inline(always)]
-fn lone_leaf(input: Input<'_>) -> Option<ExprKind> {
-    use TokenKind::{CloseBracket, CloseParen, Comma, Semicolon};
-    if !matches!(input.kind(1), Comma | CloseParen | Semicolon | CloseBracket) || !input.has_room_for(2) {
+fn leaf(input: Input<'_>, parsers: u32) -> Option<Expr> {
+    if !input.has_room_for(parsers) {
         return None;
     }
     let &Token { kind, text: symbol, span, .. } = input.peek(0);
-    let leaf = match (kind, input.word(0)) {
+    let kind = match (kind, input.word(0)) {
         (TokenKind::Number, _) => ExprKind::Literal(number(input)),
         (TokenKind::Word, Word::Plain) => ExprKind::Name(Ident { symbol, span }.into()),
         _ => return None,
     };
     input.note_leaf();
-    Some(leaf)
+    Some(Expr { kind, span })
 }
 
 fn conditional<'a>(start: Input<'a>, input: Input<'a>, condition: Expr) -> Parse<'a, Expr> {
@@ -95,7 +97,7 @@ fn binary_operator(input: Input<'_>, loosest: Precedence) -> Option<(BinaryOp, P
 }
 
 fn binary(start: Input<'_>, loosest: Precedence) -> Parse<'_, Expr> {
-    let (mut input, first) = unary(start)?;
+    let (mut input, first) = first_operand(start)?;
     let mut rest = Vec::new();
     while let Some((op, precedence)) = binary_operator(input, loosest) {
         let operand;
@@ -110,6 +112,15 @@ fn binary(start: Input<'_>, loosest: Precedence) -> Parse<'_, Expr> {
         return Ok((input, first));
     }
     node(start, input, ExprKind::Binary { first: Box::new(first), rest })
+}
+
+fn first_operand(input: Input<'_>) -> Parse<'_, Expr> {
+    use TokenKind::{ColonColon, Dot, MinusMinus, OpenBracket, OpenParen, PlusPlus};
+    let goes_on = matches!(input.kind(1), ColonColon | Dot | MinusMinus | OpenBracket | OpenParen | PlusPlus);
+    if !goes_on && let Some(leaf) = leaf(input, 1) {
+        return Ok((input.skip(1), leaf));
+    }
+    unary(input)
 }
 
 fn unary(input: Input<'_>) -> Parse<'_, Expr> {

@@ -257,7 +257,7 @@ fn qualified_path(input: Input<'_>) -> Parse<'_, Path> {
         qualifiers.push(std::mem::replace(&mut last, next));
         input = rest;
     }
-    Ok((input, Path { rooted: root.is_some(), qualifiers: qualifiers.into(), name: last }))
+    Ok((input, Path::new(root.is_some(), qualifiers, last)))
 }
 
 /// `rule`, if `kind` comes first to announce it.
@@ -266,7 +266,7 @@ pub(super) fn after<'a, T>(kind: TokenKind, rule: impl Rule<'a, T>) -> impl Rule
 }
 
 /// `cut`, for a result. Recursive rules use it because each combinator adds to an unoptimised build's stack.
-fn committed(error: nom::Err<Fault>) -> nom::Err<Fault> {
+pub(super) fn committed(error: nom::Err<Fault>) -> nom::Err<Fault> {
     match error {
         nom::Err::Error(fault) => nom::Err::Failure(fault),
         other => other,

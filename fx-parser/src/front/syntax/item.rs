@@ -7,7 +7,7 @@ use rustc_hash::FxHashSet;
 use super::ast::Item;
 use super::declaration::{annotations, bindings, declarators, function};
 use super::effect::technique;
-use super::error::{Problem, braced, recovering};
+use super::error::{Problem, braced, present, recovering};
 use super::input::{Input, Parse, name, raw_block, word};
 use super::scope::Declared;
 use super::statement::attributes;
@@ -24,11 +24,6 @@ pub(super) fn effect(input: Input<'_>) -> Vec<Item> {
 fn items(input: Input<'_>) -> Parse<'_, Vec<Item>> {
     let (rest, items) = input.nested(|input| braced(input, item))?;
     Ok((rest, present(items)))
-}
-
-#[expect(clippy::filter_map_identity, reason = "unlike `flatten`, it collects in place")]
-fn present(items: Vec<Option<Item>>) -> Vec<Item> {
-    items.into_iter().filter_map(|item| item).collect()
 }
 
 /// `None` for what is passed over.

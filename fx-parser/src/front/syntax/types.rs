@@ -182,11 +182,13 @@ fn structure(input: Input<'_>) -> Parse<'_, TypeKind> {
 }
 
 /// `[2][]`, or nothing.
+#[inline]
 pub(super) fn dimensions(input: Input<'_>) -> Parse<'_, Vec<Option<Expr>>> {
     // `many0` allocates even when it finds nothing.
-    if input.kind(0) != TokenKind::OpenBracket {
-        return Ok((input, Vec::new()));
-    }
+    if input.kind(0) == TokenKind::OpenBracket { written_dimensions(input) } else { Ok((input, Vec::new())) }
+}
+
+fn written_dimensions(input: Input<'_>) -> Parse<'_, Vec<Option<Expr>>> {
     let (rest, dimensions) = many0(bracketed(unless(TokenKind::CloseBracket, expression))).parse(input)?;
     if dimensions.len() > MAX_NESTING as usize {
         return Err(input.failure(Problem::TooDeep));

@@ -69,8 +69,7 @@ pub(super) fn classify(text: &str) -> Word {
     let exact = reserved(text).map(Word::Reserved).or_else(|| modifier(text).map(Word::Modifier));
     exact.or_else(|| exact_case(text)).unwrap_or_else(|| {
         let lower = &mut [0; LONGEST][..text.len()];
-        lower.copy_from_slice(text.as_bytes());
-        lower.make_ascii_lowercase();
+        lower.iter_mut().zip(text.bytes()).for_each(|(lower, byte)| *lower = byte.to_ascii_lowercase());
         any_case(lower)
     })
 }

@@ -60,7 +60,7 @@ impl Specializer<'_> {
         if self.calls.contains(&handle) {
             return Err(LinkErrorCause::Recursion(function.name.clone()).at(at));
         }
-        let written = self.written_by_function.entry(handle);
+        let written = self.copies.written_by_function.entry(handle);
         let written = written.or_insert_with(|| Rc::new(written_variables(module, &function.body))).clone();
 
         let (mut arguments, mut remaining) =

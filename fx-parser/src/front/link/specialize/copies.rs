@@ -1,6 +1,11 @@
-//! Tables beside the unit's arenas that outlive a link, so that each link need neither hash nor clear them.
+//! Tables beside the unit's arenas. They outlive a link, so that the next need neither make nor clear them.
 
-use crate::ir::{Expression, Handle, Module, Variable};
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
+
+use super::VariableSet;
+use crate::ir::{Expression, Function, Handle, Module, Variable};
 
 /// An entry counts only under the stamp that it was made with.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -31,6 +36,7 @@ impl<T> Table<T> {
 pub(crate) struct Copies {
     pub(super) expressions: Table<Expression>,
     pub(super) variables: Table<Variable>,
+    pub(super) written_by_function: FxHashMap<Handle<Function>, Rc<VariableSet>>,
     latest: Stamp,
 }
 

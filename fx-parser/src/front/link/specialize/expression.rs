@@ -45,7 +45,7 @@ impl Specializer<'_> {
         Ok(value)
     }
 
-    /// Copies a variable or a short constant with no objects in it. Half of all expressions are such.
+    /// Copies a variable or a short constant with no objects in it. Many expressions are such.
     #[inline(always)]
     fn plain_leaf(&mut self, expr: Expr) -> Result<Option<Expr>> {
         let Expression { kind, ty } = &self.unit.module.expressions[expr];

@@ -82,7 +82,6 @@ struct Specializer<'a> {
     pending_initializers: Vec<usize>,
     initializers: BTreeMap<usize, Block>,
     written_parameters: VariableSet,
-    written_by_function: FxHashMap<Handle<Function>, Rc<VariableSet>>,
     instances: FxHashMap<InstanceKey, Rc<Instance>>,
     /// The functions being copied.
     calls: Vec<Handle<Function>>,
@@ -109,7 +108,6 @@ pub(super) fn specialize(unit: &Unit, entry: Handle<Function>) -> Result<Draft> 
         pending_initializers: Vec::new(),
         initializers: BTreeMap::new(),
         written_parameters: VariableSet::default(),
-        written_by_function: FxHashMap::default(),
         instances: FxHashMap::default(),
         calls: vec![entry],
         spare_stacks: Vec::new(),

@@ -234,8 +234,9 @@ impl<'a> Lowerer<'a> {
 }
 
 pub(in crate::front::lower) fn object_types(ty: &Type) -> Vec<Object> {
-    let mut objects = Vec::new();
-    if ty.objects() > 0 {
+    let count = ty.objects();
+    let mut objects = Vec::with_capacity(count);
+    if count > 0 {
         ty.for_each_leaf(&mut |leaf| {
             if let Type::Object(object) = leaf {
                 objects.push(*object);

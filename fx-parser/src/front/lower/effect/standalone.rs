@@ -144,7 +144,8 @@ impl<'a> Lowerer<'a> {
     fn function_named(&self, name: &str) -> Option<Handle<Function>> {
         let ident = |word| Some(ast::Ident { symbol: self.interner.get(word)?, span: Span::default() });
         let mut words = name.split("::").map(ident).collect::<Option<Vec<_>>>()?;
-        let path = ast::Path { rooted: false, name: words.pop()?, qualifiers: words.into() };
+        let last = words.pop()?;
+        let path = ast::Path::new(false, words, last);
         self.scopes.overloads(&path)?.functions.last().copied()
     }
 
