@@ -49,14 +49,20 @@ pub use diagnostic::{Code, Diagnostic, Diagnostics, Location, Severity};
 pub use files::path::find_file;
 #[doc(hidden)]
 pub use files::read::{MAX_EFFECT_BYTES, read_file};
+#[doc(hidden)]
+pub use files::text::raw::raw_bytes;
 pub use files::text::{Encoding, escape_controls};
 #[doc(hidden)]
 pub use files::text::{decode_text, escape_json_controls};
 pub use front::assembly::{AssembledShader, assemble_shader};
+#[doc(hidden)]
+pub use front::binary::read_for_device;
 pub use front::checks::Checks;
 #[doc(hidden)]
 pub use front::compile::parse_state;
 pub use front::compile::{Compiled, compile, compile_file};
 pub use front::function::{CompiledFunction, FunctionCompiler};
+#[doc(hidden)]
+pub use front::options::Preset;
 pub use front::options::{CompileOptions, IncludeHandler, IncludeKind};
 pub use front::preprocess::text::{PreprocessedText, preprocess_text};

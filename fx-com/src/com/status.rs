@@ -18,6 +18,8 @@ impl Status {
     pub const NO_INTERFACE: Self = Self(0x8000_4002);
     pub const POINTER: Self = Self(0x8000_4003);
     pub const OUT_OF_MEMORY: Self = Self::of(HResult::OutOfMemory);
+    pub const FILE_NOT_FOUND: Self = Self(0x8007_0002);
+    pub const INVALID_ARGUMENT: Self = Self(0x8007_0057);
     pub const FAIL: Self = Self::of(HResult::Fail);
     pub const INVALID_CALL: Self = Self::of(HResult::InvalidCall);
     pub const INVALID_DATA: Self = Self::of(HResult::InvalidData);

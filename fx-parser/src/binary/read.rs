@@ -169,12 +169,18 @@ pub(crate) fn read_words<T>(
 pub(crate) struct Budget {
     bytes: Cell<usize>,
     code_bytes: Cell<usize>,
+    /// Whether text has a character for each byte.
+    raw_text: bool,
 }
 
 impl Budget {
     pub fn new(data: &[u8]) -> Self {
         let bytes = data.len().saturating_mul(MAX_READS_PER_BYTE).clamp(MIN_BUDGET, MAX_BUDGET);
-        Self { bytes: bytes.into(), code_bytes: MAX_CODE_BYTES.into() }
+        Self { bytes: bytes.into(), code_bytes: MAX_CODE_BYTES.into(), raw_text: false }
+    }
+
+    pub fn with_raw_text(self, raw_text: bool) -> Self {
+        Self { raw_text, ..self }
     }
 
     #[inline]
@@ -194,6 +200,9 @@ impl Budget {
     pub fn text<'a>(&self, bytes: &'a [u8]) -> Result<std::borrow::Cow<'a, str>> {
         let text = &bytes[..bytes.iter().position(|&byte| byte == 0).unwrap_or(bytes.len())];
         self.spend(text.len(), bytes)?;
+        if self.raw_text && !text.is_ascii() {
+            return Ok(crate::files::text::raw::characters(text).into());
+        }
         Ok(str::from_utf8(text).map_or_else(|_| crate::decode_text(text).into(), Into::into))
     }
 }

@@ -58,6 +58,12 @@ pub(crate) fn decode_reusing(words: &[u32], spare: &mut Vec<Vec<Source>>) -> Res
     }
 }
 
+/// The profile of code that has an end word, without which a device would read past it.
+pub(crate) fn profile_if_ended(words: &[u32]) -> Option<Profile> {
+    let (&first, rest) = words.split_first()?;
+    version(first).filter(|_| rest.iter().rev().any(|&each| each == word::END)).map(Version::profile)
+}
+
 fn version(first: u32) -> Option<Version> {
     let stage = match first >> 16 {
         word::VERTEX_SHADER => Stage::Vertex,
@@ -218,8 +224,8 @@ impl<'a> Reader<'a> {
         }
         let (bits, register) = self.register()?;
         match register.kind {
-            RegisterKind::Address => Ok(Some(Relative { register, component: swizzle(bits).0[0] })),
-            RegisterKind::Loop => Ok(Some(Relative { register, component: 0 })),
+            RegisterKind::Address => Ok(Some(Relative { register, swizzle: swizzle(bits) })),
+            RegisterKind::Loop => Ok(Some(Relative::new(register, 0))),
             _ => Err(self.error("only a0 and aL can index registers")),
         }
     }

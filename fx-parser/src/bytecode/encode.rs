@@ -100,9 +100,7 @@ impl Writer {
 
     fn operand(&mut self, register: Register, relative: Option<Relative>, bits: u32) {
         self.words.push(register_bits(register) | word::RELATIVE.put(relative.is_some()) | bits);
-        if let Some(Relative { register, component }) = relative.filter(|_| !self.is_model_1) {
-            let swizzle =
-                if register.kind == RegisterKind::Loop { Swizzle::IDENTITY } else { Swizzle([component; 4]) };
+        if let Some(Relative { register, swizzle }) = relative.filter(|_| !self.is_model_1) {
             self.words.push(register_bits(register) | swizzle_bits(swizzle));
         }
     }

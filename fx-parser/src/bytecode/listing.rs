@@ -137,10 +137,10 @@ impl Listing<'_, '_> {
 
     fn register(&mut self, register: Register, modifier: &str, relative: Option<Relative>) -> fmt::Result {
         write!(self.f, "{}{modifier}", register_name(register, self.profile))?;
-        let Some(Relative { register, component }) = relative else { return Ok(()) };
+        let Some(relative @ Relative { register, .. }) = relative else { return Ok(()) };
         write!(self.f, "[{}", register_name(register, self.profile))?;
         if register.kind != RegisterKind::Loop {
-            self.components([component])?;
+            self.components([relative.component()])?;
         }
         self.f.write_char(']')
     }

@@ -24,8 +24,8 @@ mod rules;
 pub(crate) mod spelling;
 mod word;
 
-pub(crate) use decode::decode_reusing;
 pub use decode::{DecodeError, decode};
+pub(crate) use decode::{decode_reusing, profile_if_ended};
 pub use encode::encode;
 pub use model::Bytecode;
 pub(crate) use model::{
@@ -35,4 +35,5 @@ pub(crate) use opcode::Opcode;
 pub(crate) use operand::{
     Destination, Mask, Register, RegisterKind, Relative, Source, SourceModifier, Swizzle,
 };
+pub(crate) use rules::Rigor;
 pub use rules::RuleError;

@@ -141,13 +141,24 @@ impl Swizzle {
 pub(crate) struct Relative {
     /// `a0` or `aL`.
     pub register: Register,
-    /// Which component of it, 0 for x.
-    pub component: u8,
+    /// Only its first lane counts.
+    pub swizzle: Swizzle,
 }
 
 impl Relative {
     /// All that vs_1_1 can index with.
-    pub const A0_X: Self = Self { register: Register::new(RegisterKind::Address, 0), component: 0 };
+    pub const A0_X: Self = Self::new(Register::new(RegisterKind::Address, 0), 0);
+
+    /// aL has no components.
+    pub const fn new(register: Register, component: u8) -> Self {
+        let is_counter = matches!(register.kind, RegisterKind::Loop);
+        Self { register, swizzle: if is_counter { Swizzle::IDENTITY } else { Swizzle([component; 4]) } }
+    }
+
+    /// The component that is added, 0 for x.
+    pub fn component(self) -> u8 {
+        self.swizzle.0[0]
+    }
 }
 
 /// The register that an instruction writes, or that `texkill` tests.

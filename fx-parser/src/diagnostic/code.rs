@@ -52,6 +52,8 @@ codes! {
     MacroArguments = 1516 Error,
     /// A macro is defined again, differently.
     MacroRedefined = 1519 Warning,
+    /// Assembly subtracts in an index, or has `aL.x` or `dcl_sat`.
+    AssemblySyntax = 2000 Error,
     /// A reserved word is used as a name.
     ReservedWord = 3000 Error,
     /// A global takes the name of a built-in type.

@@ -8,7 +8,7 @@ use crate::front::binary;
 use crate::front::checks::{Checks, PassChecker};
 use crate::front::foreign::{Language, drop_later_functions};
 use crate::front::lower::lower;
-use crate::front::options::CompileOptions;
+use crate::front::options::{CompileOptions, Lowering};
 use crate::front::preprocess::{Content, Preprocessed, first_success, readings};
 use crate::front::source::{SourceMap, Span};
 use crate::front::syntax::{self, Parsed};
@@ -74,7 +74,7 @@ pub fn compile(
     if let Some(effect) = binary::read_effect(source) {
         let effect = effect.map_err(|cause| failure(&format!("{}: {cause}", path.display())))?;
         let mut report = Report::default();
-        if options.checks >= Checks::Passes {
+        if options.lowering.checks >= Checks::Passes {
             PassChecker::check_all(&effect, &path.display().to_string(), &mut report);
         }
         return Ok(Compiled {
@@ -88,7 +88,7 @@ pub fn compile(
         if is_empty {
             reading.report.warning(Span::default(), format!("`{}` is empty", path.display()));
         }
-        compile_tokens(reading, path, options.checks)
+        compile_tokens(reading, path, &options.lowering)
     }))?;
     if options.legacy_pixel_shaders {
         crate::passes::run_legacy_on_effect(&mut compiled.effect);
@@ -96,14 +96,18 @@ pub fn compile(
     Ok(compiled)
 }
 
-fn compile_tokens(mut source: Preprocessed, path: &Path, checks: Checks) -> Result<Compiled, Diagnostics> {
+fn compile_tokens(
+    mut source: Preprocessed,
+    path: &Path,
+    lowering: &Lowering,
+) -> Result<Compiled, Diagnostics> {
     if let Some(language) = Language::of_techniques(&source) {
         return Err(refusal(language, &source.sources));
     }
     drop_later_functions(&mut source);
     let suspect = Language::suspect(&source);
     let Parsed { items, interner, sources, mut report, includes } = syntax::parse(source);
-    let effect = (!report.has_errors()).then(|| lower(&items, &interner, checks, &mut report));
+    let effect = (!report.has_errors()).then(|| lower(&items, &interner, lowering, &mut report));
     match (effect.filter(|_| !report.has_errors()), report.finish(&sources)) {
         (Some(effect), warnings) => Ok(Compiled {
             effect,

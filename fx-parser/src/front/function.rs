@@ -4,10 +4,9 @@ use std::fmt;
 use std::path::{Path, PathBuf};
 
 use crate::diagnostic::{Diagnostic, Diagnostics, Location, Report, Severity};
-use crate::front::checks::Checks;
 use crate::front::foreign::{Language, drop_later_functions};
 use crate::front::lower::{lower_shader, lower_texture_shader};
-use crate::front::options::CompileOptions;
+use crate::front::options::{CompileOptions, Lowering};
 use crate::front::preprocess::{Content, first_success, readings};
 use crate::front::source::Span;
 use crate::front::symbol::Interner;
@@ -36,7 +35,7 @@ pub struct FunctionCompiler {
     readings: Vec<Parsed>,
     /// The functions that have bodies.
     names: Vec<(String, Span)>,
-    checks: Checks,
+    lowering: Lowering,
     legacy_pixel_shaders: bool,
 }
 
@@ -89,7 +88,7 @@ impl FunctionCompiler {
             path,
             readings,
             names,
-            checks: options.checks,
+            lowering: options.lowering.clone(),
             legacy_pixel_shaders: options.legacy_pixel_shaders,
         })
     }
@@ -124,7 +123,7 @@ impl FunctionCompiler {
     ) -> Result<CompiledFunction<Shader>, Diagnostics> {
         self.compile(name, |source, report| {
             let mut shader =
-                lower_shader(&source.items, &source.interner, self.checks, report, name, profile)?;
+                lower_shader(&source.items, &source.interner, &self.lowering, report, name, profile)?;
             if self.legacy_pixel_shaders {
                 crate::passes::run_legacy_on_single(&mut shader.code);
             }
@@ -141,7 +140,7 @@ impl FunctionCompiler {
     #[doc(alias = "tx_1_0")]
     pub fn compile_texture_shader(&self, name: &str) -> Result<CompiledFunction<Program>, Diagnostics> {
         self.compile(name, |source, report| {
-            lower_texture_shader(&source.items, &source.interner, self.checks, report, name)
+            lower_texture_shader(&source.items, &source.interner, &self.lowering, report, name)
         })
     }
 

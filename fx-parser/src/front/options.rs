@@ -5,9 +5,12 @@ use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use rustc_hash::FxHashMap;
+
 use crate::files::path::resolve;
 use crate::files::text::{Encoding, decode};
 use crate::front::checks::Checks;
+use crate::ir::Name;
 
 /// How the name in an `#include` was quoted.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -47,12 +50,37 @@ pub trait IncludeHandler: Send + Sync {
     /// Any error fails the compilation and is shown at the `#include`. After
     /// [`NotFound`](io::ErrorKind::NotFound), the include folders and the built-in headers are tried first.
     fn open(&self, kind: IncludeKind, name: &str, includer: &Path) -> io::Result<Vec<u8>>;
+
+    /// As `open`. `depth` counts the included files that are still being read, of which the last is `includer`.
+    #[doc(hidden)]
+    fn open_at(&self, _depth: usize, kind: IncludeKind, name: &str, includer: &Path) -> io::Result<Vec<u8>> {
+        self.open(kind, name, includer)
+    }
 }
 
 impl<F: Fn(IncludeKind, &str, &Path) -> io::Result<Vec<u8>> + Send + Sync> IncludeHandler for F {
     fn open(&self, kind: IncludeKind, name: &str, includer: &Path) -> io::Result<Vec<u8>> {
         self(kind, name, includer)
     }
+}
+
+/// A value that a parameter has in place of the one that its source gives.
+#[derive(Clone, Debug)]
+pub struct Preset {
+    /// Of a top-level parameter.
+    pub name: Name,
+    /// As in [`Value::numbers`](crate::ir::Value::numbers).
+    pub words: Vec<u32>,
+    /// Whether code is compiled as if the parameter were a constant.
+    pub is_literal: bool,
+}
+
+/// What bears on a source once it is parsed.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Lowering {
+    pub(crate) checks: Checks,
+    pub(crate) presets: FxHashMap<Name, Preset>,
+    pub(crate) is_drop_in: bool,
 }
 
 /// Settings for compiling effect source.
@@ -71,7 +99,9 @@ pub struct CompileOptions {
     pub(crate) row_major: bool,
     pub(crate) legacy_pixel_shaders: bool,
     pub(crate) encoding: Option<Encoding>,
-    pub(crate) checks: Checks,
+    pub(crate) raw_text: bool,
+    pub(crate) skips_validation: bool,
+    pub(crate) lowering: Lowering,
     allowed_dirs: Vec<PathBuf>,
 }
 
@@ -132,7 +162,41 @@ impl CompileOptions {
     /// Looks further for things to warn of, which takes longer.
     #[must_use]
     pub fn checks(mut self, checks: Checks) -> Self {
-        self.checks = checks;
+        self.lowering.checks = checks;
+        self
+    }
+
+    /// Reads each byte of source as the character of its number. [`raw_bytes`](crate::raw_bytes) undoes that.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn raw_text(mut self) -> Self {
+        self.raw_text = true;
+        self
+    }
+
+    /// Does as Microsoft's libraries do where that is less than an author would wish, for programs that were
+    /// built against them. A texture and sampler pair ignores the sampler's `register`. A file of assembly is given
+    /// no `dcl` that it lacks, and ends at the NUL of a file that it includes.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn drop_in(mut self) -> Self {
+        self.lowering.is_drop_in = true;
+        self
+    }
+
+    /// Has [`assemble_shader`](crate::assemble_shader) take what can be encoded, though no device would run it.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn skip_validation(mut self, skip: bool) -> Self {
+        self.skips_validation = skip;
+        self
+    }
+
+    /// One that names no parameter, or has the wrong number of words, is passed over.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn presets(mut self, presets: impl IntoIterator<Item = Preset>) -> Self {
+        self.lowering.presets = presets.into_iter().map(|preset| (preset.name.clone(), preset)).collect();
         self
     }
 
@@ -188,7 +252,7 @@ impl fmt::Debug for CompileOptions {
             .field("row_major", &self.row_major)
             .field("legacy_pixel_shaders", &self.legacy_pixel_shaders)
             .field("encoding", &self.encoding)
-            .field("checks", &self.checks)
+            .field("checks", &self.lowering.checks)
             .field("allowed_dirs", &self.allowed_dirs)
             .finish_non_exhaustive()
     }

@@ -20,6 +20,8 @@ pub(super) struct Writer<'a> {
     /// How much of that has been written, with each use counted.
     code_bytes: usize,
     pub allowance: Allowance,
+    /// Whether strings have a character for each byte.
+    pub raw_text: bool,
     /// What offsets count from.
     pub data: Bytes,
     names: FxHashMap<Name, u32>,
@@ -34,12 +36,18 @@ pub(super) struct Writer<'a> {
     pub blocks: u32,
 }
 
-pub(super) fn write(effect: &Effect, shaders: &[Vec<u8>], allowance: Allowance) -> Result<Vec<u8>> {
+pub(super) fn write(
+    effect: &Effect,
+    shaders: &[Vec<u8>],
+    allowance: Allowance,
+    raw_text: bool,
+) -> Result<Vec<u8>> {
     let mut writer = Writer {
         effect,
         shaders,
         code_bytes: 0,
         allowance,
+        raw_text,
         // Offset 0 is the empty name.
         data: Bytes(vec![0; 4]),
         names: FxHashMap::default(),

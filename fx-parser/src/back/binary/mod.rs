@@ -27,6 +27,7 @@ pub struct WriteOptions {
     strict: bool,
     no_preshaders: bool,
     flow: FlowControl,
+    raw_text: bool,
 }
 
 impl WriteOptions {
@@ -55,6 +56,14 @@ impl WriteOptions {
     #[must_use]
     pub fn flow_control(mut self, flow: FlowControl) -> Self {
         self.flow = flow;
+        self
+    }
+
+    /// Writes strings that were read under [`CompileOptions::raw_text`](crate::CompileOptions::raw_text).
+    #[doc(hidden)]
+    #[must_use]
+    pub fn raw_text(mut self) -> Self {
+        self.raw_text = true;
         self
     }
 
@@ -172,7 +181,8 @@ pub fn write_effect(effect: &Effect, options: &WriteOptions) -> std::result::Res
     let shaders = shaders.map(|(each, fitted)| {
         shader::code(&each.shader, fitted.code, effect.parameters.as_slice(), table::Defaults::All)
     });
-    Ok(Written { bytes: effect::write(effect, &shaders.collect::<Result<Vec<_>>>()?, allowance)?, warnings })
+    let shaders = shaders.collect::<Result<Vec<_>>>()?;
+    Ok(Written { bytes: effect::write(effect, &shaders, allowance, options.raw_text)?, warnings })
 }
 
 /// Writes one shader with its constant table, as `CreateVertexShader` or `CreatePixelShader` takes it.

@@ -5,6 +5,7 @@ use super::bytes::{Bytes, number_of, terminated};
 use super::effect::Writer;
 use crate::binary::directory::Owner;
 use crate::binary::format::{BaseType, Class};
+use crate::files::text::raw::raw_bytes;
 use crate::ir::{Majority, Name, ObjectValue, Parameter, Scalar, ScalarKind, Shape, Type};
 
 /// The numbers of the type and the class of what lies within all array dimensions.
@@ -87,6 +88,9 @@ impl Writer<'_> {
 
     fn object(&mut self, object: &ObjectValue, owner: Option<Owner>, value: &mut Bytes) -> Result<()> {
         let number = match object {
+            ObjectValue::String(text) if self.raw_text => {
+                self.add_object(&[raw_bytes(text), vec![0]].concat())?
+            }
             ObjectValue::String(text) => self.add_object(&terminated(text))?,
             ObjectValue::Texture => self.add_object(&[])?,
             ObjectValue::Shader(shader) => {

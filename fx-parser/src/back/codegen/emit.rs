@@ -228,8 +228,8 @@ impl Emitter<'_> {
             value::Source::Constant { holder, register, offset } => {
                 let index = self.constants.start(holder, RegisterSet::Float) + u32::from(register);
                 let relative = match offset {
-                    Offset::Address(component) => Some(Relative { register: ADDRESS, component }),
-                    Offset::Counter => Some(Relative { register: COUNTER, component: 0 }),
+                    Offset::Address(component) => Some(Relative::new(ADDRESS, component)),
+                    Offset::Counter => Some(Relative::new(COUNTER, 0)),
                     Offset::None | Offset::Slot(_) => None,
                 };
                 (Register::new(Kind::Const, index as u16), relative)

@@ -10,6 +10,7 @@ mod tests;
 
 use super::{Bytecode, Instruction, Operation};
 use limits::Limits;
+pub(crate) use profile::Rigor;
 
 /// A rule of its profile that a shader breaks. It quotes the instruction at fault, if one is.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -38,7 +39,7 @@ impl Bytecode {
             if let Instruction::Operation(operation) = instruction {
                 operands::check_shape(operation, version.profile())?;
             }
-            version.check(instruction).map_err(|violation| violation.message)
+            version.check(instruction, Rigor::Device).map_err(|violation| violation.message)
         })?;
         let mut outcomes = Limits::of(version).iter().map(|limits| self.validate_within(limits));
         if let Some(Err(error)) = outcomes.next()

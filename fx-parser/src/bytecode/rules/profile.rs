@@ -9,12 +9,24 @@ use crate::bytecode::{
 use crate::ir::Profile::*;
 use crate::ir::Stage;
 
+/// How many registers of one kind an operand can name.
+const NUMBERED_REGISTERS: u16 = 2048;
+
 /// Something that a profile lacks.
 #[derive(Debug)]
 pub(crate) struct Violation {
     /// Counted in the order of writing, without the predicate. `None` for the instruction's name.
     pub operand: Option<usize>,
     pub message: String,
+}
+
+/// Whose idea of a profile an instruction is held to.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Rigor {
+    /// That of Microsoft's assembler with no validation. It knows one set of modifiers for ps_1_x and one of
+    /// labels, and minds neither an operand's kind nor the number of an indexed register.
+    Assembler,
+    Device,
 }
 
 fn at(operand: Option<usize>) -> impl Fn(String) -> Violation {
@@ -70,14 +82,14 @@ impl Version {
     }
 
     /// Finds the first part of `instruction` that this version lacks.
-    pub(crate) fn check(self, instruction: &Instruction) -> Result<(), Violation> {
+    pub(crate) fn check(self, instruction: &Instruction, rigor: Rigor) -> Result<(), Violation> {
         let defined =
-            |kind, index| self.check_register(Register::new(kind, index), None).map_err(at(Some(0)));
+            |kind, index| self.check_register(Register::new(kind, index), None, rigor).map_err(at(Some(0)));
         match instruction {
-            Instruction::Operation(operation) => self.check_operation(operation),
+            Instruction::Operation(operation) => self.check_operation(operation, rigor),
             Instruction::Declare(declaration, destination) => {
                 self.has(!self.is_ps_1(), "`dcl`")
-                    .and(self.check_result_modifiers(destination))
+                    .and(self.check_result_modifiers(destination, rigor))
                     .map_err(at(None))?;
                 self.check_declaration(*declaration, destination).map_err(at(Some(0)))
             }
@@ -104,19 +116,19 @@ impl Version {
         register_name(register, self.profile())
     }
 
-    fn check_operation(self, operation: &Operation) -> Result<(), Violation> {
+    fn check_operation(self, operation: &Operation, rigor: Rigor) -> Result<(), Violation> {
         let opcode = operation.opcode;
-        self.check_name(operation).map_err(at(None))?;
+        self.check_name(operation, rigor).map_err(at(None))?;
         if let Some(destination) = &operation.destination {
-            self.check_destination(opcode, destination).map_err(at(Some(0)))?;
+            self.check_destination(opcode, destination, rigor).map_err(at(Some(0)))?;
         }
         operation.sources.iter().enumerate().try_for_each(|(index, source)| {
             let operand = index + usize::from(opcode.has_destination());
-            self.check_source(source, source_kinds(opcode, index)).map_err(at(Some(operand)))
+            self.check_source(source, source_kinds(opcode, index), rigor).map_err(at(Some(operand)))
         })
     }
 
-    fn check_name(self, operation: &Operation) -> Checked {
+    fn check_name(self, operation: &Operation, rigor: Rigor) -> Checked {
         let opcode = operation.opcode;
         require(opcode.is_in(self.profile()), || {
             format!(
@@ -128,15 +140,18 @@ impl Version {
         self.has(!self.is_ps_1() || operation.control == Control::None, "`texldp` or `texldb`")?;
         self.has(!operation.co_issue || self.is_ps_1(), "paired instructions (`+`)")?;
         if let Some(predicate) = &operation.predicate {
-            self.check_source(predicate, Some((&[Kind::Predicate], "p0")))?;
+            self.check_source(predicate, Some((&[Kind::Predicate], "p0")), Rigor::Device)?;
         }
-        operation.destination.iter().try_for_each(|destination| self.check_result_modifiers(destination))
+        operation
+            .destination
+            .iter()
+            .try_for_each(|destination| self.check_result_modifiers(destination, rigor))
     }
 
-    fn check_result_modifiers(self, destination: &Destination) -> Checked {
+    fn check_result_modifiers(self, destination: &Destination, rigor: Rigor) -> Checked {
         let shifts = match self.profile() {
-            Ps1_1 | Ps1_2 | Ps1_3 => -1..=2,
-            Ps1_4 => -3..=3,
+            Ps1_1 | Ps1_2 | Ps1_3 if rigor == Rigor::Device => -1..=2,
+            Ps1_1 | Ps1_2 | Ps1_3 | Ps1_4 => -3..=3,
             _ => 0..=0,
         };
         let is_later_pixel = self.is_pixel() && !self.is_ps_1();
@@ -148,7 +163,7 @@ impl Version {
 
     fn check_declaration(self, declaration: Declaration, destination: &Destination) -> Checked {
         let register = destination.register;
-        self.check_register(register, destination.relative)?;
+        self.check_register(register, destination.relative, Rigor::Device)?;
         let (fits, form) = match (register.kind, self.profile()) {
             (Kind::Sampler, _) => {
                 (matches!(declaration, Declaration::Sampler(_)), "`dcl_2d`, `dcl_cube` or `dcl_volume`")
@@ -164,9 +179,9 @@ impl Version {
         require(fits, || format!("{self} declares `{}` with {form}", self.name(register)))
     }
 
-    fn check_destination(self, opcode: Opcode, destination: &Destination) -> Checked {
+    fn check_destination(self, opcode: Opcode, destination: &Destination, rigor: Rigor) -> Checked {
         let register = destination.register;
-        self.check_register(register, destination.relative)?;
+        self.check_register(register, destination.relative, rigor)?;
         let mover = if self.major() == 1 { Opcode::Mov } else { Opcode::MovA };
         let fits = match (opcode, register.kind) {
             (Opcode::TexKill, kind) => matches!(kind, Kind::Temp | Kind::Texture | Kind::Input),
@@ -179,17 +194,19 @@ impl Version {
                 matches!(kind, Kind::RastOut | Kind::AttrOut | Kind::Output | Kind::ColorOut | Kind::DepthOut)
             }
         };
-        require(fits, || format!("`{}` cannot write `{}` in {self}", opcode.name(), self.name(register)))
+        require(fits || rigor == Rigor::Assembler, || {
+            format!("`{}` cannot write `{}` in {self}", opcode.name(), self.name(register))
+        })
     }
 
-    fn check_source(self, source: &Source, kinds: Option<(&[Kind], &str)>) -> Checked {
+    fn check_source(self, source: &Source, kinds: Option<(&[Kind], &str)>, rigor: Rigor) -> Checked {
         let register = source.register;
-        self.check_register(register, source.relative)?;
+        self.check_register(register, source.relative, rigor)?;
         let (kinds, wanted) = kinds.unwrap_or((
             &[Kind::Temp, Kind::Input, Kind::Const, Kind::Texture, Kind::Misc, Kind::Loop],
             "a register that can be read as numbers",
         ));
-        require(kinds.contains(&register.kind), || {
+        require(kinds.contains(&register.kind) || rigor == Rigor::Assembler, || {
             format!("expected {wanted}, found `{}`", self.name(register))
         })?;
         let is_boolean = matches!(register.kind, Kind::ConstBool | Kind::Predicate);
@@ -199,22 +216,27 @@ impl Version {
             Modifier::Negate => !is_boolean,
             Modifier::Abs | Modifier::AbsNegate => self.major() == 3 && !is_boolean,
             Modifier::Double | Modifier::DoubleNegate | Modifier::DivideZ | Modifier::DivideW => {
-                self.profile() == Ps1_4
+                self.profile() == Ps1_4 || (self.is_ps_1() && rigor == Rigor::Assembler)
             }
             _ => self.is_ps_1(),
         };
         require(fits, || format!("{self} has no such modifier of `{}`", self.name(register)))
     }
 
-    fn check_register(self, register: Register, relative: Option<Relative>) -> Checked {
-        let count = self.register_count(register.kind);
+    fn check_register(self, register: Register, relative: Option<Relative>, rigor: Rigor) -> Checked {
+        let count = match (self.register_count(register.kind), rigor) {
+            (count @ 1.., Rigor::Assembler) if register.kind == Kind::Label || relative.is_some() => {
+                count.max(NUMBERED_REGISTERS)
+            }
+            (count, _) => count,
+        };
         require(register.index < count, || {
             let last = count.checked_sub(1).map(|index| self.name(Register { index, ..register }));
             let hint = last.map(|last| format!(": the last is `{last}`")).unwrap_or_default();
             format!("{self} has no `{}`{hint}", self.name(register))
         })?;
         let Some(relative) = relative else { return Ok(()) };
-        self.check_register(relative.register, None)?;
+        self.check_register(relative.register, None, rigor)?;
         let fits = match (register.kind, self.profile()) {
             (Kind::Const, Vs1_1) => relative == Relative::A0_X,
             (Kind::Const, Vs2_0 | Vs2X | Vs3_0)

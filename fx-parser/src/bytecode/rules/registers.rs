@@ -168,8 +168,8 @@ impl Registers {
     }
 
     fn read(&self, register: Register, relative: Option<Relative>, components: u8) -> Checked {
-        if let Some(Relative { register, component }) = relative {
-            self.read(register, None, 1 << (component & 3))?;
+        if let Some(relative) = relative {
+            self.read(relative.register, None, 1 << (relative.component() & 3))?;
         }
         let (known, state) = match register.kind {
             Kind::Temp | Kind::Address | Kind::Predicate if self.is_in_order => (&self.written, "written"),

@@ -2,6 +2,7 @@
 
 mod escape;
 mod guess;
+pub(crate) mod raw;
 
 use std::borrow::Cow;
 use std::fmt;
@@ -66,11 +67,9 @@ pub(crate) struct Decoded {
 /// `stated` is the encoding of bytes that are not Unicode.
 pub(crate) fn decode(bytes: &[u8], stated: Option<Encoding>) -> Decoded {
     let mut doubtful = None;
-    let text = match (encoding_rs::Encoding::for_bom(bytes), bytes) {
-        (Some((encoding, _)), _) => decode_as(encoding, bytes),
-        (None, [1..=127, 0, 1..=255, ..] | [1..=127, 0, 0, 1..=255, ..]) => decode_as(UTF_16LE, bytes),
-        (None, [0, 1..=127, 1..=255, ..] | [0, 1..=127, 0, 1..=255, ..]) => decode_as(UTF_16BE, bytes),
-        (None, _) => str::from_utf8(bytes).map(Cow::Borrowed).unwrap_or_else(|_| {
+    let text = match evident_encoding(bytes) {
+        Some(encoding) => decode_as(encoding, bytes),
+        None => str::from_utf8(bytes).map(Cow::Borrowed).unwrap_or_else(|_| {
             let encoding = stated.unwrap_or_else(|| {
                 let guess = guess::guess(bytes);
                 doubtful = (!guess.is_sure).then_some(guess.encoding);
@@ -80,6 +79,19 @@ pub(crate) fn decode(bytes: &[u8], stated: Option<Encoding>) -> Decoded {
         }),
     };
     Decoded { text: with_plain_line_ends(without_padding(&text)), doubtful }
+}
+
+/// What a byte order mark says, or the zeros of UTF-16.
+fn evident_encoding(bytes: &[u8]) -> Option<&'static encoding_rs::Encoding> {
+    match bytes {
+        [1..=127, 0, 1..=255, ..] | [1..=127, 0, 0, 1..=255, ..] => Some(UTF_16LE),
+        [0, 1..=127, 1..=255, ..] | [0, 1..=127, 0, 1..=255, ..] => Some(UTF_16BE),
+        _ => encoding_rs::Encoding::for_bom(bytes).map(|(encoding, _)| encoding),
+    }
+}
+
+pub(crate) fn is_wide(bytes: &[u8]) -> bool {
+    evident_encoding(bytes).is_some_and(|encoding| encoding != encoding_rs::UTF_8)
 }
 
 fn decode_as<'a>(encoding: &'static encoding_rs::Encoding, bytes: &'a [u8]) -> Cow<'a, str> {

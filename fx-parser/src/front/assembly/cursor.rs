@@ -28,6 +28,8 @@ pub(super) struct Cursor<'a> {
     next: usize,
     end: Token,
     interner: &'a Interner,
+    /// What has been understood, though Microsoft's assembler refuses it.
+    pub doubts: Vec<(Span, &'static str)>,
 }
 
 impl<'a> Cursor<'a> {
@@ -40,7 +42,11 @@ impl<'a> Cursor<'a> {
             is_code
         });
         let end = Token::end(tokens.last().map_or(whole, |last| last.span.after()));
-        Self { tokens, next: 0, end, interner }
+        Self { tokens, next: 0, end, interner, doubts: Vec::new() }
+    }
+
+    pub fn doubt(&mut self, span: Span, message: &'static str) {
+        self.doubts.push((span, message));
     }
 
     pub fn position(&self) -> usize {

@@ -4,14 +4,14 @@ use super::cursor::{Cursor, Fault, Parsed};
 use super::operand::{Operand, boolean, integer, number};
 use crate::bytecode::spelling::{COMPARISONS, DIMENSIONS, SHIFTS, meaning};
 use crate::bytecode::{
-    Control, Declaration, Destination, Instruction, Opcode, Operation, RegisterKind, Source, Version,
+    Control, Declaration, Destination, Instruction, Opcode, Operation, RegisterKind, Rigor, Source, Version,
 };
 use crate::front::source::Span;
 use crate::front::token::TokenKind;
 use crate::ir::{Profile, SamplerDimension, Semantic};
 
 /// Reads an instruction that `version` has, and gives the span of its name.
-pub(super) fn parse(cursor: &mut Cursor<'_>, version: Version) -> Parsed<(Instruction, Span)> {
+pub(super) fn parse(cursor: &mut Cursor<'_>, version: Version, rigor: Rigor) -> Parsed<(Instruction, Span)> {
     let profile = version.profile();
     let co_issue = cursor.eat(TokenKind::Plus);
     let mut predicate = None;
@@ -43,7 +43,7 @@ pub(super) fn parse(cursor: &mut Cursor<'_>, version: Version) -> Parsed<(Instru
     if let Some(suffix) = reader.suffixes.first() {
         return Err(Fault::new(span, format!("`{name}` cannot take `_{suffix}` here")));
     }
-    version.check(&instruction).map_err(|violation| {
+    version.check(&instruction, rigor).map_err(|violation| {
         let culprit = violation.operand.and_then(|index| reader.operands.get(index));
         Fault::new(*culprit.unwrap_or(&span), violation.message)
     })?;
@@ -90,6 +90,9 @@ impl Reader<'_, '_> {
     fn declaration(&mut self) -> Parsed<Instruction> {
         let operand = self.operand()?;
         let destination = self.destination(&operand)?;
+        if destination.saturate {
+            self.cursor.doubt(self.span, "`_sat` means nothing in a declaration");
+        }
         let declared =
             self.take(|text| meaning(&DIMENSIONS, text).map(Declaration::Sampler).or_else(|| semantic(text)));
         let implied = match destination.register.kind {

@@ -14,8 +14,8 @@ use self::cursor::{Cursor, Fault, Parsed};
 pub(crate) use self::extent::Extent;
 use super::preprocess::{Content, Preprocessed, first_success, readings};
 use super::token::Token;
-use crate::bytecode::{Bytecode, Declaration, Instruction, Register, RegisterKind, SOFTWARE, Version};
-use crate::diagnostic::{Diagnostics, Report};
+use crate::bytecode::{Bytecode, Declaration, Instruction, Register, RegisterKind, Rigor, SOFTWARE, Version};
+use crate::diagnostic::{Code, Diagnostics, Report};
 use crate::front::lift;
 use crate::front::options::CompileOptions;
 use crate::front::source::Span;
@@ -73,14 +73,25 @@ pub fn assemble_shader(
 ) -> Result<AssembledShader, Diagnostics> {
     let path = path.as_ref();
     first_success(
-        readings(source, path, options, Content::Assembly).map(|reading| assemble_file(reading, path)),
+        readings(source, path, options, Content::Assembly)
+            .map(|reading| assemble_file(reading, path, options)),
     )
 }
 
-fn assemble_file(source: Preprocessed, path: &Path) -> Result<AssembledShader, Diagnostics> {
+fn assemble_file(
+    source: Preprocessed,
+    path: &Path,
+    options: &CompileOptions,
+) -> Result<AssembledShader, Diagnostics> {
     let Preprocessed { tokens, interner, sources, mut report, includes, .. } = source;
-    let assembled =
-        if report.has_errors() { None } else { assemble(&tokens, Span::default(), &interner, &mut report) };
+    let rigor = if options.skips_validation { Rigor::Assembler } else { Rigor::Device };
+    let is_sound = !report.has_errors();
+    let mut assembled =
+        is_sound.then(|| read(&tokens, Span::default(), &interner, rigor, &mut report)).flatten();
+    if !options.lowering.is_drop_in {
+        assembled.iter_mut().for_each(Assembled::declare_fixed_inputs);
+    }
+    let assembled = assembled.filter(|_| !report.has_errors());
     let messages = report.finish(&sources);
     match assembled {
         Some(Assembled { bytecode, .. }) => Ok(AssembledShader {
@@ -107,6 +118,18 @@ pub(crate) fn assemble(
     interner: &Interner,
     report: &mut Report,
 ) -> Option<Assembled> {
+    let mut assembled = read(tokens, whole, interner, Rigor::Device, report)?;
+    assembled.declare_fixed_inputs();
+    Some(assembled)
+}
+
+fn read(
+    tokens: &[Token],
+    whole: Span,
+    interner: &Interner,
+    rigor: Rigor,
+    report: &mut Report,
+) -> Option<Assembled> {
     let mut cursor = Cursor::new(tokens, whole, interner);
     let (version, version_span) = version(&mut cursor).map_err(|fault| fault.report(report)).ok()?;
     let bytecode = Bytecode { version, instructions: Vec::new() };
@@ -114,7 +137,7 @@ pub(crate) fn assemble(
     let mut failed = false;
     while !cursor.is_at_end() && !report.is_full() {
         let start = cursor.position();
-        match instruction::parse(&mut cursor, version) {
+        match instruction::parse(&mut cursor, version, rigor) {
             Ok((instruction, span)) => {
                 assembled.bytecode.instructions.push(instruction);
                 assembled.spans.push(span);
@@ -129,6 +152,9 @@ pub(crate) fn assemble(
     if failed || !cursor.is_at_end() {
         return None;
     }
+    for (span, message) in cursor.doubts {
+        report.coded(Code::AssemblySyntax, span, message);
+    }
     let (slots, limit) = (assembled.bytecode.slots(), version.slot_limit());
     if slots > limit {
         report.warning(
@@ -136,7 +162,6 @@ pub(crate) fn assemble(
             format!("the shader takes {slots} instruction slots, and {version} has {limit}"),
         );
     }
-    assembled.declare_fixed_inputs();
     Some(assembled)
 }
 

@@ -42,11 +42,8 @@ impl Operand {
         Ok(Self { span, register, relative, modifier: modifier.ok_or_else(unknown)?.0, components })
     }
 
-    /// A short swizzle repeats its last component.
     pub fn source(&self) -> Source {
-        let swizzle = self.components.last().map_or(Swizzle::IDENTITY, |last| {
-            Swizzle(std::array::from_fn(|lane| *self.components.get(lane).unwrap_or(last)))
-        });
+        let swizzle = swizzle(&self.components);
         Source { register: self.register, relative: self.relative, swizzle, modifier: self.modifier }
     }
 
@@ -64,6 +61,12 @@ impl Operand {
             ..self.register.into()
         })
     }
+}
+
+/// A short one repeats its last component.
+fn swizzle(components: &[u8]) -> Swizzle {
+    let lanes = |last| Swizzle(std::array::from_fn(|lane| *components.get(lane).unwrap_or(last)));
+    components.last().map_or(Swizzle::IDENTITY, lanes)
 }
 
 fn prefix(cursor: &mut Cursor<'_>) -> Parsed<&'static str> {
@@ -107,6 +110,9 @@ fn index(cursor: &mut Cursor<'_>, base: Register, profile: Profile) -> Parsed<(R
         if cursor.peek().kind == TokenKind::Word && relative.is_none() {
             relative = Some(address(cursor, profile)?);
         } else {
+            if cursor.peek().kind == TokenKind::Minus {
+                cursor.doubt(cursor.peek().span, "an index only adds");
+            }
             sum = sum.saturating_add(product(cursor)?);
         }
         // A minus is left for the number that it negates.
@@ -133,11 +139,14 @@ fn address(cursor: &mut Cursor<'_>, profile: Profile) -> Parsed<Relative> {
     let (name, start) = cursor.expect(TokenKind::Word, "a0 or aL")?;
     let (components, modifier) = components(cursor)?;
     match (register(name, profile), &components[..], modifier) {
-        (Some(register @ Register { kind: RegisterKind::Address, .. }), &[component], "") => {
-            Ok(Relative { register, component })
+        (Some(register @ Register { kind: RegisterKind::Address, .. }), _, "") => {
+            Ok(Relative { register, swizzle: swizzle(&components) })
         }
         (Some(register @ Register { kind: RegisterKind::Loop, .. }), [] | [0], "") => {
-            Ok(Relative { register, component: 0 })
+            if !components.is_empty() {
+                cursor.doubt(cursor.span_from(start), "aL has no components");
+            }
+            Ok(Relative::new(register, 0))
         }
         _ => {
             Err(Fault::new(cursor.span_from(start), "an index is a whole number, one component of a0, or aL"))

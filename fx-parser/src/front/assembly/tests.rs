@@ -59,6 +59,52 @@ fn spellings_agree() {
     }
 }
 
+fn words_with(text: &str, options: &CompileOptions) -> Result<Vec<u32>, Diagnostics> {
+    assemble_shader(text.as_bytes(), "test.vsh", options).map(|shader| encode(shader.bytecode()))
+}
+
+#[test]
+fn without_validation_an_instruction_need_only_be_spelt_right() {
+    let options = CompileOptions::new().skip_validation(true);
+    for text in [
+        "ps_1_2 add_d8 r1, r0, v0",
+        "ps_1_1 mul r0, v1_x2, c0",
+        "vs_2_x label l100",
+        "vs_3_0 mov o30[aL], r1",
+        "ps_2_0 texld r0, t0, c0",
+    ] {
+        assert!(assembled(text).is_err() && words_with(text, &options).is_ok(), "{text}");
+    }
+    for text in ["ps_1_1 mov r2, v0", "ps_2_0 mov_x2 r0, v0", "vs_2_0 label l2048", "vs_1_1 mov r0, c[a0]"] {
+        assert!(words_with(text, &options).is_err(), "{text}");
+    }
+}
+
+#[test]
+fn an_index_keeps_its_swizzle() {
+    let index = |text| words_with(text, &CompileOptions::new()).unwrap()[4];
+    assert_eq!([index("vs_2_0 mov r0, c[a0]"), index("vs_2_0 mov r0, c[a0.zy]")], [0xB0E4_0000, 0xB056_0000]);
+}
+
+#[test]
+fn what_only_we_can_read_gives_a_warning() {
+    for text in ["vs_3_0 mov r0, c[aL.x]", "vs_2_0 mov r0, c9[a0.x - 2]", "ps_3_0 dcl_color_sat v0"] {
+        let shader = assemble_shader(text.as_bytes(), "test.vsh", &CompileOptions::new()).unwrap();
+        assert_eq!(shader.warnings()[0].code(), Some(Code::AssemblySyntax), "{text}");
+    }
+}
+
+#[test]
+fn a_drop_in_adds_no_declaration_and_stops_at_a_nul() {
+    let header = |_, _: &str, _: &Path| Ok(b"mov oPos, v0\n\0".to_vec());
+    let (text, options) = ("vs.1.1\n#include \"a\"\nnop", CompileOptions::new().include_handler(header));
+    assert_eq!(words_with(text, &options).unwrap(), words("vs.1.1 dcl_position v0 mov oPos, v0 nop"));
+    assert_eq!(
+        words_with(text, &options.drop_in()).unwrap(),
+        [0xFFFE_0101, 1, 0xC00F_0000, 0x90E4_0000, 0xFFFF]
+    );
+}
+
 #[test]
 fn comments_do_not_move_the_end_of_a_block() {
     for block in [

@@ -1,30 +1,43 @@
 //! Tells by its first bytes what a file is.
 
-use super::{effect, xnb};
+use super::effect::{self, Runner};
+use super::xnb;
 use crate::binary::format::{EFFECT_TAG, XNA_TAG};
 use crate::binary::read::{Fault, Result, comment, next, seek, word, words};
 use crate::ir::Effect;
 
 /// The effect in a compiled file, or what is wrong with it. `None` if the file may be source.
 pub(crate) fn read_effect(file: &[u8]) -> Option<std::result::Result<Effect, String>> {
-    if xnb::is_xnb(file) {
-        return Some(read_xnb(file));
-    }
-    Some(read_bare(file)?.map_err(|fault| fault.within(file).to_string()))
+    read_for(Runner::Any, file)
 }
 
-fn read_xnb(file: &[u8]) -> std::result::Result<Effect, String> {
+/// Reads a compiled effect whose shaders a Direct3D 9 device will run. `None` if the file may be source.
+///
+/// A shader has its bytecode, constants, samplers and preshader, but its instructions are not looked at and its
+/// program does nothing. Text has a character for each byte.
+pub fn read_for_device(file: &[u8]) -> Option<std::result::Result<Effect, String>> {
+    read_for(Runner::Device, file)
+}
+
+fn read_for(runner: Runner, file: &[u8]) -> Option<std::result::Result<Effect, String>> {
+    if xnb::is_xnb(file) {
+        return Some(read_xnb(file, runner));
+    }
+    Some(read_bare(file, runner)?.map_err(|fault| fault.within(file).to_string()))
+}
+
+fn read_xnb(file: &[u8], runner: Runner) -> std::result::Result<Effect, String> {
     let content = xnb::content(file).map_err(|fault| fault.within(file).to_string())?;
     let effect = xnb::effect(&content).and_then(|code| {
-        read_bare(code).unwrap_or_else(|| Err(Fault::new(code, "the asset holds no fx_2_0 effect")))
+        read_bare(code, runner).unwrap_or_else(|| Err(Fault::new(code, "the asset holds no fx_2_0 effect")))
     });
     effect.map_err(|fault| format!("in the .xnb's content, {}", fault.within(&content)))
 }
 
-fn read_bare(file: &[u8]) -> Option<Result<Effect>> {
+fn read_bare(file: &[u8], runner: Runner) -> Option<Result<Effect>> {
     match u32::from_le_bytes(*file.first_chunk()?) {
-        EFFECT_TAG => Some(effect::read(file)),
-        XNA_TAG => Some(unwrap_xna(file).and_then(effect::read)),
+        EFFECT_TAG => Some(effect::read(file, runner)),
+        XNA_TAG => Some(unwrap_xna(file).and_then(|file| effect::read(file, runner))),
         _ => foreign_format(file).map(|name| {
             Err(Fault::new(file, format!("this is {name}; of compiled effects, only fx_2_0 can be read")))
         }),

@@ -11,6 +11,14 @@ use crate::binary::read::{Budget, Fault, Result, blob, next, seek, words};
 use crate::front::lift::Loader;
 use crate::ir::{Effect, EffectShader, Handle, Name, Parameter, Pass, Technique};
 
+/// What is to run an effect's shaders.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Runner {
+    Any,
+    /// One that takes bytecode.
+    Device,
+}
+
 pub(super) struct Reader<'a> {
     /// What offsets count from.
     pub data: &'a [u8],
@@ -22,16 +30,17 @@ pub(super) struct Reader<'a> {
     pub resources: FxHashMap<StateAddress, Resource<'a>>,
     pub by_name: FxHashMap<Name, Handle<Parameter>>,
     pub effect: Effect,
-    loader: Loader,
+    /// `None` if instructions are not lifted.
+    loader: Option<Loader>,
 }
 
 /// Reads an effect that starts with its tag.
-pub(super) fn read(file: &[u8]) -> Result<Effect> {
+pub(super) fn read(file: &[u8], runner: Runner) -> Result<Effect> {
     let mut data = file;
     let [_, offset] = next(&mut data, words)?;
     let Directory { mut parameters, techniques, objects, resources } =
         next(&mut seek(data, offset, file)?, directory)?;
-    let (budget, by_name) = (Budget::new(file), FxHashMap::default());
+    let (budget, by_name) = (Budget::new(file).with_raw_text(runner == Runner::Device), FxHashMap::default());
     let mut reader = Reader {
         data,
         budget,
@@ -40,7 +49,7 @@ pub(super) fn read(file: &[u8]) -> Result<Effect> {
         resources,
         by_name,
         effect: Effect::default(),
-        loader: Loader::default(),
+        loader: (runner == Runner::Any).then(Loader::default),
     };
 
     // The samplers that the writer adds for other loaders repeat what the constant tables say.
@@ -118,6 +127,6 @@ impl<'a> Reader<'a> {
         if code.is_empty() {
             return Ok(None);
         }
-        Ok(Some(self.effect.shaders.push(read_shader(code, &self.budget, &mut self.loader)?)))
+        Ok(Some(self.effect.shaders.push(read_shader(code, &self.budget, self.loader.as_mut())?)))
     }
 }

@@ -10,3 +10,4 @@ mod tests;
 mod xnb;
 
 pub(crate) use container::read_effect;
+pub use container::read_for_device;

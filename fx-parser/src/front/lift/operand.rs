@@ -114,7 +114,7 @@ impl Lifter<'_> {
     /// The number of a register that is addressed relatively.
     fn index(&mut self, base: Register, relative: Relative) -> Result<Expr> {
         let offset = match relative.register.kind {
-            RegisterKind::Address => self.read_temporary(relative.register, only(relative.component))?,
+            RegisterKind::Address => self.read_temporary(relative.register, only(relative.component()))?,
             RegisterKind::Loop => self.loop_counter()?,
             _ => return Err(Cause::Indexed(base)),
         };

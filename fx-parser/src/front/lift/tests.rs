@@ -96,7 +96,7 @@ fn relative() -> impl Strategy<Value = Option<Relative>> {
     let relative = (select(&[Address, Loop][..]), 0..4u8);
     prop::option::weighted(
         0.1,
-        relative.prop_map(|(kind, component)| Relative { register: Register::new(kind, 0), component }),
+        relative.prop_map(|(kind, component)| Relative::new(Register::new(kind, 0), component)),
     )
 }
 

@@ -112,9 +112,18 @@ fn choose_slots(unit: &Unit, draft: &Draft, dimensions: &Dimensions, profile: Pr
 
     let mut free = FreeRegisters::around(reserved);
     let mut slots = Vec::new();
-    for (start, mut reads) in used {
+    for (_, reads) in &mut used {
         reads.sort_unstable();
-        let len = reads.last().map_or(0, |(binding, _)| binding.element + 1);
+        let pairs = reads.extract_if(.., |(binding, _)| unit.pairs_go_first && binding.texture.is_some());
+        slots.extend(pairs.map(|(binding, variable)| Placed {
+            variable,
+            binding,
+            slot: free.take(1),
+            explicit: false,
+        }));
+    }
+    for (start, reads) in used {
+        let Some(len) = reads.last().map(|(binding, _)| binding.element + 1) else { continue };
         let (is_reserved, start) = (start.is_some(), start.unwrap_or_else(|| free.take(len)));
         let mut previous = None;
         for (binding, variable) in reads {

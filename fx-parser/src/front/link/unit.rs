@@ -19,6 +19,8 @@ pub(crate) struct Unit {
     /// The variables in `Space::Parameter`, in declaration order.
     pub parameters: Vec<UnitParameter>,
     pub defined_registers: Vec<DefinedRegister>,
+    /// Whether pairs of a texture and a sampler take the first free registers, whatever their samplers reserve.
+    pub pairs_go_first: bool,
     /// For each variable in `Space::Private` that has an initialiser, the statements that store
     /// it, in declaration order.
     pub initializers: Vec<(Handle<Variable>, Block)>,

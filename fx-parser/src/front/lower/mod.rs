@@ -24,6 +24,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::diagnostic::{Code, Report};
 use crate::front::checks::{Budget, Checks, PassChecker, StandIns};
 use crate::front::link::Unit;
+use crate::front::options::{Lowering, Preset};
 use crate::front::source::Span;
 use crate::front::symbol::{Interner, Symbol};
 use crate::front::syntax::ast;
@@ -42,8 +43,13 @@ struct Failed;
 type Lowered<T> = Result<T, Failed>;
 
 /// Lowers a whole file. The effect is complete only if `report` gained no error.
-pub(crate) fn lower(items: &[ast::Item], interner: &Interner, checks: Checks, report: &mut Report) -> Effect {
-    let mut lowerer = Lowerer::new(interner, checks, report);
+pub(crate) fn lower(
+    items: &[ast::Item],
+    interner: &Interner,
+    lowering: &Lowering,
+    report: &mut Report,
+) -> Effect {
+    let mut lowerer = Lowerer::new(interner, lowering, report);
     // A file has about as many variables as distinct words, and several times as many expressions.
     let words = interner.strings().len();
     lowerer.unit.module.variables.reserve(words);
@@ -90,6 +96,7 @@ struct Lowerer<'a> {
     shaders: ShaderCache,
     state_blocks: FxHashMap<Symbol, &'a [ast::StateAssignment]>,
     checks: Checks,
+    presets: &'a FxHashMap<Name, Preset>,
     stand_ins: StandIns,
     /// What following shaders for their warnings has cost.
     budget: Budget,
@@ -97,11 +104,11 @@ struct Lowerer<'a> {
 }
 
 impl<'a> Lowerer<'a> {
-    fn new(interner: &'a Interner, checks: Checks, report: &'a mut Report) -> Self {
+    fn new(interner: &'a Interner, lowering: &'a Lowering, report: &'a mut Report) -> Self {
         Self {
             interner,
             report,
-            unit: Unit::default(),
+            unit: Unit { pairs_go_first: lowering.is_drop_in, ..Unit::default() },
             effect: Effect::default(),
             scopes: Scopes::default(),
             signatures: Vec::new(),
@@ -119,7 +126,8 @@ impl<'a> Lowerer<'a> {
             deferred: Vec::new(),
             shaders: ShaderCache::default(),
             state_blocks: FxHashMap::default(),
-            checks,
+            checks: lowering.checks,
+            presets: &lowering.presets,
             stand_ins: StandIns::default(),
             budget: Budget::default(),
             pass_checker: PassChecker::default(),

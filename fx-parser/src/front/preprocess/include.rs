@@ -103,7 +103,7 @@ impl Preprocessor<'_> {
             return Ok(None);
         };
         let includer = &self.sources.file(includer).path;
-        match handler.open(kind, name, includer) {
+        match handler.open_at(self.includers.len(), kind, name, includer) {
             Ok(bytes) => self.supply(folder_of(includer).join(portable(name)), bytes, span).map(Some),
             Err(error) if error.kind() == io::ErrorKind::NotFound => Ok(None),
             Err(error) => self.give_up(span, format!("cannot include `{name}`: {error}")),

@@ -24,7 +24,8 @@ use super::foreign::not_source;
 use super::link::DefinedRegister;
 use super::token::{Token, TokenFlags, TokenKind};
 use crate::diagnostic::{Code, Diagnostics, Report, Switches};
-use crate::files::text::decode;
+use crate::files::text::raw::{decode_raw, raw_bytes};
+use crate::files::text::{decode, is_wide};
 use crate::front::options::CompileOptions;
 use crate::front::source::{FileId, SourceMap, Span};
 use crate::front::symbol::{Interner, Symbol};
@@ -118,6 +119,8 @@ fn read(
         switches: Switches::default(),
         pushed_switches: Vec::new(),
         assembly: (content == Content::Assembly).then(Extent::default),
+        stops_at_nul: content == Content::Assembly && options.lowering.is_drop_in,
+        last_file: None,
         rules,
     };
     let tokens = preprocessor.run(source, path, options).unwrap_or_default();
@@ -168,6 +171,10 @@ struct Preprocessor<'a> {
     pushed_switches: Vec<Switches>,
     /// Of the assembly that is being read, up to the token before the last.
     assembly: Option<Extent>,
+    /// Whether the NUL at the end of an included file ends the whole source.
+    stops_at_nul: bool,
+    /// The included file at whose end it does.
+    last_file: Option<FileId>,
     rules: Rc<Rules>,
 }
 
@@ -175,7 +182,8 @@ impl Preprocessor<'_> {
     fn run(&mut self, source: &[u8], path: &Path, options: &CompileOptions) -> Result<Vec<Token>> {
         for (name, value) in &options.defines {
             let line = format!("{name} {value}").replace(['\r', '\n'], " ");
-            let id = self.add_source("<define>".into(), line.as_bytes(), None)?;
+            let line = if options.raw_text { raw_bytes(&line) } else { line.into_bytes() };
+            let id = self.add_source("<define>".into(), &line, None)?;
             self.open(id);
             self.define();
         }
@@ -258,7 +266,9 @@ impl Preprocessor<'_> {
     fn add_source(&mut self, path: PathBuf, bytes: &[u8], included_at: Option<Span>) -> Result<FileId> {
         let at = included_at.unwrap_or_default();
         let fits = bytes.len() <= SourceMap::MAX_BYTES;
-        let decoded = fits.then(|| decode(bytes, self.includes.options.encoding));
+        let options = self.includes.options;
+        let decoded =
+            fits.then(|| if options.raw_text { decode_raw(bytes) } else { decode(bytes, options.encoding) });
         if let Some(what) = decoded.as_ref().and_then(|decoded| not_source(bytes, &decoded.text)) {
             return self.give_up(at, format!("`{}` is {what}, not effect source", path.display()));
         }
@@ -267,6 +277,9 @@ impl Preprocessor<'_> {
             let limit = SourceMap::MAX_BYTES >> 20;
             return self.give_up(at, format!("`{}` takes the source over {limit} MiB", path.display()));
         };
+        if self.stops_at_nul && included_at.is_some() && bytes.ends_with(&[0]) && !is_wide(bytes) {
+            self.last_file = Some(id);
+        }
         if let Some((encoding, offset)) = decoded.and_then(|decoded| decoded.doubt()) {
             let start = self.sources.file(id).base + offset as u32;
             self.report
@@ -329,6 +342,9 @@ impl Preprocessor<'_> {
         }
         for conditional in self.file.conditionals.drain(..) {
             self.report.coded(Code::OpenConditional, conditional.span, "this conditional has no `#endif`");
+        }
+        if self.file.id == self.last_file {
+            self.includers.clear();
         }
         let Some(includer) = self.includers.pop() else { return false };
         self.file = includer;

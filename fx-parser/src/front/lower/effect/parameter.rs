@@ -10,7 +10,8 @@ use crate::front::lower::{DeclaredType, Failed, Lowered, Lowerer};
 use crate::front::source::Span;
 use crate::front::syntax::ast::{self, ExprKind, Modifiers};
 use crate::ir::{
-    Handle, Name, Object, ObjectValue, Parameter, RegisterSet, Space, StateValue, Type, Value, Variable,
+    Constant, Handle, Name, Object, ObjectValue, Parameter, RegisterSet, Space, StateValue, Statement, Type,
+    Value, Variable,
 };
 
 /// A parameter whose samplers and shaders are still to be filled in from these expressions.
@@ -30,12 +31,19 @@ impl<'a> Lowerer<'a> {
         let is_const = base.is_const;
         let Draft { mut parameter, numbers, objects } = self.draft(base, declarator)?;
         parameter.name = self.qualified(parameter.name);
+        let preset = self.presets.get(&parameter.name).filter(|preset| preset.words.len() == numbers.len());
+        if let Some(preset) = preset {
+            parameter.value.numbers.clone_from(&preset.words);
+        }
         self.initialized.extend(declarator.initializer.as_ref().map(|_| parameter.name.clone()));
         parameter.shared = written.modifiers.contains(Modifiers::SHARED);
         // An annotation's shader cannot wait for the end of the file.
         self.shaders.can_link = !self.report.has_errors();
         parameter.annotations = self.annotations(&declarator.annotations);
         let reservations = self.reservations(declarator)?;
+        if preset.is_some_and(|preset| preset.is_literal) && parameter.ty.objects() == 0 {
+            return Ok(self.literal_parameter(parameter));
+        }
         let variable =
             self.module().add_variable(parameter.name.clone(), parameter.ty.clone(), Space::Parameter);
         self.unit.parameters.push(UnitParameter { variable, majority: parameter.majority, reservations });
@@ -51,6 +59,21 @@ impl<'a> Lowerer<'a> {
             self.defer(Work::Objects(handle, objects));
         }
         Ok(variable)
+    }
+
+    /// The effect lists it, but code sees a static with its value, which is a constant unless a shader writes to it.
+    fn literal_parameter(&mut self, parameter: Parameter) -> Handle<Variable> {
+        let Parameter { name, ty, value, .. } = &parameter;
+        let words = ty.component_kinds().into_iter().zip(&value.numbers);
+        let numbers: Vec<_> = words.map(|(kind, &bits)| kind.from_bits(bits)).collect();
+        let module = self.module();
+        let [variable, constant] = [Space::Private, Space::Constant(Constant::Each(numbers[..].into()))]
+            .map(|space| module.add_variable(name.clone(), ty.clone(), space));
+        let store = Statement::Store { place: module.load(variable), value: module.load(constant) };
+        self.unit.initializers.push((variable, vec![store]));
+        self.initial_values.insert(variable, numbers);
+        self.effect.parameters.push(parameter);
+        variable
     }
 
     pub(super) fn reservations(&mut self, declarator: &'a ast::Declarator) -> Lowered<Vec<Reservation>> {

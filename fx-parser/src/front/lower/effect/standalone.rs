@@ -5,10 +5,10 @@ use std::sync::Arc;
 use super::entry::{Entry, is_uniform};
 use super::parameter::{object_types, unset};
 use crate::diagnostic::Report;
-use crate::front::checks::Checks;
 use crate::front::link::{self, UnitParameter};
 use crate::front::lower::function::FormalParameter;
 use crate::front::lower::{Failed, Lowered, Lowerer};
+use crate::front::options::Lowering;
 use crate::front::source::Span;
 use crate::front::symbol::Interner;
 use crate::front::syntax::ast;
@@ -21,23 +21,23 @@ use crate::ir::{
 pub(crate) fn lower_shader(
     items: &[ast::Item],
     interner: &Interner,
-    checks: Checks,
+    lowering: &Lowering,
     report: &mut Report,
     name: &str,
     profile: Profile,
 ) -> Option<Standalone<Shader>> {
-    Lowerer::with_code(items, interner, checks, report)?.single_shader(name, profile).ok()
+    Lowerer::with_code(items, interner, lowering, report)?.single_shader(name, profile).ok()
 }
 
 /// Makes a texture shader of the named function. Techniques are not looked at.
 pub(crate) fn lower_texture_shader(
     items: &[ast::Item],
     interner: &Interner,
-    checks: Checks,
+    lowering: &Lowering,
     report: &mut Report,
     name: &str,
 ) -> Option<TextureShader> {
-    Lowerer::with_code(items, interner, checks, report)?.texture_shader(name, Span::default()).ok()
+    Lowerer::with_code(items, interner, lowering, report)?.texture_shader(name, Span::default()).ok()
 }
 
 /// The function that a texture's annotations say should fill it.
@@ -68,10 +68,10 @@ impl<'a> Lowerer<'a> {
     fn with_code(
         items: &'a [ast::Item],
         interner: &'a Interner,
-        checks: Checks,
+        lowering: &'a Lowering,
         report: &'a mut Report,
     ) -> Option<Self> {
-        let mut lowerer = Self::new(interner, checks, report);
+        let mut lowerer = Self::new(interner, lowering, report);
         lowerer.items(items);
         lowerer.name_unwritten_statics();
         (!lowerer.report.has_errors()).then_some(lowerer)
@@ -162,7 +162,12 @@ impl<'a> Lowerer<'a> {
         let bits = ty.component_kinds().into_iter().zip(numbers).map(|(kind, number)| kind.to_bits(number));
         let value =
             Value { numbers: bits.collect(), objects: object_types(&ty).into_iter().map(unset).collect() };
-        let name: Name = format!("${}", self.text(declarator.name.symbol)).into();
+        let own = self.name(declarator.name.symbol);
+        // fxc marks only what is declared `uniform`. Parameters go by name, so a global's is not taken.
+        let is_bare = ty.objects() > 0
+            && !argument.syntax.ty.modifiers.contains(ast::Modifiers::UNIFORM)
+            && self.effect.parameters.as_slice().iter().all(|global| global.name != own);
+        let name: Name = if is_bare { own } else { format!("${own}").into() };
         self.initialized.extend(argument.default.map(|_| name.clone()));
         let (majority, reservations) = (argument.declared.majority(), self.reservations(declarator)?);
         let variable = self.module().add_variable(name.clone(), ty.clone(), Space::Parameter);
