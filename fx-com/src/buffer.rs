@@ -36,6 +36,11 @@ impl Buffer {
         Self::create(text::terminated(text).as_bytes_with_nul())
     }
 
+    /// What it holds now.
+    pub fn words(&self) -> &[AtomicU32] {
+        &self.words
+    }
+
     fn get_buffer_pointer(&self) -> *mut u8 {
         self.words.as_ptr().cast_mut().cast()
     }

@@ -9,6 +9,10 @@ foreign_interface! {
     Device {
         3 test_cooperative_level() -> Status;
         7 get_device_caps(capabilities: *mut Caps) -> Status;
+        23 create_texture(width: u32, height: u32, levels: u32, usage: u32, format: u32, pool: u32, texture: *mut Option<Unknown>, shared: usize) -> Status;
+        24 create_volume_texture(width: u32, height: u32, depth: u32, levels: u32, usage: u32, format: u32, pool: u32, texture: *mut Option<Unknown>, shared: usize) -> Status;
+        25 create_cube_texture(side: u32, levels: u32, usage: u32, format: u32, pool: u32, texture: *mut Option<Unknown>, shared: usize) -> Status;
+        31 update_texture(source: Lent<Unknown>, target: Lent<Unknown>) -> Status;
         44 set_transform(state: u32, matrix: *const Matrix) -> Status;
         49 set_material(material: *const Material) -> Status;
         51 set_light(index: u32, light: *const Light) -> Status;
@@ -43,8 +47,11 @@ foreign_interface! {
 }
 
 foreign_interface! {
-    /// `IDirect3DBaseTexture9`, with the slot that each of its three kinds has.
+    /// `IDirect3DBaseTexture9`, with the slots that each of its three kinds has.
     BaseTexture {
+        3 get_device(device: *mut Option<Device>) -> Status;
+        10 get_type() -> u32;
+        13 get_level_count() -> u32;
         17 get_level_desc(level: u32, desc: *mut LevelDesc) -> Status;
     }
 }

@@ -46,6 +46,18 @@ impl<T> Out<'_, T> {
         self.required().map(|()| self.offer(value))
     }
 
+    /// What lies there now, unless it is null.
+    ///
+    /// # Safety
+    ///
+    /// The program has put a value there.
+    pub unsafe fn read(&self) -> Option<T>
+    where
+        T: Copy,
+    {
+        In(self.0, PhantomData).read().ok()
+    }
+
     /// Drops the value if the program does not want it.
     #[inline]
     pub fn offer(&self, value: T) {

@@ -20,6 +20,8 @@ pub(crate) const PAIR_SEPARATOR: char = '+';
 pub(crate) const COMMENT_TOKEN: u16 = 0xFFFE;
 /// The high half of a preshader's first word: "FX".
 pub(crate) const PRESHADER_TAG: u16 = 0x4658;
+/// The same of a texture shader: "TX".
+pub(crate) const TEXTURE_SHADER_TAG: u16 = 0x5458;
 /// The comment that holds a constant table.
 pub(crate) const CONSTANT_TABLE: [u8; 4] = *b"CTAB";
 /// The comment of a shader that holds its preshader.

@@ -3,10 +3,12 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use nom::Parser;
+
 use super::format::{BaseType, CONSTANT_TABLE, Class, PAIR_SEPARATOR, REGISTER_SETS, SAMPLER_SET};
 use super::read::{
-    Budget, Fault, ReadError, Result, check_depth, comment, halves, next, numbered, read_words, seek, word,
-    words,
+    Budget, Fault, Parsed, ReadError, Result, check_depth, comment, halves, next, numbered, read_words, seek,
+    word, words,
 };
 use crate::ir::{
     ConstantEntry, Majority, Member, Name, Numeric, Object, Registers, SamplerEntry, Stage, StructType, Type,
@@ -71,13 +73,13 @@ impl ConstantTable {
     pub(crate) fn read(code: &[u8], budget: &Budget, defaults: Defaults) -> Result<Self> {
         let mut table = Self::default();
         let Some(data) = comment(code, CONSTANT_TABLE)? else { return Ok(table) };
-        let [_size, _creator, _version, len, offset] = next(&mut { data }, words)?;
+        let Header { len, offset, .. } = next(&mut { data }, Header::parse)?;
         let (reader, mut input) = (TableReader { data, budget }, seek(data, offset, data)?);
         table.constants.reserve((len as usize).min(input.len() / ENTRY_BYTES));
         for _ in 0..len {
             let at = input;
-            let (name, [set, start, count, binding], [ty, default]) =
-                next(&mut input, (word, halves, words))?;
+            let ConstantRecord { name, set, start, count, binding, ty, default } =
+                next(&mut input, ConstantRecord::parse)?;
             let Member { name, ty, majority, .. } = reader.member(name, ty, at, 0)?;
             if set == SAMPLER_SET {
                 table.add_samplers(
@@ -146,6 +148,63 @@ pub(crate) enum Defaults {
     Skip,
 }
 
+/// `D3DXSHADER_CONSTANTTABLE`, as far as every compiler writes it.
+pub(super) struct Header {
+    pub creator: u32,
+    pub version: u32,
+    pub len: u32,
+    pub offset: u32,
+}
+
+impl Header {
+    pub fn parse(input: &[u8]) -> Parsed<'_, Self> {
+        words
+            .map(|[_size, creator, version, len, offset]| Self { creator, version, len, offset })
+            .parse(input)
+    }
+}
+
+/// `D3DXSHADER_CONSTANTINFO`
+pub(super) struct ConstantRecord {
+    pub name: u32,
+    pub set: u16,
+    pub start: u16,
+    pub count: u16,
+    pub binding: u16,
+    pub ty: u32,
+    pub default: u32,
+}
+
+impl ConstantRecord {
+    #[inline]
+    pub fn parse(input: &[u8]) -> Parsed<'_, Self> {
+        let (rest, (name, [set, start, count, binding], [ty, default])) =
+            (word, halves, words).parse(input)?;
+        Ok((rest, Self { name, set, start, count, binding, ty, default }))
+    }
+}
+
+/// `D3DXSHADER_TYPEINFO`
+#[derive(Clone, Copy, Debug)]
+pub struct TypeRecord {
+    pub class: u16,
+    pub base: u16,
+    pub rows: u16,
+    pub columns: u16,
+    pub elements: u16,
+    pub members: u16,
+    pub(super) first_member: u32,
+}
+
+impl TypeRecord {
+    #[inline]
+    pub(super) fn parse(input: &[u8]) -> Parsed<'_, Self> {
+        let (rest, ([class, base, rows, columns, elements, members], first_member)) =
+            (halves, word).parse(input)?;
+        Ok((rest, Self { class, base, rows, columns, elements, members, first_member }))
+    }
+}
+
 struct TableReader<'a> {
     /// What offsets count from.
     data: &'a [u8],
@@ -158,8 +217,8 @@ impl TableReader<'_> {
         let at = seek(self.data, ty, origin)?;
         check_depth(depth, at)?;
         self.budget.spend(ENTRY_BYTES, at)?;
-        let ([class, base, rows, columns, elements, members], first_member) =
-            next(&mut { at }, (halves, word))?;
+        let TypeRecord { class, base, rows, columns, elements, members, first_member } =
+            next(&mut { at }, TypeRecord::parse)?;
         let class = numbered(&Class::ALL, class.into(), at, "parameter class")?;
         let base = numbered(&BaseType::ALL, base.into(), at, "parameter type")?;
         let ty = match (class, base, class.shape(rows.into(), columns.into())) {

@@ -8,6 +8,7 @@ use super::{
     Bytecode, Control, Declaration, Destination, Instruction, Mask, Operation, Register, RegisterKind,
     Relative, Source, Swizzle, Version,
 };
+use crate::binary::listing::{EXACT_DIGITS, general};
 use crate::ir::Profile;
 
 const COMPONENTS: [char; 4] = ['x', 'y', 'z', 'w'];
@@ -27,18 +28,43 @@ impl Display for Version {
 /// The assembly listing, without the data in comments (D3DXDisassembleShader).
 impl Display for Bytecode {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        self.list(f, float)?;
+        writeln!(f)
+    }
+}
+
+impl Bytecode {
+    /// The same with fxc's digits, and its count of texture instructions.
+    pub(crate) fn as_fxc_lists_it(&self) -> impl Display {
+        fmt::from_fn(|f| {
+            self.list(f, |value| general(value.into(), EXACT_DIGITS))?;
+            let reads = self.operations().filter(|each| each.opcode.is_texture());
+            match reads.map(|each| each.opcode.slots(self.profile())).sum::<u32>() {
+                0 => writeln!(f),
+                texture => {
+                    writeln!(f, " ({texture} texture, {} arithmetic)", self.slots().saturating_sub(texture))
+                }
+            }
+        })
+    }
+
+    /// Leaves the last line open.
+    fn list(&self, f: &mut Formatter<'_>, float: fn(f32) -> String) -> fmt::Result {
         writeln!(f, "    {}", self.version)?;
-        let mut listing = Listing { f, profile: self.profile(), depth: 0 };
+        let mut listing = Listing { f, profile: self.profile(), depth: 0, float };
         self.instructions.iter().try_for_each(|instruction| listing.instruction(instruction))?;
         let slots = self.slots();
-        writeln!(f, "\n// approximately {slots} instruction slot{} used", if slots == 1 { "" } else { "s" })
+        write!(f, "\n// approximately {slots} instruction slot{} used", if slots == 1 { "" } else { "s" })
     }
 }
 
 impl Instruction {
     /// Its line of a listing, without the indentation.
     pub(super) fn text(&self, profile: Profile) -> String {
-        fmt::from_fn(|f| Listing { f, profile, depth: 0 }.instruction(self)).to_string().trim().to_owned()
+        fmt::from_fn(|f| Listing { f, profile, depth: 0, float }.instruction(self))
+            .to_string()
+            .trim()
+            .to_owned()
     }
 }
 
@@ -49,6 +75,7 @@ struct Listing<'a, 'f> {
     f: &'a mut Formatter<'f>,
     profile: Profile,
     depth: usize,
+    float: fn(f32) -> String,
 }
 
 impl Listing<'_, '_> {
@@ -58,7 +85,7 @@ impl Listing<'_, '_> {
             Instruction::Operation(operation) => self.operation(operation),
             Instruction::Declare(declaration, destination) => self.declaration(*declaration, destination),
             Instruction::DefineFloat(index, values) => {
-                write!(self.f, "    def c{index}, {}", values.map(float).join(", "))
+                write!(self.f, "    def c{index}, {}", values.map(self.float).join(", "))
             }
             Instruction::DefineInt(index, [x, y, z, w]) => {
                 write!(self.f, "    defi i{index}, {x}, {y}, {z}, {w}")

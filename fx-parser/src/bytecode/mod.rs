@@ -21,6 +21,7 @@ mod model;
 mod opcode;
 mod operand;
 mod rules;
+mod semantics;
 pub(crate) mod spelling;
 mod word;
 

@@ -21,7 +21,16 @@ const MAX_TRIAL_STEPS: u64 = 1 << 22;
 const TEXEL_STEPS: u64 = 32;
 
 pub(super) fn fill(shader: &ir::TextureShader, floats: &[[f32; 4]], texture: &Texture) -> Result<()> {
-    let desc = texture.desc();
+    images(shader, floats, texture.desc())?
+        .into_iter()
+        .try_for_each(|(part, bytes)| texture.write(part, &bytes))
+}
+
+pub(super) fn images(
+    shader: &ir::TextureShader,
+    floats: &[[f32; 4]],
+    desc: &TextureDesc,
+) -> Result<Vec<(Subresource, Vec<u8>)>> {
     // Refuses a format that cannot be written, before any work.
     desc.format.encode(&[])?;
     let parts = || {
@@ -44,7 +53,7 @@ pub(super) fn fill(shader: &ir::TextureShader, floats: &[[f32; 4]], texture: &Te
         if is_bounded { image.on_every_core(&mut bytes) } else { image.rows(0, &mut bytes, Some(&mut trial)) }
             .map(|()| (part, bytes))
     });
-    images.collect::<Result<Vec<_>>>()?.into_iter().try_for_each(|(part, bytes)| texture.write(part, &bytes))
+    images.collect()
 }
 
 fn failed(shader: &ir::TextureShader, cause: impl Display) -> Error {

@@ -10,7 +10,10 @@ use fx_parser::ir::{self, RegisterSet};
 use fx_parser::{CompileOptions, FunctionCompiler};
 
 use crate::error::require;
-use crate::{Device, Effect, Error, HandleOrName, Matrix, ParameterDesc, ParameterHandle, Result, Texture};
+use crate::{
+    Device, Effect, Error, HandleOrName, Matrix, ParameterDesc, ParameterHandle, Result, Subresource,
+    Texture, TextureDesc,
+};
 
 /// A `tx_1_0` function with the values of its constants. It belongs to no device.
 ///
@@ -75,6 +78,17 @@ impl TextureShader {
     #[doc(alias("D3DXFillTextureTX", "D3DXFillCubeTextureTX", "D3DXFillVolumeTextureTX"))]
     pub fn fill(&self, texture: &Texture) -> Result<()> {
         fill::fill(&self.ir, &self.registers()?, texture)
+    }
+
+    /// What [`fill`](Self::fill) would write to a texture that exists elsewhere, with the rows of each part packed.
+    /// The code must be valid, and `registers` hold its constants.
+    #[doc(hidden)]
+    pub fn images(
+        shader: &ir::TextureShader,
+        registers: &[[f32; 4]],
+        desc: &TextureDesc,
+    ) -> Result<Vec<(Subresource, Vec<u8>)>> {
+        fill::images(shader, registers, desc)
     }
 
     /// The constants that the function reads.

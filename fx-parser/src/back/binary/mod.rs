@@ -19,7 +19,7 @@ use std::fmt;
 pub(super) use bytes::Bytes;
 
 use crate::back::codegen::{self, FlowControl, Wishes};
-use crate::ir::{Effect, Name, Shader, Standalone};
+use crate::ir::{Effect, Name, Shader, Standalone, TextureShader};
 
 /// How to write an effect or a shader.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -213,4 +213,16 @@ pub fn write_shader(
         table::Defaults::Initialized(&shader.initialized),
     )?;
     Ok(Written { bytes, warnings })
+}
+
+/// Writes a `tx_1_0` function with its constant table. The format has no branches or loops.
+pub fn write_texture_shader(shader: &TextureShader) -> std::result::Result<Written, WriteError> {
+    let refuse = |cause: &dyn fmt::Display| WriteError {
+        entry_point: Some(shader.name.clone()),
+        message: format!("`{}` does not fit tx_1_0: {cause}", shader.name),
+    };
+    let code = codegen::generate_texture_shader(&shader.code, &codegen::allowance())
+        .map_err(|cause| refuse(&cause))?;
+    let bytes = code.encode_for_texture(&shader.parameters).map_err(|cause| refuse(&cause))?;
+    Ok(Written { bytes, warnings: Vec::new() })
 }

@@ -4,11 +4,14 @@ use std::collections::BTreeSet;
 
 use crate::back::binary::table::{Defaults, Table};
 use crate::back::binary::{Bytes, Result};
-use crate::binary::format::{PRESHADER_CODE, PRESHADER_LITERALS, PRESHADER_OUTPUTS, PRESHADER_TAG};
+use crate::binary::format::{
+    PRESHADER_CODE, PRESHADER_LITERALS, PRESHADER_OUTPUTS, PRESHADER_TAG, TEXTURE_SHADER_TAG,
+};
 use crate::binary::preshader::{FILES, File, OPCODE_SHIFT, OPCODES, Place, Preshader, SCALAR_FLAG, Source};
 use crate::ir::Parameter;
 
 const VERSION: u32 = (PRESHADER_TAG as u32) << 16 | 0x0200;
+const TEXTURE_SHADER_VERSION: u32 = (TEXTURE_SHADER_TAG as u32) << 16 | 0x0100;
 /// What follows the last instruction.
 const CODE_END: [u32; 2] = [0xF0F0_F0F0, 0x0F0F_0F0F];
 const END: u32 = 0xFFFF;
@@ -16,7 +19,12 @@ const END: u32 = 0xFFFF;
 impl Preshader {
     /// For a state. `parameters` give the defaults of its inputs.
     pub(crate) fn encode(&self, parameters: &[Parameter]) -> Result<Vec<u8>> {
-        self.encode_with(VERSION, None, parameters)
+        self.encode_with(VERSION, None, parameters, Defaults::All)
+    }
+
+    /// As a `tx_1_0` function. Its constants start as zero unless they have defaults.
+    pub(crate) fn encode_for_texture(&self, parameters: &[Parameter]) -> Result<Vec<u8>> {
+        self.encode_with(TEXTURE_SHADER_VERSION, None, parameters, Defaults::Initialized(&[]))
     }
 
     /// For a shader, which gets the registers that it lists.
@@ -32,7 +40,7 @@ impl Preshader {
         // The zeros are the starts and counts of its `b` and `i` registers, and how many runs of those there are.
         list.words([first, 0, 0, end - first, 0, 0, runs.len() as u32]);
         list.words(runs.into_iter().flatten().chain([0, 0]));
-        self.encode_with(VERSION + 1, Some(&list), parameters)
+        self.encode_with(VERSION + 1, Some(&list), parameters, Defaults::All)
     }
 
     fn encode_with(
@@ -40,6 +48,7 @@ impl Preshader {
         version: u32,
         outputs: Option<&Bytes>,
         parameters: &[Parameter],
+        defaults: Defaults<'_>,
     ) -> Result<Vec<u8>> {
         let mut literals = Bytes::default();
         // They fill whole registers.
@@ -66,7 +75,7 @@ impl Preshader {
         let mut whole = Bytes::default();
         whole.words([version]);
         Table { version, target: "tx", constants: &self.inputs, samplers: &[], parameters }
-            .write(Defaults::All, &mut whole)?;
+            .write(defaults, &mut whole)?;
         outputs.into_iter().try_for_each(|list| whole.comment(PRESHADER_OUTPUTS, list))?;
         whole.comment(PRESHADER_LITERALS, &literals)?;
         whole.comment(PRESHADER_CODE, &code)?;

@@ -32,7 +32,7 @@ mod tests;
 mod unrolling;
 mod value;
 
-pub(crate) use preshader::generate_expression;
+pub(crate) use preshader::{generate_expression, generate_texture_shader};
 pub(crate) use target::Target;
 
 use crate::binary::preshader::Preshader;

@@ -4,7 +4,7 @@ mod listing;
 
 use nom::number::complete::{le_f64, le_u16};
 
-use super::format::{PRESHADER_CODE, PRESHADER_LITERALS, PRESHADER_TAG};
+use super::format::{PRESHADER_CODE, PRESHADER_LITERALS, PRESHADER_TAG, TEXTURE_SHADER_TAG};
 use super::read::{Budget, Fault, Result, comment, list, next, word, words};
 use super::table::{ConstantTable, Defaults};
 use crate::ir::{ConstantEntry, RegisterSet};
@@ -97,14 +97,31 @@ pub(crate) enum File {
     Literal,
     /// Filled from parameters, as the constant table says.
     Input,
+    /// Only a texture shader has it: [`TEXEL_POSITION`] and [`TEXEL_SIZE`].
+    Texel,
     /// A bool register takes its first number.
     Output(RegisterSet),
     Temporary,
 }
 
-pub(crate) const FILES: [(File, u32); 6] = [
+/// The register of [`File::Texel`] that holds `POSITION`.
+pub(crate) const TEXEL_POSITION: u32 = 0;
+/// The one that holds `PSIZE`.
+pub(crate) const TEXEL_SIZE: u32 = 1;
+
+/// What the code computes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Purpose {
+    /// A shader's constants, or a state's value.
+    Constants,
+    /// The colour of a texel.
+    Texture,
+}
+
+pub(crate) const FILES: [(File, u32); 7] = [
     (File::Literal, 1),
     (File::Input, 2),
+    (File::Texel, 3),
     (File::Output(RegisterSet::Float), 4),
     (File::Output(RegisterSet::Bool), 5),
     (File::Output(RegisterSet::Int), 6),
@@ -167,9 +184,17 @@ pub(crate) struct Preshader {
 
 impl Preshader {
     pub(crate) fn read(code: &[u8], budget: &Budget) -> Result<Self> {
+        Self::read_for(Purpose::Constants, code, budget)
+    }
+
+    pub(crate) fn read_for(purpose: Purpose, code: &[u8], budget: &Budget) -> Result<Self> {
+        let (own_tag, what) = match purpose {
+            Purpose::Constants => (PRESHADER_TAG, "a preshader"),
+            Purpose::Texture => (TEXTURE_SHADER_TAG, "a texture shader"),
+        };
         let (_version, tag) = next(&mut { code }, (le_u16, le_u16))?;
-        let Some(mut input) = comment(code, PRESHADER_CODE)?.filter(|_| tag == PRESHADER_TAG) else {
-            return Err(Fault::new(code, "expected a preshader"));
+        let Some(mut input) = comment(code, PRESHADER_CODE)?.filter(|_| tag == own_tag) else {
+            return Err(Fault::new(code, format!("expected {what}")));
         };
         let inputs = ConstantTable::read(code, budget, Defaults::Skip)?.constants;
         if inputs.iter().any(|entry| entry.registers.set != RegisterSet::Float) {
@@ -182,6 +207,13 @@ impl Preshader {
         }
         let instructions = (0..next(&mut input, word)?).map(|_| instruction(&mut input));
         let instructions: Vec<_> = instructions.collect::<Result<_>>()?;
+        let is_foreign = |source: &Source| match purpose {
+            Purpose::Constants => source.index.iter().chain([&source.first]).any(|it| it.file == File::Texel),
+            Purpose::Texture => source.first.file == File::Texel && source.index.is_some(),
+        };
+        if instructions.iter().flat_map(|each| &each.sources).any(is_foreign) {
+            return Err(Fault::new(code, format!("{what} reads a texel's register in a way that it cannot")));
+        }
         let reads: usize = instructions.iter().map(Instruction::cost).sum();
         let preshader = Self { inputs, literals, instructions };
         budget.spend(reads + size_of::<f32>() * preshader.end_of_writes(File::Temporary) as usize, code)?;

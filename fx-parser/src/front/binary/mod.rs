@@ -7,6 +7,7 @@ pub(crate) mod shader;
 mod state;
 #[cfg(test)]
 mod tests;
+pub(crate) mod texture_shader;
 mod xnb;
 
 pub(crate) use container::read_effect;

@@ -2,11 +2,13 @@
 
 use std::collections::BTreeMap;
 
-use crate::binary::preshader::{File, Instruction, Opcode, Place, Preshader, Source};
+use crate::binary::preshader::{
+    File, Instruction, Opcode, Place, Preshader, Source, TEXEL_POSITION, TEXEL_SIZE,
+};
 use crate::ir::{
     Argument, BinaryOp, Block, Constant, Direction, Expr, ExpressionKind, Function, Handle, Hint, Majority,
-    MathFunction, Module, Numeric, Program, RegisterSet, Registers, Scalar, Space, Statement, Type, UnaryOp,
-    Variable,
+    MathFunction, Module, Numeric, Program, RegisterSet, Registers, Scalar, Semantic, Space, Statement, Type,
+    UnaryOp, Usage, Variable,
 };
 
 /// An index is added to an offset that counts numbers in 32 bits, so registers wrap here first.
@@ -42,6 +44,23 @@ impl Preshader {
         let (module, entry) = lifter.finish(numbers);
         Program { constants: self.inputs, ..Program::new(module, entry) }
     }
+
+    /// A program that gives the first float output as `COLOR0`.
+    pub fn lift_texture_shader(self) -> Program {
+        let mut lifter = Lifter::run(&self);
+        let value = lifter.read(Place { file: File::Output(RegisterSet::Float), offset: 0 }, 4);
+        let Lifter { mut module, mut body, .. } = lifter;
+        let colour =
+            module.add_variable("colour", Numeric::FLOAT4, Space::Output(Semantic::new(Usage::Color, 0)));
+        body.push(Statement::Store { place: module.load(colour), value });
+        let entry = module.functions.push(Function {
+            name: "texel".into(),
+            arguments: Vec::new(),
+            result: None,
+            body,
+        });
+        Program { constants: self.inputs, ..Program::new(module, entry) }
+    }
 }
 
 struct Lifter<'a> {
@@ -54,6 +73,8 @@ struct Lifter<'a> {
     input_end: u32,
     /// Those that are written.
     outputs: BTreeMap<(RegisterSet, u32), Expr>,
+    /// Those that are read.
+    texel: BTreeMap<u32, Expr>,
     temporaries: Expr,
     temporary_count: u32,
     /// These two are made when an index first needs them.
@@ -86,6 +107,7 @@ impl<'a> Lifter<'a> {
             inputs,
             input_end,
             outputs: BTreeMap::new(),
+            texel: BTreeMap::new(),
             temporaries,
             temporary_count,
             literal_array: None,
@@ -162,6 +184,7 @@ impl<'a> Lifter<'a> {
                 let input = self.inputs[..before].last().filter(|(registers, _)| number < registers.end());
                 input.map(|&(registers, array)| self.module.element(array, number - registers.start))
             }
+            File::Texel => self.texel_register(number),
             File::Output(set) => self.outputs.get(&(set, number)).copied(),
             File::Temporary => {
                 (number < self.temporary_count).then(|| self.module.element(self.temporaries, number))
@@ -171,6 +194,20 @@ impl<'a> Lifter<'a> {
             Some(register) => self.module.swizzle(register, components(offset, len)),
             None => self.module.filled(0.0, Numeric::floats(len as u8)),
         }
+    }
+
+    fn texel_register(&mut self, number: u32) -> Option<Expr> {
+        let (name, space) = match number {
+            TEXEL_POSITION => ("position", Space::PixelPosition),
+            TEXEL_SIZE => {
+                ("size", Space::Input { semantic: Semantic::new(Usage::PointSize, 0), centroid: false })
+            }
+            _ => return None,
+        };
+        Some(*self.texel.entry(number).or_insert_with(|| {
+            let variable = self.module.add_variable(name, Numeric::FLOAT4, space);
+            self.module.load(variable)
+        }))
     }
 
     /// An index out of range wraps: inputs at a power of two, the other files at their size.

@@ -13,6 +13,8 @@ pub(super) enum Operand {
     Literal(u64),
     /// A parameter by its place in the program's table, and a number of its registers.
     Input(usize, u32),
+    /// A number of a texture shader's own registers.
+    Texel(u32),
     Result(usize),
 }
 
@@ -136,7 +138,7 @@ impl Code {
                     pending.extend(self.operations[at].operands.iter().filter(|_| uses[at] == 1));
                 }
                 Operand::Input(entry, number) => counts[entry] = counts[entry].max(number / 4 + 1),
-                Operand::Literal(_) => {}
+                Operand::Literal(_) | Operand::Texel(_) => {}
             }
         }
         let mut layout = Layout { homes: vec![None; uses.len()], ..Layout::default() };
@@ -212,6 +214,7 @@ impl Layout {
             Operand::Input(entry, number) => {
                 Some(Place { file: File::Input, offset: self.starts[entry] + number })
             }
+            Operand::Texel(offset) => Some(Place { file: File::Texel, offset }),
             Operand::Result(at) => self.homes[at],
         }
     }

@@ -7,9 +7,9 @@ mod code;
 
 use super::select::entry_of;
 use super::{CodegenError, Result};
-use crate::binary::preshader::{Opcode, Preshader};
+use crate::binary::preshader::{Opcode, Preshader, TEXEL_POSITION, TEXEL_SIZE};
 use crate::ir::symbolic::{Allowance, Graph, NodeId, Op, Options, Value};
-use crate::ir::{MathFunction, Program};
+use crate::ir::{MathFunction, Program, Semantic, Space, Usage};
 use code::{Code, Operand};
 
 /// Splits off the last 8 of a double's 53 bits.
@@ -37,6 +37,21 @@ pub(crate) fn generate_expression(program: &Program, allowance: &Allowance) -> R
     generate(&trace.graph, program, &(0..).zip(trace.result).collect::<Vec<_>>(), true)
 }
 
+/// The program's `COLOR0` goes to the first float output.
+pub(crate) fn generate_texture_shader(program: &Program, allowance: &Allowance) -> Result<Preshader> {
+    let trace = allowance.run(program, Options::default())?;
+    if trace.discards != Value::ZERO {
+        return Err(CodegenError::Needs("to discard a texel"));
+    }
+    let space = Space::Output(Semantic::new(Usage::Color, 0));
+    let colour = trace.outputs.iter().find(|output| program.module.variables[output.0].space == space);
+    let lanes = colour.map_or([None; 4], |output| output.1).into_iter();
+    let values = lanes
+        .zip([Value::ZERO, Value::ZERO, Value::ZERO, Value::ONE])
+        .map(|(lane, unset)| lane.unwrap_or(unset));
+    generate(&trace.graph, program, &(0..).zip(values).collect::<Vec<_>>(), false)
+}
+
 /// Writes each value to the float output with its number. With `is_cut`, fractions may be cut off them.
 pub(super) fn generate(
     graph: &Graph,
@@ -59,12 +74,18 @@ pub(super) fn generate(
         writer.code.batch = graph[node].batch;
         writer.made[node.index()] = match graph[node].op {
             Op::Number(bits) => f64::from_bits(bits).into(),
-            Op::Variable { variable, at } => {
-                let index =
-                    entry_of(program, variable).ok_or(CodegenError::Needs("what only a shader can read"))?;
-                let entry = &program.constants[index];
-                Operand::input(index, entry.ty.float_lane(at as usize, entry.majority))
-            }
+            Op::Variable { variable, at } => match program.module.variables[variable].space {
+                Space::PixelPosition => Operand::Texel(4 * TEXEL_POSITION + at),
+                Space::Input { semantic, .. } if semantic.usage == Usage::PointSize => {
+                    Operand::Texel(4 * TEXEL_SIZE + at)
+                }
+                _ => {
+                    let index = entry_of(program, variable)
+                        .ok_or(CodegenError::Needs("what only a shader can read"))?;
+                    let entry = &program.constants[index];
+                    Operand::input(index, entry.ty.float_lane(at as usize, entry.majority))
+                }
+            },
             Op::List => continue,
             op if can_compute(op) => writer.node(node, cut[node.index()]),
             _ => return Err(CodegenError::Needs("an operation that no preshader has")),
