@@ -2,6 +2,30 @@
 
 built=${CARGO_TARGET_DIR:-target}/windows
 
+usage() {
+    echo "usage: scripts/$(basename "$0") [--arch x86|x64] [--dll FILE] $operands" >&2
+    exit 2
+}
+
+# Sets $arch and $dll from the options, and $options_read to the number of their words.
+read_options() {
+    arch=x64 dll='' options_read=0
+    while [ $# -gt 0 ]; do
+        case $1:${2:-} in
+            --arch:x86 | --arch:x64) arch=$2 ;;
+            --dll:?*) dll=$(realpath -e "$2") ;;
+            -*) usage ;;
+            *) break ;;
+        esac
+        shift 2
+        options_read=$((options_read + 2))
+    done
+}
+
+set_up_wine() {
+    if [ "$arch" = x64 ]; then scripts/setup --wine64; else scripts/setup --windows; fi
+}
+
 processor() {
     case $1 in
         x86) echo i686 ;;
