@@ -104,3 +104,53 @@ impl Captured {
         )
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use std::ffi::{CString, c_char};
+    use std::fs;
+    use std::mem::{transmute, zeroed};
+
+    use super::*;
+    use crate::com::argument::Text;
+
+    const PAINT: &str = "float4 Paint() : COLOR { return Gain * Tint; }
+        technique { pass { PixelShader = compile ps_2_0 Paint(); } }";
+
+    /// Two of its files have one name, and all are gone once it is made.
+    fn captured() -> Captured {
+        let folder = tempfile::tempdir().unwrap();
+        for (name, text) in [
+            ("top.fx", &*format!("#include \"a/all.fxh\"\n#include \"b/all.fxh\"\n{PAINT}")),
+            ("a/all.fxh", "#include \"own.fxh\""),
+            ("b/all.fxh", "#include \"own.fxh\""),
+            ("a/own.fxh", "float Gain = 2;"),
+            ("b/own.fxh", "float4 Tint;"),
+        ] {
+            let path = folder.path().join(name);
+            fs::create_dir_all(path.parent().unwrap()).and_then(|()| fs::write(&path, text)).unwrap();
+        }
+        let top = CString::new(folder.path().join("top.fx").to_str().unwrap()).unwrap();
+        // SAFETY: these are a string and two null pointers, as a program may pass them.
+        let (name, macros, include) =
+            unsafe { (transmute::<*const c_char, Text<'_>>(top.as_ptr()), zeroed(), zeroed()) };
+        let source = Source::from_file(name, include).unwrap();
+        Captured::new(&source, macros, include, Flags::empty(), &mut Messages::default()).unwrap()
+    }
+
+    #[test]
+    fn it_compiles_without_its_files_and_with_the_values_that_it_is_given() {
+        let (captured, messages) = (captured(), &mut Messages::default());
+        assert_eq!(captured.functions(), ["Paint"]);
+        let gain = [Preset { name: "Gain".into(), words: vec![5f32.to_bits()], is_literal: true }];
+        let file = captured.compile_effect(Flags::empty(), &gain, messages).unwrap();
+        let effect = fx_parser::read_for_device(&file).unwrap().unwrap();
+        assert_eq!(effect.parameters.as_slice()[0].value.numbers, gain[0].words);
+
+        let mut reads_gain = |presets| {
+            let code = captured.compile_shader("Paint", "ps_2_0", Flags::empty(), presets, messages).unwrap();
+            code.windows(4).any(|name| name == b"Gain")
+        };
+        assert_eq!([reads_gain(&[]), reads_gain(&gain)], [true, false]);
+    }
+}

@@ -6,6 +6,9 @@ use crate::boundary::guard;
 use crate::buffer::Buffer;
 use crate::com::argument::{List, Out, Text};
 use crate::com::{Outcome, Status, Unknown};
+use crate::constant_table;
+
+const EFFECT_TAG: [u8; 4] = 0xFEFF_0901_u32.to_le_bytes();
 
 pub(super) type Made<'a> = Out<'a, Option<Unknown>>;
 
@@ -78,7 +81,16 @@ fn compile(
         let (entry, target) = (entry.get(), target.required()?);
         run(&source?, macros, include, flags, messages, |job| job.compile(entry.as_deref(), &target))
     })?;
-    code.offer(Some(Buffer::create(&bytes)));
+    deliver_shader(&bytes, flags, &code, &table)
+}
+
+/// Gives a program compiled code and, if it wants one, the constant table. An effect has none.
+fn deliver_shader(bytes: &[u8], flags: Flags, code: &Made<'_>, table: &Made<'_>) -> Outcome {
+    if !table.is_null() && !bytes.starts_with(&EFFECT_TAG) {
+        let words: Vec<u32> = bytemuck::pod_collect_to_vec(bytes);
+        table.offer(Some(constant_table::create(&words, flags.contains(Flags::LARGE_ADDRESS_AWARE))?));
+    }
+    code.offer(Some(Buffer::create(bytes)));
     Ok(())
 }
 

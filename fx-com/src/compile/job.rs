@@ -2,10 +2,10 @@
 
 use std::fmt::Display;
 
-use fx_parser::binary::{WriteError, Written, write_effect, write_shader};
+use fx_parser::binary::{WriteError, Written, write_effect, write_shader, write_texture_shader};
 use fx_parser::{
-    Code, CompileOptions, Diagnostic, Diagnostics, FunctionCompiler, IncludeHandler, Location, Preset,
-    Severity, assemble_shader, bytecode, ir, preprocess_text,
+    Code, CompileOptions, CompiledFunction, Diagnostic, Diagnostics, FunctionCompiler, IncludeHandler,
+    Location, Preset, Severity, assemble_shader, bytecode, ir, preprocess_text,
 };
 
 use super::macros::Definition;
@@ -87,26 +87,36 @@ impl<'a> Job<'a> {
 
     /// An effect needs no `entry`.
     pub fn compile(&mut self, entry: Option<&str>, target: &str) -> Outcome<Vec<u8>> {
-        let (profile, extension) = match Target::named(target) {
-            Some(Target::Effect) => return self.effect_binary(),
-            Some(Target::Shader(profile, extension)) => (profile, extension),
-            None => {
-                return Err(self.fail(
-                    Step::Target,
-                    None,
-                    format_args!("unrecognized compiler target '{target}'"),
-                ));
+        match Target::named(target) {
+            Some(Target::Effect) => self.effect_binary(),
+            Some(Target::Shader(profile, extension)) => {
+                let (compiler, mut function) =
+                    self.function(entry, |compiler, name| compiler.compile_shader(name, profile))?;
+                function.code.extension = extension;
+                self.take(write_shader(&function, &self.flags.write_options()), Some(compiler))
             }
-        };
+            Some(Target::Texture) => {
+                let (compiler, function) = self.function(entry, FunctionCompiler::compile_texture_shader)?;
+                self.take(write_texture_shader(&function), Some(compiler))
+            }
+            None => {
+                Err(self.fail(Step::Target, None, format_args!("unrecognized compiler target '{target}'")))
+            }
+        }
+    }
+
+    fn function<T>(
+        &mut self,
+        entry: Option<&str>,
+        compile: impl FnOnce(&FunctionCompiler, &str) -> Result<CompiledFunction<T>, Diagnostics>,
+    ) -> Outcome<(FunctionCompiler, ir::Standalone<T>)> {
         let (compiler, entry) = (self.functions()?, entry.unwrap_or_default());
         if !compiler.functions().any(|name| name == entry) {
             return Err(self.fail(Step::EntryPoint, None, format_args!("'{entry}': entrypoint not found")));
         }
-        let compiled = self.check(Step::Compiler, compiler.compile_shader(entry, profile))?;
+        let compiled = self.check(Step::Compiler, compile(&compiler, entry))?;
         self.warn(Step::Compiler, compiled.warnings())?;
-        let mut function = compiled.into_function();
-        function.code.extension = extension;
-        self.take(write_shader(&function, &self.flags.write_options()), Some(compiler))
+        Ok((compiler, compiled.into_function()))
     }
 
     fn take(

@@ -77,10 +77,11 @@ impl<'a> Search<'a> {
         });
         let top = self.source.path();
         let first = (Library::this().d3dx_version() >= FIRST_TO_PREFER_TOP).then_some(top);
-        let folders = first.into_iter().chain(includers).chain([top]).filter_map(Path::parent);
-        let name = from_ansi(&raw_bytes(&request.name));
         // The working folder comes last.
-        let path = folders.chain([Path::new("")]).find_map(|folder| find_file(folder, &name));
+        let files = first.into_iter().chain(includers).chain([top, Path::new("")]);
+        let name = from_ansi(&raw_bytes(&request.name));
+        let path =
+            files.map(|file| file.parent().unwrap_or(file)).find_map(|folder| find_file(folder, &name));
         let path = path.ok_or(io::ErrorKind::NotFound)?;
         read_file(&path, MAX_EFFECT_BYTES).map(|bytes| (File::Disk(path), bytes))
     }

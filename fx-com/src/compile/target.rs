@@ -5,6 +5,7 @@ use fx_parser::ir::{Extension, Profile};
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Target {
     Effect,
+    Texture,
     Shader(Profile, Option<Extension>),
 }
 
@@ -14,6 +15,7 @@ impl Target {
         let name = name.to_ascii_lowercase().replace('.', "_");
         match &*name {
             "fx_2_0" => Some(Self::Effect),
+            "tx_1_0" => Some(Self::Texture),
             _ => Some(Self::Shader(Profile::from_name(&name)?, Extension::from_name(&name))),
         }
     }

@@ -14,11 +14,12 @@ pub fn raw_bytes(text: &str) -> Vec<u8> {
     text.chars().map(|character| character as u8).collect()
 }
 
-/// Source in UTF-16 counts as the same in UTF-8.
+/// Source in UTF-16 counts as the same in UTF-8. Other source ends at a NUL: programs give the size of a buffer.
 pub(crate) fn decode_raw(bytes: &[u8]) -> Decoded {
     if is_wide(bytes) {
         return Decoded { text: characters(decode(bytes, None).text.as_bytes()), doubtful: None };
     }
+    let bytes = &bytes[..memchr::memchr(0, bytes).unwrap_or(bytes.len())];
     let bytes = bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(bytes);
     let text = match str::from_utf8(bytes) {
         Ok(text) if text.is_ascii() => text.into(),
@@ -72,6 +73,11 @@ mod tests {
             assert_eq!(round_trip(&[b"string s = \"", text, b"\";"].concat()), text);
         }
         assert_eq!(round_trip("\u{feff}string s = \"é\";".as_bytes()), "é".as_bytes());
+    }
+
+    #[test]
+    fn what_follows_a_nul_is_not_read() {
+        assert_eq!(round_trip(b"string s = \"a\";\0\x01} left over"), b"a");
     }
 
     #[test]

@@ -1,5 +1,7 @@
 //! Builds an effect from its directory.
 
+use std::collections::hash_map::Entry;
+
 use rustc_hash::FxHashMap;
 
 use super::shader::read_shader;
@@ -32,6 +34,8 @@ pub(super) struct Reader<'a> {
     pub effect: Effect,
     /// `None` if instructions are not lifted.
     loader: Option<Loader>,
+    /// The shaders that have then been read. A file repeats one for each pass that sets it.
+    unlifted: FxHashMap<&'a [u8], EffectShader>,
 }
 
 /// Reads an effect that starts with its tag.
@@ -50,6 +54,7 @@ pub(super) fn read(file: &[u8], runner: Runner) -> Result<Effect> {
         by_name,
         effect: Effect::default(),
         loader: (runner == Runner::Any).then(Loader::default),
+        unlifted: FxHashMap::default(),
     };
 
     // The samplers that the writer adds for other loaders repeat what the constant tables say.
@@ -123,10 +128,19 @@ impl<'a> Reader<'a> {
     }
 
     /// `None` if there is no code.
-    pub fn shader(&mut self, code: &[u8]) -> Result<Option<Handle<EffectShader>>> {
+    pub fn shader(&mut self, code: &'a [u8]) -> Result<Option<Handle<EffectShader>>> {
         if code.is_empty() {
             return Ok(None);
         }
-        Ok(Some(self.effect.shaders.push(read_shader(code, &self.budget, self.loader.as_mut())?)))
+        let shader = match &mut self.loader {
+            Some(loader) => read_shader(code, &self.budget, Some(loader))?,
+            None => match self.unlifted.entry(code) {
+                Entry::Occupied(known) => {
+                    self.budget.spend(code.len(), code).map(|()| known.get().clone())?
+                }
+                Entry::Vacant(room) => room.insert(read_shader(code, &self.budget, None)?).clone(),
+            },
+        };
+        Ok(Some(self.effect.shaders.push(shader)))
     }
 }

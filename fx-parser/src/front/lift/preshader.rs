@@ -13,6 +13,9 @@ use crate::ir::{
 
 /// An index is added to an offset that counts numbers in 32 bits, so registers wrap here first.
 const INDEX_WRAP: i32 = 1 << 30;
+/// What room is made for: expressions for each instruction, and registers that are written.
+const USUAL_EXPRESSIONS: usize = 10;
+const USUAL_OUTPUTS: usize = 4;
 
 impl Preshader {
     /// A program that returns the registers that the preshader writes, and the list of those.
@@ -85,6 +88,8 @@ struct Lifter<'a> {
 impl<'a> Lifter<'a> {
     fn run(preshader: &'a Preshader) -> Self {
         let mut module = Module::default();
+        module.expressions.reserve(USUAL_EXPRESSIONS * (preshader.instructions.len() + 1));
+        module.variables.reserve(preshader.inputs.len() + USUAL_OUTPUTS + 1);
         let mut array = |name, count, space| {
             let variable = module.add_variable(name, Type::array(Numeric::FLOAT4, count), space);
             module.load(variable)
@@ -135,7 +140,7 @@ impl<'a> Lifter<'a> {
 
     /// Makes a store for each register that the instruction writes.
     fn instruction(&mut self, instruction: &Instruction) {
-        let mut sources = Vec::with_capacity(instruction.sources.len());
+        let mut sources = smallvec::SmallVec::<[Expr; 8]>::new();
         for (done, len) in by_register(instruction.destination, instruction.result_width()) {
             let width = if instruction.opcode.reduces() { instruction.width } else { len };
             sources.clear();
@@ -163,6 +168,9 @@ impl<'a> Lifter<'a> {
 
     /// Up to four numbers, which may run on into the next register.
     fn source(&mut self, Source { first, index }: Source, width: u32) -> Expr {
+        if index.is_none() && first.offset % 4 + width <= 4 {
+            return self.read(first, width);
+        }
         let parts = by_register(first, width).map(|(done, len)| match index {
             None => self.read(first.advanced(done), len),
             Some(index) => self.read_indexed(first.advanced(done), index, len),

@@ -171,7 +171,7 @@ struct Preprocessor<'a> {
     pushed_switches: Vec<Switches>,
     /// Of the assembly that is being read, up to the token before the last.
     assembly: Option<Extent>,
-    /// Whether the NUL at the end of an included file ends the whole source.
+    /// Whether a NUL in an included file ends the whole source.
     stops_at_nul: bool,
     /// The included file at whose end it does.
     last_file: Option<FileId>,
@@ -277,7 +277,7 @@ impl Preprocessor<'_> {
             let limit = SourceMap::MAX_BYTES >> 20;
             return self.give_up(at, format!("`{}` takes the source over {limit} MiB", path.display()));
         };
-        if self.stops_at_nul && included_at.is_some() && bytes.ends_with(&[0]) && !is_wide(bytes) {
+        if self.stops_at_nul && included_at.is_some() && bytes.contains(&0) && !is_wide(bytes) {
             self.last_file = Some(id);
         }
         if let Some((encoding, offset)) = decoded.and_then(|decoded| decoded.doubt()) {
