@@ -90,16 +90,16 @@ macro_rules! receivers {
         impl StateSink<Host> for Sink<'_, $receiver> {
             #[inline]
             fn set_render_state(&mut self, state: RenderState, value: u32) -> Result<()> {
-                send!(self.set_render_state(state as u32, value))
+                send!(self.set_render_state(state.number(), value))
             }
 
             #[inline]
             fn set_sampler_state(&mut self, sampler: u32, state: SamplerState, value: u32) -> Result<()> {
-                send!(self.set_sampler_state(sampler, state as u32, value))
+                send!(self.set_sampler_state(sampler, state.number(), value))
             }
 
             fn set_texture_stage_state(&mut self, stage: u32, state: StageState, value: u32) -> Result<()> {
-                send!(self.set_texture_stage_state(stage, state as u32, value))
+                send!(self.set_texture_stage_state(stage, state.number(), value))
             }
 
             #[inline]
