@@ -81,11 +81,6 @@ impl<'a, T> List<'a, T> {
         self.0
     }
 
-    /// The same memory as values of another type.
-    pub fn cast<U>(&self) -> List<'a, U> {
-        List(self.0.cast(), PhantomData)
-    }
-
     /// # Safety
     ///
     /// The program has promised more than `index` values, and the pointer is not null.
@@ -128,11 +123,6 @@ pub struct OutList<'a, T>(*mut T, PhantomData<&'a mut [T]>);
 impl<'a, T> OutList<'a, T> {
     pub fn is_null(&self) -> bool {
         self.0.is_null()
-    }
-
-    /// The same memory as room for values of another type.
-    pub fn cast<U>(&self) -> OutList<'a, U> {
-        OutList(self.0.cast(), PhantomData)
     }
 
     /// # Safety
