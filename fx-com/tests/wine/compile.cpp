@@ -185,9 +185,17 @@ TEST(the_version_decides_which_folder_comes_first) {
 }
 
 TEST(a_program_gets_back_its_bytes) {
+    Com<IDirect3DDevice9> device = make_device();
     // Shift-JIS, with a character whose second byte is a backslash's; UTF-8; and Latin-1.
     for (std::string text : {"\x83\x65\x83\x4e\x83\x58\x83\x60\x83\x83\x82\xcc\x83\x5c", "\xe8\x89\xb2", "Gr\xf6\xdf"}) {
-        CHECK(contains(d3d_compile("string s = \"" + text + "\";" + FLAT + TECHNIQUE, "fx_2_0").code, text + '\0'));
+        const std::string noted = "string s = \"" + text + "\";" + FLAT + TECHNIQUE;
+        for (const std::string &file : {noted, d3d_compile(noted, "fx_2_0").code}) {
+            Com<ID3DXEffect> effect;
+            const char *found = "";
+            REQUIRE_OK(D3DXCreateEffect(device, file.data(), file.size(), nullptr, nullptr, 0, nullptr, effect.out(), nullptr));
+            CHECK_OK(effect->GetString("s", &found));
+            CHECK_EQUAL(found, text);
+        }
         Archive archive;
         archive.files = {{text + ".h", "NAME"}};
         const std::string source = "#include \"" + text + ".h\"", quoted = '"' + text + ".png\"";
