@@ -25,6 +25,7 @@ pub use messages::Messages;
 pub use name::{Name, WideText};
 pub use resource::Module;
 pub use source::Source;
+pub use worker::on_worker;
 
 use self::job::Job;
 use self::search::Search;

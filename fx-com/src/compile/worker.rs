@@ -56,3 +56,8 @@ pub(super) fn run<T: Send>(
         worker.join().unwrap_or_else(|panic| panic::resume_unwind(panic))
     })
 }
+
+/// Runs other work that recurses or computes, and includes nothing.
+pub fn on_worker<T: Send>(work: impl FnOnce() -> Outcome<T> + Send) -> Outcome<T> {
+    run(|_| Err(io::ErrorKind::NotFound.into()), |_| work())
+}

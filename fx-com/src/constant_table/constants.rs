@@ -56,10 +56,6 @@ impl Constants {
         Ok(Self { tree, shown: body.iter().copied().chain([0]).collect(), handles })
     }
 
-    pub fn tree(&self) -> &ConstantTree {
-        &self.tree
-    }
-
     /// The comment's body, where the program sees it.
     pub fn body(&self) -> &[u32] {
         &self.shown[..self.shown.len() - 1]

@@ -73,14 +73,13 @@ extern "system" fn D3DXGetShaderVersion(code: Code) -> u32 {
     guard("D3DXGetShaderVersion", || code.version().unwrap_or(0))
 }
 
-/// The names point into the program's own code.
+/// The names point into the program's own code. A table that is missing or damaged has none.
 #[unsafe(no_mangle)]
 extern "system" fn D3DXGetShaderSamplers(code: Code, names: OutList<*const u8>, count: Out<u32>) -> Status {
     guard("D3DXGetShaderSamplers", || -> Outcome {
         count.offer(0);
         let Some((body, address)) = code.comment(CONSTANT_TABLE)? else { return Ok(()) };
-        let tree = ConstantTree::new(bytemuck::cast_slice(&body))
-            .map_err(|cause| Status::INVALID_DATA.because(format!("in the constant table, {cause}")))?;
+        let Ok(tree) = ConstantTree::new(bytemuck::cast_slice(&body)) else { return Ok(()) };
         let samplers = tree.entries().iter().filter(|entry| entry.set.is_none()).take(MAX_SAMPLERS);
         count.offer(samplers.clone().count() as u32);
         if names.is_null() {

@@ -6,6 +6,7 @@ use super::shader::TextureShader;
 use super::texture::Texture;
 use crate::boundary::guard;
 use crate::com::{Failure, Lent, Object, Outcome, Status, Unknown};
+use crate::compile::on_worker;
 use crate::direct3d::BaseTexture;
 
 #[unsafe(no_mangle)]
@@ -39,6 +40,6 @@ fn fill(kind: TextureKind, texture: Option<Lent<BaseTexture>>, shader: Option<Le
         .ok_or_else(|| Failure::invalid_call("the texture shader is not of this library"))?;
     let texture = Texture::new(texture.clone(), kind)?;
     let (registers, desc) = (shader.registers(), texture.desc);
-    let images = fx_runtime::TextureShader::images(&shader.code, &registers, &desc)?;
+    let images = on_worker(|| Ok(fx_runtime::TextureShader::images(&shader.code, &registers, &desc)?))?;
     texture.write(&images)
 }

@@ -9,6 +9,7 @@ use crate::boundary::guard;
 use crate::buffer::Buffer;
 use crate::com::argument::Out;
 use crate::com::{Class, Guid, Object, Outcome, Slot, Status, Unknown, vtable};
+use crate::compile::on_worker;
 use crate::constant_table::code::{Code, Kind, table_of};
 use crate::constant_table::constants::{Constants, Sink};
 use crate::constant_table::methods::constant_methods;
@@ -52,7 +53,8 @@ extern "system" fn D3DXCreateTextureShader(code: Code, shader: Out<Unknown>) -> 
         if code.kind()? != Kind::TextureShader {
             return Err(Status::INVALID_DATA.because("the code was not compiled for tx_1_0"));
         }
-        shader.write(Object::create(TextureShader::new(&code.words()?)?))
+        let words = code.words()?;
+        shader.write(Object::create(on_worker(|| TextureShader::new(&words))?))
     })
 }
 

@@ -5,8 +5,8 @@ use std::fmt::{self, Display, Formatter, Write};
 use super::model::SOFTWARE;
 use super::spelling::{COMPARISONS, DIMENSIONS, MODIFIERS, SHIFTS, register_name, spelling};
 use super::{
-    Bytecode, Control, Declaration, Destination, Instruction, Mask, Operation, Register, RegisterKind,
-    Relative, Source, Swizzle, Version,
+    Bytecode, Control, Declaration, Destination, Instruction, Mask, Opcode, Operation, Register,
+    RegisterKind, Relative, Source, Swizzle, Version,
 };
 use crate::binary::listing::{EXACT_DIGITS, general};
 use crate::ir::Profile;
@@ -28,32 +28,37 @@ impl Display for Version {
 /// The assembly listing, without the data in comments (D3DXDisassembleShader).
 impl Display for Bytecode {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        self.list(f, float)?;
+        self.list(f, float, self.slots())?;
         writeln!(f)
     }
 }
 
 impl Bytecode {
-    /// The same with fxc's digits, and its count of texture instructions.
+    /// The same with fxc's digits and its sums. Those are not a device's: it counts `lrp` and `texkill` as one
+    /// arithmetic slot each, and of a texture read's slots all but the first as arithmetic.
     pub(crate) fn as_fxc_lists_it(&self) -> impl Display {
-        fmt::from_fn(|f| {
-            self.list(f, |value| general(value.into(), EXACT_DIGITS))?;
-            let reads = self.operations().filter(|each| each.opcode.is_texture());
-            match reads.map(|each| each.opcode.slots(self.profile())).sum::<u32>() {
+        let counted = || self.operations().filter(|each| !each.co_issue).map(|each| each.opcode);
+        let slots = |opcode| match opcode {
+            Opcode::Lrp | Opcode::TexKill => 1,
+            _ => opcode.slots(self.profile()),
+        };
+        let total = counted().map(slots).sum();
+        let texture =
+            counted().filter(|&opcode| opcode.is_texture() && opcode != Opcode::TexKill).count() as u32;
+        fmt::from_fn(move |f| {
+            self.list(f, |value| general(value.into(), EXACT_DIGITS), total)?;
+            match texture {
                 0 => writeln!(f),
-                texture => {
-                    writeln!(f, " ({texture} texture, {} arithmetic)", self.slots().saturating_sub(texture))
-                }
+                _ => writeln!(f, " ({texture} texture, {} arithmetic)", total - texture),
             }
         })
     }
 
     /// Leaves the last line open.
-    fn list(&self, f: &mut Formatter<'_>, float: fn(f32) -> String) -> fmt::Result {
+    fn list(&self, f: &mut Formatter<'_>, float: fn(f32) -> String, slots: u32) -> fmt::Result {
         writeln!(f, "    {}", self.version)?;
         let mut listing = Listing { f, profile: self.profile(), depth: 0, float };
         self.instructions.iter().try_for_each(|instruction| listing.instruction(instruction))?;
-        let slots = self.slots();
         write!(f, "\n// approximately {slots} instruction slot{} used", if slots == 1 { "" } else { "s" })
     }
 }

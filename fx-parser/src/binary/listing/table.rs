@@ -131,7 +131,11 @@ fn before_name(constant: &Constant) -> String {
             format!("{}{numeric}", if is_row_major { "row_major " } else { "" })
         }
         (_, Some(&BaseType::Object(Object::Sampler(dimension)))) => format!("sampler{}", suffix(dimension)),
-        (_, Some(&BaseType::Object(Object::Texture(dimension)))) => format!("texture{}", suffix(dimension)),
+        (_, Some(BaseType::Object(Object::Texture(None)))) => "texture".to_owned(),
+        (_, Some(BaseType::Object(Object::Texture(Some(SamplerDimension::Cube))))) => {
+            "TextureCube".to_owned()
+        }
+        (_, Some(&BaseType::Object(Object::Texture(dimension)))) => format!("Texture{}", suffix(dimension)),
         _ => "void".to_owned(),
     }
 }
