@@ -88,7 +88,7 @@ extern "system" fn D3DDisassemble(
 }
 
 fn of_file(bytes: &[u8], options: listing::Options<'_>) -> Result<String, String> {
-    match fx_parser::read_for_device(bytes) {
+    match bytes.starts_with(&EFFECT_TAG.to_le_bytes()).then(|| fx_parser::read_for_device(bytes)).flatten() {
         Some(effect) => Ok(options.comments.to_owned() + &listing::effect(&effect?, options.defaults)),
         None => {
             listing::shader(&bytemuck::pod_collect_to_vec(bytes), options).map_err(|cause| cause.to_string())

@@ -3,12 +3,12 @@
 pub mod code;
 pub mod constants;
 mod exports;
-pub mod handle;
+mod handle;
 pub mod methods;
 mod profile;
 mod table;
 #[cfg(test)]
 mod tests;
-pub mod values;
+mod values;
 
 pub use table::create;

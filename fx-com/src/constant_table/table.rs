@@ -5,7 +5,7 @@ use fx_parser::ir::{RegisterSet, Stage};
 use super::code::{Kind, table_of};
 use super::constants::{Constants, Sink};
 use super::handle::Handle;
-use super::methods::constant_methods;
+use super::methods::*;
 use crate::com::{Class, Failure, Guid, Lent, Object, Outcome, Slot, Unknown, vtable};
 use crate::direct3d::Device;
 

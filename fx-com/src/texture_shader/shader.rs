@@ -12,7 +12,7 @@ use crate::com::{Class, Guid, Object, Outcome, Slot, Status, Unknown, vtable};
 use crate::compile::on_worker;
 use crate::constant_table::code::{Code, Kind, table_of};
 use crate::constant_table::constants::{Constants, Sink};
-use crate::constant_table::methods::constant_methods;
+use crate::constant_table::methods::*;
 
 const IID: Guid = Guid::new(0x3e3d67f8_aa7a_405d_a857_ba01d4758426);
 

@@ -35,7 +35,7 @@ impl Display for Bytecode {
 
 impl Bytecode {
     /// The same with fxc's digits and its sums. Those are not a device's: it counts `lrp` and `texkill` as one
-    /// arithmetic slot each, and of a texture read's slots all but the first as arithmetic.
+    /// arithmetic slot each, and of `texldd`'s slots all but the first as arithmetic.
     pub(crate) fn as_fxc_lists_it(&self) -> impl Display {
         let counted = || self.operations().filter(|each| !each.co_issue).map(|each| each.opcode);
         let slots = |opcode| match opcode {
@@ -43,8 +43,8 @@ impl Bytecode {
             _ => opcode.slots(self.profile()),
         };
         let total = counted().map(slots).sum();
-        let texture =
-            counted().filter(|&opcode| opcode.is_texture() && opcode != Opcode::TexKill).count() as u32;
+        let reads = counted().filter(|&opcode| opcode.is_texture() && opcode != Opcode::TexKill);
+        let texture: u32 = reads.map(|opcode| if opcode == Opcode::TexLdl { slots(opcode) } else { 1 }).sum();
         fmt::from_fn(move |f| {
             self.list(f, |value| general(value.into(), EXACT_DIGITS), total)?;
             match texture {

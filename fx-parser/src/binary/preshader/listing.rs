@@ -9,7 +9,7 @@ use crate::ir::RegisterSet;
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Style {
     Plain,
-    /// Float outputs look like inputs, and a destination is as wide as the sources.
+    /// Float outputs look like inputs, and destinations and literals are as wide as their instruction.
     Fxc,
 }
 
@@ -39,7 +39,13 @@ impl Preshader {
             self.write(f, Source { first: instruction.destination, index: None }, width, style)?;
             for (position, &source) in instruction.sources.iter().enumerate() {
                 f.write_str(", ")?;
-                self.write(f, source, instruction.source_width(position), style)?;
+                match (style, source.first.file, source.index, instruction.source_width(position)) {
+                    (Style::Fxc, File::Literal, None, 1) => {
+                        let number = general(self.literal(source.first.offset), EXACT_DIGITS);
+                        write!(f, "({})", vec![number; width as usize].join(", "))
+                    }
+                    (.., own_width) => self.write(f, source, own_width, style),
+                }?;
             }
             writeln!(f)?;
         }
