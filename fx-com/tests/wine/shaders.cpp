@@ -188,6 +188,18 @@ TEST(d3dcompiler_lists_shaders_and_effects) {
     CHECK_EQUAL(D3DDisassemble(shader.code(), 0, 0, nullptr, listing.out()), E_INVALIDARG);
 }
 
+TEST(later_code_is_listed_by_the_system) {
+    const char container[32] = "DXBC";
+    HMODULE system = LoadLibraryA(in_system_folder("d3dcompiler_47.dll").c_str());
+    REQUIRE(system && !GetProcAddress(system, "FXNINE"));
+    Com<ID3DBlob> listing;
+    HRESULT theirs = EXPORT(system, D3DDisassemble)(container, sizeof container, 0, nullptr, listing.out());
+    std::string before = journal();
+    CHECK_EQUAL(D3DDisassemble(container, sizeof container, 0, nullptr, listing.out()), theirs);
+    // We would have said why, had the call failed here.
+    CHECK_EQUAL(journal(), before);
+}
+
 TEST(a_texture_shader_fills_every_level_with_its_constants) {
     Com<IDirect3DDevice9> device = make_device();
     Com<ID3DXTextureShader> shader = texture_shader(RAMP);
