@@ -87,6 +87,7 @@ macro_rules! foreign_interface {
             ///
             /// Pointers are as Microsoft's documentation of the method asks.
             #[inline]
+            #[allow(clippy::too_many_arguments, reason = "they are Microsoft's")]
             pub unsafe fn $method(&self, $($argument: $ty),*) -> $result {
                 type This = std::ptr::NonNull<*const $crate::com::Slot>;
                 // SAFETY: the declaration gives the slot and its type.

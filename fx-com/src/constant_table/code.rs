@@ -41,6 +41,13 @@ impl Kind {
     }
 }
 
+/// What follows a comment's name.
+pub struct Comment<'a> {
+    pub body: Cow<'a, [u32]>,
+    /// Where that lies in the program's memory.
+    pub address: *const u8,
+}
+
 /// Points to a version word. If that is of a known [`Kind`], the rest of the code follows.
 #[repr(transparent)]
 pub struct Code<'a>(List<'a, u32>);
@@ -62,16 +69,15 @@ impl<'a> Code<'a> {
         unsafe { self.0.take(last + 1) }
     }
 
-    /// The body of the first comment with this name, and where that lies.
-    pub fn comment(&self, name: u32) -> Outcome<Option<(Cow<'a, [u32]>, *const u8)>> {
+    /// The first comment with this name.
+    pub fn comment(&self, name: u32) -> Outcome<Option<Comment<'a>>> {
         let Some(body) = find_comment(self.reader()?, name) else { return Ok(None) };
         // SAFETY: it lies before the end word.
-        let words = unsafe { self.0.take(body.end) }?;
-        let words = match words {
+        let words = match unsafe { self.0.take(body.end) }? {
             Cow::Borrowed(words) => Cow::Borrowed(&words[body.start..]),
             Cow::Owned(words) => Cow::Owned(words[body.start..].to_vec()),
         };
-        Ok(Some((words, self.0.address().wrapping_add(body.start).cast())))
+        Ok(Some(Comment { body: words, address: self.0.address().wrapping_add(body.start).cast() }))
     }
 
     fn reader(&self) -> Outcome<impl Fn(usize) -> Option<u32> + Copy> {

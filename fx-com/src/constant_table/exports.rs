@@ -4,7 +4,7 @@ use fx_parser::binary::tree::ConstantTree;
 use fx_parser::bytecode::{Bytecode, decode};
 use fx_parser::ir;
 
-use super::code::{CONSTANT_TABLE, Code, Kind, no_table};
+use super::code::{CONSTANT_TABLE, Code, Comment, Kind, no_table};
 use super::table::ConstantTable;
 use crate::boundary::guard;
 use crate::com::argument::{Out, OutList};
@@ -42,7 +42,7 @@ extern "system" fn D3DXGetShaderConstantTableEx(
 fn constant_table(code: Code, flags: u32, table: Out<Option<Unknown>>) -> Outcome {
     table.write(None)?;
     let kind @ Some(Kind::Shader(_)) = Kind::of(code.version()?) else { return Ok(()) };
-    let (body, _) = code.comment(CONSTANT_TABLE)?.ok_or_else(no_table)?;
+    let Comment { body, .. } = code.comment(CONSTANT_TABLE)?.ok_or_else(no_table)?;
     table.write(Some(ConstantTable::create(&body, kind, flags & LARGE_ADDRESS_AWARE != 0)?))
 }
 
@@ -56,7 +56,7 @@ extern "system" fn D3DXFindShaderComment(
     guard("D3DXFindShaderComment", || -> Outcome<Status> {
         data.offer(std::ptr::null());
         bytes.offer(0);
-        let Some((body, address)) = code.comment(name)? else { return Ok(Status::FALSE) };
+        let Some(Comment { body, address }) = code.comment(name)? else { return Ok(Status::FALSE) };
         data.offer(address);
         bytes.offer(size_of_val(&*body) as u32);
         Ok(Status::OK)
@@ -78,7 +78,7 @@ extern "system" fn D3DXGetShaderVersion(code: Code) -> u32 {
 extern "system" fn D3DXGetShaderSamplers(code: Code, names: OutList<*const u8>, count: Out<u32>) -> Status {
     guard("D3DXGetShaderSamplers", || -> Outcome {
         count.offer(0);
-        let Some((body, address)) = code.comment(CONSTANT_TABLE)? else { return Ok(()) };
+        let Some(Comment { body, address }) = code.comment(CONSTANT_TABLE)? else { return Ok(()) };
         let Ok(tree) = ConstantTree::new(bytemuck::cast_slice(&body)) else { return Ok(()) };
         let samplers = tree.entries().iter().filter(|entry| entry.set.is_none()).take(MAX_SAMPLERS);
         count.offer(samplers.clone().count() as u32);
