@@ -85,7 +85,7 @@ fn compile(
 }
 
 /// Gives a program compiled code and, if it wants one, the constant table. An effect has none.
-fn deliver_shader(bytes: &[u8], flags: Flags, code: &Made<'_>, table: &Made<'_>) -> Outcome {
+pub fn deliver_shader(bytes: &[u8], flags: Flags, code: &Made<'_>, table: &Made<'_>) -> Outcome {
     if !table.is_null() && !bytes.starts_with(&EFFECT_TAG) {
         let words: Vec<u32> = bytemuck::pod_collect_to_vec(bytes);
         table.offer(Some(constant_table::create(&words, flags.contains(Flags::LARGE_ADDRESS_AWARE))?));

@@ -15,8 +15,7 @@ use super::{Flags, Messages};
 use crate::com::{Failure, Outcome, Status};
 use crate::journal;
 
-/// Before this version, the compiler gave few of the later warnings.
-const FIRST_MODERN_VERSION: u8 = 42;
+/// Only its compiler is known to give the warnings that we do. Programs of 42 assert that they get none.
 const LAST_D3DX_VERSION: u8 = 43;
 
 pub(super) struct Job<'a> {
@@ -166,7 +165,7 @@ impl<'a> Job<'a> {
     fn severity(&self, step: Step, diagnostic: &Diagnostic) -> Option<Severity> {
         // Of the rest that the last fxc refuses, an earlier compiler took much, and a program loses nothing by it.
         let is_refused = matches!((step, diagnostic.code()), (Step::Assembler, Some(Code::AssemblySyntax)))
-            && self.flags.compiler_version() >= LAST_D3DX_VERSION;
+            && self.is_modern();
         if is_refused || diagnostic.severity() == Severity::Error {
             return Some(Severity::Error);
         }
@@ -176,7 +175,7 @@ impl<'a> Job<'a> {
     }
 
     fn is_modern(&self) -> bool {
-        self.flags.compiler_version() >= FIRST_MODERN_VERSION
+        self.flags.compiler_version() >= LAST_D3DX_VERSION
     }
 
     fn note(&self, step: Step, text: impl Display) {

@@ -16,6 +16,7 @@ mod target;
 mod worker;
 
 pub use captured::Captured;
+pub use d3dx::deliver_shader;
 pub use flags::Flags;
 pub use fx_parser::Preset;
 use fx_parser::ir;

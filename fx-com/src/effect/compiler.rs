@@ -14,8 +14,8 @@ use super::{Base, Kind, base_vtable, pool};
 use crate::buffer::Buffer;
 use crate::com::argument::{Out, Text};
 use crate::com::{Bool, Class, Failure, Guid, Object, Outcome, Slot, Unknown};
-use crate::compile::{Captured, Flags, Messages, Preset};
-use crate::{constant_table, text};
+use crate::compile::{Captured, Flags, Messages, Preset, deliver_shader};
+use crate::text;
 
 const IID: Guid = Guid::new(0x51b8a949_1a31_47e6_bea0_4b30db53f1e0);
 
@@ -167,11 +167,6 @@ impl Compiler {
             let name = &source.functions()[self.function(function)?];
             source.compile_shader(name, &target.required()?, flags, &self.presets()?, messages)
         })?;
-        if !table.is_null() {
-            let words: Vec<u32> = bytemuck::pod_collect_to_vec(&bytes);
-            table.offer(Some(constant_table::create(&words, flags.contains(Flags::LARGE_ADDRESS_AWARE))?));
-        }
-        out.offer(Some(Buffer::create(&bytes)));
-        Ok(())
+        deliver_shader(&bytes, flags, &out, &table)
     }
 }

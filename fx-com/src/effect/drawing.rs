@@ -115,10 +115,10 @@ impl Effect {
         let Some((manager, mut queue)) = waiting else { return sent };
         let delivered = queue.deliver(&manager);
         self.with(|effect| {
-            Ok(effect
-                .state_manager()
-                .into_iter()
-                .for_each(|manager| std::mem::swap(&mut *manager.queue(), &mut queue)))
+            if let Some(manager) = effect.state_manager() {
+                *manager.queue() = queue;
+            }
+            Ok(())
         })?;
         sent.and(delivered)
     }

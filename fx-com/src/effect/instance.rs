@@ -41,8 +41,8 @@ impl Instance {
     ///
     /// If the effect is in a pool, `lock` is that pool's and the caller holds it.
     pub unsafe fn new(effect: Core, lock: Lock) -> Arc<Self> {
-        // SAFETY: all that an effect shares with others, but for its pool, is thread-safe.
         Arc::new_cyclic(|this| {
+            // SAFETY: all that an effect shares with others, but for its pool, is thread-safe.
             Self(unsafe { Guarded::new(lock, State { effect, handles: Handles::new(this.clone()) }) })
         })
     }

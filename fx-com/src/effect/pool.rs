@@ -39,8 +39,8 @@ pub fn instance_in(
     };
     let foreign = || Failure::invalid_call(format!("the pool is not of {}", Library::this()));
     let Pool(pool) = &**Object::<Pool>::of(pool).ok_or_else(foreign)?;
-    // SAFETY: this is the pool's lock, and it is held.
     pool.with(|shared| {
+        // SAFETY: this is the pool's lock, and it is held.
         create(Some(shared)).map(|effect| unsafe { Instance::new(effect, pool.lock().clone()) })
     })
 }
