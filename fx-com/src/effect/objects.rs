@@ -82,14 +82,18 @@ impl<K> Base<K> {
             let bytes = unsafe { data.take(size) }?;
             let mut set = |State { effect, .. }: &mut State, part, piece, offset: usize| {
                 let at = bytes[offset..].as_ptr();
-                // SAFETY: where a parameter has an object, its packed value has a pointer to one.
                 Ok(match piece {
                     Piece::Numbers(len) => effect.set_value(part, &bytes[offset..offset + len]),
                     Piece::String => {
-                        effect.set_string(part, &unsafe { at.cast::<Text>().read_unaligned() }.required()?)
+                        // SAFETY: where a parameter has an object, its packed value has a pointer to one.
+                        let text = unsafe { at.cast::<Text>().read_unaligned() };
+                        effect.set_string(part, &text.required()?)
                     }
-                    Piece::Texture => effect
-                        .set_texture(part, unsafe { at.cast::<LentTexture>().read_unaligned() }.as_deref()),
+                    Piece::Texture => {
+                        // SAFETY: likewise.
+                        let texture = unsafe { at.cast::<LentTexture>().read_unaligned() };
+                        effect.set_texture(part, texture.as_deref())
+                    }
                     Piece::Shader(_) => {
                         return Err(Failure::invalid_call("a shader parameter cannot be set"));
                     }

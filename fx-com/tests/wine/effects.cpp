@@ -286,6 +286,37 @@ TEST(effects_of_one_pool_live_on_many_threads_with_small_stacks) {
     CHECK_EQUAL(drawn(device, first), 0x33330000);
 }
 
+// Wine gives every thread a megabyte, so this paints the stack and sees how far `work` wears it.
+__attribute__((noinline)) static size_t stack_taken_by(const std::function<void()> &work) {
+    constexpr size_t ROOM = 256 << 10;
+    volatile char *bottom = nullptr;
+    [&]() __attribute__((noinline)) {
+        volatile char room[ROOM];
+        for (volatile char &byte : room) byte = 0x5A;
+        bottom = room;
+        asm volatile("" : "+r"(bottom));
+    }();
+    work();
+    size_t untouched = 0;
+    while (untouched < ROOM && bottom[untouched] == 0x5A) untouched++;
+    return ROOM - untouched;
+}
+
+TEST(loading_and_drawing_take_little_stack) {
+    auto device = make_device();
+    const std::string deep = TINTED + ("float4 Deep() : COLOR { return " + std::string(40, '(') + "sin(Angle)" +
+                                       std::string(40, ')') + "; } technique Long { pass { PixelShader = compile ps_2_0 Deep(); } }");
+    const size_t taken = stack_taken_by([&] {
+        auto effect = load(device, nullptr, deep);
+        CHECK_OK(effect->SetTechnique("Long"));
+        CHECK_OK(effect->Begin(nullptr, 0));
+        CHECK_OK(effect->BeginPass(0));
+        CHECK_OK(effect->End());
+    });
+    std::printf("%u bytes of stack\n", unsigned(taken));
+    CHECK(taken > 1 << 10 && taken < 56 << 10);
+}
+
 TEST(a_preshader_has_double_precision_whatever_the_thread_has) {
     auto device = make_device();
     auto effect = load(device);
