@@ -9,7 +9,7 @@ use super::host::Host;
 use crate::com::{Failure, Outcome};
 use crate::guarded::{Guarded, Lock};
 
-pub type Core = fx_runtime::Effect<Host>;
+pub type Core = fx_runtime::seam::EffectOn<Host>;
 
 pub struct State {
     pub effect: Core,

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use fx_runtime::EffectPool;
+use fx_runtime::seam::PoolOn;
 
 use super::Instance;
 use super::host::Host;
@@ -15,7 +15,7 @@ use crate::library::Library;
 
 const IID: Guid = Guid::new(0x9537ab04_3250_412e_8213_fcd2f8677933);
 
-pub struct Pool(Guarded<EffectPool<Host>>);
+pub struct Pool(Guarded<PoolOn<Host>>);
 
 impl Class for Pool {
     fn vtable() -> &'static [Slot] {
@@ -31,7 +31,7 @@ impl Class for Pool {
 /// Puts the effect that `create` makes under the lock of its pool, if it has one.
 pub fn instance_in(
     pool: Option<&Unknown>,
-    create: impl FnOnce(Option<&EffectPool<Host>>) -> Outcome<Core>,
+    create: impl FnOnce(Option<&PoolOn<Host>>) -> Outcome<Core>,
 ) -> Outcome<Arc<Instance>> {
     let Some(pool) = pool else {
         // SAFETY: it is in no pool.
@@ -49,6 +49,6 @@ pub fn instance_in(
 extern "system" fn D3DXCreateEffectPool(out: Out<Unknown>) -> Status {
     guard("D3DXCreateEffectPool", || {
         // SAFETY: it shares nothing yet, and its effects will be under this lock.
-        out.write(Object::create(Pool(unsafe { Guarded::new(Lock::default(), EffectPool::empty()) })))
+        out.write(Object::create(Pool(unsafe { Guarded::new(Lock::default(), PoolOn::empty()) })))
     })
 }

@@ -1,6 +1,6 @@
 //! Parameter blocks: recorded calls to the setters, to be played back.
 
-use super::Effect;
+use super::EffectOn;
 use super::handle::EffectId;
 use super::seam::EffectDevice;
 use super::tree::Place;
@@ -12,7 +12,7 @@ slotmap::new_key_type! {
     pub(super) struct BlockKey;
 }
 
-/// A parameter block. Its effect keeps it until [`Effect::delete_parameter_block`].
+/// A parameter block. Its effect keeps it until [`Effect::delete_parameter_block`](crate::Effect::delete_parameter_block).
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub struct ParameterBlockHandle {
     effect: EffectId,
@@ -43,25 +43,18 @@ impl<D: EffectDevice> Block<D> {
     }
 }
 
-impl<D: EffectDevice> Effect<D> {
-    /// Starts recording. Until [`end_parameter_block`](Self::end_parameter_block), this effect's setters
-    /// check their arguments and go into the block, and change no value.
-    #[doc(alias = "BeginParameterBlock")]
+impl<D: EffectDevice> EffectOn<D> {
     pub fn begin_parameter_block(&mut self) -> Result<()> {
         require!(self.values.recording.is_none(), "a parameter block is already being recorded");
         self.values.recording = Some(Box::default());
         Ok(())
     }
 
-    /// Stops recording and gives the block, or `None` if none was begun.
-    #[doc(alias = "EndParameterBlock")]
     pub fn end_parameter_block(&mut self) -> Option<ParameterBlockHandle> {
         let key = self.parameter_blocks.insert(*self.values.recording.take()?);
         Some(ParameterBlockHandle { effect: self.id, key })
     }
 
-    /// Sets the members, elements and components that a block recorded. An empty block is an error.
-    #[doc(alias = "ApplyParameterBlock")]
     pub fn apply_parameter_block(&mut self, block: ParameterBlockHandle) -> Result<()> {
         let key = self.block_key(block)?;
         let block = &self.parameter_blocks[key];
@@ -79,8 +72,6 @@ impl<D: EffectDevice> Effect<D> {
         Ok(())
     }
 
-    /// Frees a block and lets go of its textures and shaders.
-    #[doc(alias = "DeleteParameterBlock")]
     pub fn delete_parameter_block(&mut self, block: ParameterBlockHandle) -> Result<()> {
         let block = self.parameter_blocks.remove(self.block_key(block)?).unwrap_or_default();
         block.objects.iter().for_each(|(_, object)| self.let_go(object));

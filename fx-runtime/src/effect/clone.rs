@@ -1,17 +1,11 @@
 //! Copying an effect.
 
-use super::Effect;
+use super::EffectOn;
 use super::seam::EffectDevice;
 use super::values::{Object, ShaderValue};
 use crate::{Error, Result};
 
-impl<D: EffectDevice> Effect<D> {
-    /// A copy with the present values, current technique, array ranges, pool and skipped constants. It has
-    /// handles of its own, and no state manager, parameter block or begun technique.
-    ///
-    /// On the same device it holds the same textures and shaders. On another its shaders are new and its
-    /// textures empty, and that fails if a pool shares textures or shaders.
-    #[doc(alias = "CloneEffect")]
+impl<D: EffectDevice> EffectOn<D> {
     #[track_caller]
     pub fn clone_effect(&self, device: &D) -> Result<Self> {
         let _call = self.device.enter("Effect::clone_effect");

@@ -7,8 +7,8 @@ use fx_parser::ir::{Object, SamplerDimension, ScalarKind, Shape, Stage};
 use super::own_device::DeviceShader;
 use super::seam::EffectDevice;
 use super::tree::{Content, Node};
-use super::{Effect, HandleOrName, ParameterHandle, PassHandle, TechniqueHandle};
-use crate::{PixelShader, Result, VertexShader};
+use super::{EffectOn, HandleOrName, ParameterHandle, PassHandle, TechniqueHandle};
+use crate::{Device, PixelShader, Result, VertexShader};
 
 /// How much an effect holds.
 #[doc(alias = "D3DXEFFECT_DESC")]
@@ -188,15 +188,11 @@ impl Node {
     }
 }
 
-impl<D: EffectDevice> Effect<D> {
-    /// How many parameters and techniques there are.
-    #[doc(alias = "GetDesc")]
+impl<D: EffectDevice> EffectOn<D> {
     pub fn desc(&self) -> EffectDesc {
         EffectDesc { parameters: self.tree.parameters.end, techniques: self.ir.techniques.len() as u32 }
     }
 
-    /// Describes a parameter, member, element or annotation.
-    #[doc(alias = "GetParameterDesc")]
     pub fn parameter_desc(&self, parameter: impl HandleOrName<ParameterHandle>) -> Result<ParameterDesc<'_>> {
         let place = self.place(parameter)?;
         let node = self.tree.node(place);
@@ -227,8 +223,6 @@ impl<D: EffectDevice> Effect<D> {
         })
     }
 
-    /// Describes a technique.
-    #[doc(alias = "GetTechniqueDesc")]
     pub fn technique_desc(&self, technique: impl HandleOrName<TechniqueHandle>) -> Result<TechniqueDesc<'_>> {
         let technique = &self.ir.techniques[self.resolve_technique(technique)?.index];
         Ok(TechniqueDesc {
@@ -239,16 +233,13 @@ impl<D: EffectDevice> Effect<D> {
     }
 
     /// The name of a pass, if it has one.
-    #[doc(hidden)]
     pub fn pass_name(&self, pass: PassHandle) -> Result<Option<&str>> {
         let pass = self.resolve_pass(pass)?;
         Ok(self.ir.techniques[pass.technique.index].passes[pass.index].name.as_deref())
     }
 }
 
-impl Effect {
-    /// Describes a pass. It evaluates the pass's shader selectors, and fails if one is out of range.
-    #[doc(alias = "GetPassDesc")]
+impl EffectOn<Device> {
     pub fn pass_desc(&mut self, pass: impl HandleOrName<PassHandle>) -> Result<PassDesc<'_>> {
         let pass = self.resolve_pass(pass)?;
         let mut shader = |stage| self.described_shader(pass, stage);

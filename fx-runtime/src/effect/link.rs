@@ -2,15 +2,13 @@
 
 use fx_parser::ir::Stage;
 
-use super::Effect;
+use super::EffectOn;
 use super::plan::{PassPlan, Step};
 use super::seam::EffectDevice;
 use super::values::ShaderValue;
-use crate::{Error, Result};
+use crate::{Device, Error, Result};
 
-impl Effect {
-    /// Has the driver build every shader of every pass, each element of a shader array included, with a
-    /// shader of the other stage that the pass can bind. [`Error::Link`] names the first pass that fails.
+impl EffectOn<Device> {
     #[track_caller]
     pub fn link(&self) -> Result<()> {
         let _call = self.device.try_enter("Effect::link")?;

@@ -6,31 +6,14 @@ use super::handle::EffectId;
 use super::handle::sealed::{Key, Owner};
 use super::seam::EffectDevice;
 use super::tree::Place;
-use super::{Annotated, Effect, HandleOrName, ParameterHandle, PassHandle, TechniqueHandle};
+use super::{Annotated, EffectOn, HandleOrName, ParameterHandle, PassHandle, TechniqueHandle};
 use crate::{Error, Result};
 
-impl<D: EffectDevice> Effect<D> {
-    /// The top-level parameters, in the order of their declarations. The effect can be changed meanwhile.
-    ///
-    /// ```
-    /// use fx_runtime::{CompileOptions, Device, Effect};
-    ///
-    /// let source = "float Now : TIME; float Speed; technique { pass {} }";
-    /// let mut effect = Effect::from_memory(&Device::null(64, 64)?, source, &CompileOptions::new())?;
-    /// for parameter in effect.parameters() {
-    ///     if effect.parameter_desc(parameter)?.semantic == Some("TIME") {
-    ///         effect.set_float(parameter, 2.5)?;
-    ///     }
-    /// }
-    /// assert_eq!(effect.float("Now")?, 2.5);
-    /// # Ok::<(), fx_runtime::Error>(())
-    /// ```
+impl<D: EffectDevice> EffectOn<D> {
     pub fn parameters(&self) -> impl ExactSizeIterator<Item = ParameterHandle> + use<D> {
         self.handles(self.tree.parameters.clone()).collect::<Vec<_>>().into_iter()
     }
 
-    /// A member of the struct `parent`, or with `None` a top-level parameter.
-    #[doc(alias = "GetParameter")]
     pub fn parameter(&self, parent: Option<ParameterHandle>, index: u32) -> Option<ParameterHandle> {
         match parent {
             None => self.tree.parameters.contains(&index).then(|| self.tree.root(index).place),
@@ -39,9 +22,6 @@ impl<D: EffectDevice> Effect<D> {
         .map(|place| self.handle(place))
     }
 
-    /// What a path such as `lights[1].range` or `tint@UIName` leads to, starting among the members of
-    /// `parent`, or with `None` among the top-level parameters. Letter case counts.
-    #[doc(alias = "GetParameterByName")]
     pub fn parameter_by_name(&self, parent: Option<ParameterHandle>, path: &str) -> Option<ParameterHandle> {
         match parent {
             None => self.tree.find(path),
@@ -50,9 +30,6 @@ impl<D: EffectDevice> Effect<D> {
         .map(|place| self.handle(place))
     }
 
-    /// The first member of `parent`, or with `None` top-level parameter, that has this semantic in any
-    /// letter case.
-    #[doc(alias = "GetParameterBySemantic")]
     pub fn parameter_by_semantic(
         &self,
         parent: Option<ParameterHandle>,
@@ -68,8 +45,6 @@ impl<D: EffectDevice> Effect<D> {
         .map(|place| self.handle(place))
     }
 
-    /// An element of an array.
-    #[doc(alias = "GetParameterElement")]
     pub fn parameter_element(
         &self,
         array: impl HandleOrName<ParameterHandle>,
@@ -78,51 +53,37 @@ impl<D: EffectDevice> Effect<D> {
         Some(self.handle(self.tree.element(self.place(array).ok()?, index)?))
     }
 
-    /// The annotations of a top-level parameter, technique or pass. Anything else has none.
     pub fn annotations(&self, owner: impl Annotated) -> impl ExactSizeIterator<Item = ParameterHandle> {
         self.handles(self.annotation_roots(owner).unwrap_or_default())
     }
 
-    /// One of [`annotations`](Self::annotations).
-    #[doc(alias = "GetAnnotation")]
     pub fn annotation(&self, owner: impl Annotated, index: u32) -> Option<ParameterHandle> {
         self.annotations(owner).nth(index as usize)
     }
 
-    /// What a path leads to, starting among the annotations of `owner`. Letter case counts.
-    #[doc(alias = "GetAnnotationByName")]
     pub fn annotation_by_name(&self, owner: impl Annotated, path: &str) -> Option<ParameterHandle> {
         Some(self.handle(self.tree.find_among(self.tree.roots(self.annotation_roots(owner)?), path)?))
     }
 
-    /// The techniques, in the order of their declarations.
     pub fn techniques(&self) -> impl ExactSizeIterator<Item = TechniqueHandle> + use<D> {
         let effect = self.id;
         (0..self.ir.techniques.len()).map(move |index| TechniqueHandle { effect, index })
     }
 
-    /// One of [`techniques`](Self::techniques).
-    #[doc(alias = "GetTechnique")]
     pub fn technique(&self, index: u32) -> Option<TechniqueHandle> {
         let index = index as usize;
         (index < self.ir.techniques.len()).then_some(TechniqueHandle { effect: self.id, index })
     }
 
-    /// The first technique of this name.
-    #[doc(alias = "GetTechniqueByName")]
     pub fn technique_by_name(&self, name: &str) -> Option<TechniqueHandle> {
         self.techniques().find(|technique| self.ir.techniques[technique.index].name.as_deref() == Some(name))
     }
 
-    /// A pass of a technique.
-    #[doc(alias = "GetPass")]
     pub fn pass(&self, technique: impl HandleOrName<TechniqueHandle>, index: u32) -> Option<PassHandle> {
         let (technique, index) = (self.resolve_technique(technique).ok()?, index as usize);
         (index < self.ir.techniques[technique.index].passes.len()).then_some(PassHandle { technique, index })
     }
 
-    /// The first pass of this name in a technique.
-    #[doc(alias = "GetPassByName")]
     pub fn pass_by_name(
         &self,
         technique: impl HandleOrName<TechniqueHandle>,

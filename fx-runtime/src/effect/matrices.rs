@@ -9,14 +9,11 @@ use fx_parser::states::{pack_color, unpack_color};
 use super::numbers::{Number, NumericPlace};
 use super::seam::EffectDevice;
 use super::tree::Place;
-use super::{Effect, HandleOrName, ParameterHandle};
+use super::{EffectOn, HandleOrName, ParameterHandle};
 use crate::error::require;
 use crate::{Matrix, Result};
 
-impl<D: EffectDevice> Effect<D> {
-    /// Sets a scalar or vector from the leading components. An `int` takes all four, as an RGBA colour
-    /// packed into `0xAARRGGBB`.
-    #[doc(alias = "SetVector")]
+impl<D: EffectDevice> EffectOn<D> {
     pub fn set_vector(
         &mut self,
         parameter: impl HandleOrName<ParameterHandle>,
@@ -31,8 +28,6 @@ impl<D: EffectDevice> Effect<D> {
         Ok(())
     }
 
-    /// A scalar or vector, padded with zeros. An `int` is unpacked as a colour.
-    #[doc(alias = "GetVector")]
     pub fn vector(&self, parameter: impl HandleOrName<ParameterHandle>) -> Result<[f32; 4]> {
         let source = self.vector_place(parameter)?;
         if source.is_packed_color() {
@@ -43,8 +38,6 @@ impl<D: EffectDevice> Effect<D> {
         Ok(vector)
     }
 
-    /// Sets the leading elements of an array of vectors.
-    #[doc(alias = "SetVectorArray")]
     pub fn set_vector_array(
         &mut self,
         parameter: impl HandleOrName<ParameterHandle>,
@@ -56,8 +49,6 @@ impl<D: EffectDevice> Effect<D> {
         Ok(())
     }
 
-    /// Reads the leading elements of an array of vectors, each padded with zeros.
-    #[doc(alias = "GetVectorArray")]
     pub fn vector_array(
         &self,
         parameter: impl HandleOrName<ParameterHandle>,
@@ -70,8 +61,6 @@ impl<D: EffectDevice> Effect<D> {
         Ok(())
     }
 
-    /// Sets a matrix from the top left of `value`.
-    #[doc(alias = "SetMatrix")]
     #[inline]
     pub fn set_matrix(
         &mut self,
@@ -87,14 +76,10 @@ impl<D: EffectDevice> Effect<D> {
         self.store_matrix(place, value)
     }
 
-    /// A matrix, padded with zeros.
-    #[doc(alias = "GetMatrix")]
     pub fn matrix(&self, parameter: impl HandleOrName<ParameterHandle>) -> Result<Matrix> {
         Ok(self.load_matrix(self.matrix_at(self.place(parameter)?)?))
     }
 
-    /// Sets a matrix from the top left of the transpose of `value`.
-    #[doc(alias = "SetMatrixTranspose")]
     pub fn set_matrix_transpose(
         &mut self,
         parameter: impl HandleOrName<ParameterHandle>,
@@ -103,16 +88,12 @@ impl<D: EffectDevice> Effect<D> {
         self.set_matrix(parameter, &transpose(value))
     }
 
-    /// The transpose of a matrix, padded with zeros. A scalar or vector comes back as the first row.
-    #[doc(alias = "GetMatrixTranspose")]
     pub fn matrix_transpose(&self, parameter: impl HandleOrName<ParameterHandle>) -> Result<Matrix> {
         let source = self.numeric(parameter, "a scalar, vector or matrix", |it| it.elements == 0)?;
         let matrix = self.load_matrix(source);
         Ok(if source.shape.is_matrix() { transpose(&matrix) } else { matrix })
     }
 
-    /// Sets the leading elements of an array of matrices, from matrices or from references to them.
-    #[doc(alias("SetMatrixArray", "SetMatrixPointerArray"))]
     pub fn set_matrix_array(
         &mut self,
         parameter: impl HandleOrName<ParameterHandle>,
@@ -125,8 +106,6 @@ impl<D: EffectDevice> Effect<D> {
         Ok(())
     }
 
-    /// Reads the leading elements of an array of matrices.
-    #[doc(alias("GetMatrixArray", "GetMatrixPointerArray"))]
     pub fn matrix_array(
         &self,
         parameter: impl HandleOrName<ParameterHandle>,
@@ -142,8 +121,6 @@ impl<D: EffectDevice> Effect<D> {
         Ok(())
     }
 
-    /// As [`set_matrix_array`](Self::set_matrix_array), transposing each.
-    #[doc(alias("SetMatrixTransposeArray", "SetMatrixTransposePointerArray"))]
     pub fn set_matrix_transpose_array(
         &mut self,
         parameter: impl HandleOrName<ParameterHandle>,
@@ -154,8 +131,6 @@ impl<D: EffectDevice> Effect<D> {
         Ok(())
     }
 
-    /// As [`matrix_array`](Self::matrix_array), transposing each.
-    #[doc(alias("GetMatrixTransposeArray", "GetMatrixTransposePointerArray"))]
     pub fn matrix_transpose_array(
         &self,
         parameter: impl HandleOrName<ParameterHandle>,

@@ -22,6 +22,7 @@ mod options;
 mod own_device;
 mod plan;
 mod pool;
+mod public;
 mod render;
 mod saved;
 pub mod seam;
@@ -37,7 +38,7 @@ use std::sync::Arc;
 use fx_parser::ir;
 use slotmap::SlotMap;
 
-use crate::{Device, Error, Result};
+use crate::{Error, Result};
 pub use block::ParameterBlockHandle;
 use block::{Block, BlockKey};
 use cache::Cache;
@@ -48,7 +49,8 @@ use handle::EffectId;
 pub use handle::{Annotated, HandleOrName, ParameterHandle, PassHandle, TechniqueHandle};
 pub use options::EffectOptions;
 use plan::Plan;
-pub use pool::EffectPool;
+use pool::PoolOn;
+pub use public::{Effect, EffectPool};
 pub use render::BeginFlags;
 use render::{Progress, StateBlocks};
 use seam::{EffectDevice, Held, Holder};
@@ -56,29 +58,9 @@ pub use state_manager::StateManager;
 use tree::Tree;
 use values::Values;
 
-/// An effect on a device: its parameters, and techniques to draw with.
-///
-/// A method that takes a handle also takes a name. A getter or setter that does not suit its parameter
-/// fails with [`Error::InvalidCall`] and changes nothing.
-///
-/// Leave `D` as it is: it lets fxnine's DLLs run this same code on another library's device.
-///
-/// ```
-/// use fx_runtime::{CompileOptions, Device, Effect};
-///
-/// let device = Device::null(64, 64)?;
-/// let mut effect = Effect::from_memory(&device, "float Time; technique { pass {} }", &CompileOptions::new())?;
-/// effect.set_float("Time", 1.5)?;
-///
-/// // Values outlive a reset.
-/// effect.on_lost_device()?;
-/// device.reset(&mut device.present_parameters())?;
-/// effect.on_reset_device()?;
-/// assert_eq!(effect.float("Time")?, 1.5);
-/// # Ok::<(), fx_runtime::Error>(())
-/// ```
-#[doc(alias("ID3DXEffect", "ID3DXBaseEffect"))]
-pub struct Effect<D: EffectDevice = Device> {
+/// The code of an [`Effect`], which documents its methods, on any device.
+#[doc(hidden)]
+pub struct EffectOn<D: EffectDevice> {
     id: EffectId,
     device: D,
     holder: D::Holder,
@@ -98,40 +80,17 @@ pub struct Effect<D: EffectDevice = Device> {
     options: EffectOptions,
 }
 
-impl Effect {
-    /// Creates an effect from its IR, which any number of effects can share.
-    ///
-    /// A shader that the device cannot run is no error here: its passes bind no shader.
-    ///
-    /// # Errors
-    ///
-    /// [`Error::InvalidData`] if the IR contradicts itself, and [`Error::Failed`] if its states read more
-    /// numbers than the limit.
-    #[track_caller]
-    pub fn new(device: &Device, ir: impl Into<Arc<ir::Effect>>) -> Result<Self> {
-        EffectOptions::new().create(device, ir)
-    }
-
-    /// Names it in errors, such as that of a reset which it blocks. An effect from a file starts with
-    /// the path as its label.
-    pub fn labelled(self, label: impl Into<String>) -> Self {
-        self.holder.0.set_label(label.into());
-        self
-    }
-}
-
 /// The shaders of an effect's IR, as they run and as the device has them.
 type Shaders<D> = (Vec<ir::EffectShader>, Vec<Option<<D as EffectDevice>::Shader>>);
 
-impl<D: EffectDevice> Effect<D> {
-    /// On any device, and in `pool` rather than that of the options.
-    #[doc(hidden)]
+impl<D: EffectDevice> EffectOn<D> {
+    /// In `pool`, and not in that of the options.
     #[track_caller]
     pub fn create_on(
         device: &D,
         ir: Arc<ir::Effect>,
         options: &EffectOptions,
-        pool: Option<&EffectPool<D>>,
+        pool: Option<&PoolOn<D>>,
     ) -> Result<Self> {
         Self::create(device, ir, options, pool, None)
     }
@@ -142,7 +101,7 @@ impl<D: EffectDevice> Effect<D> {
         device: &D,
         ir: Arc<ir::Effect>,
         options: &EffectOptions,
-        pool: Option<&EffectPool<D>>,
+        pool: Option<&PoolOn<D>>,
         made: Option<Shaders<D>>,
     ) -> Result<Self> {
         let (tree, roots) = Tree::new(&ir)?;
@@ -182,22 +141,14 @@ impl<D: EffectDevice> Effect<D> {
         Ok(effect)
     }
 
-    /// The device that it draws on.
-    #[doc(alias = "GetDevice")]
     pub fn device(&self) -> &D {
         &self.device
     }
 
-    /// What it was made from. The values there are the first ones, not the present ones.
     pub fn ir(&self) -> &Arc<ir::Effect> {
         &self.ir
     }
 
-    /// Lets go of all that would block [`Device::reset`]: the state blocks, and default-pool textures in
-    /// parameters, shared ones too, and parameter blocks. A technique that was begun ends, with nothing restored.
-    ///
-    /// Until [`on_reset_device`](Self::on_reset_device) the effect cannot draw, but its parameters work.
-    #[doc(alias = "OnLostDevice")]
     #[track_caller]
     pub fn on_lost_device(&mut self) -> Result<()> {
         let _call = self.device.enter("Effect::on_lost_device");
@@ -210,8 +161,6 @@ impl<D: EffectDevice> Effect<D> {
         Ok(())
     }
 
-    /// Lets the effect draw again after [`Device::reset`]. Default-pool textures must be set anew.
-    #[doc(alias = "OnResetDevice")]
     #[track_caller]
     pub fn on_reset_device(&mut self) -> Result<()> {
         let _call = self.device.enter("Effect::on_reset_device");
@@ -228,7 +177,7 @@ impl<D: EffectDevice> Effect<D> {
     }
 }
 
-impl<D: EffectDevice> fmt::Debug for Effect<D> {
+impl<D: EffectDevice> fmt::Debug for EffectOn<D> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let EffectDesc { parameters, techniques } = self.desc();
         let mut fields = f.debug_struct("Effect");

@@ -6,7 +6,7 @@ use fx_parser::states::{pack_color, unpack_color};
 use super::seam::EffectDevice;
 use super::tree::{Content, Place};
 use super::values::convert;
-use super::{Effect, HandleOrName, ParameterHandle};
+use super::{EffectOn, HandleOrName, ParameterHandle};
 use crate::error::require;
 use crate::{Error, Result};
 
@@ -81,22 +81,16 @@ const SINGLE: &str = "a single number";
 const SINGLE_OR_COLOR: &str = "a single number or a colour";
 const NUMERIC: &str = "a scalar, vector or matrix, or an array of them";
 
-impl<D: EffectDevice> Effect<D> {
-    /// Sets a parameter that holds one number.
-    #[doc(alias = "SetBool")]
+impl<D: EffectDevice> EffectOn<D> {
     pub fn set_bool(&mut self, parameter: impl HandleOrName<ParameterHandle>, value: bool) -> Result<()> {
         self.write_single(self.numeric(parameter, SINGLE, NumericPlace::is_single)?, value);
         Ok(())
     }
 
-    /// Whether a parameter that holds one number is other than zero.
-    #[doc(alias = "GetBool")]
     pub fn bool(&self, parameter: impl HandleOrName<ParameterHandle>) -> Result<bool> {
         Ok(self.read_single(self.numeric(parameter, SINGLE, NumericPlace::is_single)?))
     }
 
-    /// Sets a parameter that holds one number, or a `float3` or `float4` from `0xAARRGGBB`.
-    #[doc(alias = "SetInt")]
     pub fn set_int(&mut self, parameter: impl HandleOrName<ParameterHandle>, value: i32) -> Result<()> {
         let target = self.numeric(parameter, SINGLE_OR_COLOR, |it| it.is_single() || it.is_color())?;
         if target.is_single() {
@@ -107,8 +101,6 @@ impl<D: EffectDevice> Effect<D> {
         Ok(())
     }
 
-    /// A parameter that holds one number, truncated, or a `float3` or `float4` as `0xAARRGGBB`.
-    #[doc(alias = "GetInt")]
     pub fn int(&self, parameter: impl HandleOrName<ParameterHandle>) -> Result<i32> {
         let source = self.numeric(parameter, SINGLE_OR_COLOR, |it| it.is_single() || it.is_color())?;
         if source.is_single() {
@@ -119,22 +111,15 @@ impl<D: EffectDevice> Effect<D> {
         Ok(pack_color(color).cast_signed())
     }
 
-    /// Sets a parameter that holds one number.
-    #[doc(alias = "SetFloat")]
     pub fn set_float(&mut self, parameter: impl HandleOrName<ParameterHandle>, value: f32) -> Result<()> {
         self.write_single(self.numeric(parameter, SINGLE, NumericPlace::is_single)?, value);
         Ok(())
     }
 
-    /// A parameter that holds one number.
-    #[doc(alias = "GetFloat")]
     pub fn float(&self, parameter: impl HandleOrName<ParameterHandle>) -> Result<f32> {
         Ok(self.read_single(self.numeric(parameter, SINGLE, NumericPlace::is_single)?))
     }
 
-    /// Copies packed bytes into a parameter that holds only numbers, a struct too: 4 bytes each in the
-    /// machine's order, matrices row by row. `bytes` must be at least as long as the parameter.
-    #[doc(alias = "SetValue")]
     pub fn set_value(&mut self, parameter: impl HandleOrName<ParameterHandle>, bytes: &[u8]) -> Result<()> {
         let (place, count) = self.packed(parameter, bytes.len())?;
         let mut words = self.values.write_numbers(place, count);
@@ -143,8 +128,6 @@ impl<D: EffectDevice> Effect<D> {
         Ok(())
     }
 
-    /// Copies out the bytes that [`set_value`](Self::set_value) takes.
-    #[doc(alias = "GetValue")]
     pub fn value(&self, parameter: impl HandleOrName<ParameterHandle>, bytes: &mut [u8]) -> Result<()> {
         let (place, count) = self.packed(parameter, bytes.len())?;
         let words = self.values.numbers(place, count);
@@ -153,9 +136,6 @@ impl<D: EffectDevice> Effect<D> {
         Ok(())
     }
 
-    /// Copies bytes laid out as registers into a numeric parameter, from byte `offset` of that layout on:
-    /// 16 bytes for each scalar or vector, and 64 for each matrix, column by column.
-    #[doc(alias = "SetRawValue")]
     pub fn set_raw_value(
         &mut self,
         parameter: impl HandleOrName<ParameterHandle>,
@@ -258,19 +238,13 @@ impl<D: EffectDevice> Effect<D> {
 }
 
 macro_rules! list_methods {
-    ($($ty:ty: $set:ident $set_alias:literal, $get:ident $alias:literal;)*) => {
-        impl<D: EffectDevice> Effect<D> {$(
-            /// Sets the leading numbers of any scalar, vector or matrix, or array of them, converting
-            /// each. Matrices go row by row, and values that are left over are ignored.
-            #[doc(alias = $set_alias)]
+    ($($ty:ty: $set:ident, $get:ident;)*) => {
+        impl<D: EffectDevice> EffectOn<D> {$(
             pub fn $set(&mut self, parameter: impl HandleOrName<ParameterHandle>, values: &[$ty]) -> Result<()> {
                 self.write_list(self.numeric(parameter, NUMERIC, |_| true)?, values);
                 Ok(())
             }
 
-            /// Reads the leading numbers of any scalar, vector or matrix, or array of them, converting
-            /// each. What `values` has room for beyond them is left alone.
-            #[doc(alias = $alias)]
             pub fn $get(&self, parameter: impl HandleOrName<ParameterHandle>, values: &mut [$ty]) -> Result<()> {
                 self.read_list(self.numeric(parameter, NUMERIC, |_| true)?, values);
                 Ok(())
@@ -280,7 +254,7 @@ macro_rules! list_methods {
 }
 
 list_methods! {
-    bool: set_bool_array "SetBoolArray", bool_array "GetBoolArray";
-    i32: set_int_array "SetIntArray", int_array "GetIntArray";
-    f32: set_float_array "SetFloatArray", float_array "GetFloatArray";
+    bool: set_bool_array, bool_array;
+    i32: set_int_array, int_array;
+    f32: set_float_array, float_array;
 }

@@ -8,13 +8,11 @@ use super::own_device::DeviceShader;
 use super::seam::{EffectDevice, Held, Holder};
 use super::tree::{Content, Node, Place};
 use super::values::{Object, ShaderValue};
-use super::{Effect, HandleOrName, ParameterHandle};
+use super::{EffectOn, HandleOrName, ParameterHandle};
 use crate::error::require;
-use crate::{PixelShader, Result, VertexShader};
+use crate::{Device, PixelShader, Result, VertexShader};
 
-impl<D: EffectDevice> Effect<D> {
-    /// Sets a string.
-    #[doc(alias = "SetString")]
+impl<D: EffectDevice> EffectOn<D> {
     pub fn set_string(&mut self, parameter: impl HandleOrName<ParameterHandle>, text: &str) -> Result<()> {
         let place = self.place(parameter)?;
         self.string_at(place)?;
@@ -22,14 +20,10 @@ impl<D: EffectDevice> Effect<D> {
         Ok(())
     }
 
-    /// A string.
-    #[doc(alias = "GetString")]
     pub fn string(&self, parameter: impl HandleOrName<ParameterHandle>) -> Result<Cow<'_, str>> {
         self.string_at(self.place(parameter)?)
     }
 
-    /// Sets or empties a texture parameter, which keeps the texture alive.
-    #[doc(alias = "SetTexture")]
     pub fn set_texture(
         &mut self,
         parameter: impl HandleOrName<ParameterHandle>,
@@ -43,14 +37,11 @@ impl<D: EffectDevice> Effect<D> {
         Ok(())
     }
 
-    /// What a texture parameter holds.
-    #[doc(alias = "GetTexture")]
     pub fn texture(&self, parameter: impl HandleOrName<ParameterHandle>) -> Result<Option<D::Texture>> {
         Ok(self.texture_at(self.place(parameter)?)?.texture().cloned())
     }
 
     /// What a parameter holds that is a shader of this stage.
-    #[doc(hidden)]
     pub fn shader(&self, parameter: ParameterHandle, stage: ir::Stage) -> Result<Option<D::Shader>> {
         let wanted =
             if stage == ir::Stage::Vertex { ir::Object::VertexShader } else { ir::Object::PixelShader };
@@ -134,7 +125,7 @@ impl<D: EffectDevice> Effect<D> {
     }
 }
 
-impl Effect {
+impl EffectOn<Device> {
     fn store_shader(&mut self, place: Place, shader: Option<DeviceShader>) {
         self.sync();
         let value = shader.map_or(ShaderValue::Null, |shader| {
@@ -148,10 +139,8 @@ impl Effect {
 }
 
 macro_rules! shader_methods {
-    ($($ty:ident $variant:ident $part:ident: $set:ident, $get:ident $alias:literal;)*) => {
-        impl Effect {$(
-            /// Sets or empties a shader parameter. The effect sets the constants and samplers of its own
-            /// shaders only; those of any other are the caller's to set.
+    ($($ty:ident $variant:ident $part:ident: $set:ident, $get:ident;)*) => {
+        impl EffectOn<Device> {$(
             pub fn $set(&mut self, parameter: impl HandleOrName<ParameterHandle>, shader: Option<&$ty>) -> Result<()> {
                 let place = self.place(parameter)?;
                 self.shader_at(place, ir::Object::$ty)?;
@@ -160,8 +149,6 @@ macro_rules! shader_methods {
                 Ok(())
             }
 
-            /// What a shader parameter holds.
-            #[doc(alias = $alias)]
             pub fn $get(&self, parameter: impl HandleOrName<ParameterHandle>) -> Result<Option<$ty>> {
                 let shader = self.shader_at(self.place(parameter)?, ir::Object::$ty)?;
                 Ok(shader.as_ref().and_then(DeviceShader::$part).cloned())
@@ -171,6 +158,6 @@ macro_rules! shader_methods {
 }
 
 shader_methods! {
-    VertexShader Vertex vertex: set_vertex_shader, vertex_shader "GetVertexShader";
-    PixelShader Pixel pixel: set_pixel_shader, pixel_shader "GetPixelShader";
+    VertexShader Vertex vertex: set_vertex_shader, vertex_shader;
+    PixelShader Pixel pixel: set_pixel_shader, pixel_shader;
 }

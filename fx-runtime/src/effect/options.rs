@@ -23,7 +23,7 @@ use crate::{Device, Result};
 /// ```
 #[derive(Debug, Clone, Default)]
 pub struct EffectOptions {
-    pool: Option<EffectPool>,
+    pub(super) pool: Option<EffectPool>,
     pub(super) skipped: Vec<String>,
     pub(super) not_cloneable: bool,
     no_preshaders: bool,
@@ -86,7 +86,7 @@ impl EffectOptions {
     /// As [`Effect::new`].
     #[track_caller]
     pub fn create(&self, device: &Device, ir: impl Into<Arc<ir::Effect>>) -> Result<Effect> {
-        Effect::create_on(device, ir.into(), self, self.pool.as_ref())
+        Effect::create(device, ir.into(), self)
     }
 
     /// As [`Effect::from_file`].

@@ -1,7 +1,7 @@
 //! Effect pools, which hold the values of `shared` parameters.
 //!
 //! Getters and setters go straight to a parameter's [`Entry`]. Passes read the effect's own copy, which
-//! [`Effect::sync`] renews when the pool has been written to.
+//! [`EffectOn::sync`] renews when the pool has been written to.
 
 use std::cell::{Cell, RefCell};
 use std::fmt;
@@ -10,35 +10,18 @@ use std::rc::{Rc, Weak};
 use fx_parser::ir::{self, Name, Type};
 use rustc_hash::FxHashMap;
 
-use super::Effect;
+use super::EffectOn;
 use super::cache::ShaderCache;
 use super::seam::EffectDevice;
 use super::tree::Place;
 use super::values::{Object, ShaderValue};
+use crate::Result;
 use crate::error::require;
-use crate::{Device, Result};
 
-/// Lets effects share parameters. A clone is another handle to the same pool.
-///
-/// Parameters are one if they are declared `shared` and have the same name, type and semantic. The first
-/// effect gives the value, which lasts until the last effect that has the parameter is dropped.
-///
-/// ```
-/// use fx_runtime::{CompileOptions, Device, EffectOptions, EffectPool};
-///
-/// let device = Device::null(64, 64)?;
-/// let options = EffectOptions::new().pool(&EffectPool::new());
-/// let source = "shared float Time; technique { pass {} }";
-/// let mut sky = options.create_from_memory(&device, source, &CompileOptions::new())?;
-/// let sea = options.create_from_memory(&device, source, &CompileOptions::new())?;
-///
-/// sky.set_float("Time", 2.0)?;
-/// assert_eq!(sea.float("Time")?, 2.0);
-/// # Ok::<(), fx_runtime::Error>(())
-/// ```
-#[doc(alias = "ID3DXEffectPool")]
+/// An [`EffectPool`](crate::EffectPool) for any kind of device.
+#[doc(hidden)]
 #[derive(Clone)]
-pub struct EffectPool<D: EffectDevice = Device>(Rc<PoolData<D>>);
+pub struct PoolOn<D: EffectDevice>(Rc<PoolData<D>>);
 
 /// The entries of one name.
 type Namesakes<D> = Vec<Weak<Entry<D>>>;
@@ -49,23 +32,7 @@ struct PoolData<D: EffectDevice> {
     version: Cell<u64>,
 }
 
-impl EffectPool {
-    /// An empty pool, for [`EffectOptions::pool`](super::EffectOptions::pool).
-    #[doc(alias = "D3DXCreateEffectPool")]
-    pub fn new() -> Self {
-        Self::empty()
-    }
-}
-
-impl Default for EffectPool {
-    fn default() -> Self {
-        Self::empty()
-    }
-}
-
-impl<D: EffectDevice> EffectPool<D> {
-    /// For any kind of device.
-    #[doc(hidden)]
+impl<D: EffectDevice> PoolOn<D> {
     pub fn empty() -> Self {
         Self(Rc::new(PoolData { entries: RefCell::default(), version: Cell::new(0) }))
     }
@@ -87,15 +54,15 @@ impl<D: EffectDevice> EffectPool<D> {
 }
 
 /// Handles are equal when they are of the same pool.
-impl<D: EffectDevice> PartialEq for EffectPool<D> {
+impl<D: EffectDevice> PartialEq for PoolOn<D> {
     fn eq(&self, other: &Self) -> bool {
         Rc::ptr_eq(&self.0, &other.0)
     }
 }
 
-impl<D: EffectDevice> Eq for EffectPool<D> {}
+impl<D: EffectDevice> Eq for PoolOn<D> {}
 
-impl<D: EffectDevice> fmt::Debug for EffectPool<D> {
+impl<D: EffectDevice> fmt::Debug for PoolOn<D> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "EffectPool({:p})", self.0)
     }
@@ -140,7 +107,7 @@ pub(super) struct PooledShader<D: EffectDevice> {
 
 /// An effect's ties to its pool.
 pub(super) struct Sharing<D: EffectDevice> {
-    pool: EffectPool<D>,
+    pool: PoolOn<D>,
     /// The version of the pool that the effect's copies are of.
     seen: u64,
     links: Vec<Link<D>>,
@@ -180,14 +147,12 @@ impl<D: EffectDevice> Sharing<D> {
     }
 }
 
-impl<D: EffectDevice> Effect<D> {
-    /// The pool that it was created in.
-    #[doc(alias = "GetPool")]
-    pub fn pool(&self) -> Option<&EffectPool<D>> {
+impl<D: EffectDevice> EffectOn<D> {
+    pub(super) fn pool(&self) -> Option<&PoolOn<D>> {
         self.values.sharing.as_ref().map(|sharing| &sharing.pool)
     }
 
-    pub(super) fn join(&mut self, pool: &EffectPool<D>) -> Result<()> {
+    pub(super) fn join(&mut self, pool: &PoolOn<D>) -> Result<()> {
         let (mut links, mut by_root) = (Vec::new(), Vec::new());
         for (root, parameter) in (0..).zip(self.ir.parameters.as_slice()) {
             by_root.push(parameter.shared.then_some(links.len() as u32));

@@ -5,12 +5,12 @@ use super::plan::Step;
 use super::saved::saved_states;
 use super::seam::{EffectDevice, Held, Holder};
 use super::values::Stamp;
-use super::{Effect, HandleOrName, PassHandle, TechniqueHandle};
+use super::{EffectOn, HandleOrName, PassHandle, TechniqueHandle};
 use crate::error::require;
 use crate::{Error, Result, Stage};
 
 bitflags::bitflags! {
-    /// What [`Effect::begin`] does not save. With none, it saves all that the technique can change.
+    /// What [`Effect::begin`](crate::Effect::begin) does not save. With none, it saves all that the technique can change.
     #[doc(alias = "D3DXFX")]
     #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
     pub struct BeginFlags: u32 {
@@ -47,15 +47,11 @@ pub(super) struct OpenPass {
     shaders: BoundShaders,
 }
 
-impl<D: EffectDevice> Effect<D> {
-    /// The technique that [`begin`](Self::begin) uses, at first the first. `None` if there are none.
-    #[doc(alias = "GetCurrentTechnique")]
+impl<D: EffectDevice> EffectOn<D> {
     pub fn current_technique(&self) -> Option<TechniqueHandle> {
         self.technique(self.current as u32)
     }
 
-    /// Makes a technique the current one.
-    #[doc(alias = "SetTechnique")]
     #[track_caller]
     pub fn set_technique(&mut self, technique: impl HandleOrName<TechniqueHandle>) -> Result<()> {
         let _call = self.device.enter("Effect::set_technique");
@@ -63,16 +59,6 @@ impl<D: EffectDevice> Effect<D> {
         Ok(())
     }
 
-    /// Starts the current technique and gives its number of passes. It sets no state, but saves those that
-    /// the passes can change, in a state block that lives until [`on_lost_device`](Self::on_lost_device).
-    ///
-    /// A second call before [`end`](Self::end) starts afresh, and what the first saved is forgotten.
-    ///
-    /// # Errors
-    ///
-    /// [`Error::InvalidCall`] between `on_lost_device` and [`on_reset_device`](Self::on_reset_device), if there
-    /// is no technique, or if state is to be saved while the device records a state block.
-    #[doc(alias = "Begin")]
     #[inline]
     #[track_caller]
     pub fn begin(&mut self, flags: BeginFlags) -> Result<u32> {
@@ -88,16 +74,6 @@ impl<D: EffectDevice> Effect<D> {
         Ok(self.plan.techniques[self.current].len() as u32)
     }
 
-    /// Sets every state of a pass of the current technique.
-    ///
-    /// If a selector has gone out of range since [`begin`](Self::begin), this fails once and sets nothing.
-    /// From then on the pass uses the last element that was in range.
-    ///
-    /// # Errors
-    ///
-    /// [`Error::InvalidCall`] without `begin`, inside a pass, or if there is no such pass. [`Error::Failed`]
-    /// for that selector, or if the effect's expressions take too many steps.
-    #[doc(alias = "BeginPass")]
     #[track_caller]
     pub fn begin_pass(&mut self, index: u32) -> Result<()> {
         let _call = self.device.enter("Effect::begin_pass");
@@ -115,9 +91,6 @@ impl<D: EffectDevice> Effect<D> {
         self.send(self.current, index as usize, Stamp::NEVER)
     }
 
-    /// Inside a pass, sends what depends on the parameters set since the pass began or was last committed.
-    /// Outside one it does nothing.
-    #[doc(alias = "CommitChanges")]
     #[track_caller]
     pub fn commit_changes(&mut self) -> Result<()> {
         let _call = self.device.enter("Effect::commit_changes");
@@ -143,8 +116,6 @@ impl<D: EffectDevice> Effect<D> {
         Ok(())
     }
 
-    /// Closes the open pass, if there is one. It restores nothing.
-    #[doc(alias = "EndPass")]
     #[inline]
     #[track_caller]
     pub fn end_pass(&mut self) -> Result<()> {
@@ -155,8 +126,6 @@ impl<D: EffectDevice> Effect<D> {
         Ok(())
     }
 
-    /// Ends the technique, if one was begun, and restores what [`begin`](Self::begin) saved.
-    #[doc(alias = "End")]
     #[inline]
     #[track_caller]
     pub fn end(&mut self) -> Result<()> {
@@ -197,7 +166,6 @@ impl<D: EffectDevice> Effect<D> {
     }
 
     /// The shader that a description of the pass gives.
-    #[doc(hidden)]
     pub fn described_shader(&mut self, pass: PassHandle, stage: Stage) -> Result<Option<D::Shader>> {
         let pass = self.resolve_pass(pass)?;
         self.sync();

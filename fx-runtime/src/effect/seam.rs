@@ -6,6 +6,8 @@ use std::sync::Arc;
 use fx_parser::ir::{self, Registers, Stage};
 use fx_parser::states::{RenderState, SamplerState, StageState};
 
+pub use super::EffectOn;
+pub use super::pool::PoolOn;
 pub use crate::device::StateKey;
 use crate::{Capabilities, Light, Material, Matrix, Result, Transform};
 

@@ -3,7 +3,7 @@
 use fx_parser::ir::Stage;
 use fx_parser::states::{Fvf, RenderState, SamplerState, StageState};
 
-use super::Effect;
+use super::EffectOn;
 use super::own_device::DeviceShader;
 use super::seam::{EffectDevice, StateSink};
 use crate::{Device, Light, Material, Matrix, PixelShader, Result, Texture, Transform, VertexShader};
@@ -21,9 +21,9 @@ macro_rules! callbacks {
 }
 
 /// Receives the states that passes set, in place of the device. A method that is not overridden passes
-/// its state on, and an error fails the [`Effect::begin_pass`] or [`Effect::commit_changes`] that caused it.
+/// its state on, and an error fails the [`Effect::begin_pass`](crate::Effect::begin_pass) or [`Effect::commit_changes`](crate::Effect::commit_changes) that caused it.
 ///
-/// [`Effect::end`] restores states on the device itself, so a manager that remembers what the device
+/// [`Effect::end`](crate::Effect::end) restores states on the device itself, so a manager that remembers what the device
 /// holds wants [`BeginFlags::DONOTSAVESTATE`](crate::BeginFlags::DONOTSAVESTATE).
 ///
 /// ```
@@ -70,15 +70,11 @@ pub trait StateManager {
     }
 }
 
-impl<D: EffectDevice> Effect<D> {
-    /// Has passes set their states through `manager`, an `Rc<dyn StateManager>`, or with `None` on the device again.
-    #[doc(alias = "SetStateManager")]
+impl<D: EffectDevice> EffectOn<D> {
     pub fn set_state_manager(&mut self, manager: Option<D::Manager>) {
         self.manager = manager;
     }
 
-    /// What passes set their states through. At first there is none.
-    #[doc(alias = "GetStateManager")]
     pub fn state_manager(&self) -> Option<&D::Manager> {
         self.manager.as_ref()
     }

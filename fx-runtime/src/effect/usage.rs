@@ -9,14 +9,11 @@ use super::plan::{
 };
 use super::seam::EffectDevice;
 use super::values::{Object, ShaderValue, Values};
-use super::{Effect, HandleOrName, ParameterHandle, TechniqueHandle};
+use super::{EffectOn, HandleOrName, ParameterHandle, TechniqueHandle};
 use crate::Result;
 use crate::error::require;
 
-impl<D: EffectDevice> Effect<D> {
-    /// Whether a technique reads a top-level parameter through its states, shaders, selectors or samplers,
-    /// whatever the selectors choose. Members, elements and skipped constants never count as used.
-    #[doc(alias = "IsParameterUsed")]
+impl<D: EffectDevice> EffectOn<D> {
     pub fn is_parameter_used(
         &self,
         parameter: impl HandleOrName<ParameterHandle>,
@@ -26,8 +23,6 @@ impl<D: EffectDevice> Effect<D> {
         Ok(self.tree.root(place.root).place == place && self.used_roots(technique).contains(&place.root))
     }
 
-    /// From now on, passes send only these elements of a top-level array to shaders' registers.
-    #[doc(alias = "SetArrayRange")]
     pub fn set_array_range(
         &mut self,
         array: impl HandleOrName<ParameterHandle>,

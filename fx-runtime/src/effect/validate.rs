@@ -9,16 +9,10 @@ use super::apply::Applier;
 use super::plan::Step;
 use super::seam::{EffectDevice, StateSink};
 use super::values::{ShaderValue, Stamp};
-use super::{Effect, HandleOrName, TechniqueHandle};
+use super::{EffectOn, HandleOrName, TechniqueHandle};
 use crate::{Capabilities, Error, HResult, Light, Material, Matrix, Result, Transform};
 
-impl<D: EffectDevice> Effect<D> {
-    /// Checks each pass, under the present values, against the device's [`Capabilities`], and has the
-    /// driver build its shaders. The device's states stay as they are.
-    ///
-    /// An error with [`HResult::Fail`] says what the device lacks, or which selector is out of range. A
-    /// device that is lost gives [`Error::DeviceLost`].
-    #[doc(alias = "ValidateTechnique")]
+impl<D: EffectDevice> EffectOn<D> {
     #[track_caller]
     pub fn validate_technique(&mut self, technique: impl HandleOrName<TechniqueHandle>) -> Result<()> {
         let _call = self.device.enter("Effect::validate_technique");
@@ -35,9 +29,6 @@ impl<D: EffectDevice> Effect<D> {
         result
     }
 
-    /// The first technique after `after`, or with `None` of all, that
-    /// [validates](Self::validate_technique). It fails if the device is lost.
-    #[doc(alias = "FindNextValidTechnique")]
     #[track_caller]
     pub fn find_next_valid_technique(
         &mut self,

@@ -182,7 +182,7 @@ impl Effect {
         &self,
         texture: impl HandleOrName<ParameterHandle>,
     ) -> Result<Option<TextureShader>> {
-        let (root, ir) = (self.top_level_index(texture)?, self.ir());
+        let (root, ir) = (self.core.top_level_index(texture)?, self.ir());
         let Some((_, code)) = ir.texture_shaders.iter().find(|(owner, _)| Some(owner.index()) == root) else {
             return Ok(None);
         };
