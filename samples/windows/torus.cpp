@@ -2,7 +2,7 @@
 // Nothing here knows of fxnine. Copy its d3dx9_43.dll beside the program, and the effect comes from there.
 //
 //     x86_64-w64-mingw32-g++ -static torus.cpp -ld3d9 -ld3dx9_43 -o torus.exe
-//     WINEDLLOVERRIDES=d3dx9_43=n,b wine torus.exe ../effects/toon.fx
+//     wine torus.exe ../effects/toon.fx
 
 #include <d3dx9.h>
 #include <windows.h>

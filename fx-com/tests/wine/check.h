@@ -146,7 +146,8 @@ inline Com<IDirect3DDevice9> make_device(DWORD behaviour = D3DCREATE_HARDWARE_VE
     REQUIRE(direct3d);
     D3DPRESENT_PARAMETERS parameters = presentation();
     Com<IDirect3DDevice9> device;
-    REQUIRE_OK(direct3d->CreateDevice(0, D3DDEVTYPE_HAL, parameters.hDeviceWindow, behaviour, &parameters, device.out()));
+    HWND window = parameters.hDeviceWindow;
+    REQUIRE_OK(direct3d->CreateDevice(0, D3DDEVTYPE_HAL, window, behaviour, &parameters, device.out()));
     return device;
 }
 
