@@ -41,6 +41,14 @@ impl Bytes {
         offset
     }
 
+    /// With a NUL, and padding to a whole word.
+    pub fn text(&mut self, text: &str) -> u32 {
+        let offset = self.offset();
+        self.0.extend_from_slice(text.as_bytes());
+        self.0.resize((self.0.len() + 1).next_multiple_of(4), 0);
+        offset
+    }
+
     /// A length, so many bytes, and padding to a whole word.
     pub fn blob(&mut self, bytes: &[u8]) -> u32 {
         let offset = self.words([bytes.len() as u32]);

@@ -1,5 +1,7 @@
 //! Chooses the profile that each shader is written for.
 
+use rustc_hash::FxHashMap;
+
 use super::{Result, WriteError, WriteWarning};
 use crate::back::codegen::{Generated, Target, Wishes, generate};
 use crate::ir::symbolic::Allowance;
@@ -21,6 +23,7 @@ fn ladder(shader: &Shader) -> (&'static [Target], &'static [Target]) {
     }
 }
 
+#[derive(Clone)]
 pub(super) struct Fitted {
     profile: Profile,
     /// `None` for a shader that has bytecode of its own.
@@ -79,8 +82,14 @@ impl Fitter<'_> {
     /// Code for each of the effect's shaders, in order.
     pub fn fit_effect(&self, effect: &Effect) -> Result<(Vec<Fitted>, Vec<WriteWarning>)> {
         let mut warnings = Vec::new();
-        let shaders = effect.shaders.as_slice().iter().map(|each| self.fit(&each.shader, &mut warnings));
-        let mut fitted = shaders.collect::<Result<Vec<_>>>()?;
+        let (mut fitted, mut latest) = (Vec::<Fitted>::new(), FxHashMap::<_, (&Shader, usize)>::default());
+        for shader in effect.shaders.as_slice().iter().map(|each| &*each.shader) {
+            // Many passes compile the same function in the same way.
+            let twin = latest.insert(&shader.name, (shader, fitted.len())).filter(|it| it.0 == shader);
+            fitted.push(
+                twin.map_or_else(|| self.fit(shader, &mut warnings), |(_, at)| Ok(fitted[at].clone()))?,
+            );
+        }
         let passes = effect.techniques.iter().flat_map(|technique| &technique.passes);
         let mut passes: Vec<_> = passes.map(|pass| effect.shaders_of(pass)).collect();
 

@@ -62,11 +62,11 @@ impl Table<'_> {
             (Bytes::default(), Bytes(vec![0; (HEADER_BYTES + ENTRY_BYTES * len) as usize]));
         for Entry { name, set, start, count, explicit, ty, majority, default } in entries {
             let binding = if explicit { (start << 2 | 2) & 0xFFFF } else { 0 };
-            records.words([body.padded(&terminated(&name)), halves(set, start)?, halves(count, binding)?]);
+            records.words([body.text(&name), halves(set, start)?, halves(count, binding)?]);
             records
                 .words([write_type(&ty, majority, &mut body)?, default.map_or(0, |words| body.words(words))]);
         }
-        let [target, creator] = [self.target, CREATOR].map(|text| body.padded(&terminated(text)));
+        let [target, creator] = [self.target, CREATOR].map(|text| body.text(text));
         let mut head = Bytes::default();
         head.words([HEADER_BYTES, creator, self.version, len, HEADER_BYTES, 0, target]);
         head.append(&records);

@@ -17,13 +17,14 @@ const LOOK_BACK: usize = 20;
 struct Components([u64; 4]);
 
 impl Components {
-    fn add(&mut self, sink: Sink, lane: u8) {
+    fn add(&mut self, sink: Sink, lanes: impl IntoIterator<Item = u8>) {
         let register = match sink {
             Sink::Temporary(register) => usize::from(register % 32),
             Sink::Address => 32,
             Sink::Output(output) => 33 + usize::from(output % 31),
         };
-        self.0[register / 16] |= 1 << (4 * (register % 16) + usize::from(lane));
+        self.0[register / 16] |=
+            lanes.into_iter().fold(0, |mask, lane| mask | 1 << lane) << (4 * (register % 16));
     }
 
     fn meets(self, other: Self) -> bool {
@@ -47,22 +48,26 @@ struct Access {
 impl Access {
     fn of(at: usize, step: &Step) -> Self {
         let (mut reads, mut writes, mut sources) = (Components::default(), Components::default(), 0);
-        for value in step.operands.iter().flatten() {
-            match value.origin() {
-                Origin::Register(Source::Temporary(register), lane) => {
-                    reads.add(Sink::Temporary(register), lane);
+        // The values of an instruction's operand lie in one register.
+        for values in &step.operands {
+            match values[0].origin() {
+                Origin::Register(Source::Temporary(register), _) => {
+                    reads.add(Sink::Temporary(register), values.iter().map(|value| value.component()));
                     sources |= 1 << (register % 32);
                 }
                 Origin::Register(Source::Input(input), _) => sources |= 1 << (32 + input % 32),
                 Origin::Register(Source::Constant { offset: Offset::Address(lane), .. }, _) => {
-                    reads.add(Sink::Address, lane)
+                    reads.add(Sink::Address, [lane])
                 }
                 _ => {}
             }
         }
-        let mut places = step.results.iter().filter_map(|place| place.register());
-        places.clone().for_each(|(sink, lane)| writes.add(sink, lane));
-        Self { at, op: step.op, sink: places.next().map(|it| it.0), reads, writes, sources }
+        let places = step.results.iter().filter_map(|place| place.register());
+        let sink = places.clone().next().map(|it| it.0);
+        if let Some(sink) = sink {
+            writes.add(sink, places.map(|it| it.1));
+        }
+        Self { at, op: step.op, sink, reads, writes, sources }
     }
 
     fn precedes(&self, later: &Self) -> bool {

@@ -100,7 +100,7 @@ struct Style {
 }
 
 /// A shader's code, with no comments, and where that expects its parameters.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Generated {
     pub bytecode: Bytecode,
     pub constants: Vec<ConstantEntry>,

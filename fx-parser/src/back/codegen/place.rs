@@ -4,6 +4,7 @@
 use std::ops::Range;
 
 use arrayvec::ArrayVec;
+use smallvec::SmallVec;
 
 use super::value::Slot;
 
@@ -48,7 +49,7 @@ impl Placement {
 type Members = ArrayVec<Member, MAX_BUNDLE>;
 
 /// When each component of a register is taken.
-type Occupancy = [Vec<Range<usize>>; 4];
+type Occupancy = [SmallVec<[Range<usize>; 2]>; 4];
 
 impl Bundles {
     /// For the results of so many nodes, of which so many are used.
@@ -205,7 +206,7 @@ impl Bundles {
             .map(|bundle| (start(bundle), bundle))
             .collect();
         bundles.sort_by_key(|it| it.0);
-        let mut registers = [const { [const { Vec::new() }; 4] }; MAX_REGISTERS];
+        let mut registers = Vec::<Occupancy>::with_capacity(16);
         let mut rotation: Vec<usize> = (0..turns).rev().collect();
         let mut placement = Placement { homes: vec![None; self.places.len()], registers: 0 };
         for (now, bundle) in bundles {
@@ -217,11 +218,13 @@ impl Bundles {
             let rotates = bundle.iter().any(|slot| rotating.contains(slot));
             let candidates = rotation.iter().copied().filter(|_| rotates).chain(0..MAX_REGISTERS);
             let found = candidates.filter(|register| !barred.contains(register)).find_map(|register| {
-                registers[register]
-                    .iter_mut()
-                    .for_each(|spans| spans.retain(|span: &Range<usize>| span.end > now));
-                let is_free = |spans: &&Vec<Range<usize>>| spans.iter().all(|span| span.start > now);
+                if registers.len() <= register {
+                    registers.resize_with(register + 1, Occupancy::default);
+                }
+                let is_free =
+                    |spans: &&SmallVec<[Range<usize>; 2]>| !spans.iter().any(|span| span.contains(&now));
                 (registers[register].iter().filter(is_free).count() >= needed).then_some(())?;
+                registers[register].iter_mut().for_each(|spans| spans.retain(|span| span.end > now));
                 Some((register, self.color(members.clone(), &registers[register])?))
             });
             let Some((register, colored)) = found else {

@@ -149,7 +149,7 @@ pub(crate) struct Source {
     pub index: Option<Place>,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Instruction {
     pub opcode: Opcode,
     /// How many numbers it takes of each source.
@@ -175,7 +175,7 @@ impl Instruction {
     }
 }
 
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Preshader {
     pub inputs: Vec<ConstantEntry>,
     pub literals: Vec<f64>,

@@ -1,6 +1,6 @@
 //! Registers are declared before they are used, written before they are read, and outputs are complete.
 
-use std::collections::BTreeMap;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::operands::{is_scalar, matrix_rows};
 use super::{Checked, RuleError, require};
@@ -11,12 +11,13 @@ use crate::bytecode::{
 };
 use crate::ir::{Profile, SamplerDimension, Usage};
 
+const USUAL_REGISTERS: usize = 24;
 const XY: u8 = 0b0011;
 const XYZ: u8 = 0b0111;
 const W: u8 = 0b1000;
 
 /// How each sampler is declared.
-pub(super) struct Samplers(BTreeMap<Register, SamplerDimension>);
+pub(super) struct Samplers(FxHashMap<Register, SamplerDimension>);
 
 impl Samplers {
     pub fn of(shader: &Bytecode) -> Self {
@@ -71,8 +72,8 @@ pub(super) fn check(shader: &Bytecode) -> Result<(), RuleError> {
     let mut registers = Registers {
         version: shader.version,
         samplers: Samplers::of(shader),
-        declared: BTreeMap::new(),
-        written: BTreeMap::new(),
+        declared: FxHashMap::with_capacity_and_hasher(USUAL_REGISTERS, FxBuildHasher),
+        written: FxHashMap::with_capacity_and_hasher(USUAL_REGISTERS, FxBuildHasher),
         semantics: Vec::new(),
         has_started: false,
         is_in_order: shader.operations().all(|operation| operation.opcode != Label),
@@ -89,15 +90,15 @@ struct Registers {
     version: Version,
     samplers: Samplers,
     /// The bits of a mask for each register.
-    declared: BTreeMap<Register, u8>,
-    written: BTreeMap<Register, u8>,
+    declared: FxHashMap<Register, u8>,
+    written: FxHashMap<Register, u8>,
     semantics: Vec<(Declaration, Register)>,
     has_started: bool,
     /// Without subroutines, a write comes before the reads of it.
     is_in_order: bool,
 }
 
-fn bits(masks: &BTreeMap<Register, u8>, register: Register) -> u8 {
+fn bits(masks: &FxHashMap<Register, u8>, register: Register) -> u8 {
     masks.get(&register).copied().unwrap_or(0)
 }
 
@@ -207,7 +208,7 @@ impl Registers {
             }
             Profile::Vs2_0 | Profile::Vs2X => vec![Register::new(Kind::RastOut, 0)],
             _ => {
-                let last = self.written.keys().rfind(|register| register.kind == Kind::ColorOut);
+                let last = self.written.keys().filter(|register| register.kind == Kind::ColorOut).max();
                 (0..=last.map_or(0, |last| last.index))
                     .map(|index| Register::new(Kind::ColorOut, index))
                     .collect()

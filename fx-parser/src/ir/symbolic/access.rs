@@ -147,6 +147,9 @@ impl Runner<'_> {
     pub(super) fn load(&mut self, access: &Access) -> Result<Numbers> {
         self.count(access.len)?;
         let Some(whole) = self.whole(access) else { return Ok(zeros(access.len)) };
+        if access.choices.is_empty() && access.swizzle.is_none() {
+            return Ok(Numbers::from_slice(&whole[access.start..][..access.len]));
+        }
         if access.choices.is_empty() {
             return Ok(access.offsets().map(|at| whole[access.start + at]).collect());
         }

@@ -80,11 +80,14 @@ impl Runner<'_> {
         ty: Numeric,
         mut number: impl FnMut(&mut Graph, usize) -> Value,
     ) -> Numbers {
-        let each = |at: usize| {
-            self.graph.batch += u32::from(at.is_multiple_of(ty.shape.columns().into()));
-            number(&mut self.graph, at)
-        };
-        (0..ty.shape.components().into()).map(each).collect()
+        let mut numbers = Numbers::with_capacity(ty.shape.components().into());
+        for _ in 0..ty.shape.rows() {
+            self.graph.batch += 1;
+            for _ in 0..ty.shape.columns() {
+                numbers.push(number(&mut self.graph, numbers.len()));
+            }
+        }
+        numbers
     }
 
     fn choice(&mut self, condition: Expr, accept: Expr, reject: Expr) -> Result<Numbers> {

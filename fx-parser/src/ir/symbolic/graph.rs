@@ -112,11 +112,12 @@ impl Index<LoopId> for Graph {
 }
 
 impl Graph {
-    pub(super) fn new() -> Self {
+    pub(super) fn with_capacity(nodes: usize) -> Self {
+        let nodes = nodes.clamp(16, 4096);
         let mut graph = Self {
-            nodes: Vec::with_capacity(256),
-            operands: Vec::with_capacity(512),
-            made: HashTable::with_capacity(256),
+            nodes: Vec::with_capacity(2 * nodes),
+            operands: Vec::with_capacity(4 * nodes),
+            made: HashTable::with_capacity(nodes),
             loops: Vec::new(),
             hints: FxHashMap::default(),
             batch: 0,

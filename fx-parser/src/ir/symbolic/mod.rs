@@ -164,7 +164,7 @@ impl Allowance {
             module,
             options,
             max_work: self.left.get().clamp(*self.each.start(), *self.each.end()),
-            graph: Graph::new(),
+            graph: Graph::with_capacity(3 * module.expressions.len()),
             fixed: vec![None; count],
             state: Some(vec![None; count + 1 + module.functions.len()]),
             result: 0,

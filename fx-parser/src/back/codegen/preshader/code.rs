@@ -1,7 +1,11 @@
 //! A preshader's operations on single numbers, and the vector instructions that they become.
 
+use std::hash::BuildHasher;
+
 use arrayvec::ArrayVec;
-use rustc_hash::FxHashMap;
+use hashbrown::HashTable;
+use rustc_hash::FxBuildHasher;
+use smallvec::SmallVec;
 
 use crate::back::codegen::{CodegenError, RegisterKind, Result};
 use crate::binary::preshader::{File, Instruction, MAX_REGISTERS, Opcode, Place, Preshader, Source};
@@ -34,7 +38,7 @@ impl Operand {
     }
 }
 
-type Operands = ArrayVec<Operand, 8>;
+type Operands = SmallVec<[Operand; 3]>;
 
 struct Operation {
     opcode: Opcode,
@@ -44,25 +48,35 @@ struct Operation {
     moment: (u32, u32),
 }
 
-#[derive(Default)]
 pub(super) struct Code {
     operations: Vec<Operation>,
-    known: FxHashMap<(Opcode, Operands), usize>,
+    /// The place of each operation, with its hash.
+    known: HashTable<(u64, usize)>,
     pub batch: u32,
 }
 
 impl Code {
+    pub fn with_capacity(operations: usize) -> Self {
+        Self {
+            operations: Vec::with_capacity(operations),
+            known: HashTable::with_capacity(operations),
+            batch: 0,
+        }
+    }
+
     pub fn apply(&mut self, opcode: Opcode, operands: &[Operand]) -> Operand {
         match (opcode, operands) {
             (Opcode::Mul, &[one, other]) if one == 1.0.into() => return other,
             (Opcode::Rcp, &[Operand::Literal(bits)]) => return f64::from_bits(bits).recip().into(),
             _ => {}
         }
-        let key = (opcode, Operands::from_iter(operands.iter().copied()));
-        let known = self.known.get(&key).copied();
-        Operand::Result(known.unwrap_or_else(|| {
-            let made = self.push(opcode, key.1.clone());
-            self.known.insert(key, made);
+        let hash = FxBuildHasher.hash_one((opcode, operands));
+        let is_same = |&(_, at): &(u64, usize)| {
+            self.operations[at].opcode == opcode && *self.operations[at].operands == *operands
+        };
+        Operand::Result(self.known.find(hash, is_same).map(|it| it.1).unwrap_or_else(|| {
+            let made = self.push(opcode, Operands::from_slice(operands));
+            self.known.insert_unique(hash, (hash, made), |it| it.0);
             made
         }))
     }
@@ -221,10 +235,12 @@ impl Layout {
 
     /// Where some numbers lie one after another. They are copied if they do not.
     fn vector(&mut self, values: &[Operand]) -> Place {
-        if let Some(numbers) = values.iter().map(|value| value.literal()).collect::<Option<Vec<_>>>() {
+        if values.iter().all(|value| value.literal().is_some()) {
             // A lone literal gets a register, which has room for those of the instructions that may join its own.
             let offset = self.code.literals.len() as u32;
-            self.code.literals.extend(numbers.into_iter().chain([0.0; 3]).take(4));
+            self.code
+                .literals
+                .extend(values.iter().filter_map(|value| value.literal()).chain([0.0; 3]).take(4));
             return Place { file: File::Literal, offset };
         }
         let follows = |first: &Place| {

@@ -69,7 +69,11 @@ pub(super) fn generate(
             graph.operands(node).iter().for_each(|operand| cut[operand.node().index()] = true);
         }
     }
-    let mut writer = Writer { graph, code: Code::default(), made: vec![Operand::from(0.0); uses.len()] };
+    let mut writer = Writer {
+        graph,
+        code: Code::with_capacity(2 * live().count()),
+        made: vec![Operand::from(0.0); uses.len()],
+    };
     for node in live() {
         writer.code.batch = graph[node].batch;
         writer.made[node.index()] = match graph[node].op {
