@@ -1,12 +1,18 @@
 //! What all the readers share: errors that know their place, limits and the smallest parsers.
 
-use std::cell::Cell;
+use std::borrow::Cow;
+use std::cell::{Cell, RefCell};
+use std::hash::BuildHasher;
 
+use hashbrown::HashTable;
 use nom::Parser;
 use nom::bytes::complete::take;
 use nom::error::{ErrorKind, ParseError};
 use nom::multi::count;
 use nom::number::complete::le_u16;
+use rustc_hash::FxBuildHasher;
+
+use crate::ir::Name;
 
 use super::format::COMMENT_TOKEN;
 
@@ -171,12 +177,19 @@ pub(crate) struct Budget {
     code_bytes: Cell<usize>,
     /// Whether text has a character for each byte.
     raw_text: bool,
+    /// The names that have been read. Each shader's table repeats those of the effect.
+    names: RefCell<HashTable<Name>>,
 }
 
 impl Budget {
     pub fn new(data: &[u8]) -> Self {
         let bytes = data.len().saturating_mul(MAX_READS_PER_BYTE).clamp(MIN_BUDGET, MAX_BUDGET);
-        Self { bytes: bytes.into(), code_bytes: MAX_CODE_BYTES.into(), raw_text: false }
+        Self {
+            bytes: bytes.into(),
+            code_bytes: MAX_CODE_BYTES.into(),
+            raw_text: false,
+            names: RefCell::default(),
+        }
     }
 
     pub fn with_raw_text(self, raw_text: bool) -> Self {
@@ -197,13 +210,36 @@ impl Budget {
     }
 
     /// The text before the first NUL.
-    pub fn text<'a>(&self, bytes: &'a [u8]) -> Result<std::borrow::Cow<'a, str>> {
-        let text = &bytes[..bytes.iter().position(|&byte| byte == 0).unwrap_or(bytes.len())];
-        self.spend(text.len(), bytes)?;
-        if self.raw_text && !text.is_ascii() {
-            return Ok(crate::files::text::raw::characters(text).into());
+    pub fn text<'a>(&self, bytes: &'a [u8]) -> Result<Cow<'a, str>> {
+        self.before_nul(bytes).map(|text| self.decode(text))
+    }
+
+    /// The same, shared with any that is spelled alike.
+    pub fn name(&self, bytes: &[u8]) -> Result<Name> {
+        const USUAL_NAMES: usize = 48;
+        let (text, names) = (self.before_nul(bytes)?, &mut *self.names.borrow_mut());
+        if !text.is_ascii() {
+            return Ok(self.decode(text).into());
         }
-        Ok(str::from_utf8(text).map_or_else(|_| crate::decode_text(text).into(), Into::into))
+        let hash = |name: &Name| FxBuildHasher.hash_one(name.as_bytes());
+        if names.is_empty() {
+            names.reserve(USUAL_NAMES, hash);
+        }
+        let known = names.entry(FxBuildHasher.hash_one(text), |name| name.as_bytes() == text, hash);
+        Ok(known.or_insert_with(|| self.decode(text).into()).get().clone())
+    }
+
+    #[inline]
+    fn before_nul<'a>(&self, bytes: &'a [u8]) -> Result<&'a [u8]> {
+        let text = &bytes[..memchr::memchr(0, bytes).unwrap_or(bytes.len())];
+        self.spend(text.len(), bytes).map(|()| text)
+    }
+
+    fn decode<'a>(&self, text: &'a [u8]) -> Cow<'a, str> {
+        if self.raw_text && !text.is_ascii() {
+            return crate::files::text::raw::characters(text).into();
+        }
+        str::from_utf8(text).map_or_else(|_| crate::decode_text(text).into(), Into::into)
     }
 }
 

@@ -213,7 +213,7 @@ struct TableReader<'a> {
 
 impl TableReader<'_> {
     fn member(&self, name: u32, ty: u32, origin: &[u8], depth: usize) -> Result<Member> {
-        let name = self.budget.text(seek(self.data, name, origin)?)?.into();
+        let name = self.budget.name(seek(self.data, name, origin)?)?;
         let at = seek(self.data, ty, origin)?;
         check_depth(depth, at)?;
         self.budget.spend(ENTRY_BYTES, at)?;

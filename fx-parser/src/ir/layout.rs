@@ -44,6 +44,7 @@ pub struct Registers {
 
 impl Registers {
     /// One past the last.
+    #[inline]
     pub fn end(self) -> u32 {
         self.start.saturating_add(self.count)
     }

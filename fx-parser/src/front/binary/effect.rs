@@ -1,7 +1,5 @@
 //! Builds an effect from its directory.
 
-use std::collections::hash_map::Entry;
-
 use rustc_hash::FxHashMap;
 
 use super::shader::read_shader;
@@ -34,8 +32,8 @@ pub(super) struct Reader<'a> {
     pub effect: Effect,
     /// `None` if instructions are not lifted.
     loader: Option<Loader>,
-    /// The shaders that have then been read. A file repeats one for each pass that sets it.
-    unlifted: FxHashMap<&'a [u8], EffectShader>,
+    /// The last shader of each length that has then been read. A file repeats one for each pass that sets it.
+    unlifted: FxHashMap<usize, (&'a [u8], Handle<EffectShader>)>,
 }
 
 /// Reads an effect that starts with its tag.
@@ -123,8 +121,8 @@ impl<'a> Reader<'a> {
 
     /// `None` if it is empty.
     pub fn name(&self, offset: u32, origin: &[u8]) -> Result<Option<Name>> {
-        let text = self.budget.text(next(&mut seek(self.data, offset, origin)?, blob)?)?;
-        Ok((!text.is_empty()).then(|| text.into()))
+        let name = self.budget.name(next(&mut seek(self.data, offset, origin)?, blob)?)?;
+        Ok(Some(name).filter(|name| !name.is_empty()))
     }
 
     /// `None` if there is no code.
@@ -134,13 +132,17 @@ impl<'a> Reader<'a> {
         }
         let shader = match &mut self.loader {
             Some(loader) => read_shader(code, &self.budget, Some(loader))?,
-            None => match self.unlifted.entry(code) {
-                Entry::Occupied(known) => {
-                    self.budget.spend(code.len(), code).map(|()| known.get().clone())?
+            None => match self.unlifted.get(&code.len()).filter(|(known, _)| *known == code) {
+                Some(&(_, known)) => {
+                    self.budget.spend(code.len(), code).map(|()| self.effect.shaders[known].clone())?
                 }
-                Entry::Vacant(room) => room.insert(read_shader(code, &self.budget, None)?).clone(),
+                None => read_shader(code, &self.budget, None)?,
             },
         };
-        Ok(Some(self.effect.shaders.push(shader)))
+        let handle = self.effect.shaders.push(shader);
+        if self.loader.is_none() {
+            self.unlifted.insert(code.len(), (code, handle));
+        }
+        Ok(Some(handle))
     }
 }
