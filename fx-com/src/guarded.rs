@@ -50,14 +50,22 @@ impl Drop for Turn<'_> {
     }
 }
 
-#[cfg(windows)]
+/// The address of its TEB, which `GetCurrentThreadId` would take a call to read from.
+#[cfg(all(windows, any(target_arch = "x86", target_arch = "x86_64")))]
 #[inline]
 fn this_thread() -> usize {
-    // SAFETY: it has no conditions.
-    unsafe { windows_sys::Win32::System::Threading::GetCurrentThreadId() as usize }
+    let teb;
+    // SAFETY: it is what `NtCurrentTeb` does.
+    unsafe {
+        #[cfg(target_arch = "x86")]
+        std::arch::asm!("mov {}, fs:[0x18]", out(reg) teb, options(nostack, readonly, preserves_flags));
+        #[cfg(target_arch = "x86_64")]
+        std::arch::asm!("mov {}, gs:[0x30]", out(reg) teb, options(nostack, readonly, preserves_flags));
+    }
+    teb
 }
 
-#[cfg(not(windows))]
+#[cfg(not(all(windows, any(target_arch = "x86", target_arch = "x86_64"))))]
 #[inline]
 fn this_thread() -> usize {
     thread_local!(static PLACE: u8 = const { 0 });

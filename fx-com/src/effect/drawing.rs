@@ -13,7 +13,6 @@ use super::{Base, Instance, Kind, base_vtable, pool};
 use crate::com::argument::Out;
 use crate::com::{Bool, Class, Failure, Guid, Lent, Object, Outcome, Slot, Status, Unknown};
 use crate::direct3d::Device;
-use crate::float_mode::UsualFloats;
 use crate::library::Library;
 
 pub struct Drawing {
@@ -92,35 +91,33 @@ impl Effect {
         self.instance.with(|state| Ok(work(&mut state.effect)?))
     }
 
-    /// For a call that may run the effect's expressions.
-    #[inline]
-    fn computing<R>(&self, work: impl FnOnce(&mut Core) -> fx_runtime::Result<R>) -> Outcome<R> {
-        let _mode = UsualFloats::enter();
-        self.with(work)
-    }
-
     /// For a call that sets states.
     #[inline]
     fn sending(&self, work: impl FnOnce(&mut Core) -> fx_runtime::Result<()>) -> Outcome {
-        let mut waiting = None;
-        let mode = UsualFloats::enter();
+        let mut is_managed = false;
         let sent = self.instance.with(|State { effect, .. }| {
-            let done = work(effect);
-            let manager = effect.state_manager().filter(|manager| !manager.queue().is_empty());
-            waiting = manager.map(|manager| (manager.object.clone(), std::mem::take(&mut *manager.queue())));
-            let refusal = effect.device().take_refusal();
-            done.map_err(Failure::from).and(refusal)
+            let done = work(effect).map_err(Failure::from);
+            is_managed = effect.state_manager().is_some();
+            done.and(effect.device().take_refusal())
         });
-        drop(mode);
-        let Some((manager, mut queue)) = waiting else { return sent };
+        if is_managed { sent.and(self.call_manager()) } else { sent }
+    }
+
+    #[inline(never)]
+    fn call_manager(&self) -> Outcome {
+        let waiting = self.with(|effect| {
+            let manager = effect.state_manager().filter(|manager| !manager.queue().is_empty());
+            Ok(manager.map(|manager| (manager.object.clone(), std::mem::take(&mut *manager.queue()))))
+        })?;
+        let Some((manager, mut queue)) = waiting else { return Ok(()) };
         let delivered = queue.deliver(&manager);
         self.with(|effect| {
-            if let Some(manager) = effect.state_manager() {
+            if let Some(manager) = effect.state_manager().filter(|manager| manager.queue().is_empty()) {
                 *manager.queue() = queue;
             }
             Ok(())
         })?;
-        sent.and(delivered)
+        delivered
     }
 
     fn get_pool(&self, out: Out<Option<Unknown>>) -> Outcome {
@@ -141,13 +138,13 @@ impl Effect {
 
     fn validate_technique(&self, handle: Handle) -> Outcome {
         let technique = self.instance.technique(handle)?;
-        self.computing(|effect| effect.validate_technique(technique))
+        self.with(|effect| effect.validate_technique(technique))
     }
 
     fn find_next_valid_technique(&self, after: Handle, out: Out<Issued>) -> Outcome<Status> {
         out.required()?;
         let after = (!after.is_null()).then(|| self.instance.technique(after)).transpose()?;
-        let found = self.computing(|effect| effect.find_next_valid_technique(after))?;
+        let found = self.with(|effect| effect.find_next_valid_technique(after))?;
         out.write(self.issue(|_| found.map(Target::Technique)))?;
         Ok(if found.is_some() { Status::OK } else { Status::FALSE })
     }
@@ -166,7 +163,7 @@ impl Effect {
     }
 
     fn begin(&self, passes: Out<u32>, flags: u32) -> Outcome {
-        passes.offer(self.computing(|effect| {
+        passes.offer(self.with(|effect| {
             // D3DX's state blocks are made as they are needed, so programs get by without `OnResetDevice`.
             effect.on_reset_device()?;
             effect.begin(BeginFlags::from_bits_truncate(flags))
@@ -241,7 +238,7 @@ impl Effect {
 
     fn clone_effect(&self, device: Option<Lent<Device>>, out: Out<Unknown>) -> Outcome {
         out.required()?;
-        let (_mode, pool) = (UsualFloats::enter(), self.kind.pool.as_ref());
+        let pool = self.kind.pool.as_ref();
         let instance = pool::instance_in(pool, |_| {
             self.with(|effect| {
                 // An effect that is not cloneable says so, whatever the device.

@@ -110,14 +110,18 @@ impl Handles {
     }
 
     #[inline]
-    pub fn meaning<'a>(&self, handle: Handle<'a>) -> Meaning<'a> {
-        let Some(number) = handle.number() else {
-            return handle.0.get().map_or(Meaning::Null, Meaning::Name);
-        };
+    pub fn own(&self, handle: Handle<'_>) -> Option<&Target> {
+        let number = handle.number()?;
         let place = PLACES[number / PAGE].load(Ordering::Relaxed) as usize;
-        let is_own = self.pages.get(place) == Some(&(number / PAGE));
-        let target = self.targets.get(place * PAGE + number % PAGE).filter(|_| is_own);
-        target.copied().map_or(Meaning::Foreign, Meaning::Own)
+        (self.pages.get(place) == Some(&(number / PAGE)))
+            .then(|| self.targets.get(place * PAGE + number % PAGE))?
+    }
+
+    pub fn meaning<'a>(&self, handle: Handle<'a>) -> Meaning<'a> {
+        match handle.number() {
+            Some(_) => self.own(handle).copied().map_or(Meaning::Foreign, Meaning::Own),
+            None => handle.0.get().map_or(Meaning::Null, Meaning::Name),
+        }
     }
 
     /// The same every time. Null if there is no target, or if the process has run out of handles.

@@ -14,6 +14,7 @@ use super::manager::Manager;
 use super::sink::Sink;
 use crate::com::{Outcome, Status, Unknown};
 use crate::direct3d::{BaseTexture, Caps, Device, LevelDesc, StateBlock};
+use crate::float_mode::UsualFloats;
 
 /// An effect holds one reference to its device, however many of these it has.
 #[derive(Clone)]
@@ -58,6 +59,7 @@ pub struct Shader(Arc<ShaderData>);
 
 struct ShaderData {
     object: Unknown,
+    stage: Stage,
     code: Arc<ir::Shader>,
 }
 
@@ -74,7 +76,7 @@ impl PartialEq for Shader {
 
 impl Shader {
     pub fn stage(&self) -> Stage {
-        self.0.code.profile.stage()
+        self.0.stage
     }
 
     pub fn object(&self) -> &Unknown {
@@ -88,26 +90,35 @@ impl Shader {
 }
 
 /// The failure of a call on the device, as near to its code as the runtime can say.
+#[inline]
 fn checked(status: Status, call: &str) -> Result<()> {
+    if status.is_failure() { Err(error(status, call)) } else { Ok(()) }
+}
+
+#[cold]
+fn error(status: Status, call: &str) -> Error {
     let is = |result| status == Status::of(result);
-    Err(match format_args!("{call} gave {status}") {
-        _ if !status.is_failure() => return Ok(()),
+    match format_args!("{call} gave {status}") {
         _ if is(HResult::DeviceLost) => Error::DeviceLost,
         _ if is(HResult::OutOfMemory) => Error::OutOfMemory,
         _ if is(HResult::OutOfVideoMemory) => Error::OutOfVideoMemory,
         cause if is(HResult::InvalidCall) => Error::invalid_call(cause.to_string()),
         cause => Error::Failed(cause.to_string().into()),
-    })
+    }
 }
 
 impl EffectDevice for Host {
     type Texture = BaseTexture;
     type Shader = Shader;
-    type StateBlock = StateBlock;
+    type StateBlock = Rc<StateBlock>;
     type Manager = Manager;
     type Holder = ();
 
     fn enter(&self, _: &'static str) -> impl Sized + use<> {}
+
+    fn computing() -> impl Sized {
+        UsualFloats::enter()
+    }
 
     fn register_effect(&self) {}
 
@@ -156,7 +167,7 @@ impl EffectDevice for Host {
         let refusal =
             || Error::Failed(format!("the device refused a {} shader with {status}", running.profile).into());
         let object = taken(status, object).ok_or_else(refusal)?;
-        Ok(Shader(Arc::new(ShaderData { object, code: running.clone() })))
+        Ok(Shader(Arc::new(ShaderData { object, stage: running.profile.stage(), code: running.clone() })))
     }
 
     fn shader_code(shader: &Shader) -> &Arc<ir::Shader> {
@@ -180,7 +191,7 @@ impl EffectDevice for Host {
         manager.queue()
     }
 
-    fn save_states(&self, mut keys: impl Iterator<Item = StateKey>, _: &str) -> Result<StateBlock> {
+    fn save_states(&self, mut keys: impl Iterator<Item = StateKey>, _: &str) -> Result<Rc<StateBlock>> {
         let (device, mut block) = (self.required()?, None);
         // SAFETY: it takes no pointer.
         checked(unsafe { device.begin_state_block() }, "BeginStateBlock")?;
@@ -191,18 +202,18 @@ impl EffectDevice for Host {
         let status = unsafe { device.end_state_block(&mut block) };
         let block = taken(status, block);
         recorded.and(checked(status, "EndStateBlock"))?;
-        let block = block.ok_or_else(|| Error::Failed("EndStateBlock gave no block".into()))?;
+        let block = block.map(Rc::new).ok_or_else(|| Error::Failed("EndStateBlock gave no block".into()))?;
         self.capture(&block).map(|()| block)
     }
 
     #[inline]
-    fn capture(&self, block: &StateBlock) -> Result<()> {
+    fn capture(&self, block: &Rc<StateBlock>) -> Result<()> {
         // SAFETY: it takes no pointer.
         checked(unsafe { block.capture() }, "Capture")
     }
 
     #[inline]
-    fn restore(&self, block: &StateBlock) -> Result<()> {
+    fn restore(&self, block: &Rc<StateBlock>) -> Result<()> {
         // SAFETY: it takes no pointer.
         checked(unsafe { block.apply() }, "Apply")
     }

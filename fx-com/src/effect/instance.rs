@@ -68,6 +68,20 @@ impl Instance {
         handle: Handle<'_>,
         mut work: impl FnMut(&mut State, ParameterHandle) -> Outcome<R>,
     ) -> Outcome<R> {
+        let own = self.with(|state| match state.handles.own(handle) {
+            Some(&Target::Parameter(parameter)) => work(state, parameter).map(Some),
+            _ => Ok(None),
+        })?;
+        own.map_or_else(|| self.on_parameter_sought(handle, &mut work), Ok)
+    }
+
+    /// For a name, or a handle that is not of this effect's parameters.
+    #[inline(never)]
+    fn on_parameter_sought<R>(
+        &self,
+        handle: Handle<'_>,
+        work: &mut dyn FnMut(&mut State, ParameterHandle) -> Outcome<R>,
+    ) -> Outcome<R> {
         self.on_owner(handle, |state, meaning| {
             let parameter = state.parameter(&meaning)?;
             work(state, parameter)

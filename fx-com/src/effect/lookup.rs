@@ -10,7 +10,6 @@ use super::instance::State;
 use super::{Base, Kind};
 use crate::com::argument::{Out, Text};
 use crate::com::{Failure, Outcome};
-use crate::float_mode::UsualFloats;
 
 /// `D3DX_PARAMETER_LITERAL`
 const LITERAL: u32 = 2;
@@ -120,7 +119,6 @@ impl<K: Kind> Base<K> {
 
     /// The description is filled even if a selector is out of range.
     pub fn get_pass_desc(&self, handle: Handle, out: Out<PassDesc>) -> Outcome {
-        let _mode = UsualFloats::enter();
         self.instance.on_owner(handle, |state, meaning| {
             let pass = state.pass(&meaning)?;
             let State { effect, handles } = state;

@@ -190,19 +190,19 @@ pub(super) fn copy_constants<D: EffectDevice, M: StateSink<D>>(
     values: &Values<D>,
     since: Stamp,
     device: &mut M,
-) -> bool {
+) -> Result<bool> {
     if !values.may_have_changed(shader.inputs, since) {
-        return true;
+        return Ok(true);
     }
-    if !M::HAS_REGISTERS || values.may_have_changed(shader.indirect_inputs, since) {
-        return false;
+    if values.may_have_changed(shader.indirect_inputs, since) {
+        return Ok(false);
     }
     for run in &shader.float_runs {
         if values.changed(run.root) > since {
-            run.copy_floats(values, device.float_registers(shader.stage, run.registers));
+            device.fill_constants_f(shader.stage, run.registers, |target| run.copy_floats(values, target))?;
         }
     }
-    true
+    Ok(true)
 }
 
 #[cold]

@@ -36,16 +36,17 @@ impl Computer {
     }
 
     #[inline(never)]
-    pub fn run(
+    pub fn run<D: EffectDevice>(
         &mut self,
         computation: &Computation,
         plan: &Plan,
-        values: &Values<impl EffectDevice>,
+        values: &Values<D>,
     ) -> Result<&[f64]> {
         let wasted = if self.wasted.1 == values.now() { self.wasted.0 } else { 0 };
         if wasted > MAX_STEPS {
             return Err(too_many_steps());
         }
+        let _mode = D::computing();
         // A shader from a pool brings its preshader along.
         self.steps.resize(plan.computations, 0);
         computation.program.constants.iter().for_each(|entry| self.registers.cover(entry.registers));

@@ -193,8 +193,6 @@ macro_rules! forward {
 }
 
 impl StateSink<Device> for Inner {
-    const HAS_REGISTERS: bool = true;
-
     forward! {
         set_render_state(state: RenderState, value: u32) => set_render_state(state, value);
         set_sampler_state(sampler: u32, state: SamplerState, value: u32)
@@ -226,7 +224,13 @@ impl StateSink<Device> for Inner {
     }
 
     #[inline(always)]
-    fn float_registers(&mut self, stage: Stage, registers: Registers) -> &mut [[f32; 4]] {
-        self.writable().floats_mut(stage, registers)
+    fn fill_constants_f(
+        &mut self,
+        stage: Stage,
+        registers: Registers,
+        fill: impl FnOnce(&mut [[f32; 4]]),
+    ) -> Result<()> {
+        fill(self.writable().floats_mut(stage, registers));
+        Ok(())
     }
 }

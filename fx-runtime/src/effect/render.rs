@@ -107,7 +107,7 @@ impl<D: EffectDevice> EffectOn<D> {
         let (since, manager) = (open.sent, &mut *device.sink());
         for shader in open.shaders {
             if let Some(shader) = shader
-                && !copy_constants(&plan.shaders[shader], values, since, manager)
+                && !copy_constants(&plan.shaders[shader], values, since, manager)?
             {
                 Applier { plan, values, cache, manager }.constants_alone(shader, since)?;
             }

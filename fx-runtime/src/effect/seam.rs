@@ -3,7 +3,7 @@
 use std::ops::DerefMut;
 use std::sync::Arc;
 
-use fx_parser::ir::{self, Registers, Stage};
+use fx_parser::ir::{self, RegisterSet, Registers, Stage};
 use fx_parser::states::{RenderState, SamplerState, StageState};
 
 pub use super::EffectOn;
@@ -27,6 +27,9 @@ pub trait EffectDevice: Clone + PartialEq + 'static {
     /// Opens a public method of an effect, until the result is dropped.
     #[track_caller]
     fn enter(&self, method: &'static str) -> impl Sized + use<Self>;
+
+    /// Readies the thread for the evaluator's arithmetic, until the result is dropped.
+    fn computing() -> impl Sized {}
 
     /// Enters a new effect in the books.
     #[track_caller]
@@ -101,9 +104,6 @@ impl<D: EffectDevice> Holder<D> for () {}
 /// Where the states of a pass go. Indices are in range, and resources are of the effect's device.
 #[expect(missing_docs, reason = "each is the device's method of that name")]
 pub trait StateSink<D: EffectDevice> {
-    /// Whether [`float_registers`](Self::float_registers) gives any.
-    const HAS_REGISTERS: bool = false;
-
     fn set_render_state(&mut self, state: RenderState, value: u32) -> Result<()>;
     fn set_sampler_state(&mut self, sampler: u32, state: SamplerState, value: u32) -> Result<()>;
     fn set_texture_stage_state(&mut self, stage: u32, state: StageState, value: u32) -> Result<()>;
@@ -124,8 +124,26 @@ pub trait StateSink<D: EffectDevice> {
         self.set_texture(sampler, None)
     }
 
-    /// The device's own registers, to be written in place.
-    fn float_registers(&mut self, _stage: Stage, _registers: Registers) -> &mut [[f32; 4]] {
-        &mut []
+    /// Sets float registers to what `fill` writes to all of them, with no copy where that can be.
+    #[inline]
+    fn fill_constants_f(
+        &mut self,
+        stage: Stage,
+        registers: Registers,
+        fill: impl FnOnce(&mut [[f32; 4]]),
+    ) -> Result<()> {
+        const MOST: usize = Stage::Vertex.register_limit(RegisterSet::Float) as usize;
+        let send = |room: &mut [[f32; 4]]| {
+            let values = &mut room[..registers.count as usize];
+            fill(values);
+            self.set_constants_f(stage, registers.start, values)
+        };
+        if registers.count <= 4 { send(&mut Matrix::default()) } else { with_room::<MOST>(send) }
     }
+}
+
+/// Keeps a large array out of its caller's frame.
+#[inline(never)]
+fn with_room<const N: usize>(work: impl FnOnce(&mut [[f32; 4]]) -> Result<()>) -> Result<()> {
+    work(&mut [[0.0; 4]; N])
 }

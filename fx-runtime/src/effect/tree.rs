@@ -164,6 +164,9 @@ impl Tree {
 
     /// Follows a path that starts at a top-level parameter.
     pub fn find(&self, path: &str) -> Option<Place> {
+        if let Some(&root) = self.by_name.get(path) {
+            return Some(self.root(root).place);
+        }
         let (name, rest) = split_name(path);
         self.follow(self.root(*self.by_name.get(name)?).place, rest)
     }

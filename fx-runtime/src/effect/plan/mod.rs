@@ -208,7 +208,11 @@ impl ShaderPlan {
 
     fn summarize_sent(&mut self) {
         self.spans = spans(&self.uploads);
-        let is_indirect = |it: &&Upload| it.sent != it.registers || it.sent.set != RegisterSet::Float;
+        // A struct is best sent in one call.
+        let is_struct =
+            |it: &Upload| matches!(&it.source, UploadSource::Parameter { runs, .. } if runs.len() > 1);
+        let is_indirect =
+            |it: &&Upload| it.sent != it.registers || it.sent.set != RegisterSet::Float || is_struct(it);
         self.indirect_inputs = inputs(self.uploads.iter().filter(is_indirect), self.preshader.as_ref());
     }
 }
