@@ -2,6 +2,7 @@
 
 use std::ffi::{CStr, c_void};
 use std::num::{NonZeroIsize, NonZeroU32};
+use std::sync::{Mutex, PoisonError};
 use std::{io, ptr};
 
 use fx_runtime::{Error, Result};
@@ -29,6 +30,9 @@ pub(super) struct Context {
 
 impl Context {
     pub(super) fn new(api: Api) -> Result<Self> {
+        // Under Wine, threads that register a window class at the same time may then fail to find it.
+        static OPENING: Mutex<()> = Mutex::new(());
+        let _alone = OPENING.lock().unwrap_or_else(PoisonError::into_inner);
         Self::open(api).map_err(|cause| {
             let advice = "Install your graphics card's driver, or put Mesa's opengl32.dll beside the program";
             Error::NotAvailable(format!("there is no WGL driver for {api} ({cause}). {advice}").into())
