@@ -276,7 +276,7 @@ TEST(a_small_stack_with_unmasked_exceptions_is_enough) {
     static Com<IDirect3DDevice9> *device;
     Com<IDirect3DDevice9> made = make_device(D3DCREATE_HARDWARE_VERTEXPROCESSING | D3DCREATE_MULTITHREADED);
     device = &made;
-    auto work = [](void *) -> DWORD {
+    auto work = [](void *) WINAPI -> DWORD {
         std::string type = "float4 deepest;", path = ".deepest";
         for (int depth = 0; depth < 20; depth++) type = "struct { " + type + " } inner;", path = ".inner" + path;
         path.erase(0, 1);
