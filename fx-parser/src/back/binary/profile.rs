@@ -82,13 +82,20 @@ impl Fitter<'_> {
     /// Code for each of the effect's shaders, in order.
     pub fn fit_effect(&self, effect: &Effect) -> Result<(Vec<Fitted>, Vec<WriteWarning>)> {
         let mut warnings = Vec::new();
-        let (mut fitted, mut latest) = (Vec::<Fitted>::new(), FxHashMap::<_, (&Shader, usize)>::default());
+        // By name, the last shader that was generated, its place, and what it took of the allowance.
+        let (mut fitted, mut latest) =
+            (Vec::<Fitted>::new(), FxHashMap::<_, (&Shader, usize, usize)>::default());
         for shader in effect.shaders.as_slice().iter().map(|each| &*each.shader) {
-            // Many passes compile the same function in the same way.
-            let twin = latest.insert(&shader.name, (shader, fitted.len())).filter(|it| it.0 == shader);
-            fitted.push(
-                twin.map_or_else(|| self.fit(shader, &mut warnings), |(_, at)| Ok(fitted[at].clone()))?,
-            );
+            let left = self.allowance.left();
+            // Many passes compile a function alike. Each copy is charged in full, which bounds their memory.
+            if let Some(&(_, at, work)) = latest.get(&shader.name).filter(|it| it.2 < left && it.0 == shader)
+            {
+                self.allowance.spend(work);
+                fitted.push(fitted[at].clone());
+                continue;
+            }
+            fitted.push(self.fit(shader, &mut warnings)?);
+            latest.insert(&shader.name, (shader, fitted.len() - 1, left - self.allowance.left()));
         }
         let passes = effect.techniques.iter().flat_map(|technique| &technique.passes);
         let mut passes: Vec<_> = passes.map(|pass| effect.shaders_of(pass)).collect();

@@ -156,6 +156,11 @@ impl Allowance {
         self.left.update(|left| left.saturating_sub(work));
     }
 
+    /// What has not been spent.
+    pub(crate) fn left(&self) -> usize {
+        self.left.get()
+    }
+
     /// Runs a valid program.
     pub fn run(&self, program: &Program, options: Options<'_>) -> Result<Trace> {
         let module = &program.module;
